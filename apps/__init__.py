@@ -1,0 +1,1 @@
+"""Labsite's applications. Imports run one way; `pyproject.toml` holds the contract."""

@@ -1,0 +1,100 @@
+"""Figures as data, so that one can be frozen in a submission and cached by its content."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import Field
+
+Numbers: TypeAlias = list[float]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`clock` is the number of seconds in one unit, if the axis shows times of day."""
+
+    label: str
+    scale: Literal["linear", "log"] = "linear"
+    clock: float | None = None
+
+
+@dataclass(frozen=True)
+class Markers:
+    x: Numbers = field(default_factory=list)
+    y: Numbers = field(default_factory=list)
+    ux: Numbers = field(default_factory=list)
+    uy: Numbers = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line, with a band of ± `u` if that is given."""
+
+    label: str
+    x: Numbers
+    y: Numbers
+    u: Numbers = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value ± u, drawn across the figure."""
+
+    label: str
+    value: float
+    u: float = 0.0
+
+
+@dataclass(frozen=True)
+class Scatter:
+    x_axis: Axis
+    y_axis: Axis
+    points: Markers
+    excluded: Markers = field(default_factory=Markers)
+    curve: Curve | None = None
+    guides: list[Curve] = field(default_factory=list)
+    residuals: Numbers = field(default_factory=list)
+    residual_label: str = ""
+    kind: Literal["scatter"] = "scatter"
+
+
+@dataclass(frozen=True)
+class Histogram:
+    x_axis: Axis
+    count_label: str
+    edges: Numbers
+    counts: list[int]
+    normal: Curve | None = None
+    reference: Level | None = None
+    kind: Literal["histogram"] = "histogram"
+
+
+@dataclass(frozen=True)
+class Shares:
+    label: str
+    names: list[str]
+    percents: Numbers
+    kind: Literal["shares"] = "shares"
+
+
+@dataclass(frozen=True)
+class ErrorBar:
+    label: str
+    value: float
+    u: float
+    style: Literal["plain", "own", "excluded"] = "plain"
+
+
+@dataclass(frozen=True)
+class ErrorBars:
+    """Results side by side, against a pooled value and a reference."""
+
+    x_label: str
+    y_axis: Axis
+    bars: list[ErrorBar]
+    pooled: Level | None = None
+    reference: Level | None = None
+    own_label: str = ""
+    kind: Literal["error-bars"] = "error-bars"
+
+
+FigureSpec: TypeAlias = Annotated[Scatter | Histogram | Shares | ErrorBars, Field(discriminator="kind")]

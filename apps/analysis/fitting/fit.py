@@ -1,0 +1,167 @@
+"""Fitting a model to two columns."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from apps.analysis.arrays import Array, Reals
+from apps.analysis.conventions import Conventions
+from apps.analysis.fitting.curves import Prediction
+from apps.analysis.fitting.influence import Influence
+from apps.analysis.fitting.models import Model
+from apps.analysis.fitting.residuals import Objective
+from apps.analysis.fitting.result import Errors, Fit, Method, Points
+from apps.analysis.fitting.solver import Solution, solve
+from apps.analysis.language import gettext as _
+from apps.analysis.limits import Meter
+from apps.analysis.problems import AnalysisError, in_row
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.estimate import Estimate
+from apps.analysis.uncertainty.number import NOISE, Uncertain
+from apps.analysis.uncertainty.sources import Origin, Sample, Source
+from apps.analysis.units.unit import Unit
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """`build` makes the model for the points' x and for given values of the uncertain `constants` in it."""
+
+    model: str
+    build: Callable[[Array, Mapping[str, Reals]], Model]
+    parameters: Mapping[str, Unit]
+    origin: Origin
+    method: Method | Literal["auto"] = "auto"
+    errors: Errors | None = None
+    constants: Mapping[str, Uncertain] = field(default_factory=dict)
+
+
+def points_of(x: Uncertain, y: Uncertain, linear: bool) -> Points:
+    rows = np.flatnonzero(~np.isnan(x.value) & ~np.isnan(y.value))
+    ux, uy = (uncertainty(column.row_errors(), linear)[rows] for column in (x, y))
+    return Points(rows, x.value[rows], y.value[rows], ux, uy)  # type: ignore[arg-type]
+
+
+def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Conventions, meter: Meter) -> Fit:
+    """Least squares, with the rows' independent errors as error bars and their shared errors carried through.
+
+    `stated` takes the covariance (JᵀWJ)⁻¹ from the bars; `scatter` scales it by χ²/(n − p), and `larger` only if
+    that exceeds 1. Assumes errors that are independent from row to row and between x and y.
+    """
+    points = points_of(x, y, conventions.linear)
+    method = _method(request.method, points)
+    errors = request.errors or ("scatter" if method == "ordinary" else "stated")
+    dof = len(points.x) - len(request.parameters)
+    _check(points, method, errors, dof)
+    nominal = {name: number.value for name, number in request.constants.items()}
+    model = request.build(points.x, nominal)
+    meter.require_room(len(points.x) * (model.size + 2) * min(model.steps, 20))
+    objective, solution = _solved(model, points, method, meter)
+    root, from_scatter = _covariance_root(solution, points, method, errors, dof)
+
+    sample = Sample()
+    origin = replace(request.origin, component="fit", method=_("error bars of the points"))
+    if from_scatter:
+        origin = replace(origin, kind="A", dof=dof, method=_("scatter about the fitted curve"))
+    moves = {
+        Source(origin, 0.0, sample, axis, sample): move for axis, move in zip(np.eye(model.size), root.T, strict=True)
+    }
+    moves |= _shared_moves(request, x, y, points, objective, solution)
+    own = [
+        Uncertain(value, {source: float(move[index]) for source, move in moves.items()})
+        for index, value in enumerate(solution.parameters)
+    ]
+    parameters = {
+        name: Estimate(number, unit, conventions)
+        for (name, unit), number in zip(request.parameters.items(), model.reported(own), strict=True)
+    }
+    if not all(math.isfinite(parameter.value) and math.isfinite(parameter.u) for parameter in parameters.values()):
+        message = _("A parameter is too large to compute with. Count x from a point near the data.")
+        raise AnalysisError("fit-overflow", message)
+    build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
+    curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
+    chi2 = None if method == "ordinary" else solution.state.chi2
+    return Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2)
+
+
+def _method(asked: Method | Literal["auto"], points: Points) -> Method:
+    if asked != "auto":
+        return asked
+    return "orthogonal" if points.ux.any() else "weighted" if points.uy.any() else "ordinary"
+
+
+def _check(points: Points, method: Method, errors: Errors, dof: int) -> None:
+    needs_scatter = errors == "scatter" or (errors == "larger" and not points.uy.any() and method == "ordinary")
+    if dof < needs_scatter:
+        message = _("This fit needs at least {needed} complete rows, and has {n}. Add more readings.")
+        n = len(points.x)
+        raise AnalysisError("too-few-points", message.format(needed=n - dof + needs_scatter, n=n))
+    in_both = method in ("effective-variance", "orthogonal")
+    bars = [points.ux, points.uy] if in_both else [points.uy] if method == "weighted" or not needs_scatter else []
+    if bars and not any(axis.any() for axis in bars):
+        message = _("This fit needs error bars, and the points have none. Give the column an uncertainty.")
+        raise AnalysisError("no-error-bars", message)
+    for axis in bars:
+        if axis.any() and not (usable := (axis > 0) & np.isfinite(axis)).all():
+            row = int(points.rows[np.argmin(usable)])
+            message = _("Its error bar is zero or undefined while others are not, so it cannot be weighted. Check it.")
+            raise AnalysisError("zero-error-bar", in_row(row, message), row)
+
+
+def _solved(model: Model, points: Points, method: Method, meter: Meter) -> tuple[Objective, Solution]:
+    starts = model.starts(points.x, points.y)
+    weighted = method in ("weighted", "orthogonal") and points.uy.any()
+    objective = Objective(model, points.x, points.y, points.uy if weighted else np.ones_like(points.y), meter)
+    solution = solve(objective, starts)
+    if method == "effective-variance":
+        slope = model.with_slope(points.x, list(solution.parameters))[1]
+        objective = replace(objective, uy=np.hypot(points.uy, slope * points.ux))
+    elif method == "orthogonal" and points.ux.any():
+        objective = replace(objective, uy=points.uy, ux=points.ux)
+    else:
+        return objective, solution
+    return objective, solve(objective, [solution.parameters, *starts])
+
+
+def _covariance_root(
+    solution: Solution, points: Points, method: Method, errors: Errors, dof: int
+) -> tuple[Array, bool]:
+    state = solution.state
+    scatter = math.sqrt(state.chi2 / dof) if dof else 0.0
+    if errors == "scatter" or (method == "ordinary" and not points.uy.any()):
+        return solution.root * scatter, True
+    root = solution.root
+    if method == "ordinary":  # Equal weights, but the bars may differ: propagate each one.
+        root = root @ np.transpose(np.linalg.qr((state.jacobian @ root) * points.uy[:, None], mode="r"))
+        scatter = float(np.linalg.norm(state.residuals / points.uy)) / math.sqrt(dof) if dof else 0.0
+    return (root * scatter, True) if errors == "larger" and scatter > 1 else (root, False)
+
+
+def _shared_moves(
+    request: FitRequest, x: Uncertain, y: Uncertain, points: Points, objective: Objective, solution: Solution
+) -> dict[Source, Array]:
+    dx, dy = (column.shared_errors().terms for column in (x, y))
+    uncertain = {name: number for name, number in request.constants.items() if number.terms}
+    if not (dx or dy or uncertain):
+        return {}
+    influence = Influence(objective, solution)
+    moves = {}
+    for source in dx | dy:
+        move = influence(*(np.broadcast_to(d.get(source, 0.0), x.value.shape)[points.rows] for d in (dx, dy)))
+        # An offset leaves a slope alone; do not let rounding say otherwise.
+        sizes = np.abs(move) / np.linalg.norm(solution.root, axis=1)
+        moves[source] = np.where(sizes < 1e3 * NOISE * sizes.max(), 0.0, move)
+    nominal = {name: number.value for name, number in request.constants.items()}
+    for name, number in uncertain.items():
+        size = uncertainty(number) or 1.0
+
+        def objective_at(h: float, name: str = name, size: float = size) -> Objective:
+            return replace(objective, model=request.build(points.x, nominal | {name: nominal[name] + h * size}))
+
+        marked = request.build(points.x, nominal | {name: Uncertain(number.value, {name: size})})
+        move = influence.of_constant(marked(solution.state.x, list(solution.parameters)).terms[name], objective_at)
+        for source, term in number.terms.items():
+            moves[source] = moves.get(source, 0.0) + move * term / size
+    return moves

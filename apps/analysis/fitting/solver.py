@@ -1,0 +1,132 @@
+"""Finding the least-squares parameters."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from apps.analysis import limits
+from apps.analysis.arrays import Array
+from apps.analysis.fitting.residuals import Objective, State
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
+
+# A design whose singular values differ by more than this cannot tell its parameters apart.
+SINGULAR = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`root` is L with LLᵀ = (JᵀJ)⁻¹: the covariance that the weights alone give."""
+
+    parameters: Array
+    state: State
+    root: Array
+
+
+def solve(objective: Objective, starts: Iterable[Array]) -> Solution:
+    """By SVD of the column-scaled Jacobian, never by the normal equations.
+
+    A model that is not linear goes through Levenberg–Marquardt, and a trust region if that fails. An answer counts
+    only if a further Gauss–Newton step would move it by a negligible part of its uncertainty.
+    """
+    if objective.model.is_linear and objective.ux is None:
+        return _polished(objective, np.zeros(objective.model.size))
+    failure = AnalysisError(
+        "fit-start", _("The model is undefined at its starting values for some of the points. Try other values.")
+    )
+    for start in starts:
+        if not objective(start).is_finite:
+            continue
+        for method, scaled in (("lm", True), ("trf", False), ("trf", True)):
+            try:
+                solution = _polished(objective, _searched(objective, start, method, scaled))  # type: ignore[arg-type]
+            except AnalysisError as error:
+                if error.code == "too-much-work":
+                    raise _not_converged() from None
+                failure = error
+                continue
+            if _is_minimum(objective, solution):
+                return solution
+            failure = _not_converged()
+    raise failure
+
+
+def _searched(objective: Objective, start: Array, method: Literal["lm", "trf"], scaled: bool) -> Array:
+    from scipy.optimize import least_squares
+
+    # The solver sees parameters and residuals of about one, whatever their units.
+    units = np.where(start != 0, np.abs(start), 1.0)
+    size = np.sqrt(objective(start).chi2) or 1.0
+    latest: dict[bytes, State] = {}
+
+    def state(point: Array) -> State:
+        if point.tobytes() not in latest:
+            latest.clear()
+            latest[point.tobytes()] = objective(point * units)
+        return latest[point.tobytes()]
+
+    def residuals(point: Array) -> Array:
+        return state(point).residuals / size if state(point).is_finite else np.full(len(objective.x), 1e50)
+
+    try:
+        found = least_squares(
+            residuals,
+            start / units,
+            lambda point: -np.nan_to_num(state(point).jacobian * units / size),
+            method=method,
+            x_scale="jac" if scaled else 1.0,
+            ftol=1e-15,
+            xtol=1e-15,
+            gtol=1e-15,
+            max_nfev=limits.FIT_ITERATIONS // 3,
+        )
+    except AnalysisError:
+        raise
+    except (ValueError, np.linalg.LinAlgError):
+        raise _not_converged() from None
+    return np.asarray(found.x * units)
+
+
+def _polished(objective: Objective, parameters: Array) -> Solution:
+    """Gauss–Newton steps while they help: the whole solution of a linear model, and the last digits of any other."""
+    solution = _at(objective, parameters)
+    for _round in range(3):
+        moved = solution.parameters + solution.root @ _pull(solution)
+        if not objective(moved).chi2 <= solution.state.chi2 * (1 + 1e-13):
+            break
+        solution = _at(objective, moved)
+    return solution
+
+
+def _at(objective: Objective, parameters: Array) -> Solution:
+    state = objective(parameters)
+    if not state.is_finite:
+        raise AnalysisError("fit-overflow", _("The fit meets numbers too large to compute with. Check the readings."))
+    scales = np.abs(state.jacobian).max(axis=0)
+    if scales.all():
+        _left, sizes, axes = np.linalg.svd(np.linalg.qr(state.jacobian / scales, mode="r"))
+        if sizes[-1] > SINGULAR * sizes[0]:
+            return Solution(parameters, state, axes.T / sizes / scales[:, None])
+    message = _(
+        "The data cannot determine the parameters, or cannot tell them apart. "
+        "Measure at more values of x, drop a parameter, or give better starting values."
+    )
+    raise AnalysisError("fit-undetermined", message)
+
+
+def _pull(solution: Solution) -> Array:
+    """The next Gauss–Newton step, in units of the parameters' uncertainties by the weights."""
+    return np.asarray((solution.state.jacobian @ solution.root).T @ solution.state.residuals)
+
+
+def _is_minimum(objective: Objective, solution: Solution) -> bool:
+    state = solution.state
+    rounding = 1e-13 * np.linalg.norm(objective.y / state.sigma)
+    return bool(np.linalg.norm(_pull(solution)) <= 1e-4 * np.sqrt(state.chi2 / len(state.x)) + rounding)
+
+
+def _not_converged() -> AnalysisError:
+    message = _("The fit did not converge. Check that the model suits the data, and give closer starting values.")
+    return AnalysisError("fit-not-converged", message)

@@ -1,0 +1,1 @@
+"""Formulas: parsed to a tree, checked for units, compiled to steps, and typeset."""

@@ -1,0 +1,145 @@
+"""Formula text to a tree. The text is only ever parsed, never run."""
+
+import re
+from collections.abc import Collection, Iterator
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
+
+from apps.analysis import limits
+from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.scripts import RAISED, with_carets
+from apps.analysis.problems import AnalysisError, excerpt
+
+IDENTIFIER = rf"[^\W\d{RAISED}][^\W{RAISED}]*"
+_GRAMMAR = rf"""
+    ?start: sum
+    sum: product (SIGN product)*
+    product: signed (TIMES signed | power)*
+    ?signed: SIGN signed -> negation
+           | power
+    ?power: atom
+          | atom _RAISE signed -> raised
+          | atom SUPERSCRIPT -> superscript
+    ?atom: NUMBER UNIT? -> number
+         | NAME -> name
+         | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
+         | _OPEN sum _CLOSE
+
+    NUMBER: /([0-9]+([.,][0-9]+|\.)?|\.[0-9]+)([eE][+−-]?[0-9]+)?/
+    UNIT: /\[[^\[\]]*\]/
+    NAME: /{IDENTIFIER}(\.{IDENTIFIER})*/
+    SUPERSCRIPT: /[⁻⁺]?[{RAISED[:10]}]+/
+    SIGN: /[+−–-]/
+    _RAISE.2: "^" | "**"
+    TIMES: /[*·⋅×\/÷]/
+    _OPEN: "("
+    _CLOSE: ")"
+    _COMMA: /[,;]/
+    %declare FUNCTION
+    %ignore /\s+/
+"""
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Node]):
+    def sum(self, first: Node, *rest: Any) -> Node:
+        terms = [(1 if sign == "+" else -1, term) for sign, term in zip(rest[::2], rest[1::2], strict=True)]
+        return Sum([(1, first), *terms]) if terms else first
+
+    def product(self, *items: Any) -> Node:
+        factors = [
+            (-1 if isinstance(before, Token) and before in "/÷" else 1, item)
+            for before, item in pairwise((None, *items))
+            if isinstance(item, Node)
+        ]
+        return Product(factors) if len(factors) > 1 else factors[0][1]
+
+    def negation(self, sign: Token, operand: Node) -> Node:
+        return operand if sign == "+" else Sum([(-1, operand)])
+
+    def raised(self, base: Node, exponent: Node) -> Node:
+        return Power(base, exponent)
+
+    def superscript(self, base: Node, raised: Token) -> Node:
+        exponent = Number(with_carets(raised).lstrip("^+-"))
+        return Power(base, Sum([(-1, exponent)]) if raised.startswith("⁻") else exponent)
+
+    def number(self, digits: Token, unit: str = "") -> Node:
+        return Number(digits.replace(",", ".").replace("−", "-"), unit[1:-1].strip())
+
+    def name(self, name: Token) -> Node:
+        return Name(str(name))
+
+    def call(self, function: Token, *arguments: Node) -> Node:
+        return Call(str(function), list(arguments))
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder())
+
+
+def is_identifier(text: str) -> bool:
+    return len(text) <= limits.NAME_CHARACTERS and re.fullmatch(IDENTIFIER, text) is not None
+
+
+def parse(text: str, callables: Collection[str]) -> Node:
+    """A name before a bracket is a call if it is one of `callables`, and otherwise multiplies: `m (a + b)`."""
+    if len(text) > limits.FORMULA_CHARACTERS:
+        message = _("The formula is longer than {limit} characters. Split it into several quantities.")
+        raise AnalysisError("too-long", message.format(limit=limits.FORMULA_CHARACTERS))
+    _check_brackets(text)
+    parser = _parser().parse_interactive("")
+    try:
+        for token in _tokens(text, callables):
+            parser.feed_token(token)
+        tree: Node = parser.feed_eof()
+    except UnexpectedCharacters as error:
+        raise _unexpected(error.char, error.pos_in_stream) from None
+    except UnexpectedToken as error:
+        if error.token.type == "$END":
+            raise AnalysisError("syntax", _("The formula ends too early: a number or a name is missing.")) from None
+        raise _unexpected(error.token, error.token.start_pos) from None
+    if fold(tree, _nesting) > limits.NESTING:
+        raise _too_deep()
+    return tree
+
+
+def _tokens(text: str, callables: Collection[str]) -> Iterator[Token]:
+    tokens = list(_parser().lex(text))
+    for token, following in zip(tokens, [*tokens[1:], Token("$END", "")], strict=False):
+        if token.type == following.type == "NUMBER":  # "1 000" must not pass for 1 × 0.
+            raise _unexpected(following, following.start_pos)
+        is_call = token.type == "NAME" and following.type == "_OPEN" and token in callables
+        yield token.update(type="FUNCTION") if is_call else token
+
+
+def _check_brackets(text: str) -> None:
+    depths = list(accumulate(((character == "(") - (character == ")") for character in text), initial=0))
+    if max(depths) > limits.NESTING:
+        raise _too_deep()
+    if min(depths) < 0:
+        raise _unexpected(")", depths.index(-1) - 1)
+    if depths[-1]:
+        raise AnalysisError("syntax", _("A bracket is opened and never closed. Add the missing “)”."))
+
+
+def _nesting(node: Node, below: list[int]) -> int:
+    """Powers and signs nest without brackets."""
+    if isinstance(node, Power):
+        return max(below[0], below[1] + 1)
+    return max(below, default=0) + (isinstance(node, Sum) and len(below) == 1)
+
+
+def _too_deep() -> AnalysisError:
+    message = _("The formula nests more than {limit} levels deep. Split it into several quantities.")
+    return AnalysisError("too-deep", message.format(limit=limits.NESTING))
+
+
+def _unexpected(found: str, position: int | None) -> AnalysisError:
+    message = _("The formula cannot be read at character {position}: “{found}” does not belong there.")
+    return AnalysisError("syntax", message.format(position=(position or 0) + 1, found=excerpt(found)))

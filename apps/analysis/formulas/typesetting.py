@@ -1,0 +1,117 @@
+"""A formula's tree as MathML, in symbols or with the numbers put in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from apps.analysis import limits
+from apps.analysis.formulas.functions import REDUCTIONS
+from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold, size
+from apps.analysis.markup import mathml
+from apps.analysis.markup.elements import Element, Inline, element
+from apps.analysis.markup.mathml import THIN, bracketed, operator, row
+from apps.analysis.numbers.display import show_exact
+from apps.analysis.units.parsing import read_unit
+
+TALLEST = 10
+# How tightly a piece holds together: it needs brackets where more is asked of it.
+SUM, PRODUCT, ATOM = range(3)
+
+
+@dataclass(frozen=True)
+class _Piece:
+    markup: Element
+    binding: int = ATOM
+    is_number: bool = False
+
+    def at_least(self, binding: int) -> Element:
+        return self.markup if self.binding >= binding else bracketed(self.markup)
+
+
+def is_showable(tree: Node) -> bool:
+    """Whether the formula is small enough to read when typeset."""
+    height: int = fold(tree, lambda _node, below: 1 + max(below, default=0))
+    return size(tree) <= limits.SHOWN_FORMULA_NODES and height <= TALLEST
+
+
+def typeset(tree: Node, numbers: Mapping[str, str] | None = None, renamed: Mapping[str, str] | None = None) -> Element:
+    """`numbers` gives the text to put in for a name or a call, by its spelling in the formula."""
+    if not is_showable(tree):
+        return mathml.upright(tree.text if len(tree.text) < 70 else tree.text[:69] + "…")
+
+    def visit(node: Node, below: list[_Piece]) -> _Piece:
+        if numbers and isinstance(node, Name | Call) and node.text in numbers:
+            return _number(numbers[node.text])
+        return _piece(Name(renamed[node.text]) if renamed and node.text in renamed else node, below)
+
+    return fold(tree, visit).markup
+
+
+def _number(text: str) -> _Piece:
+    is_bare = text.replace(",", "").replace(".", "").isdigit()
+    return _Piece(mathml.number(text), SUM if text.startswith("−") else ATOM if is_bare else PRODUCT, True)
+
+
+def _piece(node: Node, below: list[_Piece]) -> _Piece:
+    match node:
+        case Number():
+            return _number(show_exact(float(node.digits), read_unit(node.unit).label, 15))
+        case Name():
+            return _Piece(mathml.symbol(node.name))
+        case Sum():
+            parts: list[Inline] = []
+            for (sign, _term), piece in zip(node.terms, below, strict=True):
+                if parts or sign < 0:
+                    parts.append(operator("+" if sign > 0 else "−") if parts else element("mo", "−", form="prefix"))
+                parts.append(piece.at_least(PRODUCT) if parts else piece.markup)
+            return _Piece(row(*parts), SUM)
+        case Product():
+            return _product([(power, piece) for (power, _factor), piece in zip(node.factors, below, strict=True)])
+        case Power():
+            base = bracketed(below[0].markup) if isinstance(node.base, Power) else below[0].at_least(ATOM)
+            return _Piece(element("msup", base, below[1].markup))
+    assert isinstance(node, Call)
+    if node.function == "sqrt":
+        return _Piece(element("msqrt", below[0].markup), PRODUCT)
+    if node.function == "abs":
+        return _Piece(bracketed(below[0].markup, marks="||"))
+    name = mathml.upright(node.function)
+    table, dot, column = node.arguments[0].text.partition(".")
+    if len(below) == 1 and dot and node.function in REDUCTIONS and isinstance(node.arguments[0], Name):
+        return _Piece(row(element("msub", name, mathml.upright(table)), bracketed(mathml.symbol(column))))
+    arguments = [part for piece in below for part in (operator(";" if piece.is_number else ","), piece.markup)][1:]
+    return _Piece(row(name, bracketed(*arguments)))
+
+
+def _product(factors: list[tuple[int, _Piece]]) -> _Piece:
+    """Each run of divisors goes under the factors before it, as it reads: a/o·s."""
+    runs: list[tuple[list[_Piece], list[_Piece]]] = []
+    for power, piece in factors:
+        if power > 0 and (not runs or runs[-1][1]):
+            runs.append(([], []))
+        runs[-1][power < 0].append(piece)
+    pieces: list[_Piece] = []
+    for above, below in runs:
+        if below:
+            fraction = mathml.fraction(_side_by_side(above), _side_by_side(below))
+            pieces.append(_Piece(fraction, PRODUCT, is_number=bool(pieces)))
+        else:
+            pieces += above
+    return _Piece(_side_by_side(pieces), PRODUCT)
+
+
+def _side_by_side(pieces: list[_Piece]) -> Element:
+    if len(pieces) == 1:
+        return pieces[0].markup
+    parts: list[Inline] = []
+    for piece in pieces:
+        starts_with_digit = piece.is_number or _first_tag(piece.markup) == "mn"
+        parts += [operator("·") if starts_with_digit else THIN, piece.at_least(PRODUCT)]
+    return row(*parts[1:])
+
+
+def _first_tag(markup: Element) -> str:
+    """The kind of token that a piece begins with, looking into brackets too."""
+    for child in markup.children:
+        if isinstance(child, Element) and child.tag != "mo":
+            return _first_tag(child)
+    return markup.tag

@@ -1,0 +1,71 @@
+"""People's Markdown as a tree. Raw HTML stays text, and nothing is fetched from elsewhere."""
+
+from functools import cache
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from apps.analysis.markup.elements import Element, Rich, element
+from apps.analysis.markup.mathml import from_latex
+
+DEEPEST = 12
+_SAME_TAG = {
+    "paragraph",
+    "em",
+    "strong",
+    "s",
+    "blockquote",
+    "bullet_list",
+    "list_item",
+    "table",
+    "thead",
+    "tbody",
+    "tr",
+    "th",
+    "td",
+}
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+    return parser.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
+
+
+def from_markdown(text: str) -> Rich:
+    try:
+        return _children(SyntaxTreeNode(_parser().parse(text)), 0)
+    except RecursionError:
+        return [element("pre", text)]
+
+
+def _children(node: SyntaxTreeNode, depth: int) -> Rich:
+    return [part for child in node.children for part in _converted(child, depth + 1) if part != ""]
+
+
+def _converted(node: SyntaxTreeNode, depth: int) -> Rich:
+    match node.type:
+        case "text":
+            return [node.content]
+        case "softbreak":
+            return [" "]
+        case "hardbreak" | "hr":
+            return [element(node.tag)]
+        case "code_inline":
+            return [element("code", node.content)]
+        case "fence" | "code_block":
+            return [element("pre", node.content.rstrip("\n"))]
+        case "math_inline" | "math_inline_double" | "math_block":
+            return [from_latex(node.content.strip(), display=node.type != "math_inline")]
+    children = _children(node, depth)
+    if depth > DEEPEST or node.hidden:
+        return children
+    match node.type:
+        case "heading":
+            return [Element("h3" if node.tag in ("h1", "h2") else "h4", children)]
+        case "ordered_list":
+            return [Element("ol", children, {"start": str(node.attrs.get("start", 1))})]
+        case "link" if str(node.attrs["href"]).startswith(("https://", "http://", "mailto:")):
+            return [Element("a", children, {"href": str(node.attrs["href"])[:2000]})]
+    return [Element(node.tag, children)] if node.type in _SAME_TAG else children

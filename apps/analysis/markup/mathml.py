@@ -1,0 +1,119 @@
+"""Building MathML, from parts or from the LaTeX that people type."""
+
+import html
+import re
+import unicodedata
+from contextlib import suppress
+from xml.etree.ElementTree import Element as XmlElement
+
+from latex2mathml.converter import convert_to_element
+
+from apps.analysis.markup.elements import Element, Inline, element
+
+TOKENS = frozenset({"mi", "mn", "mo", "mtext"})
+# How many children each layout takes.
+LAYOUTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "mover": 2, "munder": 2, "msubsup": 3, "munderover": 3}
+TAGS = TOKENS | set(LAYOUTS) | {"math", "mrow", "msqrt", "mspace", "mtable", "mtr", "mtd"}
+ATTRIBUTES = frozenset({"mathvariant", "stretchy", "form", "width", "accent", "linethickness", "lspace", "rspace"})
+LONGEST_LATEX = 2_000
+DEEPEST = 16
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega"
+)
+THIN = element("mspace", width="0.17em")
+
+
+def math(*parts: Inline, display: bool = False) -> Element:
+    return element("math", *parts, **({"display": "block"} if display else {}))
+
+
+def row(*parts: Inline) -> Element:
+    return element("mrow", *parts)
+
+
+def operator(sign: str) -> Element:
+    return element("mo", sign)
+
+
+def upright(text: str) -> Element:
+    return element("mtext", text)
+
+
+def number(text: str) -> Element:
+    """A number as displayed, with its power of ten and its unit."""
+    return element("mn", text)
+
+
+def fraction(above: Inline, below: Inline) -> Element:
+    return element("mfrac", above, below)
+
+
+def squared(base: Inline) -> Element:
+    return element("msup", base, number("2"))
+
+
+def bracketed(*parts: Inline, marks: str = "()") -> Element:
+    return row(element("mo", marks[0], form="prefix"), *parts, element("mo", marks[1], form="postfix"))
+
+
+def equals(*sides: Inline | None) -> list[Inline]:
+    """The sides joined by =, leaving out any that is missing or repeats the one before."""
+    parts: list[Inline] = []
+    for side in sides:
+        if side is not None and (not parts or side != parts[-1]):
+            parts += [operator("="), side] if parts else [side]
+    return parts
+
+
+def symbol(name: str) -> Element:
+    """`theta_0` as θ₀, `x1` as x₁, and `table.x` as x with the table's name below."""
+    owner, _dot, own = name.removeprefix("const.").rpartition(".")
+    match = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))?", own)
+    base, index = (match[1], match[2] or match[3]) if match else (own, None)
+    below = ",".join(_letter(part) for part in (index, owner) if part)
+    letter = element("mi", _letter(base))
+    return element("msub", letter, upright(below)) if below else letter
+
+
+def from_latex(latex: str, display: bool = False) -> Element:
+    """What cannot be typeset stays visible as the text that was typed."""
+    # Macros could expand without bound.
+    if len(latex) <= LONGEST_LATEX and not re.search(r"\\(def|(re)?new|let|Declare)", latex):
+        # latex2mathml fails with a different class for each kind of slip.
+        with suppress(Exception):
+            return math(*_cleaned(convert_to_element(_with_decimal_commas(latex)), 0).children, display=display)
+    return element("code", f"${latex}$")
+
+
+def _with_decimal_commas(latex: str) -> str:
+    return re.sub(r"(?<=[0-9]),(?=[0-9])", "{,}", latex)
+
+
+def _letter(word: str) -> str:
+    if word.lower() not in _GREEK.split():
+        return word
+    case = "CAPITAL" if word[0].isupper() else "SMALL"
+    return unicodedata.lookup(f"GREEK {case} LETTER {word.upper().replace('LAMBDA', 'LAMDA')}")
+
+
+def _cleaned(node: XmlElement, depth: int) -> Element:
+    if depth > DEEPEST:
+        raise ValueError("nested too deeply")
+    attributes = {name: value for name, value in node.attrib.items() if name in ATTRIBUTES}
+    if node.tag in TOKENS:
+        text = html.unescape(node.text or "")
+        return Element(node.tag, [re.sub(r"\\([%&_{}$#])", r"\1", text)], attributes)
+    children: list[Inline] = [_cleaned(child, depth + 1) for child in node]
+    if len(children) != LAYOUTS.get(node.tag, len(children)):
+        raise ValueError("an argument is missing")
+    if node.tag == "mrow" and len(children) == 1 and children[0] == element("mo", ","):
+        return number(",")
+    if node.tag == "mspace" and not re.fullmatch(r"[0-9](\.[0-9]+)?em", attributes.get("width", "")):
+        return row()
+    return Element(node.tag if node.tag in TAGS else "mrow", children, attributes)
+
+
+def plain_symbol(name: str) -> str:
+    """For a figure's labels, which are plain text."""
+    return _letter(name)

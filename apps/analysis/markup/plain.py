@@ -1,0 +1,41 @@
+"""The tree as plain text, for the terminal and for text alternatives."""
+
+from collections.abc import Iterable
+
+from apps.analysis.markup.elements import Inline
+
+
+def to_plain(parts: Iterable[Inline]) -> str:
+    return "".join(map(_plain, parts))
+
+
+def _plain(part: Inline) -> str:
+    if isinstance(part, str):
+        return part
+    inner = [_plain(child) for child in part.children]
+    grouped = [
+        text if text.replace(".", "").replace("∂", "").isalnum() or _is_bracketed(text) else f"({text})"
+        for text in inner
+    ]
+    match part.tag:
+        case "mfrac":
+            return "/".join(grouped)
+        case "msup":
+            return f"{inner[0]}^{grouped[1]}"
+        case "msub":
+            return f"{inner[0]}_{grouped[1]}"
+        case "msqrt":
+            return f"√({''.join(inner)})"
+        case "mo" if inner and inner[0] in "=+−≈" and part.attributes.get("form") != "prefix":
+            return f" {inner[0]} "
+        case "mspace":
+            return " "
+        case "p" | "li" | "br" | "h3" | "h4" | "tr":
+            return "".join(inner) + "\n"
+        case "td" | "th":
+            return "".join(inner) + "  "
+    return "".join(inner)
+
+
+def _is_bracketed(text: str) -> bool:
+    return text.startswith("(") and text.find(")") == len(text) - 1

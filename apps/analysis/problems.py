@@ -1,0 +1,63 @@
+"""What went wrong, where, in a student's words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
+
+from apps.analysis.language import gettext as _
+
+Level = Literal["error", "warning"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    where: str
+    level: Level
+    code: str
+    message: str
+    row: int | None = None
+
+
+class AnalysisError(ValueError):
+    """Bad input. Whoever catches it knows the place, and turns it into a `Problem`."""
+
+    def __init__(self, code: str, message: str, row: int | None = None) -> None:
+        super().__init__(message)
+        self.code, self.message, self.row = code, message, row
+
+    def at(self, where: str) -> Problem:
+        return Problem(where, "error", self.code, self.message, self.row)
+
+
+class NotYetError(AnalysisError):
+    """Nothing is wrong, but an entry is still missing."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__("missing", message)
+
+    def at(self, where: str) -> Problem:
+        return Problem(where, "warning", self.code, self.message)
+
+
+class BlockedError(Exception):
+    """Something needed has failed, and has its own problem."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, with a leading space; empty if none is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    return " " + _("Did you mean “{name}”?").format(name=by_lower_case[nearest[0]]) if nearest else ""
+
+
+def in_row(row: int, message: str) -> str:
+    return _("Row {row}: {message}").format(row=row + 1, message=message)
+
+
+def excerpt(text: str) -> str:
+    return text if len(text) <= 40 else text[:39] + "…"

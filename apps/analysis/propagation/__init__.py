@@ -1,0 +1,1 @@
+"""What a formula does to its inputs' uncertainties: budget, extremes and Monte Carlo."""

@@ -1,0 +1,167 @@
+"""Putting a report together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from apps.analysis.language import gettext as _
+from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.report import tables
+from apps.analysis.report.blocks import Block, Heading, Paragraph, Prose, Report, Result, numbered
+from apps.analysis.report.classroom import Audience, class_blocks, class_table
+from apps.analysis.report.explanations import conventions_in_words
+from apps.analysis.report.fits import fit_blocks
+from apps.analysis.report.phrases import paragraph, problem_notes
+from apps.analysis.report.plots import scatter_figure
+from apps.analysis.report.quantities import (
+    averaged_column,
+    column_summary,
+    error_bar_plot,
+    is_final,
+    quantity_result,
+    worked_example,
+)
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import CLASS, QuantityDefinition, Reach, Worksheet
+from apps.analysis.worksheet.schema import SectionSpec
+
+MOST_HEADLINES = 4
+NOBODY = Audience()
+
+
+def sections_of(worksheet: Worksheet) -> dict[str, SectionSpec]:
+    """The parts that people write: the worksheet's own, or the usual three."""
+    return worksheet.sections or {
+        "method": SectionSpec(title=_("Method"), prompt=_("What did you measure, and how?"), position="before"),
+        "discussion": SectionSpec(
+            title=_("Discussion"), prompt=_("What limits your result? Does it agree with what you expected?")
+        ),
+        "conclusion": SectionSpec(title=_("Conclusion"), prompt=_("State your result with its uncertainty.")),
+    }
+
+
+def build_report(
+    analysis: Analysis,
+    texts: Mapping[str, str] | None = None,
+    audience: Audience = NOBODY,
+    authors: Sequence[str] = (),
+    course: str = "",
+    status: str = "",
+) -> Report:
+    """`texts` holds what people wrote, by section."""
+    worksheet = analysis.worksheet
+    with np.errstate(all="ignore"):
+        own = result_blocks(analysis, numbering=False)
+        pooled = class_blocks(analysis, audience) if CLASS in analysis.tables else []
+        blocks = [
+            *_unattached_problems(analysis),
+            *_written(worksheet, texts or {}, "before"),
+            *_part(_("Measurements"), "measurements", _measurements(analysis)),
+            *_part(_("Analysis"), "analysis", own),
+            *_part(_("The class’s result"), "class", pooled),
+            *_written(worksheet, texts or {}, "after"),
+            Heading(_("Conventions"), 1, "conventions"),
+            paragraph(*conventions_in_words(worksheet.conventions), tone="note"),
+        ]
+    if worksheet.spec.credit:
+        blocks.append(paragraph(worksheet.spec.credit, tone="note"))
+    finals = {
+        name
+        for name, quantity in worksheet.quantities.items()
+        if name in analysis.quantities and is_final(analysis, quantity)
+    }
+    headline = [
+        replace(b, remarks=[], details=[]) for b in [*own, *pooled] if isinstance(b, Result) and b.key in finals
+    ]
+    title = worksheet.title or _("Lab report")
+    return Report(
+        title, numbered(blocks), list(authors or worksheet.spec.authors), course, status, headline[-MOST_HEADLINES:]
+    )
+
+
+def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, numbering: bool = True) -> list[Block]:
+    """The fits and results that depend on nothing beyond `reach`, in the order in which they build on each other."""
+    worksheet, blocks = analysis.worksheet, list[Block]()
+    quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and _has_own_result(q)]
+    averaged = {averaged_column(analysis, quantity) for quantity in quantities}
+    with np.errstate(all="ignore"):
+        for quantity in quantities:
+            if quantity.formula is None:
+                blocks += [quantity_result(analysis, quantity), *error_bar_plot(analysis, quantity)]
+        for column in worksheet.columns.values():
+            if column.reach <= reach and column.name in analysis.columns:
+                blocks += worked_example(analysis, column)
+                if column.spec.summary or (column in averaged and analysis.tables[column.table].length > 2):
+                    blocks += column_summary(analysis, column)
+        figures = (scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach <= reach)
+        blocks += [figure for figure in figures if figure]
+        for fit in worksheet.fits.values():
+            if fit.reach <= reach:
+                blocks += fit_blocks(analysis, fit)
+        derived = [quantity for quantity in quantities if quantity.formula]
+        if derived and any(isinstance(block, Heading) for block in blocks):
+            blocks.append(Heading(_("Results"), 2, "results"))
+        for quantity in derived:
+            blocks += [quantity_result(analysis, quantity), *error_bar_plot(analysis, quantity)]
+    return numbered(blocks) if numbering else blocks
+
+
+def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
+    with np.errstate(all="ignore"):
+        return numbered([*class_blocks(analysis, audience), *class_table(analysis, audience)])
+
+
+def _has_own_result(quantity: QuantityDefinition) -> bool:
+    """A plain reading needs no more than its line in the table of measurements."""
+    spec = quantity.spec
+    return bool(
+        quantity.formula or spec.is_repeated or len(spec.u) > 1 or spec.reference is not None or spec.monte_carlo
+    )
+
+
+def _measurements(analysis: Analysis) -> list[Block]:
+    worksheet = analysis.worksheet
+    measured = [quantity for quantity in worksheet.quantities.values() if quantity.formula is None]
+    blocks: list[Block] = [tables.quantities_table(analysis, measured)] if measured else []
+    for quantity in measured:
+        if quantity.spec.is_repeated:
+            blocks += tables.readings_table(analysis, quantity)
+        elif not _has_own_result(quantity):
+            blocks += [
+                replace(n, text=[f"{quantity.title}: ", *n.text])
+                for n in problem_notes(analysis, quantity.key)
+                if isinstance(n, Paragraph)
+            ]
+    for (a, b), r in worksheet.correlations.items():
+        blocks.append(tables.correlation_note(a, b, r))
+    for table in worksheet.tables.values():
+        if table.reach != Reach.CLASS:
+            blocks += (
+                tables.data_table(analysis, table)
+                if table.name in analysis.tables
+                else problem_notes(analysis, table.key)
+            )
+    return blocks
+
+
+def _unattached_problems(analysis: Analysis) -> list[Block]:
+    """Problems of definitions that did not compile, and so appear nowhere else."""
+    return [
+        Paragraph([f"{problem.where}: {problem.message}"], problem.level)
+        for problem in analysis.worksheet.problems[:30]
+        if not problem.where.startswith("tables.")
+    ]
+
+
+def _written(worksheet: Worksheet, texts: Mapping[str, str], position: str) -> list[Block]:
+    blocks: list[Block] = []
+    for key, section in sections_of(worksheet).items():
+        text = texts.get(key, section.text)
+        if section.position == position and text.strip():
+            blocks += [Heading(section.title, 1, f"sections.{key}"), Prose(from_markdown(text))]
+    return blocks
+
+
+def _part(title: str, key: str, blocks: list[Block]) -> list[Block]:
+    return [Heading(title, 1, key), *blocks] if blocks else []

@@ -1,0 +1,185 @@
+"""A fit's part of the report."""
+
+import math
+
+from apps.analysis.fitting.result import Fit
+from apps.analysis.formulas.functions import BUILT_IN
+from apps.analysis.formulas.parser import parse
+from apps.analysis.formulas.typesetting import typeset
+from apps.analysis.language import dof_in_words
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.elements import Rich, sentence
+from apps.analysis.numbers.display import show_exact, show_number
+from apps.analysis.report.blocks import Block, Heading, Row, Table
+from apps.analysis.report.explanations import p_text
+from apps.analysis.report.phrases import (
+    at_precision,
+    paragraph,
+    percent_of_confidence,
+    problem_notes,
+    result_text,
+    symbol,
+    waiting_note,
+)
+from apps.analysis.report.plots import scatter_figure
+from apps.analysis.report.working import equation
+from apps.analysis.uncertainty.combining import part, uncertainty
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import FitDefinition
+
+_FORMULAS = {
+    "line": "slope x + intercept",
+    "proportional": "slope x",
+    "exponential": "amplitude exp(rate x)",
+    "power": "amplitude x^exponent",
+}
+
+
+def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
+    fit = analysis.fits.get(definition.name)
+    figure = scatter_figure(analysis, definition, fit)
+    blocks: list[Block] = [
+        Heading(definition.label or _("Fit “{name}”").format(name=definition.name), 2, definition.key)
+    ]
+    blocks += [figure] if figure else []
+    if fit is None:
+        return blocks + waiting_note(analysis, definition.key)
+    blocks += [
+        _model(definition),
+        _parameters(definition, fit),
+        paragraph(_method(fit), _errors(definition, fit), _quality(definition, fit)),
+    ]
+    blocks += [note for note in (_chi2(fit), _slope_test(definition, fit), _slope_range(fit)) if note]
+    poor = [problem.message for problem in analysis.problems_at(definition.key) if problem.code == "poor-fit"]
+    return blocks + [note for note in problem_notes(analysis, definition.key) if getattr(note, "text", None) != poor]
+
+
+def _model(definition: FitDefinition) -> Block:
+    terms = (f"c{power}" + ("", " x", f" x^{power}")[min(power, 2)] for power in range(len(definition.parameters)))
+    tree = definition.tree or parse(_FORMULAS.get(definition.spec.model) or " + ".join(terms), BUILT_IN)
+    return equation(mathml.symbol(definition.y.symbol), typeset(tree, renamed={"x": definition.x.symbol}))
+
+
+def _parameters(definition: FitDefinition, fit: Fit) -> Table:
+    """With each pair's correlation, which a table of ± alone would hide."""
+    names, covariance = list(fit.parameters), fit.covariance
+    others = names[:-1] if len(names) <= 5 else []
+    rows = []
+    for i, (name, estimate) in enumerate(fit.parameters.items()):
+        scales = [estimate.u_quadrature * fit.parameters[other].u_quadrature for other in others]
+        cells: list[Rich] = [
+            [show_number(covariance[i][j] / scale, 3) if j < i and scale else ""] for j, scale in enumerate(scales)
+        ]
+        rows.append(Row([[symbol(name)], [result_text(estimate)], *cells]))
+    header: list[Rich] = [
+        [_("Parameter")],
+        [_("Value")],
+        *(sentence(_("r with {name}"), name=symbol(name)) for name in others),
+    ]
+    caption = _("The fitted parameters.")
+    if others:
+        caption += " " + _("Their correlations r are carried into whatever is computed from them.")
+    if fit.model == "power":
+        caption += " " + _("The amplitude is the curve’s value where x is 1 in its unit.")
+    return Table(f"parameters-{definition.name}", [caption], header, rows, "lr" + "r" * len(others))
+
+
+def _method(fit: Fit) -> str:
+    return {
+        "ordinary": _("Ordinary least squares through {n} points: each counts the same."),
+        "weighted": _("Weighted least squares through {n} points: those with smaller error bars on y count more."),
+        "effective-variance": _(
+            "Least squares through {n} points by effective variance: each error bar on x is turned into one on y, "
+            "using the curve’s slope."
+        ),
+        "orthogonal": _("Orthogonal least squares through {n} points, which respects the error bars on both x and y."),
+    }[fit.method].format(n=fit.n)
+
+
+def _errors(definition: FitDefinition, fit: Fit) -> str:
+    if fit.from_scatter:
+        text = _("The uncertainties come from the scatter about the curve, with {dof}.").format(
+            dof=dof_in_words(fit.dof)
+        )
+    else:
+        text = _("The uncertainties come from the error bars.")
+    if fit.errors == "larger":
+        text += " " + _("That is the larger of the two ways to estimate them.")
+    shared = (part(p.number, lambda source: source.origin.name != definition.name) for p in fit.parameters.values())
+    if any(uncertainty(number) for number in shared):
+        text += " " + _(
+            "Errors that all points share are not in the bars; they were carried through the fit, and are included."
+        )
+    return text
+
+
+def _quality(definition: FitDefinition, fit: Fit) -> str:
+    sentences = []
+    if fit.residual_sd is not None:
+        sentences.append(
+            _("The points lie typically {sd} from the curve.").format(
+                sd=show_number(fit.residual_sd, 2, definition.y.unit.label)
+            )
+        )
+    if fit.r2 is not None:
+        correlation = f" (r = {show_number(fit.r, 4)})" if fit.is_straight and fit.r is not None else ""
+        sentences.append(
+            _("It accounts for a share R² = {r2} of their variation.").format(r2=show_number(fit.r2, 4) + correlation)
+        )
+    return " ".join(sentences)
+
+
+def _chi2(fit: Fit) -> Block | None:
+    if fit.verdict is None:
+        return None
+    facts = _("χ² = {chi2} for {dof} ({p}); about {expected} is expected.")
+    facts = facts.format(
+        chi2=show_number(fit.chi2, 3), dof=dof_in_words(fit.dof), expected=fit.dof, p=p_text(fit.p_chi2 or 0)
+    )
+    if fit.verdict == "acceptable":
+        return paragraph(
+            _("An acceptable fit."), facts, _("The points scatter about as much as their error bars say."), tone="good"
+        )
+    if fit.verdict == "poor":
+        return paragraph(
+            _("A poor fit."), facts, _("Either the model is wrong, or the error bars are too small."), tone="warning"
+        )
+    reason = _("The error bars are probably too large, or they describe an error that all points share.")
+    return paragraph(_("Too good a fit."), facts, reason, tone="note")
+
+
+def _slope_test(definition: FitDefinition, fit: Fit) -> Block | None:
+    test = fit.slope_test
+    if test is None:
+        return None
+    if test.significant:
+        text = _(
+            "Does {y} depend on {x}? Yes: the slope is t = {t} times its uncertainty, above the {critical} that "
+            "chance allows at {confidence} confidence ({p})."
+        )
+    else:
+        text = _(
+            "Does {y} depend on {x}? These data do not show it: the slope is t = {t} times its uncertainty, and "
+            "chance allows up to {critical} at {confidence} confidence ({p})."
+        )
+    sizes = {"t": show_number(test.t, 3), "critical": show_number(test.critical, 3), "p": p_text(test.p)}
+    confidence = percent_of_confidence(fit.parameters["slope"])
+    return paragraph(
+        sentence(text, y=symbol(definition.y.symbol), x=symbol(definition.x.symbol), confidence=confidence, **sizes)
+    )
+
+
+def _slope_range(fit: Fit) -> Block | None:
+    if not (fit.is_straight and fit.has_bars):
+        return None
+    if fit.slope_range is None:
+        return paragraph(
+            _("No straight line crosses every error box. That is usual when the bars are standard uncertainties.")
+        )
+    low, high = (
+        at_precision(end, fit.parameters["slope"]) if math.isfinite(end) else show_exact(end) for end in fit.slope_range
+    )
+    return paragraph(
+        _("The lines that cross every error box have slopes from {low} to {high}.").format(low=low, high=high)
+    )

@@ -1,0 +1,155 @@
+"""A quantity's or a column's part of the report."""
+
+import numpy as np
+
+from apps.analysis.arrays import Array
+from apps.analysis.figures.specs import ErrorBar, ErrorBars
+from apps.analysis.language import gettext as _
+from apps.analysis.markup.elements import sentence
+from apps.analysis.numbers.display import ABSENT, show_number
+from apps.analysis.report import explanations, plots
+from apps.analysis.report.blocks import Block, Figure, Result
+from apps.analysis.report.budgets import budget_blocks
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol, waiting_note
+from apps.analysis.report.working import working
+from apps.analysis.statistics.sample import outliers, shapiro_wilk, summarise
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.entries import entry_for
+
+FEWEST_FOR_A_HISTOGRAM = 8
+
+
+def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
+    result = analysis.quantities.get(quantity.name)
+    if result is None:
+        return Result(
+            quantity.name, quantity.label, symbol(quantity.name), ABSENT, waiting_note(analysis, quantity.key)
+        )
+    remarks = problem_notes(analysis, quantity.key)[:10]
+    if found := analysis.comparisons.get(quantity.name):
+        remarks.append(explanations.comparison(result, found))
+    if simulation := analysis.monte_carlo.get(quantity.name):
+        remarks.append(explanations.monte_carlo(result, simulation))
+    details: list[Block] = [*working(quantity, result), *explanations.reduction(result)]
+    if result.readings:
+        details.append(explanations.readings_statistics(result, result.readings))
+        details += _flags(result.readings.flagged, _("Reading {rows}:"))
+    details += budget_blocks(analysis.worksheet, quantity, result)
+    details += [*explanations.coverage(result), *explanations.extremes(result)]
+    if result.readings:
+        details += distribution(quantity, result.readings.values)
+    text = result_text(result, quantity.clock, exact_digits=6 if quantity.formula else 15)
+    return Result(quantity.name, quantity.label, symbol(quantity.name), text, remarks, details)
+
+
+def averaged_column(analysis: Analysis, quantity: QuantityDefinition) -> ColumnDefinition | None:
+    """The column that the quantity is a mean of, if it is nothing else."""
+    result = analysis.quantities.get(quantity.name)
+    reduction = result.reduction if result else None
+    is_average = reduction and reduction.account and quantity.tree and quantity.tree.text == reduction.text
+    return analysis.worksheet.columns.get(reduction.name) if reduction and is_average else None
+
+
+def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:
+    """The values behind a mean, or the result alone, against its reference."""
+    result, found = analysis.quantities.get(quantity.name), analysis.comparisons.get(quantity.name)
+    if result is None or not np.isfinite(result.u):
+        return []
+    column, name = averaged_column(analysis, quantity), symbol(quantity.name)
+    reference, mean = (
+        plots.level_of(_("Reference"), found.reference if found else None),
+        plots.level_of(_("Mean"), result),
+    )
+    if column and column.table == CLASS:
+        return []
+    if column and column.unit.conversion_to(quantity.unit) == (1, 0):
+        number = analysis.columns[column.name]
+        bars = plots.bars_of(
+            number.value, uncertainty(number, result.conventions.linear), list(analysis.tables[column.table].excluded)
+        )
+        spec = ErrorBars(_("Row"), plots.axis_of(quantity), bars, mean, reference)
+        caption = _("The values behind {name}, each with its error bar. The band is their mean with its uncertainty.")
+    elif result.readings and result.readings.summary.n > 1:
+        entry = entry_for(quantity, analysis.entries)
+        values = result.readings.all_values
+        bars = plots.bars_of(values, np.full(len(values), result.readings.instrument_error), list(entry.excluded))
+        spec = ErrorBars(_("Reading"), plots.axis_of(quantity), bars, mean, reference)
+        caption = _(
+            "The readings of {name}, with the instrument’s error as bars. The band is their mean with its uncertainty."
+        )
+    elif reference or (quantity.formula and result.u and is_final(analysis, quantity)):
+        spec = ErrorBars(
+            "", plots.axis_of(quantity), [ErrorBar(result_text(result), result.value, result.u)], None, reference
+        )
+        caption = (
+            _("{name} with its error bar, against the reference.") if reference else _("{name} with its error bar.")
+        )
+    else:
+        return []
+    return [plots.error_bar_figure(f"values-{quantity.name}", sentence(caption, name=name), spec)]
+
+
+def is_final(analysis: Analysis, quantity: QuantityDefinition) -> bool:
+    """Whether nothing of the team's own is computed from it."""
+    return not any(quantity.key in other.needs for other in analysis.worksheet.definitions.values())
+
+
+def worked_example(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
+    """A derived column's working, for its first usable row."""
+    number = analysis.columns.get(column.name)
+    if number is None or column.formula is None:
+        return []
+    usable = np.flatnonzero(uncertainty(analysis.tables[column.table].kept(number)) > 0)
+    if not len(usable):
+        return []
+    row = int(usable[0])
+    result = analysis.row_result(column.name, row)
+    label = _("{name}, row {row}").format(name=column.title, row=row + 1)
+    details = [*working(column, result), *budget_blocks(analysis.worksheet, column, result, bars=False)]
+    return [Result(column.name, label, symbol(column.symbol), result_text(result, column.clock), [], details)]
+
+
+def column_summary(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
+    values = analysis.tables[column.table].kept(analysis.columns[column.name]).value
+    if np.count_nonzero(~np.isnan(values)) < 2:
+        return []
+    summary, unit = summarise(values), column.unit.label
+    text = _("The {n} values of {name} have a standard deviation of s = {sd}, and s/√n = {sem}.")
+    sizes = {"sd": show_number(summary.sd, 3, unit), "sem": show_number(summary.sem, 3, unit)}
+    flagged = outliers(values, analysis.worksheet.conventions.outliers)
+    statistics = paragraph(sentence(text, n=summary.n, name=symbol(column.symbol), **sizes))
+    return [statistics, *_flags(flagged, _("Row {rows}:")), *distribution(column, values, always=column.spec.summary)]
+
+
+def distribution(definition: Measurable, values: Array, always: bool = False) -> list[Block]:
+    """Histogram, quantile plot and Shapiro–Wilk test, once there are enough values for them to say anything."""
+    values = values[~np.isnan(values)]
+    if len(values) < (3 if always else FEWEST_FOR_A_HISTOGRAM):
+        return []
+    histogram: Figure | None = plots.histogram_figure(f"histogram-{definition.name}", definition, values, _("Count"))
+    if histogram is None:
+        return []
+    return [histogram, plots.quantile_figure(f"quantiles-{definition.name}", definition, values), *normality(values)]
+
+
+def normality(values: Array) -> list[Block]:
+    test = shapiro_wilk(values)
+    if test is None:
+        return []
+    text = _("Shapiro–Wilk test: W = {w}, {p}.").format(w=show_number(test[0], 3), p=explanations.p_text(test[1]))
+    if test[1] < 0.05:
+        return [
+            paragraph(
+                text, _("These values do not look normally distributed. Look for a blunder or a drift."), tone="warning"
+            )
+        ]
+    return [paragraph(text, _("Nothing suggests that these values are not normally distributed."))]
+
+
+def _flags(rows: list[int], lead: str) -> list[Block]:
+    if not rows:
+        return []
+    listed = ", ".join(str(row + 1) for row in rows[:20]) + ("…" if len(rows) > 20 else "")
+    return [paragraph(lead.format(rows=listed), explanations.misread_question(), tone="note")]

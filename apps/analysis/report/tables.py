@@ -1,0 +1,167 @@
+"""The measurements, as tables."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from apps.analysis.formulas.typesetting import typeset
+from apps.analysis.language import decimal_mark
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.elements import Rich, element, joined, sentence
+from apps.analysis.numbers.display import ABSENT, show_clock, show_exact, show_number, show_result
+from apps.analysis.numbers.rounding import round_result
+from apps.analysis.problems import excerpt
+from apps.analysis.report.blocks import Block, Row, Table
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
+from apps.analysis.worksheet.entries import entry_for, is_blank
+
+MOST_ROWS = 60
+MOST_COLUMNS = 6
+READINGS_PER_LINE = 6
+
+
+def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition]) -> Table:
+    rows = []
+    for quantity in quantities:
+        result = analysis.quantities.get(quantity.name)
+        methods = [f"{row.kind}: {row.method}" for row in result.budget if row.kind] if result else []
+        value = result_text(result, quantity.clock, exact_digits=15) if result else ABSENT
+        rows.append(Row([[quantity.label], [symbol(quantity.name)], [value], ["; ".join(methods)]]))
+    header: list[Rich] = [[_("Quantity")], [_("Symbol")], [_("Value")], [_("Type and method of the uncertainty")]]
+    first = 0 if any(quantity.label for quantity in quantities) else 1
+    rows = [Row(row.cells[first:]) for row in rows]
+    return Table("quantities", [_("Measured and given quantities.")], header[first:], rows, "lcrl"[first:])
+
+
+def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:
+    entry = entry_for(quantity, analysis.entries)
+    result = analysis.quantities.get(quantity.name)
+    values = result.readings.values if result and result.readings else np.full(len(entry.values), np.nan)
+    filled = [row for row, cell in enumerate(entry.values) if not is_blank(cell)]
+    lines = []
+    for start in range(0, min(len(filled), MOST_ROWS), READINGS_PER_LINE):
+        rows = filled[start : start + READINGS_PER_LINE]
+        texts = [_as_typed(quantity, entry.values[row], values[row]) for row in rows]
+        cells: list[Rich] = [
+            [element("s", text) if row in entry.excluded else text] for row, text in zip(rows, texts, strict=True)
+        ]
+        span = f"{rows[0] + 1}–{rows[-1] + 1}" if len(rows) > 1 else str(rows[0] + 1)
+        lines.append(Row([[span], *cells, *[[]] * (min(len(filled), READINGS_PER_LINE) - len(cells))]))
+    if not lines:
+        return []
+    header: list[Rich] = [[_("Readings")], column_heading(quantity), *[[]] * (len(lines[0].cells) - 2)]
+    caption = joined([sentence(_("The readings of {name}."), name=symbol(quantity.name)), _shortened(len(filled))])
+    table = Table(f"readings-{quantity.name}", caption, header, lines, "l" + "r" * (len(header) - 1))
+    return [table, *exclusion_notes(entry.excluded, _("Reading {row} is excluded: {reason}"))]
+
+
+def data_table(analysis: Analysis, table: TableDefinition) -> list[Block]:
+    columns = [column for column in analysis.worksheet.columns_of(table.name) if column.name in analysis.columns]
+    notes = problem_notes(analysis, table.key)[:10]
+    filled = np.flatnonzero(
+        sum((~np.isnan(analysis.columns[c.name].value) for c in columns if not c.formula), np.array(0))
+    )
+    if not len(filled):
+        return [paragraph(_("“{name}” has no readings yet.").format(name=table.title), tone="note"), *notes]
+    rows, excluded = filled[:MOST_ROWS].tolist(), analysis.tables[table.name].excluded
+    blocks: list[Block] = []
+    for start in range(0, len(columns), MOST_COLUMNS):
+        part = columns[start : start + MOST_COLUMNS]
+        headers, cells = zip(*(_column(analysis, column, rows) for column in part), strict=True)
+        lines = [
+            Row([[str(row + 1)], *([text] for text in texts)], "struck" if row in excluded else "plain")
+            for row, *texts in zip(rows, *cells, strict=True)
+        ]
+        legend = joined(filter(None, map(_legend, part)), "; ")
+        caption = joined(
+            [
+                f"{table.label.rstrip('.')}." if table.label else _("The table “{name}”.").format(name=table.name),
+                legend and [*legend, "."],
+                _shortened(len(filled)),
+            ]
+        )
+        key = table.name if not start else f"{table.name}-{start // MOST_COLUMNS + 1}"
+        blocks.append(Table(key, caption, [[_("Row")], *headers], lines, "l" + "r" * len(part)))
+    return [*blocks, *exclusion_notes(excluded, _("Row {row} is excluded: {reason}")), *notes]
+
+
+def correlation_note(a: str, b: str, r: float) -> Block:
+    text = _("The errors of {a} and {b} are correlated, with r = {r}.")
+    return paragraph(sentence(text, a=symbol(a), b=symbol(b), r=show_exact(r)))
+
+
+def exclusion_notes(excluded: Mapping[int, str], template: str) -> list[Block]:
+    return [
+        paragraph(template.format(row=row + 1, reason=reason.strip() or _("no reason was given.")), tone="note")
+        for row, reason in sorted(excluded.items())[:MOST_ROWS]
+    ]
+
+
+def cell_text(analysis: Analysis, column: Measurable, value: float, u: float) -> str:
+    """A computed cell, rounded by the course's rule."""
+    if np.isnan(value):
+        return ""
+    if column.clock:
+        return show_clock(value * column.unit.factor)
+    if not 0 < u < np.inf:
+        return show_exact(value, digits=5) if value % 1 == 0 else show_number(value, 5)
+    return show_result(round_result(value, u, analysis.worksheet.conventions.digits))
+
+
+def _column(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> tuple[Rich, list[str]]:
+    """An uncertainty that all rows have stands once, in the heading."""
+    number = analysis.columns[column.name]
+    values, u = number.value[rows], uncertainty(number, analysis.worksheet.conventions.linear)[rows]
+    sizes = set(u[~np.isnan(values)].tolist())
+    if column.formula:
+        return column_heading(column), [
+            cell_text(analysis, column, *pair) or ABSENT for pair in zip(values, u, strict=True)
+        ]
+    typed = entry_for(column, analysis.entries).values
+    texts = [
+        _as_typed(column, typed[row], value) if row < len(typed) else ABSENT
+        for row, value in zip(rows, values, strict=True)
+    ]
+    if len(sizes) > 1:  # A reading keeps all its digits: the table is the record of what was measured.
+        bars = ["" if np.isnan(size) else " ± " + show_exact(size, digits=2) for size in u]
+        return column_heading(column), [text + bar for text, bar in zip(texts, bars, strict=True)]
+    common: Rich = (
+        [element("br"), "± " + show_exact(sizes.pop(), column.unit.label if column.clock else "", 2)]
+        if any(sizes)
+        else []
+    )
+    return [*column_heading(column), *common], texts
+
+
+def _as_typed(definition: Measurable, cell: object, value: float) -> str:
+    """Plain digits keep their trailing zeros; anything else is shown as it was understood."""
+    text = "" if is_blank(cell) else str(cell).strip()
+    if re.fullmatch(r"-?[0-9]{1,12}([.,][0-9]{1,10})?", text) and not definition.clock:
+        return re.sub("[.,]", decimal_mark(), text).replace("-", "−")
+    if np.isnan(value):
+        return excerpt(text) or ABSENT
+    return show_clock(value * definition.unit.factor) if definition.clock else show_exact(value)
+
+
+def column_heading(definition: Measurable) -> Rich:
+    unit = "" if definition.clock else definition.unit.label
+    return [symbol(definition.symbol), f" ({unit})" if unit else ""]
+
+
+def _legend(column: ColumnDefinition) -> Rich:
+    name = mathml.symbol(column.symbol)
+    if column.tree is None:
+        return [mathml.math(name), f": {column.label}"] if column.label else []
+    formula = mathml.math(*mathml.equals(name, typeset(column.tree)))
+    return [formula, f": {column.label}"] if column.label else [formula]
+
+
+def _shortened(total: int) -> str:
+    return (
+        _("The first {shown} of {total} are shown.").format(shown=MOST_ROWS, total=total) if total > MOST_ROWS else ""
+    )

@@ -1,0 +1,108 @@
+// The report's layout. Its content arrives as JSON: see blocks.py.
+#import "markup.typ": accent, display-math, markup, muted
+
+#let report = json(bytes(sys.inputs.report))
+#let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"))
+#let tint = rgb("#edf4f7")
+
+#set document(title: report.title, author: report.authors)
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: report.language, fill: rgb("#14191f"))
+#set par(justify: true, leading: 0.6em, spacing: 1.05em)
+#set page(
+  paper: "a4",
+  margin: (x: 24mm, top: 25mm, bottom: 24mm),
+  header: context if counter(page).get().first() > 1 {
+    set text(size: 8.5pt, fill: muted)
+    grid(columns: (1fr, 1fr), align: (left, right), emph(report.title), report.authors.join(", "))
+  },
+  footer: context align(center, text(size: 8.5pt, fill: muted, counter(page).display("1 / 1", both: true))),
+)
+#set heading(numbering: "1.1")
+#show heading: it => block(above: if it.level == 1 { 1.7em } else { 1.3em }, below: 0.8em, sticky: true, {
+  set text(size: if it.level == 1 { 13.5pt } else { 11.5pt }, weight: "semibold")
+  if it.numbering != none { text(fill: accent, counter(heading).display(it.numbering)) + h(0.7em) }
+  it.body
+})
+#show math.equation: set text(font: "New Computer Modern Math", weight: 400)
+#set table(stroke: none, inset: (x: 6pt, y: 3.8pt))
+#set table.hline(stroke: 0.7pt)
+#show table: set par(justify: false, leading: 0.45em)
+#show table: set text(size: 9.2pt, number-width: "tabular")
+#set figure(gap: 0.8em)
+#show figure: set block(above: 1.6em, below: 1.6em)
+#show figure.where(kind: table): set figure.caption(position: top)
+#show figure.caption: it => block(width: 94%, sticky: it.position == top, {
+  set text(size: 9.2pt)
+  box(align(left, text(fill: accent, weight: "semibold", [#it.supplement #context it.counter.display().]) + [ ] + it.body))
+})
+
+#let paragraph(item) = {
+  let body = markup(item.text)
+  if item.tone == "plain" { par(body) }
+  else if item.tone == "note" { par(text(size: 9.2pt, fill: muted, body)) }
+  else { block(width: 100%, stroke: (left: 1.6pt + tones.at(item.tone)), inset: (left: 9pt, y: 2.5pt), body) }
+}
+
+#let data-table(item) = {
+  let styled(row) = row.cells.map(cell => {
+    if row.style == "struck" { text(fill: muted, strike(markup(cell))) }
+    else if row.style == "strong" { text(weight: "semibold", markup(cell)) }
+    else { markup(cell) }
+  })
+  let sides = item.align.clusters()
+  let unbroken(cell, side) = if side == "r" { context box(width: measure(cell).width + 0.1pt, cell) } else { cell }
+  show figure: set block(breakable: item.rows.len() > 14)
+  figure(kind: table, supplement: report.words.table, caption: markup(item.caption), table(
+    columns: sides.len(),
+    align: sides.map(side => (l: left, c: center, r: right).at(side)),
+    table.hline(),
+    table.header(..item.header.map(cell => text(weight: "semibold", markup(cell)))),
+    table.hline(stroke: 0.4pt),
+    ..item.rows.map(row => styled(row).zip(sides).map(pair => unbroken(..pair))).flatten(),
+    table.hline(),
+  ))
+}
+
+#let picture(item) = figure(
+  kind: image,
+  supplement: report.words.figure,
+  caption: markup(item.caption),
+  image(bytes(report.figures.at(str(item.number))), format: "svg", alt: item.description),
+)
+
+#let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
+
+#let show-block(item) = {
+  if item.kind == "heading" { heading(level: item.level, item.text) }
+  else if item.kind == "paragraph" { paragraph(item) }
+  else if item.kind == "prose" { markup(item.content) + parbreak() }
+  else if item.kind == "equation" { display-math(item.math) }
+  else if item.kind == "table" { data-table(item) }
+  else if item.kind == "figure" { picture(item) }
+  else if item.kind == "result" {
+    block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
+      columns: (1fr, auto), column-gutter: 1em, align: horizon, item.label, text(size: 11.5pt, stated(item)),
+    ))
+    for part in item.remarks + item.details { show-block(part) }
+  } else { panic("unknown block", item.kind) }
+}
+
+#block(below: 1.4em, {
+  set par(justify: false)
+  if report.course != "" { block(below: 1.1em, text(size: 10pt, fill: accent, tracking: 0.04em, smallcaps(report.course))) }
+  show title: set text(size: 22pt, weight: "semibold")
+  title(report.title)
+  grid(
+    columns: (1fr, auto), column-gutter: 2em, align: bottom,
+    text(size: 12pt, report.authors.join(" · ")), text(size: 9.5pt, fill: muted, report.status),
+  )
+  line(length: 100%, stroke: 0.9pt + accent)
+  if report.headline.len() > 0 {
+    grid(columns: report.headline.len(), column-gutter: 3em, row-gutter: 0.7em,
+      ..report.headline.map(item => text(size: 9.2pt, fill: muted, item.label)),
+      ..report.headline.map(item => text(size: if report.headline.len() > 2 { 10.5pt } else { 13pt }, stated(item))),
+    )
+  }
+})
+
+#for item in report.blocks { show-block(item) }

@@ -1,0 +1,153 @@
+"""The working behind a result: formula, partial derivatives, numbers put in."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from apps.analysis.formulas.symbolic import partial_derivative, power_product
+from apps.analysis.formulas.tree import Node, walk
+from apps.analysis.formulas.typesetting import is_showable, typeset
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.elements import Element, Inline, element, sentence
+from apps.analysis.markup.mathml import THIN, bracketed, equals, fraction, number, operator, row, squared
+from apps.analysis.numbers.display import show_exact, show_number, show_percent
+from apps.analysis.propagation.budget import COVARIANCE, BudgetRow
+from apps.analysis.propagation.derivation import Input
+from apps.analysis.report.blocks import Block, Equation
+from apps.analysis.report.phrases import paragraph, symbol, working_value
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.units.unit import Unit
+from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.results import Result
+
+MOST_INPUTS_SHOWN = 10
+
+
+def equation(*sides: Inline | None) -> Equation:
+    return Equation(mathml.math(*equals(*sides), display=True))
+
+
+def working(definition: Measurable, result: Result) -> list[Block]:
+    tree = definition.tree
+    if tree is None or result.derivation is None:
+        return []
+    name = mathml.symbol(definition.symbol)
+    numbers = {item.call or item.text: _shown(item) for item in result.derivation.inputs}
+    put_in = typeset(tree, numbers) if is_showable(tree) else None
+    blocks: list[Block] = [
+        equation(name, typeset(tree), put_in, number(working_value(result.value, result.u, result.unit)))
+    ]
+    rows = [item for item in result.budget if item.input and item.u]
+    if not 0 < len(rows) <= MOST_INPUTS_SHOWN or not math.isfinite(result.u):
+        return blocks
+    explanation = _(
+        "Each partial derivative says how much {name} changes when one input does and the others stay fixed:"
+    )
+    blocks.append(paragraph(sentence(explanation, name=symbol(definition.symbol))))
+    blocks += [_derivative(definition, tree, item, numbers, result.unit) for item in rows]
+    return [*blocks, *_combination(definition, tree, result, rows), *_short_form(definition, tree, result, rows)]
+
+
+def input_symbol(tree: Node | None, item: Input) -> Element:
+    """An input as the formula shows it. A curve goes by its name."""
+    if item.call and item.call != item.text:
+        return mathml.upright(item.text)
+    node = next((node for node in walk(tree) if node.text == item.text), None) if tree else None
+    return typeset(node) if node else mathml.upright(item.text)
+
+
+def sensitivity_unit(result: Unit, source: Unit) -> str:
+    return (result.interval / source.interval).label
+
+
+def _shown(item: Input) -> str:
+    value = item.number.value if item.shown is None else item.shown
+    return working_value(float(value), uncertainty(item.number), item.unit)
+
+
+def _u(of: Inline) -> Element:
+    return row(element("mi", "u"), bracketed(of))
+
+
+def _partial(name: Inline, by: Inline) -> Element:
+    return fraction(row(element("mi", "∂"), name), row(element("mi", "∂"), by))
+
+
+def _derivative(definition: Measurable, tree: Node, item: BudgetRow, numbers: dict[str, str], unit: Unit) -> Equation:
+    assert item.input is not None
+    by = item.input.call or item.input.text
+    derivative = partial_derivative(tree, by) if any(node.text == by for node in walk(tree)) else None
+    value = number(show_exact(item.sensitivity or 0.0, sensitivity_unit(unit, item.unit), 4))
+    left = _partial(mathml.symbol(definition.symbol), input_symbol(tree, item.input))
+    if derivative is None:
+        return equation(left, value)
+    return equation(left, typeset(derivative), typeset(derivative, numbers) if derivative.children else None, value)
+
+
+def _added(terms: Sequence[Inline], linear: bool, extra: Sequence[Inline] = ()) -> Element:
+    parts = [part for term in terms for part in (operator("+"), term if linear else squared(term))][1:]
+    return row(*parts, *extra) if linear else element("msqrt", row(*parts, *extra))
+
+
+def _combination(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
+    linear, name = result.conventions.linear, mathml.symbol(definition.symbol)
+    inputs = [input_symbol(tree, item.input) for item in rows if item.input]
+    marks = "||" if linear else "()"
+    general = [bracketed(_partial(name, by), THIN, _u(by), marks=marks) for by in inputs]
+    sizes = [number(show_number(item.contribution, 3)) for item in rows]
+    sizes = [size if "·" not in str(size.children[0]) or linear else bracketed(size) for size in sizes]
+    if linear:
+        text = _("Multiply each by its input’s uncertainty, and add the sizes, as if all errors pushed the same way:")
+    else:
+        text = _("Multiply each by its input’s uncertainty. Independent errors partly cancel, so add their squares:")
+    general_extra: list[Inline] = []
+    extra: list[Inline] = []
+    if covariance := next((item for item in result.budget if item.input is None and item.source == COVARIANCE), None):
+        amount = result.u - sum(item.contribution for item in rows) if linear else covariance.variance
+        general_extra = [operator("+"), element("mi", "C")]
+        extra = [operator("+" if amount > 0 else "−"), number(show_number(abs(amount), 3))]
+        text = f"{_('These inputs have errors in common, and C accounts for that.')} {text}"
+    with_numbers = _added(sizes, linear, extra)
+    if result.unit.label:
+        with_numbers = row(bracketed(with_numbers) if linear else with_numbers, THIN, mathml.upright(result.unit.label))
+    total = number(show_number(result.u, 3, result.unit.label))
+    return [
+        paragraph(text),
+        equation(_u(name), _added(general, linear, general_extra)),
+        equation(_u(name), with_numbers if len(sizes) > 1 or extra else None, total),
+    ]
+
+
+def _short_form(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
+    """Only where it gives the same number: not for correlated inputs, nor temperatures on a scale."""
+    exponents, linear = power_product(tree), result.conventions.linear
+    if not exponents or not result.value or not tree.children:
+        return []
+    general, percents, sizes = [], [], []
+    for item in rows:
+        if item.input is None or item.input.call or not item.input.number.value or item.input.text not in exponents:
+            return []
+        power, relative = abs(exponents[item.input.text]), (item.u or 0) / abs(float(item.input.number.value))
+        by = input_symbol(tree, item.input)
+        term, percent = [fraction(_u(by), by)], [number(show_percent(relative))]
+        if power != 1:
+            term, percent = [_exponent(power), THIN, *term], [_exponent(power), operator("·"), *percent]
+        general.append(row(*term) if linear else bracketed(*term))
+        percents.append(row(*percent) if linear else bracketed(*percent))
+        sizes.append(float(power) * relative)
+    if not math.isclose(sum(sizes) if linear else math.hypot(*sizes), result.relative or 0, rel_tol=1e-9):
+        return []
+    name = mathml.symbol(definition.symbol)
+    left = fraction(_u(name), name)
+    return [
+        paragraph(_("For a product of powers there is a shorter way: use relative errors, each times its exponent.")),
+        equation(left, _added(general, linear)),
+        equation(left, _added(percents, linear), number(show_percent(result.relative))),
+    ]
+
+
+def _exponent(power: Fraction) -> Element:
+    if power.denominator in (3, 6, 7, 9):
+        return fraction(number(str(power.numerator)), number(str(power.denominator)))
+    return number(show_exact(float(power)))

@@ -1,0 +1,1 @@
+"""Repeated readings, columns and comparisons."""

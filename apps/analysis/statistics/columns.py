@@ -1,0 +1,121 @@
+"""One number from a column, or from several quantities."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from apps.analysis.arrays import Array
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, in_row
+from apps.analysis.statistics.distributions import chi2_tail
+from apps.analysis.statistics.readings import scatter_origin
+from apps.analysis.statistics.sample import Summary, deviations, summarise
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.number import Uncertain, chain, norm
+from apps.analysis.uncertainty.sources import Origin, Sample, Source
+
+
+@dataclass(frozen=True)
+class MeanOfColumn:
+    """How a mean's uncertainty came about: `own` is √Σu²/n of the rows' independent errors."""
+
+    summary: Summary
+    own: float
+    shared: float
+
+    @property
+    def from_scatter(self) -> bool:
+        return (self.summary.sem or 0.0) >= self.own
+
+    @property
+    def random(self) -> float:
+        return max(self.summary.sem or 0.0, self.own)
+
+
+@dataclass(frozen=True)
+class Consistency:
+    """χ² = Σ ((xᵢ − mean)/uᵢ)² about a weighted mean, with n − 1 degrees of freedom."""
+
+    chi2: float
+    dof: int
+
+    @property
+    def p(self) -> float:
+        return chi2_tail(self.chi2, self.dof) if self.dof else 1.0
+
+
+def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tuple[Uncertain, MeanOfColumn]:
+    """The mean, with the larger of s/√n and √Σu²/n as its random part; what the rows share is propagated on top.
+
+    Both measure the same thing, so adding them would count it twice. The scatter is stored as the direction of the
+    deviations in the table's `sample`, which correlates two means by their sample covariance / n.
+    """
+    summary = summarise(column.value)
+    weights = ~np.isnan(column.value) / summary.n
+    shared = column.shared_errors().weighted_sum(weights)
+    own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
+    account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear))
+    if not account.from_scatter:
+        random = own.terms
+    elif summary.sem:
+        distances = deviations(column.value)[1]
+        direction = distances / norm(distances)
+        random = {Source(scatter_origin(origin, summary.n), summary.sem, sample, direction, sample): summary.sem}
+    else:
+        random = {}
+    return Uncertain(np.float64(summary.mean), random | shared.terms), account
+
+
+def weighted_mean(column: Uncertain, sample: Sample, linear: bool) -> tuple[Uncertain, Consistency]:
+    """Σwx/Σw with w = 1/u² from the rows' independent errors, so u = (Σw)^−½ and shared errors come on top."""
+    bars = uncertainty(column.row_errors(), linear)
+    if (bars == 0).any():
+        row = int(np.argmax(bars == 0))
+        raise AnalysisError("zero-error-bar", in_row(row, _no_weight()), row)
+    weights, consistency = weights_for(column.value, bars)
+    own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
+    return Uncertain(own.value, own.terms | column.shared_errors().weighted_sum(weights).terms), consistency
+
+
+def weights_for(values: Array, u: Array) -> tuple[Array, Consistency]:
+    """Weights in proportion to 1/u² that add up to 1 (0 where the value is NaN), and the χ² about their mean."""
+    if (u == 0).any():
+        raise AnalysisError("zero-error-bar", _no_weight())
+    present = ~np.isnan(values)
+    weights = np.where(present, np.square(np.min(u[present]) / u), 0.0)
+    weights /= weights.sum()
+    pulls = (values[present] - weights[present] @ values[present]) / u[present]
+    return weights, Consistency(float(pulls @ pulls), len(pulls) - 1)
+
+
+def midrange(values: Array, origin: Origin) -> Uncertain:
+    """(max + min)/2 ± (max − min)/2. The values' own uncertainties are set aside."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    origin = replace(origin, component="range", method=_("half the distance from the smallest to the largest value"))
+    return Uncertain.of(low / 2 + high / 2, [Source(origin, high / 2 - low / 2)])
+
+
+def correlation(columns: Sequence[Array]) -> float | None:
+    """Pearson's r = Σ dx·dy / √(Σdx²·Σdy²) over the rows that have both; None if either does not vary."""
+    both = ~np.isnan(columns[0]) & ~np.isnan(columns[1])
+    if not both.any():
+        return None
+    dx, dy = (deviations(values[both])[1] for values in columns)
+    if not (0 < norm(dx) < math.inf and 0 < norm(dy) < math.inf):
+        return None
+    return float(np.clip((dx / norm(dx)) @ (dy / norm(dy)), -1, 1))
+
+
+def _error_bars(column: Uncertain, linear: bool) -> Uncertain:
+    """The rows' own errors, stretched so that in quadrature each row has the bar that the course gives it."""
+    own = column.row_errors()
+    if not linear or len(own.terms) < 2:
+        return own
+    quadrature = uncertainty(own)
+    return chain(own.value, [(np.where(quadrature > 0, uncertainty(own, True) / quadrature, 1.0), own)])
+
+
+def _no_weight() -> str:
+    return _("A weighted mean needs an uncertainty on every value, and one has none. Give it one, or use mean.")

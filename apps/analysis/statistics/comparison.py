@@ -1,0 +1,46 @@
+"""Do two results agree?"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from apps.analysis.numbers.rounding import trimmed
+from apps.analysis.statistics.distributions import two_sided_p
+from apps.analysis.uncertainty.estimate import Estimate
+
+Verdict = Literal["compatible", "doubtful", "incompatible"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`z`, `p` and `verdict` are None when the difference has no uncertainty to judge it by."""
+
+    reference: Estimate
+    discrepancy: float
+    u: float
+    relative: float | None
+    z: float | None
+    p: float | None
+    verdict: Verdict | None
+
+    @property
+    def is_weak(self) -> bool:
+        """Few readings can leave a large z quite likely."""
+        return self.verdict not in (None, "compatible") and (self.p or 0) > 0.05
+
+
+def compare(result: Estimate, reference: Estimate) -> Comparison:
+    """z = |a − b| / u(a − b), so what the two share cancels; p is two-sided, from Student's t.
+
+    Both are in one unit. The relative discrepancy refers to the one with the smaller uncertainty.
+    """
+    difference = Estimate(result.number - reference.number, result.unit.interval, result.conventions)
+    discrepancy = abs(difference.value)
+    base = abs(result.value if result.u < reference.u else reference.value)
+    relative = discrepancy / base if base else None
+    if not 0 < difference.u < math.inf:
+        return Comparison(reference, discrepancy, difference.u, relative, None, None, None)
+    z = discrepancy / difference.u
+    judged = round(float(trimmed(z)), 9)  # 10.2 against 10 ± 0.1 is z = 2, whatever binary makes of it.
+    verdict: Verdict = "compatible" if judged < 2 else "doubtful" if judged < 3 else "incompatible"
+    return Comparison(reference, discrepancy, difference.u, relative, z, two_sided_p(z, difference.dof), verdict)

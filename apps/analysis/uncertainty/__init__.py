@@ -1,0 +1,1 @@
+"""The one kind of uncertain number that every result is."""

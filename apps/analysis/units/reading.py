@@ -1,0 +1,69 @@
+"""A typed value, converted to the unit that its place expects."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import time
+from decimal import Decimal
+
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.typed import Typed, read_clock, read_number
+from apps.analysis.problems import AnalysisError, excerpt
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.unit import Unit
+
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,]([0-9]{1,20}))?")
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    value: float
+    last_digit: float
+    u: float | None = None
+
+
+def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:
+    """Text or a number, in `unit` unless it names its own. With `clock`, `13:05` counts from midnight."""
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal | time):
+        raise AnalysisError("not-a-number", _("“{text}” is not a number.").format(text=excerpt(str(cell))))
+    text = str(cell)
+    as_clock = read_clock(text) if clock and isinstance(cell, str | time) else None
+    if as_clock is None and (plain := _PLAIN.fullmatch(text)):
+        return Reading(float(text.replace(",", ".")), 10.0 ** -len(plain[1] or ""))
+    typed = as_clock or read_number(text)
+    try:
+        reading = _converted(typed, unit)
+    except AnalysisError as error:
+        if error.code == "unknown-unit":
+            message = _("“{text}” is not a number, nor a number with a known unit. Type it like 1,73 or 1.73.")
+        else:
+            message = _("“{text}” has the wrong kind of unit. {reason}")
+        raise AnalysisError(error.code, message.format(text=excerpt(text), reason=error.message)) from None
+    if not math.isfinite(reading.value) or not math.isfinite(reading.u or 0):
+        raise AnalysisError("out-of-range", _("“{text}” is too large to compute with.").format(text=excerpt(text)))
+    return reading
+
+
+def read_size(cell: object, unit: Unit, of: float | None = None) -> float:
+    """An uncertainty, a resolution or a range: not negative. `2 %` is a share of the value `of`, if one is given."""
+    text = cell.strip().removeprefix("±").strip() if isinstance(cell, str) else cell
+    if of is not None and isinstance(text, str) and text.endswith("%") and unit.label != "%":
+        return abs(of) * read_size(text, read_unit(""))
+    reading = read_value(text, unit.interval)
+    if reading.value < 0 or reading.u is not None:
+        message = _("“{text}” cannot be an uncertainty. Type one number that is not negative.")
+        raise AnalysisError("negative-uncertainty", message.format(text=excerpt(str(cell))))
+    return reading.value
+
+
+def _converted(typed: Typed, unit: Unit) -> Reading:
+    relative = typed.error_unit == "%" and (typed.unit or unit.label) != "%"
+    value_text = typed.unit or ("" if relative else typed.error_unit)
+    given = read_unit(value_text) if value_text else unit
+    scale, shift = (given.interval if unit.level == 0 else given).conversion_to(unit)
+    error = typed.error
+    if error is not None and relative:
+        error *= abs(typed.value) * scale / 100
+    elif error is not None:
+        error *= read_unit(typed.error_unit).conversion_to(unit)[0] if typed.error_unit else scale
+    return Reading(typed.value * scale + shift, typed.last_digit * scale, error)

@@ -1,0 +1,188 @@
+"""An evaluated worksheet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from apps.analysis import limits
+from apps.analysis.fitting.result import Fit
+from apps.analysis.formulas.constants import CONSTANTS, constant
+from apps.analysis.formulas.functions import affine
+from apps.analysis.formulas.parser import is_identifier
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.display import show_percent
+from apps.analysis.problems import AnalysisError, BlockedError, Problem, excerpt, suggestion
+from apps.analysis.propagation.derivation import Derivation, Input
+from apps.analysis.propagation.monte_carlo import MonteCarlo, Simulation
+from apps.analysis.statistics.comparison import Comparison, compare
+from apps.analysis.uncertainty.estimate import Estimate
+from apps.analysis.uncertainty.number import Uncertain
+from apps.analysis.uncertainty.sources import Origin, Source
+from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet.definitions import FitDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.results import Result
+from apps.analysis.worksheet.state import State
+
+
+class Analysis:
+    """Whatever could not be computed is absent from `quantities`, `columns` and `fits`; `problems` says why.
+
+    `teams` holds each team's own analysis, in the order of the class table's rows.
+    """
+
+    def __init__(self, state: State, teams: Sequence["Analysis"] = ()) -> None:
+        self.state, self.teams = state, teams
+        self.worksheet, self.entries, self.tables, self.blocked = (
+            state.worksheet,
+            state.entries,
+            state.tables,
+            state.blocked,
+        )
+        self.fits: dict[str, Fit] = {name: state.fits[name] for name in self.worksheet.fits if name in state.fits}
+        self._meter = limits.Meter()
+
+    @cached_property
+    def quantities(self) -> dict[str, Result]:
+        return {
+            name: Result(
+                value.number,
+                quantity.unit,
+                self.worksheet.conventions,
+                name,
+                self._meter,
+                value.derivation,
+                value.readings,
+            )
+            for name, quantity in self.worksheet.quantities.items()
+            if (value := self.state.values.get(name))
+        }
+
+    @cached_property
+    def columns(self) -> dict[str, Uncertain]:
+        """By `table.column`, excluded rows included."""
+        return {name: self.state.values[name].number for name in self.worksheet.columns if name in self.state.values}
+
+    def parameter(self, fit: str, name: str) -> Result:
+        estimate = self.fits[fit].parameters[name]
+        return Result(estimate.number, estimate.unit, estimate.conventions, fit, self._meter)
+
+    def row_result(self, column: str, row: int) -> Result:
+        """One cell of a column as a quantity, with its own budget and working."""
+        value, unit = self.state.values[column], self.worksheet.columns[column].unit
+        with np.errstate(all="ignore"):
+            derivation = value.derivation and value.derivation.at(row)
+            return Result(value.number.at(row), unit, self.worksheet.conventions, column, self._meter, derivation)
+
+    @property
+    def comparisons(self) -> dict[str, Comparison]:
+        return self._compared[0]
+
+    @property
+    def monte_carlo(self) -> dict[str, MonteCarlo]:
+        return self._simulated[0]
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        with np.errstate(all="ignore"):
+            return [*self.state.problems, *self._compared[1], *self._simulated[1], *self._cautions()]
+
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.level == "error" for problem in self.problems)
+
+    def problems_at(self, key: str) -> list[Problem]:
+        return [problem for problem in self.problems if f"{problem.where}.".startswith(f"{key}.")]
+
+    @cached_property
+    def _compared(self) -> tuple[dict[str, Comparison], list[Problem]]:
+        comparisons, problems = {}, []
+        for name, quantity in self.worksheet.quantities.items():
+            try:
+                if quantity.spec.reference is not None:
+                    reference = self.reference_for(quantity)
+                    if name in self.quantities:
+                        comparisons[name] = compare(self.quantities[name], reference)
+            except AnalysisError as error:
+                problems.append(error.at(f"{quantity.key}.reference"))
+            except BlockedError:
+                continue
+        return comparisons, problems
+
+    def reference_for(self, quantity: QuantityDefinition) -> Estimate:
+        """What the quantity is to be compared with, in its own unit."""
+        given, conventions = quantity.spec.reference, self.worksheet.conventions
+        if isinstance(given, str) and all(map(is_identifier, given.strip().split("."))):
+            other = self._named(given.strip())
+            number = affine(*other.unit.conversion_to(quantity.unit))(other.number)
+            return Estimate(number, quantity.unit, conventions)
+        reading = read_value(given, quantity.unit, quantity.clock)
+        origin = Origin(quantity.name, "reference", unit=quantity.unit, shared=True)
+        return Estimate(Uncertain.of(reading.value, [Source(origin, reading.u or 0.0)]), quantity.unit, conventions)
+
+    def _named(self, name: str) -> Estimate:
+        fit, _dot, parameter = name.partition(".")
+        if name in self.quantities:
+            return self.quantities[name]
+        if fit in self.fits and parameter in self.fits[fit].parameters:
+            return self.fits[fit].parameters[parameter]
+        if name in CONSTANTS:
+            return Estimate(*constant(name), self.worksheet.conventions)
+        if name in self.worksheet.spec.quantities or (fit in self.worksheet.spec.fits and fit not in self.fits):
+            raise BlockedError(name)
+        message = _("“{name}” is not defined in this worksheet.").format(name=excerpt(name))
+        raise AnalysisError("unknown-name", message + suggestion(name, self.worksheet.quantities))
+
+    @cached_property
+    def _simulated(self) -> tuple[dict[str, MonteCarlo], list[Problem]]:
+        simulations, problems, steps = {}, [], 0
+        for name, result in self.quantities.items():
+            quantity = self.worksheet.quantities[name]
+            if not quantity.spec.monte_carlo:
+                continue
+            simulation = Simulation(result.derivation or Derivation((Input(name, name, result.number, result.unit),)))
+            if steps + simulation.steps > limits.MONTE_CARLO_STEPS:
+                message = _("Monte Carlo would take too long. Ask for it on fewer or simpler quantities.")
+                problems.append(Problem(quantity.key, "error", "too-much-work", message))
+                continue
+            steps += simulation.steps
+            found = simulation.run(result)
+            if found is not None:
+                simulations[name] = found
+            if found is None or found.undefined:
+                message = _("The formula is undefined for {share} of the Monte Carlo draws, which are left out.")
+                share = show_percent(found.undefined) if found else _("most")
+                problems.append(Problem(quantity.key, "warning", "monte-carlo", message.format(share=share)))
+        return simulations, problems
+
+    def _cautions(self) -> Iterator[Problem]:
+        for definition in self.worksheet.definitions.values():
+            formula = definition.formula if isinstance(definition, Measurable | FitDefinition) else None
+            if formula and formula.in_kelvin:
+                message = _(
+                    "“{names}” is a temperature, so it was taken in kelvin here. If it is a difference of "
+                    "temperatures, give it the unit Δ°C."
+                )
+                yield Problem(
+                    definition.key, "warning", "kelvin", message.format(names=excerpt(", ".join(formula.in_kelvin)))
+                )
+        for name, result in self.quantities.items():
+            if caution := self._first_order_caution(result):
+                yield Problem(self.worksheet.quantities[name].key, "warning", "first-order", caution)
+            elif not result.u and (result.readings or (result.reduction and result.reduction.account)):
+                message = _(
+                    "The readings show no scatter, so the uncertainty comes out as 0. Add the instrument’s resolution."
+                )
+                yield Problem(self.worksheet.quantities[name].key, "warning", "no-uncertainty", message)
+
+    def _first_order_caution(self, result: Result) -> str | None:
+        if not math.isfinite(result.u):
+            return _("The formula is infinitely steep here, so the usual rule gives no uncertainty. Use Monte Carlo.")
+        if result.derivation and (stationary := result.derivation.stationary_inputs()):
+            message = _(
+                "The formula is flat in “{names}” at this point, so the usual rule misses that uncertainty. "
+                "Monte Carlo shows its effect."
+            )
+            return message.format(names=", ".join(item.text for item in stationary))
+        return None

@@ -1,0 +1,77 @@
+"""Reading an entry's cells into arrays. A bad cell becomes a problem and an empty row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from apps.analysis.arrays import Array
+from apps.analysis.problems import AnalysisError
+from apps.analysis.units.reading import read_size, read_value
+from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.entries import Entry, is_blank
+
+_PLAIN_LINES = re.compile(r"(?:-?[0-9]{1,20}+(?:\.[0-9]{1,20}+)?+\n)*+")
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """`typed_u` was typed after a ± inside the cell, and `stated_u` beside it; both are NaN where there is none."""
+
+    values: Array
+    last_digits: Array
+    typed_u: Array
+    stated_u: Array
+    errors: list[AnalysisError]
+
+
+def read_cells(definition: Measurable, entry: Entry, length: int) -> Cells:
+    cells = Cells(*np.full((4, length), np.nan), errors=[])  # type: ignore[misc]
+    values = entry.values[:length]
+    needs_digits = definition.clock or any(c.spec.kind == "last-digit" for c in definition.components)
+    plain = None if needs_digits else _plain_numbers(values)
+    if plain is not None:
+        cells.values[: len(plain)] = plain
+    else:
+        for row, cell in enumerate(values):
+            try:
+                if not is_blank(cell):
+                    reading = read_value(cell, definition.unit, definition.clock)
+                    cells.values[row], cells.last_digits[row] = reading.value, reading.last_digit
+                    cells.typed_u[row] = np.nan if reading.u is None else reading.u
+            except AnalysisError as error:
+                cells.errors.append(AnalysisError(error.code, error.message, row))
+    _read_stated(cells, definition, entry.uncertainties[:length])
+    return cells
+
+
+def _read_stated(cells: Cells, definition: Measurable, stated: Sequence[Any]) -> None:
+    plain = _plain_numbers(stated)
+    if plain is not None and (plain >= 0).all():
+        cells.stated_u[: len(plain)] = plain
+        return
+    for row, cell in enumerate(stated):
+        try:
+            if not is_blank(cell):
+                of = cells.values[row] if len(stated) > 1 else np.nanmean(cells.values)
+                cells.stated_u[row] = read_size(cell, definition.unit, of=float(of))
+        except AnalysisError as error:
+            cells.errors.append(AnalysisError("bad-uncertainty", error.message, row))
+
+
+def _plain_numbers(cells: Sequence[Any]) -> Array | None:
+    """All cells at once, if each is a finite number or plain digits; None sends them one by one."""
+    kinds = {cells.dtype.type} if isinstance(cells, np.ndarray) else set(map(type, cells))
+    if kinds == {str}:
+        text = "\n".join(cells).replace(",", ".") + "\n"
+        lines = text.split()
+        return np.array(lines, dtype=float) if len(lines) == len(cells) and _PLAIN_LINES.fullmatch(text) else None
+    if not all(kind.__name__ in ("float", "int", "Decimal", "float64", "int64") for kind in kinds):
+        return None
+    try:
+        numbers = np.array(cells, dtype=float)
+    except OverflowError:
+        return None
+    return numbers if np.isfinite(numbers).all() else None

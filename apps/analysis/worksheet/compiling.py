@@ -1,0 +1,217 @@
+"""From TOML to a `Worksheet`. Whatever is wrong becomes a problem, and the rest is still compiled."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from apps.analysis.conventions import DEFAULT_CONVENTIONS, Conventions
+from apps.analysis.formulas.compiler import compile_formula
+from apps.analysis.formulas.parser import is_identifier
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
+from apps.analysis.uncertainty.correlating import check_possible
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.worksheet import schema
+from apps.analysis.worksheet.compiling_fits import compile_fit, compile_plot
+from apps.analysis.worksheet.components import compile_component
+from apps.analysis.worksheet.definitions import (
+    CLASS,
+    ColumnDefinition,
+    Definition,
+    QuantityDefinition,
+    Reach,
+    TableDefinition,
+    Worksheet,
+    quantity_key,
+)
+from apps.analysis.worksheet.loading import decode, known_keys, parse_toml, validated
+from apps.analysis.worksheet.outline import Item, Outline
+from apps.analysis.worksheet.scope import WorksheetScope
+
+
+def compile_worksheet(
+    source: str | bytes | Mapping[str, Any], conventions: Conventions = DEFAULT_CONVENTIONS
+) -> Worksheet:
+    """Compile TOML, or the keys that it holds. `conventions` are the course's; the worksheet may override them."""
+    problems: list[Problem] = []
+    try:
+        text = decode(source) if isinstance(source, bytes) else source
+        keys = parse_toml(text) if isinstance(text, str) else dict(text)
+        _check_format(keys)
+        spec = validated(schema.WorksheetSpec, known_keys(schema.WorksheetSpec, keys, "", problems), "", problems)
+        choices = spec and validated(schema.ConventionsSpec, spec.conventions, "conventions", problems)
+        if spec and choices:
+            return _Compilation(spec, conventions.overridden(dict(choices)), problems).worksheet()
+    except AnalysisError as error:
+        problems.append(error.at("format" if error.code == "format" else "worksheet"))
+    return Worksheet(schema.WorksheetSpec(), conventions, tuple(problems))
+
+
+def _check_format(keys: Mapping[str, Any]) -> None:
+    if keys.get("format") != schema.FORMAT:
+        message = _("A worksheet must start with format = {format}. Later formats need a newer Labsite.")
+        raise AnalysisError("format", message.format(format=schema.FORMAT))
+
+
+class _Compilation:
+    def __init__(self, spec: schema.WorksheetSpec, conventions: Conventions, problems: list[Problem]) -> None:
+        self.spec, self.conventions, self.problems = spec, conventions, problems
+        self.outline = Outline(spec, problems)
+        self.instruments = self._each(schema.InstrumentSpec, "instruments")
+        self.definitions: dict[str, Definition] = {}
+
+    def worksheet(self) -> Worksheet:
+        for key in self._order():
+            item = self.outline.items[key]
+            if item.spec is not None and item.mentions <= self.definitions.keys():
+                try:
+                    self._define(key, item)
+                except AnalysisError as error:
+                    self.problems.append(error.at(key))
+        correlations = self._correlations()
+        sections = self._each(schema.SectionSpec, "sections")
+        declared = self.outline.declared
+        return Worksheet(
+            self.spec, self.conventions, tuple(self.problems), self.definitions, declared, correlations, sections
+        )
+
+    def _each(self, spec: Any, group: str) -> dict[str, Any]:
+        found = {}
+        for name, given in getattr(self.spec, group).items():
+            if not is_identifier(name):
+                message = _("“{name}” cannot be a name. Use up to 60 letters, digits and _, starting with a letter.")
+                self.problems.append(
+                    Problem(f"{group}.{name}", "error", "bad-name", message.format(name=excerpt(name)))
+                )
+            elif valid := validated(spec, given, f"{group}.{name}", self.problems):
+                found[name] = valid
+        return found
+
+    def _order(self) -> Iterator[str]:
+        graph = {key: sorted(item.mentions) for key, item in self.outline.items.items()}
+        while True:
+            try:
+                return iter(list(TopologicalSorter(graph).static_order()))
+            except CycleError as error:
+                cycle: list[str] = error.args[1][::-1]
+            path = " → ".join(self.outline.items[key].name for key in cycle[:12])
+            for key in cycle[:-1]:
+                graph[key], self.outline.items[key].spec = [], None
+                if key in self.outline.declared:
+                    message = _("The definitions go round in a circle: {path}.").format(path=path)
+                    self.problems.append(Problem(key, "error", "cycle", message))
+
+    def _define(self, key: str, item: Item) -> None:
+        scope = WorksheetScope(self.outline, self.definitions, item.table)
+        definition: Definition
+        match item.spec:
+            case schema.TableSpec():
+                definition = self._table(key, item)
+            case schema.FitSpec():
+                definition = compile_fit(key, item, scope)
+            case schema.PlotSpec():
+                definition = compile_plot(key, item, scope)
+            case _ if item.table == CLASS and self.outline.server_has_class:
+                definition = self._class_column(key, item)
+            case _:
+                definition = self._measurable(key, item, scope)
+        reach = max([definition.reach, *(self.definitions[need].reach for need in definition.needs)])
+        self.definitions[key] = replace(definition, reach=reach)
+
+    def _table(self, key: str, item: Item) -> TableDefinition:
+        columns = [other for other in self.outline.items.values() if other.table == item.name]
+        entered = any(column.spec and column.spec.is_entered for column in columns)
+        reach = Reach.TEAM if entered and item.spec.filled_by == "students" else Reach.SHARED
+        if item.name == CLASS and self.outline.server_has_class:
+            reach = Reach.CLASS
+        names = tuple(column.name for column in columns)
+        return TableDefinition(
+            key=key, name=item.name, label=item.spec.label, reach=reach, spec=item.spec, columns=names
+        )
+
+    def _class_column(self, key: str, item: Item) -> ColumnDefinition:
+        quantity = self.definitions[quantity_key(item.name.partition(".")[2])]
+        assert isinstance(quantity, QuantityDefinition)
+        return ColumnDefinition(
+            key=key,
+            name=item.name,
+            label=quantity.label,
+            # Not the quantity: the class has a result before this team does.
+            needs=frozenset({f"tables.{CLASS}"}),
+            unit=quantity.unit,
+            clock=quantity.clock,
+            spec=item.spec,
+            table=CLASS,
+            pools=quantity.name,
+        )
+
+    def _measurable(self, key: str, item: Item, scope: WorksheetScope) -> Definition:
+        spec = item.spec
+        unit = read_unit(spec.unit) if spec.unit is not None else None
+        formula = compile_formula(item.tree, scope, unit) if item.tree else None
+        unit = formula.unit if formula else unit or read_unit("s" if spec.clock else "")
+        if spec.clock and unit.dimension != read_unit("s").dimension:
+            raise AnalysisError("unit-mismatch", _("clock = true needs a unit of time, such as min."))
+        if formula and any(component.kind in ("student", "last-digit") for component in spec.u):
+            raise AnalysisError(
+                "invalid", _("A formula’s result is not typed, so it has no last digit or stated uncertainty.")
+            )
+        if formula and formula.table not in (None, item.table):
+            message = _(
+                "This formula gives a value for each row of {table}. Reduce them to one, for instance with mean( )."
+            )
+            raise AnalysisError("column-as-quantity", message.format(table=formula.table))
+        # Whatever reads a table's columns also depends on which of its rows are excluded.
+        needs = set(formula.needs if formula else ())
+        needs |= {need.partition(".columns.")[0] for need in needs if need.startswith("tables.")}
+        if any(self._pools_the_class(need) for need in needs):
+            raise AnalysisError("invalid", _("The class table has no column for a result that itself uses the class."))
+        common = {
+            "key": key,
+            "name": item.name,
+            "label": spec.label,
+            "unit": unit,
+            "clock": spec.clock,
+            "components": tuple(compile_component(c, unit, self.conventions, self.instruments) for c in spec.u),
+            "tree": item.tree,
+            "formula": formula,
+            "spec": spec,
+        }
+        if item.table is None:
+            reach = Reach.TEAM if spec.is_entered and spec.filled_by == "students" else Reach.SHARED
+            return QuantityDefinition(**common, needs=frozenset(needs), reach=reach)
+        # A given column keeps one set of errors for all teams, even beside columns that teams fill in.
+        needs |= {f"tables.{item.table}"} if spec.values is None else set()
+        return ColumnDefinition(**common, needs=frozenset(needs), table=item.table)
+
+    def _pools_the_class(self, key: str) -> bool:
+        pools = getattr(self.definitions[key], "pools", None)
+        return pools is not None and self.definitions[quantity_key(pools)].reach == Reach.CLASS
+
+    def _correlations(self) -> dict[tuple[str, str], float]:
+        measured = {d.name: d for d in self.definitions.values() if isinstance(d, QuantityDefinition) and not d.formula}
+        found: dict[tuple[str, str], float] = {}
+        for index, given in enumerate(self.spec.correlations):
+            where = f"correlations.{index}"
+            if (spec := validated(schema.CorrelationSpec, given, where, self.problems)) is None:
+                continue
+            a, b = spec.between
+            if unknown := next((name for name in (a, b) if name not in measured), None):
+                message = _("“{name}” is not a measured quantity.").format(name=excerpt(unknown))
+                message += suggestion(unknown, measured)
+            elif a == b or (a, b) in found or (b, a) in found:
+                message = _("Name two different quantities, and each pair only once.")
+            elif measured[a].reach != measured[b].reach:
+                message = _("Both quantities must be measured by the teams, or both be given.")
+            else:
+                found[a, b] = spec.r
+                continue
+            self.problems.append(Problem(where, "error", "invalid", message))
+        try:
+            if found:
+                check_possible(sorted({name for pair in found for name in pair}), found)
+        except AnalysisError as error:
+            self.problems.append(error.at("correlations"))
+            return {}
+        return found

@@ -1,0 +1,155 @@
+"""A compiled worksheet: checked, put in order, and ready to evaluate many times."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+from apps.analysis.conventions import Conventions
+from apps.analysis.formulas.expressions import Expression
+from apps.analysis.formulas.tree import Node
+from apps.analysis.problems import Problem
+from apps.analysis.units.unit import ONE, Unit
+from apps.analysis.worksheet.components import Component
+from apps.analysis.worksheet.schema import (
+    ColumnSpec,
+    FitSpec,
+    PlotSpec,
+    QuantitySpec,
+    SectionSpec,
+    TableSpec,
+    WorksheetSpec,
+)
+
+CLASS = "class"
+
+
+class Reach(IntEnum):
+    """Whose entries a definition depends on, and so how often it is evaluated."""
+
+    SHARED = 0
+    TEAM = 1
+    CLASS = 2
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Definition:
+    """`key` is its place in the worksheet, as problems give it; `needs` holds the keys that it is computed from."""
+
+    key: str
+    name: str
+    label: str = ""
+    reach: Reach = Reach.SHARED
+    needs: frozenset[str] = frozenset()
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.rpartition(".")[2]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Measurable(Definition):
+    unit: Unit = ONE
+    clock: bool = False
+    components: tuple[Component, ...] = ()
+    tree: Node | None = None
+    formula: Expression | None = None
+
+    @property
+    def symbol(self) -> str:
+        return self.name.rpartition(".")[2]
+
+    @property
+    def asks_uncertainty(self) -> bool:
+        return any(component.spec.kind == "student" for component in self.components)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class QuantityDefinition(Measurable):
+    spec: QuantitySpec
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ColumnDefinition(Measurable):
+    """`pools` is the team quantity that a column of the class table collects."""
+
+    spec: ColumnSpec
+    table: str
+    pools: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TableDefinition(Definition):
+    spec: TableSpec
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlotDefinition(Definition):
+    spec: PlotSpec
+    x: ColumnDefinition
+    y: ColumnDefinition
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FitDefinition(PlotDefinition):
+    spec: FitSpec
+    parameters: dict[str, Unit]
+    tree: Node | None = None
+    formula: Expression | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Worksheet:
+    """`definitions` is in an order of evaluation; `declared` lists all keys in the author's order, failed ones too."""
+
+    spec: WorksheetSpec
+    conventions: Conventions
+    problems: tuple[Problem, ...] = ()
+    definitions: dict[str, Definition] = field(default_factory=dict)
+    declared: tuple[str, ...] = ()
+    correlations: dict[tuple[str, str], float] = field(default_factory=dict)
+    sections: dict[str, SectionSpec] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return self.spec.title
+
+    @cached_property
+    def quantities(self) -> dict[str, QuantityDefinition]:
+        return {d.name: d for d in self._in_order() if isinstance(d, QuantityDefinition)}
+
+    @cached_property
+    def tables(self) -> dict[str, TableDefinition]:
+        return {d.name: d for d in self._in_order() if isinstance(d, TableDefinition)}
+
+    @cached_property
+    def columns(self) -> dict[str, ColumnDefinition]:
+        return {d.name: d for d in self._in_order() if isinstance(d, ColumnDefinition)}
+
+    @cached_property
+    def fits(self) -> dict[str, FitDefinition]:
+        return {d.name: d for d in self._in_order() if isinstance(d, FitDefinition)}
+
+    @cached_property
+    def plots(self) -> dict[str, PlotDefinition]:
+        return {d.name: d for d in self._in_order() if type(d) is PlotDefinition}
+
+    def columns_of(self, table: str) -> list[ColumnDefinition]:
+        return [column for column in self.columns.values() if column.table == table]
+
+    def title_of(self, name: str) -> str:
+        found = self.quantities.get(name) or self.columns.get(name) or self.fits.get(name)
+        return found.title if found else name
+
+    def _in_order(self) -> list[Definition]:
+        keys = dict.fromkeys([*self.declared, *self.definitions])
+        return [self.definitions[key] for key in keys if key in self.definitions]
+
+
+def quantity_key(name: str) -> str:
+    return f"quantities.{name}"
+
+
+def column_key(name: str) -> str:
+    table, _dot, column = name.partition(".")
+    return f"tables.{table}.columns.{column}"

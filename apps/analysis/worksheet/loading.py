@@ -1,0 +1,102 @@
+"""A worksheet file to validated keys, with a problem for each thing that is wrong."""
+
+import codecs
+import tomllib
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from apps.analysis import limits
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
+from apps.analysis.worksheet import schema
+
+Spec = TypeVar("Spec", bound=BaseModel)
+_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+_NESTED: dict[str, type[BaseModel]] = {
+    "u": schema.ComponentSpec,
+    "parameters": schema.ParameterSpec,
+    "ranges": schema.RangeSpec,
+    "excluded": schema.Exclusion,
+}
+
+
+def decode(content: bytes) -> str:
+    """UTF-8, or whatever a byte-order mark declares. Other encodings are refused, since a guess could change a unit."""
+    if len(content) > limits.WORKSHEET_BYTES:
+        raise _too_large()
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+    else:
+        if "\0" not in text:
+            return text
+        line = text[: text.index("\0")].count("\n") + 1
+    raise AnalysisError("encoding", _("Line {line} is not UTF-8 text. Save the file as UTF-8.").format(line=line))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Floats stay decimal, so that 40.40 keeps its last digit."""
+    if len(text) > limits.WORKSHEET_BYTES:
+        raise _too_large()
+    lines = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(lines, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        reason = _("it nests too deeply") if isinstance(error, RecursionError) else str(error)[:200]
+        raise AnalysisError("toml", _("The worksheet is not valid TOML: {reason}.").format(reason=reason)) from None
+
+
+def validated(spec: type[Spec], given: Any, where: str, problems: list[Problem]) -> Spec | None:
+    try:
+        return spec.model_validate(given)
+    except ValidationError as error:
+        problems.extend(_problem(spec, where, detail) for detail in error.errors()[:10])
+        return None
+
+
+def known_keys(spec: type[BaseModel], given: dict[str, Any], where: str, problems: list[Problem]) -> dict[str, Any]:
+    """Reports unknown keys and leaves them out, where the rest makes sense without them."""
+    problems.extend(_unknown_key(spec, _joined(where, key), key) for key in given if key not in spec.model_fields)
+    return {key: value for key, value in given.items() if key in spec.model_fields}
+
+
+def _problem(spec: type[BaseModel], where: str, detail: ErrorDetails) -> Problem:
+    keys = [key for key in detail["loc"] if isinstance(key, str)]
+    place, key = _joined(where, *keys) or "worksheet", keys[-1] if keys else where.rpartition(".")[2]
+    context = detail.get("ctx", {})
+    match detail["type"]:
+        case "extra_forbidden":
+            return _unknown_key(_NESTED.get(keys[0], spec) if len(keys) > 1 else spec, place, key)
+        case "value_error":
+            message = str(context["error"])
+        case "missing":
+            message = _("“{key}” is missing.").format(key=key)
+        case "literal_error":
+            message = _("“{given}” is not a choice here. Use {choices}.")
+            message = message.format(given=excerpt(str(detail["input"])), choices=context["expected"])
+        case "model_type" | "dict_type":
+            message = _("“{key}” must be a table of keys, as in {key} = {{ … }}.").format(key=key)
+        case "too_long" | "string_too_long":
+            message = _("“{key}” is too long: the limit is {limit}.").format(key=key, limit=context["max_length"])
+        case _other:
+            message = _("“{key}” is not valid: {reason}.").format(key=key, reason=detail["msg"])
+    return Problem(place, "error", "invalid", message)
+
+
+def _unknown_key(spec: type[BaseModel], place: str, key: str) -> Problem:
+    message = _("“{key}” is not a known key.").format(key=excerpt(key)) + suggestion(key, spec.model_fields)
+    return Problem(place, "error", "unknown-key", message)
+
+
+def _joined(*parts: str) -> str:
+    return ".".join(filter(None, parts))
+
+
+def _too_large() -> AnalysisError:
+    message = _("The worksheet is larger than {limit} MB.").format(limit=limits.WORKSHEET_BYTES // 1_000_000)
+    return AnalysisError("too-large", message)

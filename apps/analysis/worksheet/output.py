@@ -1,0 +1,90 @@
+"""An analysis as the JSON that `labsite analyse --json` prints. See docs/command-line.md."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apps.analysis.fitting.result import Fit
+from apps.analysis.propagation.budget import BudgetRow
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.results import Result
+
+Json = dict[str, Any]
+
+
+def as_json(analysis: Analysis) -> Json:
+    """Plain, strict JSON: whatever is not a finite number is null."""
+    with np.errstate(all="ignore"):
+        document = {
+            "title": analysis.worksheet.title,
+            "conventions": vars(analysis.worksheet.conventions),
+            "quantities": {name: _quantity(analysis, name) for name in analysis.quantities},
+            "tables": {name: _table(analysis, name) for name in analysis.worksheet.tables if name in analysis.tables},
+            "fits": {name: _fit(analysis, name, fit) for name, fit in analysis.fits.items()},
+            "problems": [_fields(problem, "where level code message row") for problem in analysis.problems],
+        }
+    result: Json = _strict(document)
+    return result
+
+
+def _quantity(analysis: Analysis, name: str) -> Json:
+    result = analysis.quantities[name]
+    fields = _result(result)
+    if readings := result.readings:
+        fields["readings"] = vars(readings.summary) | _fields(readings, "flagged advice")
+    if comparison := analysis.comparisons.get(name):
+        fields["comparison"] = _fields(comparison, "discrepancy relative z p verdict") | {"weak": comparison.is_weak}
+    if simulation := analysis.monte_carlo.get(name):
+        fields["monte_carlo"] = _fields(simulation, "mean sd low high agrees")
+    return fields
+
+
+def _result(result: Result) -> Json:
+    rounded = result.rounded
+    return _fields(result, "value u dof k expanded relative u_quadrature u_linear u_random u_systematic") | {
+        "unit": result.unit.text,
+        "rounded": rounded and {"value": str(rounded.value), "u": "0" if rounded.u is None else str(rounded.u)},
+        "extremes": result.extremes and vars(result.extremes),
+        "budget": [_budget_row(row) for row in result.budget],
+    }
+
+
+def _budget_row(row: BudgetRow) -> Json:
+    return _fields(row, "source u sensitivity variance share dof method") | {"type": row.kind}
+
+
+def _table(analysis: Analysis, table: str) -> Json:
+    linear = analysis.worksheet.conventions.linear
+    columns = {
+        column.symbol: {"unit": column.unit.text, "values": number.value, "u": uncertainty(number, linear)}
+        for column in analysis.worksheet.columns_of(table)
+        if (number := analysis.columns.get(column.name))
+    }
+    return {"columns": columns, "excluded": sorted(analysis.tables[table].excluded)}
+
+
+def _fit(analysis: Analysis, name: str, fit: Fit) -> Json:
+    test, slopes = fit.slope_test, fit.slope_range
+    return _fields(fit, "method covariance n dof residual_sd r r2 chi2 p_chi2 verdict") | {
+        "errors": "scatter" if fit.from_scatter else "stated",
+        "parameters": {parameter: _result(analysis.parameter(name, parameter)) for parameter in fit.parameters},
+        "slope_test": test and _fields(test, "t p critical significant"),
+        "slope_range": slopes and {"low": slopes[0], "high": slopes[1]},
+    }
+
+
+def _fields(item: object, names: str) -> Json:
+    return {name: getattr(item, name) for name in names.split()}
+
+
+def _strict(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {key: _strict(value) for key, value in item.items()}
+    if isinstance(item, np.ndarray):
+        return [number if math.isfinite(number) else None for number in item.tolist()]
+    if isinstance(item, list):
+        return [_strict(value) for value in item]
+    item = item.item() if isinstance(item, np.generic) else item
+    return None if isinstance(item, float) and not math.isfinite(item) else item

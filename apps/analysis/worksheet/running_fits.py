@@ -1,0 +1,59 @@
+"""A worksheet's fit, run on an evaluation's columns."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from apps.analysis.arrays import Array, Reals
+from apps.analysis.fitting import models
+from apps.analysis.fitting.fit import FitRequest, fit_columns
+from apps.analysis.fitting.result import Fit
+from apps.analysis.formulas.program import Load, Reduce
+from apps.analysis.language import dof_in_words
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.display import show_exact
+from apps.analysis.problems import NotYetError, Problem
+from apps.analysis.uncertainty.sources import Origin
+from apps.analysis.worksheet.binding import Binder
+from apps.analysis.worksheet.definitions import FitDefinition, Reach
+from apps.analysis.worksheet.state import State
+
+
+def run_fit(state: State, definition: FitDefinition) -> Fit:
+    spec, rows = definition.spec, state.tables[definition.x.table]
+    x, y = (rows.kept(state.values[column.name].number) for column in (definition.x, definition.y))
+    if np.isnan(x.value + y.value).all():
+        raise NotYetError(_("The fit is waiting for the table’s readings."))
+    binder = Binder(state, definition)
+    constants = {
+        step.text: binder.input(step).number
+        for step in (definition.formula.steps if definition.formula else ())
+        if isinstance(step, Load | Reduce) and step.text not in ("x", *spec.parameters)
+    }
+
+    def build(points: Array, fixed: Mapping[str, Reals]) -> models.Model:
+        if definition.formula:
+            starts = {name: parameter.start for name, parameter in spec.parameters.items()}
+            return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
+        match spec.model:
+            case "line":
+                return models.Line(points)
+            case "proportional":
+                return models.Proportional()
+            case "exponential":
+                return models.Exponential(points)
+            case "power":
+                return models.PowerLaw(points)
+        return models.Polynomial(points, spec.degree or 0)
+
+    origin = Origin(definition.name, shared=definition.reach == Reach.SHARED)
+    request = FitRequest(spec.model, build, definition.parameters, origin, spec.method, spec.errors, constants)
+    fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
+    if fit.verdict == "poor":
+        message = _(
+            "The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}). "
+            "Either the model is wrong, or the error bars are too small."
+        )
+        message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
+        state.problems.append(Problem(definition.key, "warning", "poor-fit", message))
+    return fit

@@ -1,0 +1,220 @@
+"""The keys of a worksheet. See docs/worksheet.md."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from apps.analysis import conventions, limits
+from apps.analysis.language import gettext as _
+
+FORMAT = 1
+Scale = Literal["linear", "log"]
+FilledBy = Literal["students", "instructor"]
+Reveal = Literal["computed", "checked", "withheld"]
+# A number, or text as people type it. It is read later, so that a bad one spoils only its own cell.
+Cell = Any
+Cells = Annotated[list[Any], Field(max_length=limits.ROWS)]
+Label = Annotated[str, Field(max_length=300)]
+Prose = Annotated[str, Field(max_length=50_000)]
+NotNegative = Annotated[float, Field(ge=0)]
+COMPONENT_WORDS = ("last-digit", "counts", "student")
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class ComponentSpec(Strict):
+    """One component of uncertainty. `kind` holds the forms that may also be written as a bare word."""
+
+    name: Label = ""
+    kind: Literal["last-digit", "counts", "student"] | None = None
+    standard: Cell = None
+    percent: NotNegative | None = None
+    expanded: Cell = None
+    k: Annotated[float, Field(gt=0)] | None = None
+    half_width: Cell = None
+    distribution: Literal["rectangular", "triangular", "arcsine"] | None = None
+    resolution: Cell = None
+    accuracy: NotNegative | None = None
+    digits: NotNegative | None = None
+    instrument: str | None = None
+    range: Cell = None
+    dof: Annotated[float, Field(ge=0.1, allow_inf_nan=True)] | None = None
+    systematic: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_short_form(cls, given: Any) -> Any:
+        if isinstance(given, dict | ComponentSpec):
+            return given
+        return {"kind": given} if isinstance(given, str) and given[:1].isalpha() else {"standard": given}
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        given = {key for key, value in self if value is not None} - {"name", "dof", "systematic"}
+        if not any(set(needed) <= given <= {*needed, *optional} for needed, optional in _FORMS):
+            message = _("An uncertainty takes one of these sets of keys: {forms}. List several uncertainties in [ ].")
+            raise ValueError(message.format(forms="; ".join(" + ".join(needed) for needed, _optional in _FORMS[1:])))
+        return self
+
+
+_FORMS: list[tuple[tuple[str, ...], tuple[str, ...]]] = [
+    (("kind",), ()),
+    (("standard",), ()),
+    (("percent",), ()),
+    (("expanded", "k"), ()),
+    (("half_width",), ("distribution",)),
+    (("resolution",), ()),
+    (("accuracy",), ()),
+    (("digits", "resolution"), ("accuracy",)),
+    (("instrument",), ("range",)),
+]
+Components = Annotated[
+    list[ComponentSpec],
+    BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
+    Field(max_length=limits.COMPONENTS),
+]
+
+
+class Exclusion(Strict):
+    row: Annotated[int, Field(ge=0)]
+    reason: Annotated[str, Field(max_length=2_000)] = ""
+
+
+class MeasurableSpec(Strict):
+    label: Label = ""
+    unit: str | None = None
+    clock: bool = False
+    u: Components = []
+    formula: str | None = None
+    estimated: Annotated[str, Field(max_length=2_000)] = ""
+
+
+class QuantitySpec(MeasurableSpec):
+    value: Cell = None
+    readings: Cells | None = None
+    repeat: Annotated[int, Field(ge=1, le=1_000)] | None = None
+    uncertainty: Cell = None
+    excluded: list[Exclusion] = []
+    filled_by: FilledBy = "students"
+    reference: Cell = None
+    monte_carlo: bool = False
+    ask: bool = False
+    answer: Cell = None
+
+    @model_validator(mode="after")
+    def _comes_from_one_place(self) -> Self:
+        if sum(given is not None for given in (self.value, self.readings, self.formula)) > 1:
+            raise ValueError(_("Give only one of value, readings and formula."))
+        if self.repeat and (self.value is not None or self.formula is not None):
+            raise ValueError(_("repeat asks for readings, so it cannot go with value or formula."))
+        return self
+
+    @property
+    def is_repeated(self) -> bool:
+        return self.readings is not None or self.repeat is not None
+
+    @property
+    def is_entered(self) -> bool:
+        return self.value is None and self.readings is None and self.formula is None
+
+
+class ColumnSpec(MeasurableSpec):
+    values: Cells | None = None
+    uncertainties: Cells | None = None
+    summary: bool = False
+
+    @model_validator(mode="after")
+    def _comes_from_one_place(self) -> Self:
+        if self.formula is not None and self.values is not None:
+            raise ValueError(_("Give either formula or values, not both."))
+        if self.uncertainties is not None and len(self.uncertainties) != len(self.values or ()):
+            raise ValueError(_("uncertainties needs one entry for each of the values."))
+        return self
+
+    @property
+    def is_entered(self) -> bool:
+        return self.values is None and self.formula is None
+
+
+class TableSpec(Strict):
+    label: Label = ""
+    filled_by: FilledBy = "students"
+    rows: Annotated[int, Field(ge=1, le=1_000)] | None = None
+    excluded: list[Exclusion] = []
+    columns: dict[str, Any]
+
+
+class ParameterSpec(Strict):
+    start: float = 1.0
+    unit: str = ""
+
+
+class PlotSpec(Strict):
+    label: Label = ""
+    x: str
+    y: str
+    x_scale: Scale = "linear"
+    y_scale: Scale = "linear"
+
+
+class FitSpec(PlotSpec):
+    model: str = "line"
+    degree: Annotated[int, Field(ge=0, lt=limits.FIT_PARAMETERS)] | None = None
+    parameters: Annotated[dict[str, ParameterSpec], Field(max_length=limits.FIT_PARAMETERS)] = {}
+    method: Literal["auto", "ordinary", "weighted", "effective-variance", "orthogonal"] = "auto"
+    errors: Literal["scatter", "stated", "larger"] | None = None
+
+
+class RangeSpec(Strict):
+    range: Cell
+    resolution: Cell = 0
+    accuracy: NotNegative = 0
+    digits: NotNegative = 0
+
+
+class InstrumentSpec(Strict):
+    label: Label = ""
+    ranges: Annotated[list[RangeSpec], Field(min_length=1, max_length=200)]
+
+
+class CorrelationSpec(Strict):
+    between: tuple[str, str]
+    r: Annotated[float, Field(ge=-1, le=1)]
+
+
+class SectionSpec(Strict):
+    title: Label
+    prompt: Prose = ""
+    position: Literal["before", "after"] = "after"
+    text: Prose = ""
+
+
+class ConventionsSpec(Strict):
+    preset: conventions.Preset | None = None
+    propagation: conventions.Propagation | None = None
+    digits: Annotated[conventions.Digits, BeforeValidator(str)] | None = None
+    resolution: conventions.Resolution | None = None
+    repeats: conventions.Repeats | None = None
+    outliers: conventions.Outliers | None = None
+    confidence: Annotated[float, Field(gt=0, lt=1)] | None = None
+
+
+class WorksheetSpec(Strict):
+    """The top level. Definitions are validated one by one, so that a wrong one leaves the others standing."""
+
+    format: int = FORMAT
+    title: Label = ""
+    summary: Prose = ""
+    instructions: Prose = ""
+    credit: Prose = ""
+    authors: list[Label] = []
+    conventions: dict[str, Any] = {}
+    quantities: dict[str, Any] = {}
+    tables: dict[str, Any] = {}
+    fits: dict[str, Any] = {}
+    plots: dict[str, Any] = {}
+    instruments: dict[str, Any] = {}
+    sections: dict[str, Any] = {}
+    correlations: Annotated[list[Any], Field(max_length=500)] = []

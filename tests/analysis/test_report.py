@@ -1,0 +1,158 @@
+"""A method counts when a student can read it, on the page and in the PDF."""
+
+import io
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pypdf import PdfReader
+
+from apps.analysis.figures.rendering import NARROW, render
+from apps.analysis.markup.html import to_html
+from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.report.blocks import Figure, Prose, Report, flattened, report_from_json, report_to_json
+from apps.analysis.report.builder import build_report
+from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.report.text import report_as_text
+from apps.analysis.worksheet import compile_worksheet, evaluate
+from apps.results.templatetags.reports import blocks
+from tests.analysis.helpers import COLUMN, analyse
+from tests.factories import pdf_text
+
+EXPLAINED = [
+    "Each partial derivative",
+    "use relative errors",
+    "Uncertainty budget",
+    "Covariance terms",
+    "Improving the largest source",
+    "one standard uncertainty",
+    "degrees of freedom",
+    "random and its systematic part",
+    "lopsided",
+    "Monte Carlo check",
+    "Was it misread?",
+    "is excluded: The stopwatch stuck",
+    "Shapiro–Wilk",
+    "Normal quantile plot",
+    "Histogram of",
+    "Compatible with",
+    "weighted mean",
+    "midrange",
+    "neighbouring rows",
+    "taken in kelvin",
+    "Orthogonal least squares",
+    "An acceptable fit",
+    "carried through the fit",
+    "depend on",
+    "cross every error box",
+    "read backwards",
+    "Hollow points",
+    "smaller than the markers",
+]
+
+
+@pytest.fixture(scope="module")
+def toolkit():
+    analysis = evaluate(compile_worksheet((Path(__file__).parents[2] / "docs" / "toolkit.toml").read_bytes()))
+    assert not analysis.has_errors
+    return build_report(analysis)
+
+
+def test_every_method_is_explained_on_the_page_and_in_the_pdf(toolkit):
+    page, pdf = (
+        blocks(toolkit.blocks, "/figures/"),
+        pdf_text(report_as_pdf(toolkit)).replace("\xad ", "").replace("\xad", ""),
+    )
+    assert [words for words in EXPLAINED if words not in page] == []
+    assert [words for words in EXPLAINED if words not in pdf] == []
+
+
+def test_a_report_survives_being_stored(toolkit):
+    assert report_from_json(json.loads(json.dumps(report_to_json(toolkit), allow_nan=False))) == toolkit
+
+
+def test_figures_are_numbered_described_and_drawn_as_vectors(toolkit):
+    figures = [block for block in flattened(toolkit.blocks) if isinstance(block, Figure)]
+    assert [figure.number for figure in figures] == list(range(1, len(figures) + 1))
+    assert len({figure.key for figure in figures if figure.description}) == len(figures)
+    assert {figure.spec.kind for figure in figures} == {"scatter", "histogram", "shares", "error-bars"}
+    for figure in figures:
+        assert ElementTree.fromstring(render(figure.spec, "svg", NARROW)).tag.endswith("svg")
+    assert not any(page.images for page in PdfReader(io.BytesIO(report_as_pdf(toolkit))).pages)
+
+
+def test_the_working_puts_the_numbers_in():
+    text = report_as_text(build_report(evaluate(compile_worksheet(COLUMN))))
+    assert "∂H/∂a = s/o = (11.4 m)/(0.71 m) = 16.06" in text
+    assert "u(H) = √(0.0803^2 + 0.587^2 + 0.305^2) m = 0.666 m" in text
+    assert "√((0.29 %)^2 + (2.1 %)^2 + (1.1 %)^2) = 2.4 %" in text
+
+
+def test_the_short_form_is_left_out_where_it_would_be_wrong():
+    analysis = analyse(T={"value": 20, "u": 1, "unit": "°C"}, k={"value": 2, "u": 0.1, "unit": "J/K"}, q="k T")
+    assert "shorter way" not in report_as_text(build_report(analysis))
+
+
+@pytest.mark.parametrize("label", ["$\\frac$", "<b>&amp;", "\x01 #box[x]", "名前"])
+def test_a_label_is_only_ever_text(label):
+    analysis = analyse(columns={"x": {"values": [1, 2, 3], "label": label}, "y": [2, 4, 7]}, fit={"label": label})
+    assert report_as_pdf(build_report(analysis)).startswith(b"%PDF")
+
+
+def test_markdown_with_mathematics():
+    html = to_html(
+        from_markdown("A *b* $\\frac{1}{2}$ costs $5 and $6 <u>c</u> ![d](https://x.example/e.png)\n\n$\\frac{$")
+    )
+    assert "<em>b</em>" in html
+    assert "<mfrac>" in html
+    assert "costs $5 and $6 &lt;u&gt;c&lt;/u&gt;" in html
+    assert "<img" not in html
+    assert "<code>$\\frac{$</code>" in html
+
+
+LATEX = [
+    *"$$${}^_&x1,| ",
+    "\\\\",
+    "\\frac",
+    "\\sqrt",
+    "\\left(",
+    "\\right)",
+    "\\text{",
+    "\\bar",
+    "\\vec",
+    "\\sum",
+    "\\,",
+    "\\mathrm",
+    "\\def",
+]
+MARKDOWN = [
+    "\n",
+    "\n\n",
+    "- ",
+    "1. ",
+    "> ",
+    "# ",
+    "**",
+    "`",
+    "|a|b|\n|-|-|\n",
+    "[x](https://x.example)",
+    "\\begin{matrix}",
+    "\\end{matrix}",
+    "é\u0301",
+]
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(
+        st.lists(st.sampled_from(LATEX + MARKDOWN), max_size=14).map("".join) | st.text(max_size=20),
+        min_size=8,
+        max_size=8,
+    )
+)
+def test_whatever_is_written_can_be_typeset(texts):
+    written = [Prose(from_markdown(form.format(text))) for text in texts for form in ("{}", "${}$")]
+    assert report_as_pdf(Report("Test", written)).startswith(b"%PDF")
