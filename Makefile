@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PORT ?= 8000
+
+.PHONY: demo test lint bench pins
+
+demo: .venv/installed
+	$(BIN)/labsite demo --data .demo --port $(PORT)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
+
+bench: .venv/installed-bench
+	$(BIN)/python -m tests.benchmarks
+
+# Rewrites the pinned versions from a fresh install of the newest that pyproject.toml allows.
+pins:
+	folder=$$(mktemp -d) && $(PYTHON) -m venv $$folder && $$folder/bin/pip install -q '.[dev,bench]' \
+		&& $$folder/bin/pip list --format freeze --exclude labsite --exclude pip --exclude setuptools > constraints.txt \
+		&& rm -r $$folder
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Labsite needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install -q -c constraints.txt -e .
+	@touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
+	@touch $@ .venv/installed

@@ -1,0 +1,19 @@
+from django.apps import AppConfig
+from django.utils import formats, translation
+
+from apps.analysis import language
+
+
+class AccountsConfig(AppConfig):
+    name = "apps.accounts"
+
+    def ready(self) -> None:
+        """The analysis speaks the language of whoever is reading."""
+        language.install(
+            language.Translator(
+                translation.gettext,
+                translation.ngettext,
+                lambda: formats.get_format("DECIMAL_SEPARATOR"),
+                lambda: translation.get_language() or "en",
+            )
+        )

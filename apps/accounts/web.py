@@ -1,0 +1,28 @@
+"""What every app's views need."""
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from apps.accounts.models import User
+
+
+class Request(HttpRequest):
+    """A request that `LoginRequiredMiddleware` has let through."""
+
+    user: User
+
+
+class RefusedError(Exception):
+    """A service will not do this, and says why in words for the person who asked."""
+
+
+def absolute_url(request: HttpRequest, path: str) -> str:
+    return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+
+
+def download(content: bytes, media_type: str, title: str, extension: str) -> HttpResponse:
+    """A file named after people's text, of which only letters and digits reach the header."""
+    name = f"{slugify(title, allow_unicode=True)[:80] or 'labsite'}.{extension}"
+    return HttpResponse(content, media_type, headers={"Content-Disposition": content_disposition_header(True, name)})

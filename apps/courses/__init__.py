@@ -1,0 +1,1 @@
+"""Courses, roles, join codes and teams."""

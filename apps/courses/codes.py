@@ -1,0 +1,19 @@
+"""Codes that can be read off a projector and typed on a phone."""
+
+import re
+import secrets
+
+# No 0 and O, 1, I and L, which are easily confused.
+ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+
+
+def new_code() -> str:
+    return "".join(secrets.choice(ALPHABET) for _place in range(8))
+
+
+def normalised(typed: str) -> str:
+    return re.sub(r"[^A-Z0-9]", "", typed.upper())
+
+
+def grouped(code: str) -> str:
+    return f"{code[:4]}-{code[4:]}"

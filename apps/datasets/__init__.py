@@ -1,0 +1,1 @@
+"""What teams enter, its history, and the class dataset."""

@@ -1,0 +1,73 @@
+import uuid
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.courses.models import Team
+from apps.experiments.models import Assignment
+
+
+class Sheet(models.Model):
+    """What one team typed for an assignment; without a team, what the instructor did. `revision` counts its edits."""
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="sheets")
+    team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="sheets")
+    revision = models.PositiveIntegerField(default=0)
+    is_frozen = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["assignment", "team"], name="one_sheet_per_team"),
+            models.UniqueConstraint(fields=["assignment"], condition=models.Q(team=None), name="one_instructor_sheet"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.assignment}: {self.team or 'instructor'}"
+
+
+class Cell(models.Model):
+    """Text as typed. Its author and time are those of the sheet's edit with the same `revision`."""
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="cells", db_index=False)
+    name = models.CharField(max_length=130)
+    row = models.PositiveIntegerField()
+    part = models.CharField(max_length=16)
+    text = models.TextField(blank=True)
+    revision = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sheet", "name", "part", "row"], name="one_cell_per_address")]
+        indexes = [models.Index(fields=["sheet", "revision"])]
+
+    def __str__(self) -> str:
+        return f"{self.name}[{self.row}].{self.part}"
+
+
+class Edit(models.Model):
+    """The append-only history. `key` comes from the browser, so an edit that is sent twice is made once."""
+
+    class Kind(models.TextChoices):
+        TYPED = "typed", _("Typed")
+        IMPORTED = "imported", _("Imported")
+        RESTORED = "restored", _("Restored")
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="edits", db_index=False)
+    revision = models.PositiveIntegerField()
+    key = models.UUIDField(default=uuid.uuid4)
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.TYPED)
+    note = models.CharField(max_length=200, blank=True)
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    # Each is a list of [name, row, part, before, after]. A conflict is a stale write, which was kept but not made.
+    changes = models.JSONField(default=list)
+    conflicts = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["sheet", "revision"], name="one_edit_per_revision"),
+            models.UniqueConstraint(fields=["sheet", "key"], name="one_edit_per_key"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Edit {self.revision}"

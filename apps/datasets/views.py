@@ -1,0 +1,53 @@
+"""The JSON that keeps a page and its sheet in step. See docs/architecture.md."""
+
+import uuid
+
+from django.http import JsonResponse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_GET, require_POST
+from pydantic import BaseModel, ValidationError
+
+from apps.accounts.web import RefusedError, Request
+from apps.datasets import selectors, services
+from apps.datasets.cells import Address, Write
+from apps.datasets.models import Edit
+
+
+class _SentEdit(BaseModel):
+    key: uuid.UUID
+    # Who typed it. A page left open must not save as whoever signed in next.
+    user: int
+    writes: list[tuple[str, int, str, str, str]]
+
+
+@require_POST
+def edits(request: Request, sheet_id: int) -> JsonResponse:
+    sheet, _member = selectors.sheet_or_404(request.user, sheet_id, writing=True)
+    try:
+        sent = _SentEdit.model_validate_json(request.body)
+    except ValidationError:
+        return JsonResponse({"message": _("This could not be read. Type it again.")}, status=400)
+    if sent.user != request.user.pk:
+        return JsonResponse({"message": _("Someone else is signed in now.")}, status=401)
+    writes = [Write(Address(name, row, part), was, text) for name, row, part, was, text in sent.writes]
+    try:
+        edit = services.save_cells(sheet, request.user, writes, sent.key)
+    except RefusedError as refusal:
+        return JsonResponse({"message": str(refusal), "frozen": sheet.is_frozen}, status=409)
+    return JsonResponse({"revision": edit.revision, "conflicts": edit.conflicts})
+
+
+@require_GET
+def changes(request: Request, sheet_id: int) -> JsonResponse:
+    """The cells written after revision `since`, and a stamp that changes whenever the results may have."""
+    sheet, _member = selectors.sheet_or_404(request.user, sheet_id)
+    given = request.GET.get("since", "")
+    since = int(given) if given.isascii() and given.isdigit() and len(given) < 10 else 0
+    cells, authors = [], []
+    if since < sheet.revision:
+        cells = selectors.cells_since(sheet, since)
+        others = Edit.objects.filter(sheet=sheet, revision__gt=since).exclude(author=request.user)
+        authors = list(others.values_list("author__name", flat=True).distinct())
+    stamp = selectors.stamp_of(sheet)
+    state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk}
+    return JsonResponse(state | {"cells": cells, "authors": authors, "stamp": stamp})

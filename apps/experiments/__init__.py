@@ -1,0 +1,1 @@
+"""Worksheets and their versions, the library, and assignments."""

@@ -1,0 +1,59 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.analysis import limits
+from apps.analysis.problems import AnalysisError
+from apps.analysis.worksheet import compile_worksheet, evaluate
+from apps.analysis.worksheet.loading import decode
+from apps.experiments.library import library, library_source
+from apps.experiments.models import Assignment
+
+OWN = "own"
+
+
+class AssignmentForm(forms.ModelForm):
+    class Meta:
+        model = Assignment
+        fields = ["due_at", "max_mark"]
+        localized_fields = ["max_mark"]
+        widgets = {"due_at": forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")}
+        help_texts = {"due_at": _("Later reports are still taken, and shown as late.")}
+
+
+class NewAssignmentForm(AssignmentForm):
+    experiment = forms.ChoiceField(
+        choices=lambda: [(name, name) for name in (*library(), OWN)],
+        error_messages={"required": _("Choose an experiment.")},
+    )
+    file = forms.FileField(label=_("Worksheet file"), required=False, widget=forms.FileInput({"accept": ".toml,.txt"}))
+    source = forms.CharField(
+        label=_("Or paste the worksheet"),
+        required=False,
+        widget=forms.Textarea({"class": "source", "spellcheck": "false", "rows": 8}),
+    )
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        if cleaned.get("experiment") == OWN and "source" in cleaned:
+            self._check_own()
+        elif cleaned.get("experiment") in library():
+            cleaned["source"] = library_source(cleaned["experiment"])
+        return cleaned
+
+    def _check_own(self) -> None:
+        try:
+            file = self.cleaned_data.get("file")
+            source = decode(file.read(limits.WORKSHEET_BYTES + 1)) if file else self.cleaned_data["source"]
+        except AnalysisError as error:
+            self.add_error("file", error.message)
+            return
+        self.cleaned_data["source"] = source
+        # A browser forgets a chosen file, so its text comes back in the box, ready to be corrected.
+        self.data = {**dict(self.data.items()), "source": source}
+        if not source.strip():
+            self.add_error("source", _("Choose a file, or paste a worksheet."))
+            return
+        for problem in [p for p in evaluate(compile_worksheet(source)).problems if p.level == "error"][:20]:
+            self.add_error("source", f"{problem.where}: {problem.message}")

@@ -1,0 +1,15 @@
+from collections.abc import Collection
+
+from django.shortcuts import get_object_or_404
+
+from apps.accounts.models import User
+from apps.courses.models import Membership, Role
+from apps.courses.selectors import ANYONE, membership_or_404
+from apps.experiments.models import Assignment
+
+
+def assignment_or_404(
+    user: User, assignment_id: int, roles: Collection[Role] = ANYONE
+) -> tuple[Assignment, Membership]:
+    assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id)
+    return assignment, membership_or_404(user, assignment.course_id, roles)

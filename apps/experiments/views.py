@@ -1,0 +1,44 @@
+from datetime import timedelta
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.accounts.web import Request, download
+from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
+from apps.experiments import services
+from apps.experiments.forms import AssignmentForm, NewAssignmentForm
+from apps.experiments.library import library
+from apps.experiments.selectors import assignment_or_404
+
+
+def assign(request: Request, course_id: int) -> HttpResponse:
+    member = membership_or_404(request.user, course_id, INSTRUCTORS)
+    with timezone.override(member.course.time_zone):
+        next_week = timezone.localtime().replace(hour=23, minute=59) + timedelta(days=7)
+        form = NewAssignmentForm(request.POST or None, request.FILES or None, initial={"due_at": next_week})
+        if form.is_valid():
+            given = form.cleaned_data
+            assignment = services.assign_experiment(
+                member.course, given["source"], request.user, given["due_at"], given["max_mark"]
+            )
+            return redirect("assignment", assignment.pk)
+        return render(request, "experiments/assign.html", {"member": member, "form": form, "library": library()})
+
+
+def settings(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    with timezone.override(member.course.time_zone):
+        form = AssignmentForm(request.POST or None, instance=assignment)
+        if form.is_valid():
+            form.save()
+            messages.success(request, _("Saved."))
+            return redirect("assignment", assignment_id)
+        return render(request, "experiments/settings.html", {"member": member, "assignment": assignment, "form": form})
+
+
+def worksheet_file(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, _member = assignment_or_404(request.user, assignment_id, STAFF)
+    return download(assignment.version.source.encode(), "application/toml", str(assignment), "toml")

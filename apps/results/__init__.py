@@ -1,0 +1,1 @@
+"""Evaluated worksheets, reports and submissions."""

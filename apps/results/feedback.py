@@ -1,0 +1,109 @@
+"""What the page shows at each cell: computed values, messages, and how a typed value was read."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from django.utils import formats
+from django.utils.translation import gettext as _
+
+from apps.analysis.markup.plain import to_plain
+from apps.analysis.numbers.display import show_clock, show_exact
+from apps.analysis.numbers.typed import could_be_thousands
+from apps.analysis.problems import AnalysisError
+from apps.analysis.report.explanations import advice, misread_question
+from apps.analysis.report.tables import cell_text
+from apps.analysis.statistics.sample import outliers
+from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet import Analysis
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
+from apps.analysis.worksheet.entries import entry_for, is_blank
+from apps.datasets.cells import Part
+
+# A long table reports on this many rows, from the first one that the page shows.
+WINDOW = 300
+Note = tuple[str, int, str, str, str]
+
+
+def cell_feedback(analysis: Analysis, first_rows: Mapping[str, int]) -> dict[str, Any]:
+    """`notes` are (name, row, part, tone, message); `first_rows` is keyed as the page's grids are."""
+    worksheet = analysis.worksheet
+    notes: list[Note] = []
+    computed: list[tuple[str, int, str]] = []
+    for quantity in worksheet.quantities.values():
+        if quantity.spec.is_entered:
+            notes += _notes(analysis, quantity, first_rows.get(quantity.name, 0))
+    for column in worksheet.columns.values():
+        if column.table != CLASS:
+            first = first_rows.get(f"tables.{column.table}", 0)
+            notes += _notes(analysis, column, first)
+            computed += [] if column.spec.is_entered else _computed(analysis, column, first)
+    advised = {
+        f"quantities.{name}": {"text": to_plain((said := advice(result.readings)).text), "tone": said.tone}
+        for name, result in analysis.quantities.items()
+        if result.readings
+    }
+    return {"notes": notes, "computed": computed, "advice": advised}
+
+
+def _computed(analysis: Analysis, column: ColumnDefinition, first: int) -> Iterator[tuple[str, int, str]]:
+    if number := analysis.columns.get(column.name):
+        with np.errstate(all="ignore"):
+            u = uncertainty(number, analysis.worksheet.conventions.linear)
+        for row in range(first, min(first + WINDOW, len(u))):
+            yield column.name, row, cell_text(analysis, column, number.value[row], u[row])
+
+
+def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition, first: int) -> Iterator[Note]:
+    """Later notes for a cell replace earlier ones, so the gravest come last."""
+    name, entry = definition.name, entry_for(definition, analysis.entries)
+    if definition.spec.is_entered:
+        for row, cell in enumerate(entry.values[first : first + WINDOW], first):
+            if message := _how_read(definition, cell):
+                yield name, row, Part.VALUE, "note", message
+    for row in _flagged(analysis, definition):
+        yield name, row, Part.VALUE, "warning", misread_question()
+    is_single = isinstance(definition, QuantityDefinition) and not definition.spec.is_repeated
+    for problem in analysis.state.problems:
+        if problem.where != definition.key or (
+            problem.code == "missing" and not (entry.values and definition.asks_uncertainty)
+        ):
+            continue
+        beside = problem.code in ("bad-uncertainty", "missing") and definition.asks_uncertainty
+        place = 0 if problem.row is None and (is_single or beside) else problem.row
+        if place is not None:
+            yield name, place, Part.UNCERTAINTY if beside else Part.VALUE, problem.level, problem.message
+
+
+def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition) -> list[int]:
+    if isinstance(definition, QuantityDefinition):
+        readings = (result := analysis.quantities.get(definition.name)) and result.readings
+        return sorted({*readings.flagged, *readings.far_off})[:WINDOW] if readings else []
+    averaged = any(
+        result.reduction and result.reduction.name == definition.name for result in analysis.quantities.values()
+    )
+    if not (averaged or definition.spec.summary) or definition.name not in analysis.columns:
+        return []
+    values = analysis.tables[definition.table].kept(analysis.columns[definition.name]).value
+    with np.errstate(all="ignore"):
+        return [] if np.isnan(values).all() else outliers(values, analysis.worksheet.conventions.outliers)[:WINDOW]
+
+
+def _how_read(definition: QuantityDefinition | ColumnDefinition, cell: str) -> str | None:
+    """Plain digits and plain times need no comment."""
+    ambiguous = formats.get_format("THOUSAND_SEPARATOR") == "," and could_be_thousands(cell)
+    plain = r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?" if definition.clock else r"[-−]?[0-9]+([.,][0-9]+)?"
+    if is_blank(cell) or (re.fullmatch(plain, cell.strip()) and not ambiguous):
+        return None
+    try:
+        reading = read_value(cell, definition.unit, definition.clock)
+    except AnalysisError:
+        return None
+    unit = definition.unit.label
+    shown = show_clock(reading.value * definition.unit.factor) if definition.clock else show_exact(reading.value, unit)
+    message = _("Read as {value}.").format(
+        value=shown if reading.u is None else f"{shown} ± {show_exact(reading.u, unit)}"
+    )
+    return f"{message} {_('If you meant thousands, leave the comma out.')}" if ambiguous else message

@@ -1,0 +1,52 @@
+"""Serving a page's figures. They load apart from it, so that saving never waits for drawing."""
+
+from collections.abc import Callable, Iterable
+
+from django.core.cache import cache
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+
+from apps.accounts.web import download
+from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE, content_hash, render
+from apps.analysis.figures.specs import FigureSpec
+from apps.analysis.report.blocks import Block, find_figure
+
+# Opened by itself, a drawing may style itself and do nothing else.
+SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+
+
+def figures_url(route: str, owner_id: int) -> str:
+    """The folder that a page's figures are served from."""
+    return reverse(route, args=[owner_id, "-"]).removesuffix("-")
+
+
+def remember(folder: str, spec: FigureSpec) -> str:
+    """Spares the figure's own request from evaluating again, if it reaches this process. Returns its version."""
+    version = content_hash(spec)
+    cache.set(f"figure:{folder}:{version}", spec, 600)
+    return version
+
+
+def figure_response(request: HttpRequest, name: str, *pages: Callable[[], Iterable[Block]]) -> HttpResponse:
+    """The figure `key.format` of the first page that has it. The caller has authorised the reader."""
+    key, _dot, file_format = name.rpartition(".")
+    if file_format not in MEDIA_TYPES:
+        raise Http404
+    version = "".join(filter(str.isalnum, request.GET.get("v", "")[:40]))
+    spec = cache.get(f"figure:{request.path.removesuffix(name)}:{version}")
+    if spec is None:
+        figure = next(filter(None, (find_figure(page(), key) for page in pages)), None)
+        if figure is None:
+            raise Http404
+        spec = figure.spec
+    content = render(spec, file_format, NARROW if "narrow" in request.GET else WIDE)  # type: ignore[arg-type]
+    media_type = MEDIA_TYPES[file_format]
+    response = (
+        download(content, media_type, key, file_format)
+        if "download" in request.GET
+        else HttpResponse(content, media_type)
+    )
+    response.headers["Content-Security-Policy"] = SVG_POLICY
+    if content_hash(spec) == version:
+        response.headers["Cache-Control"] = "private, max-age=3600"
+    return response

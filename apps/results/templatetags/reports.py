@@ -1,0 +1,57 @@
+"""A report's blocks as HTML. Each kind has a template in templates/report/."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from django.template.loader import get_template
+from django.utils.safestring import SafeString
+
+from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE
+from apps.analysis.markup.elements import Element, Rich
+from apps.analysis.markup.html import to_html
+from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.report import phrases
+from apps.analysis.report.blocks import Block, Figure, Row, Table
+from apps.results.figures import remember
+
+register = template.Library()
+# A little larger than print, to sit well beside the page's type.
+PIXELS_PER_INCH = 108
+ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
+
+
+@register.simple_tag
+def blocks(items: Iterable[Block], figures: str, unfolded: bool = False) -> SafeString:
+    """`figures` is the URL of the folder that serves these blocks' figures."""
+    parts = []
+    for block in items:
+        context: dict[str, Any] = {"block": block, "figures": figures, "unfolded": unfolded}
+        if isinstance(block, Figure):
+            context |= {"version": remember(figures, block.spec), "formats": MEDIA_TYPES}
+            context |= {"wide": round(WIDE * PIXELS_PER_INCH), "narrow": round(NARROW * PIXELS_PER_INCH)}
+        parts.append(get_template(f"report/{block.kind}.html").render(context))
+    return SafeString("".join(parts))
+
+
+@register.filter
+def rich(content: Rich | Element) -> SafeString:
+    return SafeString(to_html([content] if isinstance(content, Element) else content))
+
+
+@register.filter
+def markdown(text: str) -> SafeString:
+    return rich(from_markdown(text))
+
+
+@register.filter
+def symbol(name: str) -> SafeString:
+    return rich(phrases.symbol(name))
+
+
+@register.filter
+def aligned(table: Table, row: Row | None = None) -> list[tuple[Rich, str]]:
+    """A row's cells, or the header's, each with its column's alignment."""
+    return [
+        (cell, ALIGNMENTS[side]) for cell, side in zip(row.cells if row else table.header, table.align, strict=True)
+    ]

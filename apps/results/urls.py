@@ -1,0 +1,16 @@
+from django.urls import path
+
+from apps.results.views import classroom, measuring, reporting
+
+urlpatterns = [
+    path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
+    path("assignments/<int:assignment_id>/report/", measuring.own_sheet, {"page": "write"}, name="own-report"),
+    path("assignments/<int:assignment_id>/class/", classroom.class_dataset, name="class"),
+    path("assignments/<int:assignment_id>/class/figures/<str:name>", classroom.figure, name="class-figure"),
+    path("sheets/<int:sheet_id>/", measuring.sheet, name="sheet"),
+    path("sheets/<int:sheet_id>/results/", measuring.results, name="sheet-results"),
+    path("sheets/<int:sheet_id>/figures/<str:name>", measuring.figure, name="sheet-figure"),
+    path("sheets/<int:sheet_id>/report/", reporting.write, name="write"),
+    path("sheets/<int:sheet_id>/report.pdf", reporting.draft_pdf, name="draft-pdf"),
+    path("sheets/<int:sheet_id>/submit/", reporting.submit, name="submit"),
+]

@@ -1,0 +1,98 @@
+from typing import Any
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.views.decorators.http import require_GET
+
+from apps.accounts.web import Request
+from apps.analysis.report.blocks import Block
+from apps.analysis.report.builder import result_blocks
+from apps.analysis.worksheet import Analysis
+from apps.analysis.worksheet.definitions import Reach
+from apps.courses.models import Membership
+from apps.datasets.models import Sheet
+from apps.datasets.selectors import cells_since, may_write, sheet_or_404, stamp_of
+from apps.datasets.services import open_sheet
+from apps.experiments.selectors import assignment_or_404
+from apps.results import selectors
+from apps.results.feedback import cell_feedback
+from apps.results.figures import figure_response, figures_url
+from apps.results.layout import panels
+
+
+@require_GET
+def own_sheet(request: Request, assignment_id: int, page: str = "sheet") -> HttpResponse:
+    """Leads a student to their team's sheet, and staff to the instructor's."""
+    assignment, member = assignment_or_404(request.user, assignment_id)
+    if not member.is_staff and member.team is None:
+        return redirect("team", assignment.course_id)
+    return redirect(page, open_sheet(assignment, member.team).pk)
+
+
+def sheet_context(sheet: Sheet, member: Membership) -> dict[str, Any]:
+    """What a page needs to show a sheet's cells and save them."""
+    editable = may_write(member, sheet) and not sheet.is_frozen
+    state = {
+        "sheet": sheet.pk,
+        "user": member.user_id,
+        "revision": sheet.revision,
+        "stamp": stamp_of(sheet),
+        "editable": editable,
+        "frozen": sheet.is_frozen,
+        "cells": cells_since(sheet, 0),
+        "urls": {name: reverse(f"sheet-{name}", args=[sheet.pk]) for name in ("edits", "changes")}
+        | {"signIn": reverse("sign-in"), "person": reverse("person-signed-in")},
+    }
+    return {
+        "member": member,
+        "assignment": sheet.assignment,
+        "worksheet": sheet.assignment.worksheet,
+        "sheet": sheet,
+        "editable": editable,
+        "submission": selectors.latest_submission(sheet) if sheet.is_frozen else None,
+        "state": state,
+        "figures": figures_url("sheet-figure", sheet.pk),
+    }
+
+
+@require_GET
+def sheet(request: Request, sheet_id: int) -> HttpResponse:
+    sheet, member = sheet_or_404(request.user, sheet_id)
+    analysis = selectors.own_analysis(sheet)
+    context = sheet_context(sheet, member) | {
+        "panels": panels(analysis.worksheet, for_team=sheet.team_id is not None),
+        "results": _results(sheet, analysis),
+        "feedback": cell_feedback(analysis, {}),
+    }
+    return render(request, "results/sheet.html", context)
+
+
+@require_GET
+def results(request: Request, sheet_id: int) -> JsonResponse:
+    """Each query parameter names a grid and the first row of it that the page shows."""
+    sheet, _member = sheet_or_404(request.user, sheet_id)
+    stamp, analysis = stamp_of(sheet), selectors.own_analysis(sheet)
+    first_rows = {
+        grid: int(row) for grid, row in request.GET.dict().items() if row.isascii() and row.isdigit() and len(row) < 8
+    }
+    html = render_to_string(
+        "results/results.html", {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet.pk)}
+    )
+    return JsonResponse({"stamp": stamp, "html": html, "feedback": cell_feedback(analysis, first_rows)})
+
+
+@require_GET
+def figure(request: Request, sheet_id: int, name: str) -> HttpResponse:
+    sheet, _member = sheet_or_404(request.user, sheet_id)
+    return figure_response(
+        request,
+        name,
+        lambda: _results(sheet, selectors.own_analysis(sheet)),
+        lambda: selectors.current_report(sheet)[1].blocks,
+    )
+
+
+def _results(sheet: Sheet, analysis: Analysis) -> list[Block]:
+    return result_blocks(analysis, Reach.TEAM if sheet.team_id else Reach.SHARED)

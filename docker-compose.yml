@@ -1,0 +1,34 @@
+# Labsite with PostgreSQL. See docs/running.md.
+services:
+  site:
+    build: .
+    restart: unless-stopped
+    environment:
+      DATABASE_URL: postgres://labsite@database/labsite
+      # Apart from the URL, so that it may hold any character.
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD, for instance in a file named .env}
+      LABSITE_URL: ${LABSITE_URL:-http://localhost:8000}
+    ports:
+      - ${LABSITE_LISTEN:-127.0.0.1:8000}:8000
+    volumes:
+      - site:/data
+    depends_on:
+      database:
+        condition: service_healthy
+
+  database:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: labsite
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD, for instance in a file named .env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, labsite]
+      interval: 5s
+      retries: 20
+
+volumes:
+  site:
+  database:

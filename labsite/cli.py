@@ -1,0 +1,46 @@
+"""The `labsite` command. Each sub-command imports what it needs when it runs, so `analyse` never loads Django."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # The problems are small, and a pool of threads for each worker only slows them down.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments[:1] == ["manage"]:
+        from django.core.management import execute_from_command_line
+
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
+        execute_from_command_line(["labsite manage", *arguments[1:]])
+        return 0
+    options = _parser().parse_args(arguments)
+    status: int = import_module(f"labsite.commands.{options.command}").run(options)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="labsite", description="Student lab reports, from measurement to mark.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    analyse = commands.add_parser("analyse", help="evaluate worksheets; needs no database")
+    analyse.add_argument("worksheets", nargs="+", type=Path, metavar="WORKSHEET")
+    analyse.add_argument("--json", action="store_true", help="print one line of JSON for each worksheet")
+    analyse.add_argument("--pdf", type=Path, metavar="OUT", help="write the report of a single worksheet")
+    analyse.add_argument("--figures", type=Path, metavar="FOLDER", help="write its figures as SVG, PNG and PDF")
+
+    serve = commands.add_parser("serve", help="run the site")
+    serve.add_argument("--host", default="127.0.0.1", help="the interface to listen on (default: %(default)s)")
+    serve.add_argument("--url", help="the address that people open, such as https://labs.example.edu")
+    demo = commands.add_parser("demo", help="run a demonstration course on this machine only")
+    for command in (serve, demo):
+        command.add_argument("--port", type=int, default=8000)
+        command.add_argument("--data", type=Path, metavar="FOLDER", help="where the database and secret key are kept")
+        command.add_argument("--workers", type=int, default=2, help="web processes (default: %(default)s)")
+
+    commands.add_parser("manage", help="run one of Django's management commands")
+    return parser

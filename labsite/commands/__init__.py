@@ -1,0 +1,1 @@
+"""One module for each sub-command of `labsite`, with a `run(options)` that returns the exit status."""

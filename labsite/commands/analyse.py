@@ -1,0 +1,67 @@
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import get_args
+
+from apps.analysis import limits
+from apps.analysis.conventions import DEFAULT_CONVENTIONS
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import Problem
+from apps.analysis.worksheet import Analysis, Worksheet, as_json, compile_worksheet, evaluate
+from apps.analysis.worksheet.schema import WorksheetSpec
+
+
+def run(options: Namespace) -> int:
+    if (options.pdf or options.figures) and len(options.worksheets) > 1:
+        print(_("--pdf and --figures take a single worksheet."), file=sys.stderr)
+        return 2
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    failed = False
+    for path in options.worksheets:
+        analysis = evaluate(_load(path))
+        failed |= analysis.has_errors
+        if options.json:
+            print(json.dumps(as_json(analysis), allow_nan=False))
+        if options.pdf or options.figures or not options.json:
+            try:
+                _report(analysis, options)
+            except OSError as error:
+                print(
+                    _("Cannot write {path}: {reason}.").format(path=error.filename, reason=error.strerror),
+                    file=sys.stderr,
+                )
+                return 2
+        if not options.json:
+            for problem in analysis.problems:
+                print(f"{path}: {problem.level}: {problem.where}: {problem.message}", file=sys.stderr)
+    return int(failed)
+
+
+def _load(path: Path) -> Worksheet:
+    try:
+        with path.open("rb") as file:
+            return compile_worksheet(file.read(limits.WORKSHEET_BYTES + 1))
+    except OSError as error:
+        message = _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
+        return Worksheet(WorksheetSpec(), DEFAULT_CONVENTIONS, (Problem("worksheet", "error", "unreadable", message),))
+
+
+def _report(analysis: Analysis, options: Namespace) -> None:
+    from apps.analysis.figures.rendering import Format, render
+    from apps.analysis.report.blocks import Figure, flattened
+    from apps.analysis.report.builder import build_report
+    from apps.analysis.report.pdf import report_as_pdf
+    from apps.analysis.report.text import report_as_text
+
+    report = build_report(analysis)
+    if not options.json and analysis.worksheet.declared:
+        print(report_as_text(report), end="\n\n")
+    if options.pdf:
+        options.pdf.write_bytes(report_as_pdf(report))
+    if options.figures:
+        options.figures.mkdir(parents=True, exist_ok=True)
+        for figure in (block for block in flattened(report.blocks) if isinstance(block, Figure)):
+            for file_format in get_args(Format):
+                (options.figures / f"{figure.key}.{file_format}").write_bytes(render(figure.spec, file_format))

@@ -1,0 +1,10 @@
+from django.conf import settings
+from django.http import HttpRequest
+
+from labsite.demo.accounts import INSTRUCTOR, PASSWORD, STUDENT
+
+
+def site(_request: HttpRequest) -> dict[str, object]:
+    """What every template may use."""
+    demo = {"instructor": INSTRUCTOR, "student": STUDENT, "password": PASSWORD} if settings.IS_DEMO else None
+    return {"demo": demo, "csrf_cookie": settings.CSRF_COOKIE_NAME}

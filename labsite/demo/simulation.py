@@ -1,0 +1,38 @@
+"""Simulated readings for the two column experiments."""
+
+import numpy as np
+
+from apps.datasets.cells import Address
+
+SEED = 2011
+HEIGHT = 30.0
+# Measured by C. Safont, Materials Matemàtics 2011, no. 2: minutes after 13:00, and the set square's shadow in cm.
+MINUTES = list(range(5, 55, 5))
+SHADOWS = [10.9, 10.7, 10.6, 10.4, 10.2, 10.1, 10.1, 9.9, 9.9, 9.8]
+Readings = dict[Address, str]
+
+
+def set_square_table() -> Readings:
+    times = {Address("square.time", row): f"13:{minute:02}" for row, minute in enumerate(MINUTES)}
+    return times | {Address("square.shadow", row): str(shadow) for row, shadow in enumerate(SHADOWS)}
+
+
+def simulated_pairs(count: int) -> list[tuple[Readings, Readings]]:
+    """Each pair's readings with a person and with the set square: true lengths plus normal errors."""
+    generator = np.random.default_rng(SEED)
+    sun = np.polynomial.Polynomial.fit(MINUTES, 25 / np.array(SHADOWS), 2)
+
+    def measured(length: float, u: float) -> str:
+        return f"{generator.normal(length, u):.2f}"
+
+    pairs = []
+    for _pair in range(count):
+        first, second = (int(minute) for minute in generator.integers(8, 48, 2))
+        with_person = {Address("s"): measured(HEIGHT / sun(first), 0.125)}
+        for row, height in enumerate(generator.normal(1.72, 0.08, 2)):
+            with_person[Address("people.a", row)] = measured(height, 0.005)
+            with_person[Address("people.o", row)] = measured(height / sun(first), 0.015)
+        pairs.append(
+            (with_person, {Address("t"): f"13:{second:02}", Address("s"): measured(HEIGHT / sun(second), 0.125)})
+        )
+    return pairs

@@ -1,0 +1,13 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import JavaScriptCatalog
+
+urlpatterns = [
+    path("", include("apps.accounts.urls")),
+    path("", include("apps.courses.urls")),
+    path("", include("apps.experiments.urls")),
+    path("", include("apps.datasets.urls")),
+    path("", include("apps.results.urls")),
+    path("", include("apps.reviews.urls")),
+    path("messages.js", login_not_required(JavaScriptCatalog.as_view(packages=["apps.results"])), name="messages"),
+]

@@ -1,0 +1,32 @@
+// Requests that tell a lost signal and a lost sign-in from an answer.
+
+export class Offline extends Error {}
+export class SignedOut extends Error {}
+
+const TIMEOUT = 60_000;
+
+function csrfToken() {
+  // The cookie changes at each sign-in, which may have happened in another tab.
+  const name = document.body.dataset.csrfCookie;
+  return document.cookie.split("; ").find((cookie) => cookie.startsWith(`${name}=`))?.split("=")[1] ?? "";
+}
+
+/** Resolves to {status, body}; a body is sent as JSON, by POST. */
+export async function request(url, body) {
+  const options = { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT) };
+  if (body !== undefined) {
+    const headers = { "Content-Type": "application/json", "X-CSRFToken": csrfToken() };
+    Object.assign(options, { method: "POST", headers, body: JSON.stringify(body) });
+  }
+  let response, answer;
+  try {
+    response = await fetch(url, options);
+    answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
+  } catch {
+    throw new Offline();
+  }
+  if (response.type === "opaqueredirect" || [401, 403].includes(response.status)) throw new SignedOut();
+  // A captive portal answers 200 with a page of its own.
+  if (response.status >= 500 || response.status === 429 || (response.ok && answer === null)) throw new Offline();
+  return { status: response.status, body: answer };
+}

@@ -1,0 +1,136 @@
+// Sends a sheet's edits once each and in order, and fetches the partners'.
+
+import { debounced, format, make } from "./dom.js";
+import { Offline, SignedOut, request } from "./http.js";
+
+const PAUSE = 400;
+const POLL = 3000;
+
+/** Fires "saved" whenever the sheet's results may have changed. */
+export class Sync extends EventTarget {
+  #cells;
+  #state;
+  #sending = null;
+  #polling = false;
+  #trouble = null;
+  #label = document.getElementById("save-state");
+
+  constructor(cells, state) {
+    super();
+    this.#cells = cells;
+    this.#state = state;
+    const soon = debounced(() => this.send(), PAUSE);
+    cells.addEventListener("typed", () => {
+      this.#show();
+      soon();
+    });
+    document.addEventListener("focusout", () => this.send());
+    document.addEventListener("visibilitychange", () => this.#tick());
+    addEventListener("online", () => this.#tick());
+    addEventListener("beforeunload", (event) => {
+      if (cells.queue.length && !cells.vault.isReliable) event.preventDefault();
+    });
+    document.addEventListener("click", (event) => this.#saveBeforeLeaving(event));
+    setInterval(() => this.#tick(), POLL);
+    this.send();
+  }
+
+  send() {
+    this.#sending ??= this.#drain().finally(() => (this.#sending = null));
+    return this.#sending;
+  }
+
+  async #drain() {
+    if (!this.#cells.queue.length) return;
+    await this.#attempt(async () => {
+      for (let edit; (edit = this.#cells.nextToSend()); ) {
+        const sent = { key: edit.key, user: this.#state.user, writes: edit.writes };
+        const { status, body } = await request(this.#state.urls.edits, sent);
+        if (status === 200) {
+          if (body.revision === this.#state.revision + 1) this.#state.revision = body.revision;
+          this.#cells.accepted(edit, body);
+        } else {
+          // Not found may mean that someone from another team has signed in here.
+          if (status === 404) await this.#checkPerson();
+          this.#cells.refused(edit, body?.message ?? gettext("You can no longer change this sheet."));
+        }
+      }
+      this.dispatchEvent(new Event("saved"));
+    });
+    this.#show();
+  }
+
+  async #checkPerson() {
+    const { body } = await request(this.#state.urls.person);
+    if (body?.user !== this.#state.user) throw new SignedOut();
+  }
+
+  async #tick() {
+    await this.send();
+    if (document.hidden || this.#polling || this.#state.frozen) return;
+    this.#polling = true;
+    const before = this.#trouble;
+    await this.#attempt(() => this.#poll());
+    this.#polling = false;
+    if (this.#trouble !== before) this.#show();
+  }
+
+  async #poll() {
+    const { status, body } = await request(`${this.#state.urls.changes}?since=${this.#state.revision}`);
+    if (status === 404) await this.#checkPerson();
+    if (status !== 200) return;
+    if (body.user !== this.#state.user) throw new SignedOut();
+    if (this.#cells.received(body.cells, body.revision) && body.authors.length) {
+      this.#say("saved", format(gettext("Changed by %(names)s"), { names: body.authors.join(", ") }));
+    }
+    this.#state.revision = Math.max(this.#state.revision, body.revision);
+    if (body.frozen) {
+      this.#state.frozen = true;
+      this.#cells.freeze();
+      this.#say("trouble", gettext("The report has just been submitted, so it is frozen."));
+    }
+    if (body.stamp !== this.#state.stamp) this.dispatchEvent(new Event("saved"));
+  }
+
+  async #attempt(action) {
+    try {
+      await action();
+      this.#trouble = null;
+    } catch (error) {
+      if (!(error instanceof Offline || error instanceof SignedOut)) throw error;
+      this.#trouble = error.constructor;
+    }
+  }
+
+  /** The next page must show what was just typed, so a link waits for the save. */
+  async #saveBeforeLeaving(event) {
+    const link = event.target.closest("a[href]");
+    if (!link || link.target || !this.#cells.queue.length || this.#trouble || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    await Promise.race([this.send(), new Promise((resolve) => setTimeout(resolve, POLL))]);
+    location.assign(link.href);
+  }
+
+  #show() {
+    const { queue, unsettled, vault } = this.#cells;
+    if (this.#trouble === SignedOut) {
+      const href = `${this.#state.urls.signIn}?next=${encodeURIComponent(location.pathname)}`;
+      const link = make("a", { href, target: vault.isReliable ? null : "_blank" }, gettext("Sign in again"));
+      this.#say("trouble", gettext("You are signed out. What you type is kept on this device."), " ", link);
+    } else if (this.#trouble) {
+      const kept = gettext("No connection. What you type is kept on this device, and sent when it is back.");
+      this.#say("trouble", vault.isReliable ? kept : gettext("No connection. Keep this page open until it is back."));
+    } else if (queue.length) this.#say("saving", gettext("Saving…"));
+    else if (unsettled.size) this.#say("trouble", gettext("Something is not saved: see the marked entry."));
+    else this.#say("saved", gettext("All saved"));
+  }
+
+  #say(state, ...content) {
+    if (!this.#label) return;
+    // Restart the fading, also when the state stays the same.
+    this.#label.dataset.state = "";
+    void this.#label.offsetWidth;
+    this.#label.dataset.state = state;
+    this.#label.replaceChildren(...content);
+  }
+}

@@ -1,0 +1,75 @@
+"""Test data, made through the services that the pages use."""
+
+import io
+import itertools
+import uuid
+from datetime import timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+from pypdf import PdfReader
+
+from apps.accounts.models import User
+from apps.courses import services as courses
+from apps.courses.models import Course, Membership, Role
+from apps.datasets.cells import Address, Write
+from apps.datasets.services import save_cells
+from apps.experiments.library import library_source
+from apps.experiments.services import assign_experiment
+
+PASSWORD = "a long test password"
+JULY = {"s": "11,40", "people.a": ["1,73"], "people.o": ["0,71"]}
+_numbers = itertools.count(1)
+
+
+def user(name="Test Person", **rights):
+    return User.objects.create_user(f"person{next(_numbers)}@test.example", name, PASSWORD, **rights)
+
+
+def course(title="Physics lab", **fields):
+    return courses.create_course(user("Ines Instructor", can_teach=True), Course(title=title, **fields))
+
+
+def instructor_of(course):
+    return course.memberships.filter(role=Role.INSTRUCTOR).first().user
+
+
+def member(course, name="Test Student", role=Role.STUDENT):
+    return Membership.objects.create(course=course, user=user(name), role=role)
+
+
+def team(course, *names):
+    members = [member(course, name) for name in names]
+    made = courses.create_team(members[0])
+    for other in members[1:]:
+        courses.join_team(other, made.code)
+    return members
+
+
+def assignment(course, source=None, days=7):
+    due = timezone.now() + timedelta(days=days)
+    return assign_experiment(course, source or library_source("column-person"), instructor_of(course), due)
+
+
+def enter(sheet, part="value", author=None, **texts):
+    """Writes over whatever is there. A list fills a column."""
+    current = {Address(cell.name, cell.row, cell.part): cell.text for cell in sheet.cells.all()}
+    writes = [
+        Write(address := Address(name, row, part), current.get(address, ""), str(text))
+        for name, given in texts.items()
+        for row, text in enumerate(given if isinstance(given, list) else [given])
+    ]
+    return save_cells(sheet, author or instructor_of(sheet.assignment.course), writes)
+
+
+def post_edit(client, sheet, author, *writes, key=None):
+    body = {"key": str(key or uuid.uuid4()), "user": author.pk, "writes": writes}
+    return client.post(reverse("sheet-edits", args=[sheet.pk]), body, content_type="application/json")
+
+
+def pdf_text(content):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
+
+
+def text_of(response):
+    return response.content.decode().replace("\u00a0", " ")

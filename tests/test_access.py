@@ -1,0 +1,158 @@
+"""Every route, as every kind of visitor. A new route fails here until its readers and writers are listed."""
+
+from decimal import Decimal
+
+import pytest
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from apps.accounts.models import Invitation
+from apps.accounts.services import invite
+from apps.datasets.services import open_sheet
+from apps.results.services import submit_report
+from apps.reviews.services import mark_submission
+from tests import factories
+
+TEAM = {"owner", "partner"}
+STUDENTS = TEAM | {"classmate"}
+INSTRUCTOR = {"instructor"}
+STAFF = INSTRUCTOR | {"assistant"}
+COURSE = STUDENTS | STAFF
+ADMINISTRATOR = {"administrator"}
+TEACHERS = INSTRUCTOR | ADMINISTRATOR | {"stranger"}
+SIGNED_IN = COURSE | TEACHERS
+ANYONE = SIGNED_IN | {"visitor"}
+NOBODY = set()
+
+# Who may GET each route, and who may POST to it.
+RULES = {
+    "sign-in": (ANYONE, ANYONE),
+    "sign-out": (NOBODY, SIGNED_IN),
+    "messages": (ANYONE, NOBODY),
+    "invitation": (ANYONE, ANYONE),
+    "join": (ANYONE, ANYONE),
+    "join-course": (ANYONE, ANYONE),
+    "home": (SIGNED_IN, SIGNED_IN),
+    "account": (SIGNED_IN, SIGNED_IN),
+    "person-signed-in": (SIGNED_IN, SIGNED_IN),
+    "administration": (ADMINISTRATOR, ADMINISTRATOR),
+    "withdraw-invitation": (NOBODY, ADMINISTRATOR),
+    "new-course": (TEACHERS, TEACHERS),
+    "course": (COURSE, NOBODY),
+    "course-settings": (INSTRUCTOR, INSTRUCTOR),
+    "join-code": (STAFF, STAFF),
+    "people": (STAFF, STAFF),
+    "person": (INSTRUCTOR, INSTRUCTOR),
+    "team": (STUDENTS, STUDENTS),
+    "create-team": (NOBODY, STUDENTS),
+    "leave-team": (NOBODY, STUDENTS),
+    "assign": (INSTRUCTOR, INSTRUCTOR),
+    "assignment": (COURSE, NOBODY),
+    "assignment-settings": (INSTRUCTOR, INSTRUCTOR),
+    "worksheet-file": (STAFF, STAFF),
+    "own-sheet": (COURSE, NOBODY),
+    "own-report": (COURSE, NOBODY),
+    "class": (COURSE, NOBODY),
+    "class-figure": (COURSE, NOBODY),
+    "sheet": (TEAM | STAFF, NOBODY),
+    "sheet-edits": (NOBODY, TEAM),
+    "sheet-changes": (TEAM | STAFF, NOBODY),
+    "sheet-results": (TEAM | STAFF, NOBODY),
+    "sheet-figure": (TEAM | STAFF, NOBODY),
+    "write": (TEAM | STAFF, NOBODY),
+    "draft-pdf": (TEAM | STAFF, NOBODY),
+    "submit": (TEAM | STAFF, TEAM),
+    "submission": (TEAM | STAFF, STAFF),
+    "submission-pdf": (TEAM | STAFF, NOBODY),
+    "submission-figure": (TEAM | STAFF, NOBODY),
+}
+
+
+def routes(resolver=None):
+    for pattern in (resolver or get_resolver()).url_patterns:
+        yield from routes(pattern) if isinstance(pattern, URLResolver) else [pattern]
+
+
+def is_let_in(response):
+    sent_to_sign_in = response.status_code == 302 and response.url.startswith(reverse("sign-in") + "?next=")
+    assert response.status_code < 500
+    return response.status_code not in (404, 405) and not sent_to_sign_in
+
+
+def visitors_let_in(lab, url, method):
+    allowed = set()
+    for role in sorted(ANYONE):
+        client = Client()
+        if role != "visitor":
+            client.force_login(getattr(lab, role))
+        if is_let_in(getattr(client, method)(url() if callable(url) else url)):
+            allowed.add(role)
+    return allowed
+
+
+@pytest.fixture
+def arguments(lab):
+    """A maker for each argument that a route can take."""
+    lab.administrator = factories.user(is_administrator=True, can_teach=True)
+    factories.enter(lab.sheet, **factories.JULY)
+
+    def submission():
+        made = submit_report(lab.sheet, lab.owner)
+        if not hasattr(made, "review"):
+            mark_submission(made, lab.instructor, Decimal(7), "Good")
+        return made.pk
+
+    def token():
+        return invite(Invitation.Kind.INSTRUCTOR, None).split("/")[-2]
+
+    return {
+        "course_id": lambda: lab.course.pk,
+        "code": lambda: lab.course.join_code,
+        "membership_id": lambda: lab.owner.memberships.get().pk,
+        "assignment_id": lambda: lab.assignment.pk,
+        "sheet_id": lambda: lab.sheet.pk,
+        "submission_id": submission,
+        "token": token,
+        "invitation_id": lambda: token() and Invitation.objects.latest("pk").pk,
+    }
+
+
+def test_every_route_has_a_rule():
+    assert sorted(route.name for route in routes()) == sorted(RULES)
+
+
+@pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
+def test_only_those_who_may_get_in(lab, arguments, route):
+    arguments["name"] = lambda: "teams-H_class.svg" if route.name == "class-figure" else "values-H.svg"
+
+    def url():
+        return reverse(route.name, kwargs={name: arguments[name]() for name in route.pattern.converters})
+
+    assert (visitors_let_in(lab, url, "get"), visitors_let_in(lab, url, "post")) == RULES[route.name]
+
+
+@pytest.mark.parametrize(
+    ("route", "method", "allowed"),
+    [
+        ("sheet", "get", STAFF),
+        ("sheet-changes", "get", STAFF),
+        ("sheet-edits", "post", STAFF),
+        ("submit", "post", NOBODY),
+    ],
+)
+def test_the_instructors_sheet_is_for_staff(lab, arguments, route, method, allowed):
+    assert visitors_let_in(lab, reverse(route, args=[open_sheet(lab.assignment, None).pk]), method) == allowed
+
+
+def test_a_member_of_another_course_cannot_be_reached_through_ones_own(lab, client_of):
+    theirs = lab.stranger.memberships.get()
+    url = reverse("person", args=[theirs.course_id, lab.owner.memberships.get().pk])
+    assert client_of(lab.stranger).post(url, {"role": "instructor"}).status_code == 404
+
+
+def test_a_cached_figure_is_not_served_through_another_teams_sheet(lab, client_of):
+    factories.enter(lab.sheet, **factories.JULY)
+    page = client_of(lab.owner).get(reverse("sheet", args=[lab.sheet.pk])).content.decode()
+    version = page.split("values-H.svg?v=")[1][:20]
+    url = reverse("sheet-figure", args=[lab.other_sheet.pk, "values-H.svg"])
+    assert client_of(lab.classmate).get(url, {"v": version}).status_code == 404
