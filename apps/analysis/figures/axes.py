@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.markers import TICKDOWN, TICKLEFT
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from apps.analysis.arrays import Reals
 from apps.analysis.figures.specs import Axis
@@ -14,6 +18,7 @@ from apps.analysis.numbers.rounding import to_place, trimmed
 from apps.analysis.numbers.scripts import superscript
 
 PADDING = 0.06
+EDGE_COLOUR = "#52606d"
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600)
 
 
@@ -30,14 +35,38 @@ class Frame:
         return max(map(len, self.tick_labels), default=1)
 
     def apply(self, axes: Axes, which: str, labelled: bool = True) -> None:
+        """Draws the ticks as one line and some text: matplotlib's own take a third of a figure's time."""
+        vertical = which == "y"
         if self.scale == "log":
-            getattr(axes, f"set_{which}scale")("log")
-            getattr(axes, f"{which}axis").set_ticks([], minor=True)
-        axis = getattr(axes, f"{which}axis")
-        axis.set_ticks(self.ticks, self.tick_labels if labelled else [""] * len(self.ticks))
-        getattr(axes, f"set_{which}lim")(*self.limits)
-        if labelled:
-            axis.set_label_text(self.label)
+            axes.set(**{f"{which}scale": "log"})
+        axes.set(**{f"{which}lim": self.limits})
+        (axes.yaxis if vertical else axes.xaxis).set_visible(False)
+        along = axes.get_yaxis_transform() if vertical else axes.get_xaxis_transform()
+
+        def place(position: Any, outward: Any) -> tuple[Any, Any]:
+            return (outward, position) if vertical else (position, outward)
+
+        marks: dict[str, Any] = {
+            "marker": TICKLEFT if vertical else TICKDOWN,
+            "ms": 3.5,
+            "mew": 0.7,
+            "color": EDGE_COLOUR,
+        }
+        axes.add_artist(
+            Line2D(*place(self.ticks, [0] * len(self.ticks)), ls="", transform=along, clip_on=False, **marks)
+        )
+        figure = axes.get_figure(root=True)
+        if not (labelled and figure):
+            return
+        beside = offset_copy(along, figure, *place(0, -0.08))
+        across, up = ("right", "center_baseline") if vertical else ("center", "top")
+        for tick, label in zip(self.ticks, self.tick_labels, strict=True):
+            axes.text(*place(tick, 0), label, transform=beside, ha=across, va=up, fontsize=8.5)
+        to_edge = axes.get_position().x0 * figure.get_figwidth() - 0.17 if vertical else 0.41
+        further = offset_copy(axes.transAxes, figure, *place(0, -to_edge))
+        axes.text(
+            *place(0.5, 0), self.label, transform=further, ha="center", rotation=90 * vertical, rotation_mode="anchor"
+        )
 
 
 def frame_for(axis: Axis, values: Reals, most_ticks: int) -> Frame:

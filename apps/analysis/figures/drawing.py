@@ -39,10 +39,7 @@ def _panels(width: float, heights: Sequence[float], left: float, legend_rows: in
         panels.append(figure.add_axes((left / width, bottom / total, 1 - (left + EDGE) / width, height / total)))
         bottom += height + gap
     for panel in panels:
-        # Fixed positions spare matplotlib from measuring every tick label.
-        panel.xaxis.set_label_coords(0.5, -0.28 / (panel.get_position().height * total))
-        panel.yaxis.set_label_coords(-(left - 0.2) / (width - left - EDGE), 0.5)
-        panel.set_title("", y=1.0)
+        panel.set_title("", y=1.0)  # A fixed place spares matplotlib from measuring all else to find one.
     return figure, panels[::-1]
 
 
@@ -149,7 +146,8 @@ def _shares(spec: Shares, width: float) -> Figure:
         shortened = name if len(name) <= longest else name[: longest - 1] + "…"
         panel.text(low, place + 0.26, f"{shortened}: {show_exact(percent, '%', 2)}", fontsize=8.5)
     frame_for(Axis(spec.label), [low, high], 6).apply(panel, "x")
-    panel.set(xlim=(low, high), ylim=(places[-1] - 0.4, 0.6), yticks=[])
+    panel.set(xlim=(low, high), ylim=(places[-1] - 0.4, 0.6))
+    panel.yaxis.set_visible(False)
     panel.spines["left"].set_visible(False)
     return figure
 

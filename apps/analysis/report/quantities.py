@@ -79,13 +79,11 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
         caption = _(
             "The readings of {name}, with the instrument’s error as bars. The band is their mean with its uncertainty."
         )
-    elif reference or (quantity.formula and result.u and is_final(analysis, quantity)):
+    elif reference:
         spec = ErrorBars(
             "", plots.axis_of(quantity), [ErrorBar(result_text(result), result.value, result.u)], None, reference
         )
-        caption = (
-            _("{name} with its error bar, against the reference.") if reference else _("{name} with its error bar.")
-        )
+        caption = _("{name} with its error bar, against the reference.")
     else:
         return []
     return [plots.error_bar_figure(f"values-{quantity.name}", sentence(caption, name=name), spec)]

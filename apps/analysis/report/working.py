@@ -17,6 +17,7 @@ from apps.analysis.propagation.derivation import Input
 from apps.analysis.report.blocks import Block, Equation
 from apps.analysis.report.phrases import paragraph, symbol, working_value
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.definitions import Measurable
 from apps.analysis.worksheet.results import Result
@@ -33,13 +34,15 @@ def working(definition: Measurable, result: Result) -> list[Block]:
     if tree is None or result.derivation is None:
         return []
     name = mathml.symbol(definition.symbol)
-    numbers = {item.call or item.text: _shown(item) for item in result.derivation.inputs}
-    put_in = typeset(tree, numbers) if is_showable(tree) else None
+    in_kelvin = definition.formula.in_kelvin if definition.formula else ()
+    numbers = {item.call or item.text: _shown(item, item.text in in_kelvin) for item in result.derivation.inputs}
+    put_in = typeset(tree, numbers) if is_showable(tree) and tree.text not in numbers else None
     blocks: list[Block] = [
         equation(name, typeset(tree), put_in, number(working_value(result.value, result.u, result.unit)))
     ]
     rows = [item for item in result.budget if item.input and item.u]
-    if not 0 < len(rows) <= MOST_INPUTS_SHOWN or not math.isfinite(result.u):
+    is_taken_over = len(rows) == 1 and tree.text in numbers
+    if not 0 < len(rows) <= MOST_INPUTS_SHOWN or not math.isfinite(result.u) or is_taken_over:
         return blocks
     explanation = _(
         "Each partial derivative says how much {name} changes when one input does and the others stay fixed:"
@@ -51,8 +54,8 @@ def working(definition: Measurable, result: Result) -> list[Block]:
 
 def input_symbol(tree: Node | None, item: Input) -> Element:
     """An input as the formula shows it. A curve goes by its name."""
-    if item.call and item.call != item.text:
-        return mathml.upright(item.text)
+    if item.call:
+        return mathml.upright(item.name)
     node = next((node for node in walk(tree) if node.text == item.text), None) if tree else None
     return typeset(node) if node else mathml.upright(item.text)
 
@@ -61,9 +64,11 @@ def sensitivity_unit(result: Unit, source: Unit) -> str:
     return (result.interval / source.interval).label
 
 
-def _shown(item: Input) -> str:
+def _shown(item: Input, in_kelvin: bool) -> str:
+    unit = read_unit("K") if in_kelvin else item.unit
+    scale, shift = item.unit.conversion_to(unit)
     value = item.number.value if item.shown is None else item.shown
-    return working_value(float(value), uncertainty(item.number), item.unit)
+    return working_value(float(value) * scale + shift, uncertainty(item.number) * scale, unit)
 
 
 def _u(of: Inline) -> Element:
@@ -93,6 +98,9 @@ def _added(terms: Sequence[Inline], linear: bool, extra: Sequence[Inline] = ()) 
 def _combination(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
     linear, name = result.conventions.linear, mathml.symbol(definition.symbol)
     inputs = [input_symbol(tree, item.input) for item in rows if item.input]
+    if len(rows) == 1:
+        alone = bracketed(_partial(name, inputs[0]), THIN, _u(inputs[0]), marks="||")
+        return [equation(_u(name), alone, number(show_number(result.u, 3, result.unit.label)))]
     marks = "||" if linear else "()"
     general = [bracketed(_partial(name, by), THIN, _u(by), marks=marks) for by in inputs]
     sizes = [number(show_number(item.contribution, 3)) for item in rows]
@@ -115,14 +123,14 @@ def _combination(definition: Measurable, tree: Node, result: Result, rows: list[
     return [
         paragraph(text),
         equation(_u(name), _added(general, linear, general_extra)),
-        equation(_u(name), with_numbers if len(sizes) > 1 or extra else None, total),
+        equation(_u(name), with_numbers, total),
     ]
 
 
 def _short_form(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
     """Only where it gives the same number: not for correlated inputs, nor temperatures on a scale."""
     exponents, linear = power_product(tree), result.conventions.linear
-    if not exponents or not result.value or not tree.children:
+    if not exponents or not result.value or len(rows) < 2:
         return []
     general, percents, sizes = [], [], []
     for item in rows:

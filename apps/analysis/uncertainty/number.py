@@ -31,7 +31,7 @@ class Uncertain:
 
     @property
     def is_column(self) -> bool:
-        return np.ndim(self.value) > 0
+        return isinstance(self.value, np.ndarray) and self.value.ndim > 0
 
     def __add__(self, other: "Uncertain") -> "Uncertain":
         return chain(self.value + other.value, [(1.0, self), (1.0, other)])

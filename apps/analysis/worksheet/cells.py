@@ -43,11 +43,19 @@ def read_cells(definition: Measurable, entry: Entry, length: int) -> Cells:
                     cells.typed_u[row] = np.nan if reading.u is None else reading.u
             except AnalysisError as error:
                 cells.errors.append(AnalysisError(error.code, error.message, row))
-    _read_stated(cells, definition, entry.uncertainties[:length])
+    _fill_stated(cells, definition, entry.uncertainties[:length])
     return cells
 
 
-def _read_stated(cells: Cells, definition: Measurable, stated: Sequence[Any]) -> None:
+def read_stated(cell: object, definition: Measurable, value: float) -> float:
+    """An uncertainty stated beside a value. Its errors have a code of their own, so that a page marks that cell."""
+    try:
+        return read_size(cell, definition.unit, of=value)
+    except AnalysisError as error:
+        raise AnalysisError("bad-uncertainty", error.message) from None
+
+
+def _fill_stated(cells: Cells, definition: Measurable, stated: Sequence[Any]) -> None:
     plain = _plain_numbers(stated)
     if plain is not None and (plain >= 0).all():
         cells.stated_u[: len(plain)] = plain
@@ -55,10 +63,9 @@ def _read_stated(cells: Cells, definition: Measurable, stated: Sequence[Any]) ->
     for row, cell in enumerate(stated):
         try:
             if not is_blank(cell):
-                of = cells.values[row] if len(stated) > 1 else np.nanmean(cells.values)
-                cells.stated_u[row] = read_size(cell, definition.unit, of=float(of))
+                cells.stated_u[row] = read_stated(cell, definition, cells.values[row])
         except AnalysisError as error:
-            cells.errors.append(AnalysisError("bad-uncertainty", error.message, row))
+            cells.errors.append(AnalysisError(error.code, error.message, row))
 
 
 def _plain_numbers(cells: Sequence[Any]) -> Array | None:

@@ -100,7 +100,10 @@ def _compute(state: State, definition: Definition, faults: list[AnalysisError]) 
 def _quantity(state: State, definition: QuantityDefinition, faults: list[AnalysisError]) -> Value:
     if definition.formula is None:
         entry = entry_for(definition, state.entries)
-        number, readings = measuring.measure_quantity(definition, entry, state.worksheet.conventions, faults)
+        if definition.spec.is_repeated:
+            number, readings = measuring.measure_readings(definition, entry, state.worksheet.conventions, faults)
+        else:
+            number, readings = measuring.measure_value(definition, entry), None
         if not math.isfinite(number.value + uncertainty(number)):
             raise AnalysisError("out-of-range", _("The readings are too large to compute with. Check them."))
         return Value(number, readings=readings)

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from apps.analysis import limits
-from apps.analysis.arrays import Array, Reals
+from apps.analysis.arrays import Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, NotYetError, in_row
 from apps.analysis.statistics.readings import Readings, combine_readings
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Source
-from apps.analysis.worksheet.cells import Cells, read_cells
+from apps.analysis.units.reading import Reading, read_value
+from apps.analysis.worksheet.cells import Cells, read_cells, read_stated
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, Reach
-from apps.analysis.worksheet.entries import Entry
+from apps.analysis.worksheet.entries import Entry, is_blank
 
 Sizes = list[tuple[Origin, Reals]]
 
@@ -23,50 +24,55 @@ def origin_of(definition: Measurable) -> Origin:
     return Origin(definition.name, unit=definition.unit, shared=definition.reach == Reach.SHARED)
 
 
-def measure_quantity(
+def measure_value(definition: QuantityDefinition, entry: Entry) -> Uncertain:
+    cell, stated = (cells[0] if len(cells) else "" for cells in (entry.values, entry.uncertainties))
+    if is_blank(cell):
+        raise NotYetError(_("Enter the value."))
+    reading = read_value(cell, definition.unit, definition.clock)
+    stated_u = None if is_blank(stated) else read_stated(stated, definition, reading.value)
+    return Uncertain.of(reading.value, _sources(definition, reading, stated_u, entry.estimated))
+
+
+def measure_readings(
     definition: QuantityDefinition, entry: Entry, conventions: Conventions, faults: list[AnalysisError]
-) -> tuple[Uncertain, Readings | None]:
-    """Bad readings among good ones are added to `faults` and left out; a quantity with no good one raises."""
-    repeated = definition.spec.is_repeated
+) -> tuple[Uncertain, Readings]:
+    """Bad readings are added to `faults` and left out. A stated uncertainty is the instrument's, and counts whole."""
     if len(entry.values) > limits.ROWS:
         raise too_many_rows()
-    cells = read_cells(definition, entry, max(len(entry.values), 1) if repeated else 1)
-    excluded = [row for row in entry.excluded if repeated and row < len(cells.values)]
-    errors = [error for error in cells.errors if error.row not in excluded or error.code == "bad-uncertainty"]
-    if errors and not repeated:
-        raise errors[0]
-    faults.extend(_numbered(error) if error.code != "bad-uncertainty" else error for error in errors)
+    cells = read_cells(definition, replace(entry, uncertainties=()), len(entry.values))
+    excluded = [row for row in entry.excluded if row < len(cells.values)]
+    faults.extend(_numbered(error) for error in cells.errors if error.row not in entry.excluded)
     present = ~np.isnan(cells.values)
     present[excluded] = False
     if not present.any():
-        raise NotYetError(_("Enter the readings.") if repeated else _("Enter the value."))
-    value = float(np.mean(cells.values[present]))
-    # Beside repeated readings, a stated uncertainty is the instrument's, and counts whole.
-    typed_u, stated_u = (_mean_given(sizes) for sizes in (np.where(present, cells.typed_u, np.nan), cells.stated_u))
-    if definition.asks_uncertainty and np.isnan(typed_u) and np.isnan(stated_u):
-        raise NotYetError(_("State the uncertainty beside the value."))
-    sizes = _sizes(definition, value, np.fmin.reduce(cells.last_digits[present]), typed_u, stated_u, entry.estimated)
-    sources = [Source(origin, abs(float(size))) for origin, size in sizes]
-    if not repeated:
-        return Uncertain.of(value, sources), None
-    counted = [component.name for component in definition.components if component.spec.kind == "counts"]
-    others = [source for source in sources if source.origin.component not in counted]
-    return combine_readings(
-        cells.values, excluded, origin_of(definition), others, conventions, definition.spec.repeat, bool(counted)
+        raise NotYetError(_("Enter the readings."))
+    typed = cells.typed_u[present & ~np.isnan(cells.typed_u)]
+    last_digit = np.fmin.reduce(cells.last_digits[present])
+    mean = Reading(float(np.mean(cells.values[present])), last_digit, float(typed.mean()) if len(typed) else None)
+    stated = next(
+        (read_stated(cell, definition, mean.value) for cell in entry.uncertainties if not is_blank(cell)), None
     )
+    counted = [component.name for component in definition.components if component.spec.kind == "counts"]
+    others = [s for s in _sources(definition, mean, stated, entry.estimated) if s.origin.component not in counted]
+    origin = origin_of(definition)
+    return combine_readings(cells.values, excluded, origin, others, conventions, definition.spec.repeat, bool(counted))
 
 
 def measure_column(definition: ColumnDefinition, entry: Entry, length: int, faults: list[AnalysisError]) -> Uncertain:
     cells = read_cells(definition, entry, length)
     _drop_unusable_rows(definition, cells)
     faults.extend(_numbered(error) for error in sorted(cells.errors, key=lambda error: error.row or 0))
-    sizes = _sizes(definition, cells.values, cells.last_digits, cells.typed_u, cells.stated_u, entry.estimated)
+    typed_u, stated_u = cells.typed_u, cells.stated_u
+    if definition.asks_uncertainty:  # In each row the student may state it either way.
+        typed_u, stated_u = np.full(1, np.nan), np.where(np.isnan(stated_u), typed_u, stated_u)
+    typed, stated = (None if np.isnan(sizes).all() else np.nan_to_num(sizes) for sizes in (typed_u, stated_u))
+    sizes = _sizes(definition, cells.values, cells.last_digits, typed, stated, entry.estimated)
     return with_column_errors(Uncertain(cells.values), sizes)
 
 
 def declared_sizes(definition: Measurable, value: Reals) -> Sizes:
     """The components of a derived quantity or column, which has no typed digits or stated uncertainty."""
-    return _sizes(definition, value, np.nan, np.nan, np.nan, "")
+    return _sizes(definition, value, np.nan, None, None, "")
 
 
 def with_column_errors(column: Uncertain, sizes: Sizes) -> Uncertain:
@@ -83,22 +89,31 @@ def too_many_rows() -> AnalysisError:
     return AnalysisError("too-large", _("A table may have at most {limit} rows.").format(limit=limits.ROWS))
 
 
+def _sources(definition: Measurable, reading: Reading, stated_u: float | None, how: str) -> list[Source]:
+    if definition.asks_uncertainty and reading.u is None and stated_u is None:
+        raise NotYetError(_("State the uncertainty beside the value."))
+    sizes = _sizes(definition, reading.value, reading.last_digit, reading.u, stated_u, how)
+    return [Source(origin, abs(float(size))) for origin, size in sizes]
+
+
 def _sizes(definition: Measurable, value: Reals, last_digit: Reals, typed_u: Reals, stated_u: Reals, how: str) -> Sizes:
+    """`typed_u` and `stated_u` are None where there are none. A "student" component takes them over."""
     base, sizes = origin_of(definition), []
     for component in definition.components:
         origin = component.origin(base.name, base.unit, base.shared)
         if component.spec.kind == "student":
             origin = replace(origin, method=how.strip() or origin.method)
-            size = np.nan_to_num(np.where(np.isnan(stated_u), typed_u, stated_u))
-            typed_u = stated_u = np.nan
+            size = next(given for given in (stated_u, typed_u, 0.0) if given is not None)
+            typed_u = stated_u = None
         else:
             size = component.size(value, last_digit)
-            if (np.isnan(size) & ~np.isnan(value)).any():
+            if component.cannot and (np.isnan(size) & ~np.isnan(value)).any():
                 raise AnalysisError("out-of-range", component.cannot, 0)
         sizes.append((origin, size))
-    for name, method, size in (("typed", _("typed with the value"), typed_u), ("stated", _("stated"), stated_u)):
-        if not np.isnan(size).all():
-            sizes.append((replace(base, component=name, method=how.strip() or method), np.nan_to_num(size)))
+    if typed_u is not None:
+        sizes.append((replace(base, component="typed", method=how.strip() or _("typed with the value")), typed_u))
+    if stated_u is not None:
+        sizes.append((replace(base, component="stated", method=how.strip() or _("stated")), stated_u))
     return _named_apart(sizes)
 
 
@@ -127,10 +142,6 @@ def _drop_unusable_rows(definition: ColumnDefinition, cells: Cells) -> None:
         rows = np.flatnonzero(unusable & ~np.isnan(cells.values))
         cells.errors.extend(AnalysisError(code, message, int(row)) for row in rows[:1000])
         cells.values[rows] = np.nan
-
-
-def _mean_given(sizes: Array) -> float:
-    return float("nan") if np.isnan(sizes).all() else float(np.nanmean(sizes))
 
 
 def _numbered(error: AnalysisError) -> AnalysisError:

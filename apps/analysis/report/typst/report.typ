@@ -98,9 +98,9 @@
   )
   line(length: 100%, stroke: 0.9pt + accent)
   if report.headline.len() > 0 {
-    grid(columns: report.headline.len(), column-gutter: 3em, row-gutter: 0.7em,
-      ..report.headline.map(item => text(size: 9.2pt, fill: muted, item.label)),
-      ..report.headline.map(item => text(size: if report.headline.len() > 2 { 10.5pt } else { 13pt }, stated(item))),
+    grid(
+      columns: 2, column-gutter: 2em, row-gutter: 0.75em, align: horizon,
+      ..report.headline.map(item => (text(fill: muted, item.label), text(size: 12pt, stated(item)))).flatten(),
     )
   }
 })
