@@ -18,7 +18,7 @@ MONTE_CARLO_DRAWS = 1_000_000
 MONTE_CARLO_STEPS = 1_000
 SHOWN_FORMULA_NODES = 80
 # Per evaluation: arithmetic operations on single numbers, and numbers held in memory.
-OPERATIONS = 3_000_000_000
+OPERATIONS = 30_000_000_000
 NUMBERS_HELD = 60_000_000
 # What one NumPy call costs, however short its arrays, in operations on single numbers.
 CALL_OVERHEAD = 1_000

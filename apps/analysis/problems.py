@@ -51,7 +51,9 @@ class BlockedError(Exception):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, with a leading space; empty if none is near."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    # const.g is const.g_n, not const.G.
+    longer = [key for key, name in by_lower_case.items() if name.startswith(f"{word}_")]
+    nearest = longer or get_close_matches(word[:100].lower(), by_lower_case, n=1)
     return " " + _("Did you mean “{name}”?").format(name=by_lower_case[nearest[0]]) if nearest else ""
 
 

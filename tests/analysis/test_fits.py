@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from apps.analysis.fitting.slope_range import slope_range
+from apps.analysis.uncertainty.combining import uncertainty
 from tests.analysis.helpers import analyse, codes, value_and_u
 
 X, Y = np.array([1.0, 2, 3, 4, 5, 6]), np.array([4.3, 6.7, 8.1, 11.0, 15.0, 17.0])
@@ -189,3 +190,23 @@ def test_the_slope_range_agrees_with_linear_programming(seed):
             found = optimize.linprog([goal, 0], rows, np.concatenate([y + uy, uy - y]), bounds=bounds)
             ends += [found.x[0]] if found.success else []
     assert slope_range(X, y, ux, uy) == (pytest.approx((min(ends), max(ends)), abs=1e-6) if ends else None)
+
+
+def test_a_fit_stays_correlated_with_the_rows_whose_bars_it_uses():
+    columns = {"x": X, "y": {"values": list(Y), "u": 0.8}, "residual": {"formula": "y - f(x)"}}
+    analysis = analyse(columns=columns, fit={}, total="sum(d.residual)")
+    design = np.vander(X, 2)
+    leverage = np.diag(design @ np.linalg.pinv(design))
+    assert uncertainty(analysis.columns["d.residual"]) == pytest.approx(0.8 * np.sqrt(1 - leverage))
+    assert analysis.quantities["total"].u == pytest.approx(0, abs=1e-12)
+
+
+def test_a_bar_that_is_zero_but_for_rounding_is_named():
+    angles = {"values": [15, 30, 60, 90], "unit": "deg", "u": 1}
+    analysis = analyse(columns={"angle": angles, "x": [0.17, 0.34, 0.58, 0.68], "y": {"formula": "sin(angle)"}}, fit={})
+    assert {(problem.code, problem.row) for problem in analysis.problems} == {("zero-error-bar", 3), ("first-order", 3)}
+
+
+def test_an_amplitude_too_small_to_hold_is_an_error():
+    columns = {"x": [2000, 2005, 2010, 2015, 2020], "y": [1, 8, 70, 500, 4100]}
+    assert codes(analyse(columns=columns, fit={"model": "exponential"})) == {("fits.f", "fit-overflow")}

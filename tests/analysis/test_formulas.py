@@ -28,6 +28,9 @@ PYTHON = {name: getattr(math, name, None) for name in FUNCTIONS} | {"abs": abs, 
         ("x**3 − 1,5", 6.5),
         ("atan2(y; x)", math.atan2(3, 2)),
         ("x -y", -1),
+        ("2πx + √(y + 1) + sin(30°)", 4 * math.pi + 2.5),
+        ("1,5·10^-3[m] / 1[mm]", 1.5),
+        ("10^(20[dB] / 10)", 100),
         ("25[cm] / 1[m] + 5[%]", 0.3),
         ("(" * 100 + "x" + ")" * 100, 2),
         ("1+x*(" * 99 + "0" + ")" * 99, 2.0**99 - 1),
@@ -97,6 +100,26 @@ def test_a_wrong_formula_spoils_only_itself(formula, code):
 def test_temperatures(formula, unit, value, noted):
     given = {name: {"value": number, "unit": "°C"} for name, number in (("T1", 20), ("T2", 35))}
     analysis = analyse(**given, dT={"value": 5, "unit": "Δ°C"}, q={"formula": formula, "unit": unit})
+    assert analysis.quantities["q"].value == pytest.approx(value)
+    assert codes(analysis) == ({("quantities.q", "kelvin")} if noted else set())
+
+
+@pytest.mark.parametrize(
+    ("formula", "unit", "value", "noted"),
+    [
+        ("T - step", "°C", 20, True),
+        ("T + step", "°C", 40, False),
+        ("T - step", "K", 293.15, False),
+        ("15[V] / 0.5[V/°C]", "°C", 30, False),
+        ("15[V] / 0.5[V/°C]", "K", 30, True),
+        ("16[V] / 0.5[V/°C] - T", "Δ°C", 2, False),
+        ("836[J] / 83.6[J/K]", "°C", -263.15, True),
+    ],
+)
+def test_a_guess_between_a_temperature_and_a_difference_is_never_silent(formula, unit, value, noted):
+    analysis = analyse(
+        T={"value": 30, "unit": "°C"}, step={"value": 10, "unit": "K"}, q={"formula": formula, "unit": unit}
+    )
     assert analysis.quantities["q"].value == pytest.approx(value)
     assert codes(analysis) == ({("quantities.q", "kelvin")} if noted else set())
 

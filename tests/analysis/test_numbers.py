@@ -51,6 +51,11 @@ METRE = read_unit("m")
         ("2,5±0,1 km", 2500, 100),
         ("1.73 m ± 5 cm", 1.73, 0.05),
         ("1.2e3 ± 5e1", 1200, 50),
+        ("3,03 ± 0,06·10^-4", 3.03e-4, 6e-6),
+        ("1.73 ± 5·10^-2", 1.73, 0.05),
+        ("1.73 (± 0.05)", 1.73, 0.05),
+        ("(1.73 m ± 5 cm)", 1.73, 0.05),
+        ("10^-3 ± 10^-4", 1e-3, 1e-4),
     ],
 )
 def test_numbers_as_people_type_them(text, value, u):
@@ -91,6 +96,13 @@ def test_what_is_no_length_is_refused(text):
         ("212 °F", "°C", 100),
         ("90°", "rad", math.pi / 2),
         ("5 %", "", 0.05),
+        ("2 1/s", "Hz", 2),
+        ("5 /ms", "Hz", 5000),
+        ("30°15'", "deg", 30.25),
+        ("30° 15′ 36″", "deg", 30.26),
+        ("20 G", "mT", 2),
+        ("3 Nm", "J", 3),
+        ("4 mOhm", "ohm", 0.004),
         ("36 km/h", "m/s", 10),
         ("1 g·cm⁻³", "kg/m^3", 1000),
         ("2 kΩ", "ohm", 2000),
@@ -112,7 +124,7 @@ def test_times_of_day(text, minutes):
     assert read_value(text, read_unit("min"), clock=True).value == pytest.approx(minutes)
 
 
-@pytest.mark.parametrize("text", ["13.05", "13,05", "13:65", "25:00"])
+@pytest.mark.parametrize("text", ["13.05", "13,05", "13:65", "25:00", "24:59"])
 def test_a_time_is_not_misread_in_silence(text):
     with pytest.raises(AnalysisError, match="colon"):
         read_value(text, read_unit("min"), clock=True)

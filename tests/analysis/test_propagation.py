@@ -165,3 +165,23 @@ def test_monte_carlo_of_an_inverse_prediction_draws_the_line():
     centre, covariance = np.polyfit(x, y, 1, w=np.full(5, 1 / 0.6), cov="unscaled")
     slope, intercept = np.random.default_rng(1).multivariate_normal(centre, covariance, 10**6).T
     assert (found.low, found.high) == pytest.approx(np.quantile((6 - intercept) / slope, [0.025, 0.975]), rel=0.01)
+
+
+def test_monte_carlo_does_not_expand_a_limit_again():
+    found = simulated("x", x={"readings": [1.0, 1.2, 1.1, 1.3]}, keys={"conventions": {"repeats": "larger"}})
+    assert (found.low, found.high) == pytest.approx(
+        stats.t.interval(0.95, 3, 1.15, stats.sem([1.0, 1.2, 1.1, 1.3])), rel=0.005
+    )
+
+
+def test_monte_carlo_says_when_a_tables_formula_is_not_redone():
+    analysis = analyse(
+        columns={"x": [1, 2]}, k={"value": 1, "u": 0.5}, q={"formula": "sum(exp(d.x k))", "monte_carlo": True}
+    )
+    assert codes(analysis) == {("quantities.q", "monte-carlo")}
+
+
+def test_nothing_is_computed_from_both_sides_of_an_invalid_correlation():
+    given = {name: {"value": 1, "u": 1} for name in "ab"}
+    analysis = analyse(**given, one="2 a", both="one + b", keys={"correlations": [{"between": ["a", "b"], "r": 1.5}]})
+    assert set(analysis.quantities) == {"a", "b", "one"}

@@ -71,7 +71,9 @@ class InversePrediction:
         rising = np.sign(np.diff(self._y))
         turns = [0, *(np.flatnonzero(np.diff(rising)) + 1), len(self._y) - 1]
         crossings = sum((y - self._y[start]) * (y - self._y[end]) <= 0 for start, end in pairwise(turns))
-        if np.any(crossings > 1) or not rising.any():
+        if not rising.any():
+            raise AnalysisError("ambiguous-inverse", _("The fitted curve is flat, so y does not determine x."))
+        if np.any(crossings > 1):
             message = _("The fitted curve takes this value more than once within the data, so x is not determined.")
             raise AnalysisError("ambiguous-inverse", message)
 

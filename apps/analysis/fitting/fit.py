@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -65,8 +65,12 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     origin = replace(request.origin, component="fit", method=_("error bars of the points"))
     if from_scatter:
         origin = replace(origin, kind="A", dof=dof, method=_("scatter about the fitted curve"))
+    ties = None if from_scatter or method == "ordinary" else _ties_to_rows(x, y, points, method, model, solution, meter)
     moves = {
-        Source(origin, 0.0, sample, axis, sample): move for axis, move in zip(np.eye(model.size), root.T, strict=True)
+        Source(origin, 0.0, basis, direction / size, sample): move * size
+        for index, move in enumerate(root.T)
+        for basis, directions in (ties or {sample: np.eye(model.size)}).items()
+        if (size := np.linalg.norm(direction := directions[index]))
     }
     moves |= _shared_moves(request, x, y, points, objective, solution)
     own = [
@@ -77,8 +81,11 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         name: Estimate(number, unit, conventions)
         for (name, unit), number in zip(request.parameters.items(), model.reported(own), strict=True)
     }
-    if not all(math.isfinite(parameter.value) and math.isfinite(parameter.u) for parameter in parameters.values()):
-        message = _("A parameter is too large to compute with. Count x from a point near the data.")
+    vanished = any(number.value and not p.value and not p.u for number, p in zip(own, parameters.values(), strict=True))
+    if (vanished and not model.is_linear) or not all(
+        math.isfinite(parameter.value) and math.isfinite(parameter.u) for parameter in parameters.values()
+    ):
+        message = _("A parameter is too large or too small to compute with. Count x from a point near the data.")
         raise AnalysisError("fit-overflow", message)
     build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
@@ -137,6 +144,30 @@ def _covariance_root(
         root = root @ np.transpose(np.linalg.qr((state.jacobian @ root) * points.uy[:, None], mode="r"))
         scatter = float(np.linalg.norm(state.residuals / points.uy)) / math.sqrt(dof) if dof else 0.0
     return (root * scatter, True) if errors == "larger" and scatter > 1 else (root, False)
+
+
+def _ties_to_rows(
+    x: Uncertain, y: Uncertain, points: Points, method: Method, model: Model, solution: Solution, meter: Meter
+) -> dict[Any, Array] | None:
+    """The fit's independent errors as mixtures of the rows' own, so that residuals and means stay correlated with it.
+
+    J·L has orthonormal columns; each row's entry is shared out among the errors that make up its bar.
+    """
+    slope = 0.0 if method == "weighted" else model.with_slope(solution.state.x, list(solution.parameters))[1]
+    dx, dy = (
+        {key: np.broadcast_to(term, x.value.shape)[points.rows] for key, term in c.row_errors().terms.items()}
+        for c in (x, y)
+    )
+    parts = {key: (dy.get(key, 0.0) - slope * dx.get(key, 0.0)) / solution.state.sigma for key in dy | dx}
+    total = np.sqrt(sum(np.square(part) for part in parts.values()))
+    if not (np.isfinite(total) & (total > 0)).all():
+        return None
+    meter.hold(len(parts) * model.size * len(x.value))
+    axes, ties = (solution.state.jacobian @ solution.root).T, {}
+    for key, part in parts.items():
+        ties[key] = np.zeros((model.size, len(x.value)))
+        ties[key][:, points.rows] = axes * (part / total)
+    return ties
 
 
 def _shared_moves(

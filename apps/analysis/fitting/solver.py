@@ -36,6 +36,10 @@ def solve(objective: Objective, starts: Iterable[Array]) -> Solution:
     failure = AnalysisError(
         "fit-start", _("The model is undefined at its starting values for some of the points. Try other values.")
     )
+    if objective.model.is_linear:
+        failure = AnalysisError(
+            "fit-flat", _("The points do not rise or fall, so error bars on x alone cannot weight them.")
+        )
     for start in starts:
         if not objective(start).is_finite:
             continue
@@ -44,7 +48,7 @@ def solve(objective: Objective, starts: Iterable[Array]) -> Solution:
                 solution = _polished(objective, _searched(objective, start, method, scaled))  # type: ignore[arg-type]
             except AnalysisError as error:
                 if error.code == "too-much-work":
-                    raise _not_converged() from None
+                    raise _not_converged(in_time=True) from None
                 failure = error
                 continue
             if _is_minimum(objective, solution):
@@ -127,6 +131,11 @@ def _is_minimum(objective: Objective, solution: Solution) -> bool:
     return bool(np.linalg.norm(_pull(solution)) <= 1e-4 * np.sqrt(state.chi2 / len(state.x)) + rounding)
 
 
-def _not_converged() -> AnalysisError:
+def _not_converged(in_time: bool = False) -> AnalysisError:
+    if in_time:
+        message = _(
+            "The fit had not converged when its computing time ran out. Give closer starting values, or use fewer rows."
+        )
+        return AnalysisError("fit-not-converged", message)
     message = _("The fit did not converge. Check that the model suits the data, and give closer starting values.")
     return AnalysisError("fit-not-converged", message)

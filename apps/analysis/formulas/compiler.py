@@ -41,6 +41,15 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
     """Steps whose result is in `unit`, or in SI without one. A difference of temperatures stays a difference."""
     expression = _Compiler(tree, scope).expression
     found = expression.unit
+    if found.is_temperature and found.degrees > 0 and (unit is None or (unit.level and not unit.offset)):
+        doubt = _(
+            "This comes through a coefficient per °C, so it is a difference of temperatures. For a temperature, give "
+            "it the unit °C."
+        )
+        expression = replace(expression, doubts=(*expression.doubts, doubt))
+    if unit is not None and not unit.offset and expression.doubts and found.offset:
+        # In kelvin, T − x is the same number whichever x is.
+        return converted(replace(expression, doubts=()), unit)
     if unit is None:
         unit = replace(si_unit(found.dimension), degrees=found.degrees, level=1.0 if found.is_temperature else None)
     elif unit.level == 0 and found.offset and found.level:
@@ -49,6 +58,7 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
     if found.offset and found.level not in (0, 1):
         expression = absolute(expression)
     is_difference = found.is_temperature and found.level == 0 and not found.degrees
+    expression = replace(expression, is_from_kelvin=found.is_temperature and found.level is None)
     return converted(expression, unit.interval if is_difference else unit)
 
 
@@ -137,8 +147,13 @@ def _elementary(node: Call, arguments: list[Expression]) -> Expression:
     if name == "atan2":
         return applied(FUNCTIONS[name], [first, converted(absolute(arguments[1]), first.unit)], ONE, node.text)
     # A name's number, or a difference's, is taken in the unit that its author declared.
-    keeps_unit = name in ("ln", "log10") and first.unit.dimension and isinstance(node.arguments[0], Name | Sum)
+    keeps_unit = name in ("ln", "log10") and first.unit.dimension and _is_as_declared(node.arguments[0])
     return applied(FUNCTIONS[name], [first if keeps_unit else converted(first, ONE)], ONE, node.text)
+
+
+def _is_as_declared(node: Node) -> bool:
+    is_size = isinstance(node, Call) and node.function == "abs"
+    return isinstance(node.children[0] if is_size else node, Name | Sum)
 
 
 def _reduction(node: Call, arguments: list[Expression]) -> Expression:

@@ -21,8 +21,8 @@ CELSIUS_ZERO, FAHRENHEIT_ZERO = 273.15, 459.67 / 1.8
 class Expression:
     """Steps that give a number in `unit`; a column, if `table` is set.
 
-    `in_kelvin` lists the temperatures that had to be taken in kelvin. `raised` keeps the base and exponent of a
-    temperature's power, for a coefficient per °C² to claim.
+    `in_kelvin` lists the temperatures that had to be taken in kelvin. `doubts` warns of other guesses.
+    `raised` keeps the base and exponent of a temperature's power, for a coefficient per °C² to claim.
     """
 
     steps: Program
@@ -31,6 +31,8 @@ class Expression:
     table: str | None = None
     needs: frozenset[str] = frozenset()
     in_kelvin: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    is_from_kelvin: bool = False
     raised: "tuple[Expression, Expression] | None" = None
 
     @property
@@ -49,7 +51,8 @@ def combined(operands: Sequence[Expression], steps: Program, unit: Unit, text: s
         raise AnalysisError("mixed-tables", message.format(text=excerpt(text), first=tables[0], second=tables[1]))
     needs = frozenset().union(*(operand.needs for operand in operands))
     in_kelvin = tuple(dict.fromkeys(name for operand in operands for name in operand.in_kelvin))
-    return Expression(steps, unit, text, tables[0] if tables else None, needs, in_kelvin)
+    doubts = tuple(dict.fromkeys(doubt for operand in operands for doubt in operand.doubts))
+    return Expression(steps, unit, text, tables[0] if tables else None, needs, in_kelvin, doubts)
 
 
 def applied(function: Function, operands: Sequence[Expression], unit: Unit, text: str) -> Expression:
@@ -92,14 +95,28 @@ def add(terms: Sequence[tuple[int, Expression]], text: str) -> Expression:
             raise AnalysisError("unit-mismatch", message.format(**names, **units))
         operations = [functions.ADD if sign > 0 else functions.SUBTRACT] if steps else [functions.NEGATE] * (sign < 0)
         steps += (*rescaled(term, term.unit.factor / first.unit.factor, 0, first.unit).steps, *map(Apply, operations))
-    unit = first.unit
-    if unit.is_temperature:
-        level = sum(sign * (term.unit.level or 0) for sign, term in terms)
-        unknown = level == 0 and any(term.unit.level is None for _sign, term in terms)
-        offset = sum(sign * term.unit.offset for sign, term in terms)
-        degrees = unit.degrees if level == 0 else Fraction(0)
-        unit = replace(unit, offset=offset, level=None if unknown else level, degrees=degrees)
-    return combined([term for _sign, term in terms], steps, unit, text)
+    total = combined([term for _sign, term in terms], steps, first.unit, text)
+    return _sum_of_temperatures(terms, total) if first.unit.is_temperature else total
+
+
+def _sum_of_temperatures(terms: Sequence[tuple[int, Expression]], total: Expression) -> Expression:
+    offset = sum(sign * term.unit.offset for sign, term in terms)
+    on_a_scale = sum(sign * (term.unit.level or 0) for sign, term in terms if term.unit.offset)
+    level = sum(sign * (term.unit.level or 0) for sign, term in terms)
+    if on_a_scale > 0:  # Beside a temperature in °C, kelvins are a step from it.
+        if level < on_a_scale:
+            doubt = _(
+                "In “{text}” the kelvins are taken as a step down. If they are a temperature, give the result in K or "
+                "Δ°C."
+            )
+            total = replace(total, doubts=(*total.doubts, doubt.format(text=excerpt(total.text))))
+        return replace(total, unit=replace(total.unit, offset=offset, level=on_a_scale, degrees=Fraction(0)))
+    if level == -1 and any(sign > 0 and term.unit.degrees > 0 for sign, term in terms):
+        level, offset = 0, offset + CELSIUS_ZERO  # What was read back through a slope per °C counts from 0 °C.
+        return replace(total, unit=replace(total.unit, offset=offset, level=level, degrees=Fraction(0)))
+    unknown = level == 0 and any(term.unit.level is None for _sign, term in terms)
+    degrees = total.unit.degrees if level == 0 else Fraction(0)
+    return replace(total, unit=replace(total.unit, offset=offset, level=None if unknown else level, degrees=degrees))
 
 
 def multiply(factors: Sequence[tuple[int, Expression]], text: str) -> Expression:

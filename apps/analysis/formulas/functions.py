@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.analysis.arrays import Reals
-from apps.analysis.uncertainty.number import Uncertain, chain
+from apps.analysis.uncertainty.number import NOISE, Uncertain, chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,11 @@ def _power_by_exponent(result: Reals, base: Reals, _exponent: Reals) -> Reals:
     return result * np.log(np.where(result == 0, 1.0, base)[()])
 
 
+def _slope(slope: Reals, angle: Reals) -> Reals:
+    """At 90° a sine is flat, although no float is exactly 90°. An error bar of 10⁻¹⁸ would outweigh all others."""
+    return slope * (np.abs(slope) > NOISE * np.abs(angle))
+
+
 def _power(base: Reals, exponent: Reals) -> Reals:
     return np.square(base) if np.ndim(exponent) == 0 and exponent == 2 else np.power(base, exponent)
 
@@ -72,8 +77,8 @@ FUNCTIONS = {
         Function("exp", np.exp, [lambda r, _x: r]),
         Function("ln", np.log, [lambda _r, x: np.divide(1.0, x)]),
         Function("log10", np.log10, [lambda _r, x: np.divide(1 / math.log(10), x)]),
-        Function("sin", np.sin, [lambda _r, x: np.cos(x)]),
-        Function("cos", np.cos, [lambda _r, x: -np.sin(x)]),
+        Function("sin", np.sin, [lambda _r, x: _slope(np.cos(x), x)]),
+        Function("cos", np.cos, [lambda _r, x: _slope(-np.sin(x), x)]),
         # No float is exactly 90°, so its tangent would pass for the number 1.6·10¹⁶.
         Function("tan", lambda x: np.tan(x) / (np.abs(np.cos(x)) > 1e-15), [lambda r, _x: 1 + r * r]),
         Function("asin", np.arcsin, [lambda _r, x: 1 / np.sqrt(1 - x * x)]),

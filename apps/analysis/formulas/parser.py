@@ -28,10 +28,11 @@ _GRAMMAR = rf"""
          | NAME -> name
          | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
          | _OPEN sum _CLOSE
+         | "√" atom -> root
 
     NUMBER: /([0-9]+([.,][0-9]+|\.)?|\.[0-9]+)([eE][+−-]?[0-9]+)?/
-    UNIT: /\[[^\[\]]*\]/
-    NAME: /{IDENTIFIER}(\.{IDENTIFIER})*/
+    UNIT: /\[[^\[\]]*\]|°(?![CF])/
+    NAME: /π|{IDENTIFIER}(\.{IDENTIFIER})*/
     SUPERSCRIPT: /[⁻⁺]?[{RAISED[:10]}]+/
     SIGN: /[+−–-]/
     _RAISE.2: "^" | "**"
@@ -62,14 +63,22 @@ class _Builder(Transformer[Token, Node]):
         return operand if sign == "+" else Sum([(-1, operand)])
 
     def raised(self, base: Node, exponent: Node) -> Node:
+        # In 10^-3[m] the unit is the whole number's, not the exponent's.
+        last = exponent.terms[0][1] if isinstance(exponent, Sum) and len(exponent.terms) == 1 else exponent
+        if isinstance(base, Number) and isinstance(last, Number) and last.unit not in ("", "%"):
+            bare: Node = Number(last.digits) if last is exponent else Sum([(-1, Number(last.digits))])
+            return Product([(1, Power(base, bare)), (1, Number("1", last.unit))])
         return Power(base, exponent)
+
+    def root(self, operand: Node) -> Node:
+        return Call("sqrt", [operand])
 
     def superscript(self, base: Node, raised: Token) -> Node:
         exponent = Number(with_carets(raised).lstrip("^+-"))
         return Power(base, Sum([(-1, exponent)]) if raised.startswith("⁻") else exponent)
 
     def number(self, digits: Token, unit: str = "") -> Node:
-        return Number(digits.replace(",", ".").replace("−", "-"), unit[1:-1].strip())
+        return Number(digits.replace(",", ".").replace("−", "-"), unit.strip("[]").strip())
 
     def name(self, name: Token) -> Node:
         return Name(str(name))
@@ -129,10 +138,10 @@ def _check_brackets(text: str) -> None:
 
 
 def _nesting(node: Node, below: list[int]) -> int:
-    """Powers and signs nest without brackets."""
+    """Powers, roots and signs nest without brackets."""
     if isinstance(node, Power):
         return max(below[0], below[1] + 1)
-    return max(below, default=0) + (isinstance(node, Sum) and len(below) == 1)
+    return max(below, default=0) + (isinstance(node, Sum | Call) and len(below) == 1)
 
 
 def _too_deep() -> AnalysisError:

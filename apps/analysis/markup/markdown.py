@@ -40,6 +40,14 @@ def from_markdown(text: str) -> Rich:
         return [element("pre", text)]
 
 
+def from_one_line(text: str) -> Rich:
+    """For a caption: emphasis and mathematics, but no paragraphs."""
+    try:
+        return _children(SyntaxTreeNode(_parser().parseInline(text.replace("$$", "$"))), 0)
+    except RecursionError:
+        return [text]
+
+
 def _children(node: SyntaxTreeNode, depth: int) -> Rich:
     return [part for child in node.children for part in _converted(child, depth + 1) if part != ""]
 

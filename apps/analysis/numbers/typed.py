@@ -11,7 +11,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.numbers.scripts import with_carets
 from apps.analysis.problems import AnalysisError, excerpt
 
-_DIGITS = r"(?:[0-9]|[.,][0-9])(?:[0-9.,']| (?=[0-9]))*"
+_DIGITS = r"(?:[0-9]|[.,][0-9])(?:[0-9.,']| (?=[0-9])(?!1/))*"
 _POWER = r"10 ?(?:\^|\*\*) ?[({]?[+-]?[0-9]{1,4}[)}]?"
 _EXPONENT = rf" ?(?:[eE][+-]?[0-9]{{1,4}}(?![0-9])|[·⋅∙•×xX*] ?{_POWER})"
 _UNIT = r"(?:[^0-9 .,±()+-]|1/)[^±]*?"
@@ -27,8 +27,14 @@ _GROUPED = re.compile(
     r"(?P<whole>[0-9]*|[1-9][0-9]{0,2}(?P<group>[ '.,])[0-9]{3}(?:(?P=group)[0-9]{3})*)"
     r"(?:(?P<mark>[.,])(?P<fraction>[0-9]*|(?:[0-9]{3} )+[0-9]{1,4}))?"
 )
+_SIXTIETHS = r"([0-9]{1,2}(?:[.,][0-9]+)?)"
+_ANGLE = re.compile(
+    rf"""(?:([0-9]{{1,3}}) ?° ?|(?<=± )){_SIXTIETHS} ?['′](?![0-9]{{3}})(?: ?{_SIXTIETHS} ?(?:"|''))?"""
+)
 _CLOCK = re.compile(r"([0-9]{1,2}) ?[:h] ?([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])\.?m\.?|h)?", re.I)
-_SPELLINGS = str.maketrans({**dict.fromkeys("−–—‐‑‒", "-"), "’": "'", "º": "°", "˚": "°", "\u200b": "", "\ufeff": ""})
+_SPELLINGS = str.maketrans(
+    {**dict.fromkeys("−–—‐‑‒", "-"), "’": "'", "″": '"', "º": "°", "˚": "°", "\u200b": "", "\ufeff": ""}
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,10 @@ class Typed:
     unit: str = ""
     error: float | None = None
     error_unit: str = ""
+    error_last_digit: float = 1.0
+    # Typed without a decimal mark, so that trailing zeros may be placeholders.
+    is_whole: bool = False
+    error_is_whole: bool = False
 
 
 def normalised(text: str) -> str:
@@ -51,11 +61,13 @@ def read_number(text: str) -> Typed:
     """Read `1,73`, `1.73(5)`, `(3,03 ± 0,06)·10^-4 m` and their like. A lone comma or point is the decimal mark."""
     if len(text) > limits.NUMBER_CHARACTERS:
         raise _unreadable(text)
-    clean = re.sub(rf"^([+-]?)(?={_POWER})", r"\g<1>1·", normalised(text))
+    clean = _in_standard_form(normalised(text))
     match = next((match for form in _FORMS if (match := form.fullmatch(clean))), None)
     if match is None:
         raise _unreadable(text)
     part = {key: found or "" for key, found in match.groupdict().items()}
+    if _power_is_for_both(part):
+        part["common"], part["error_exponent"] = part["error_exponent"], ""
     common = _exponent(part.get("common", ""))
     exponent = _exponent(part["exponent"]) + common
     value = _decimal(part["sign"], part["value"], exponent, text)
@@ -70,10 +82,13 @@ def read_number(text: str) -> Typed:
         error = _decimal("", part["error"], _exponent(part["error_exponent"]) + scale, text)
     return Typed(
         _in_range(value, text),
-        _in_range(Decimal((0, (1,), last_place)), text),
+        _last_digit(value),
         part["unit"].strip(),
         None if error is None else _in_range(error, text),
         part.get("error_unit", "").strip(),
+        1.0 if error is None else _last_digit(error),
+        last_place == exponent,
+        error is not None and not concise and not re.search("[.,]", part["error"]),
     )
 
 
@@ -87,7 +102,7 @@ def read_clock(text: str) -> Typed | None:
             raise _not_a_time(text)
         return None
     hours, minutes, seconds = int(match[1]), int(match[2]), Decimal((match[3] or "0").replace(",", "."))
-    if hours > (12 if match[4] else 24) or minutes > 59 or seconds >= 60:
+    if hours > (12 if match[4] else 23 + (minutes == seconds == 0)) or minutes > 59 or seconds >= 60:
         raise _not_a_time(text)
     if match[4]:
         hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
@@ -103,6 +118,29 @@ def could_be_thousands(text: str) -> bool:
     return re.match(r"\s*[+−-]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9.,])", text) is not None
 
 
+def _in_standard_form(text: str) -> str:
+    """Rewrites 10^3, 1.73 (± 0.05), (1.73 m ± 5 cm) and 30°15'."""
+    text = re.sub(rf"(^[+-]?|± ?)(?={_POWER})", r"\g<1>1·", text)
+    text = re.sub(r"\( ?(±[^()]*)\)", r"\1", text)
+    text = re.sub(r"^\(([^()]*±[^()]*)\)$", r"\1", text).strip()
+    return _ANGLE.sub(_decimal_degrees, text)
+
+
+def _decimal_degrees(angle: re.Match[str]) -> str:
+    minutes, seconds = (float((part or "0").replace(",", ".")) for part in angle.groups()[1:])
+    if max(minutes, seconds) >= 60:
+        return angle[0]
+    return f"{int(angle[1] or 0) + minutes / 60 + seconds / 3600:.{8 if angle[3] else 6}f}°"
+
+
+def _power_is_for_both(part: dict[str, str]) -> bool:
+    """In 3,03 ± 0,06·10^-4 both numbers end at the same decimal, so only the brackets were left out."""
+    if "10" not in part.get("error_exponent", "")[:6] or part["exponent"] or "common" in part or part["unit"]:
+        return False
+    value, error = (len(re.split("[.,]", f"{part[name]}.")[1]) for name in ("value", "error"))
+    return value == error > 0 and part["error_exponent"].strip()[0] not in "eE"
+
+
 def _decimal(sign: str, digits: str, exponent: int, text: str) -> Decimal:
     match = _GROUPED.fullmatch(digits)
     if match is None or (match["mark"] and match["mark"] == match["group"]):
@@ -115,6 +153,10 @@ def _decimal(sign: str, digits: str, exponent: int, text: str) -> Decimal:
 
 def _exponent(text: str) -> int:
     return int(re.findall(r"[+-]?[0-9]+", text)[-1]) if text else 0
+
+
+def _last_digit(number: Decimal) -> float:
+    return 10.0 ** min(max(int(number.as_tuple().exponent), -323), 308)
 
 
 def _in_range(number: Decimal, text: str) -> float:

@@ -102,7 +102,16 @@ class Derivation:
             item for item, slope in self.sensitivities.items() if sizes[item] and abs(slope) < 1e-9 * abs(nearby[item])
         ]
 
-    def at(self, row: int) -> "Derivation":
+    def first_failing_row(self, column: Uncertain) -> int | None:
+        """Where a column's uncertainty is infinite, or is zero only because the formula is flat there."""
+        if not column.terms:
+            return None
+        sizes = np.where(np.isnan(column.value), 1.0, sum(np.abs(term) for term in column.terms.values()))
+        failing = [*np.flatnonzero(~np.isfinite(sizes))[:1]]
+        failing += [row for row in np.flatnonzero(sizes == 0)[:3] if self.at(row).stationary_inputs()]
+        return int(min(failing)) if failing else None
+
+    def at(self, row: Any) -> "Derivation":
         """One row of a column's formula."""
         inputs = {
             item: replace(

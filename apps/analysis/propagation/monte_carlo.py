@@ -1,7 +1,7 @@
 """Propagation by sampling (JCGM 101)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from apps.analysis import limits
 from apps.analysis.arrays import Array, Reals
-from apps.analysis.propagation.derivation import Chain, Derivation, ReadOff
+from apps.analysis.propagation.derivation import Chain, Derivation, Input, ReadOff
 from apps.analysis.propagation.sampling import Sampler, is_student
 from apps.analysis.statistics.distributions import coverage_factor
+from apps.analysis.uncertainty.combining import degrees_of_freedom, uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 
 SEED = 101
@@ -41,6 +42,7 @@ class Simulation:
 
     def __init__(self, derivation: Derivation) -> None:
         self._chain = Chain(derivation)
+        self.inputs = [step for step in self._chain.steps if isinstance(step, Input)]
         curves = [s.curve.sampled_numbers(s.error.number) for s in self._chain.steps if isinstance(s, ReadOff)]
         self._numbers = [*self._chain.leaves, *(number for numbers, _steps in curves for number in numbers)]
         terms = sum(len(number.terms) for number in self._numbers)
@@ -67,8 +69,10 @@ class Simulation:
         low, above = float(draws[tail]), draws[tail:]
         above.partition(len(above) - 1 - tail)
         high = float(above[-1 - tail])
-        u = first_order.u_quadrature
-        half_width = coverage_factor(confidence, first_order.dof) * u
+        number = first_order.number
+        standard = replace(number, terms={source: term / source.origin.k for source, term in number.terms.items()})
+        u = uncertainty(standard)
+        half_width = coverage_factor(confidence, degrees_of_freedom(standard)) * u
         distance = max(abs(low - first_order.value + half_width), abs(high - first_order.value - half_width))
         agrees = math.isfinite(u) and distance <= 0.1 * u + 1e-14 * abs(first_order.value)
         return MonteCarlo(mean, sd, low, high, bool(agrees), float(undefined))

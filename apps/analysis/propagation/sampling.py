@@ -35,7 +35,9 @@ class Sampler:
 
         def draw(number: Uncertain) -> Reals:
             if number not in drawn:
-                drawn[number] = sum((errors[key] * term for key, term in number.terms.items() if term), number.value)
+                drawn[number] = sum(
+                    (errors[key] * (term / key.origin.k) for key, term in number.terms.items() if term), number.value
+                )
             return drawn[number]
 
         return draw

@@ -33,6 +33,7 @@ class Prose:
     """What a person wrote: paragraphs, lists and mathematics."""
 
     content: Rich
+    key: str = ""
     kind: Literal["prose"] = "prose"
 
 
@@ -71,6 +72,19 @@ class Figure:
     kind: Literal["figure"] = "figure"
 
 
+@dataclass
+class Photograph:
+    """It is numbered among the figures. Whoever renders it finds its JPEG by `image`."""
+
+    key: str
+    caption: Rich
+    image: int
+    width: int
+    height: int
+    number: int = 0
+    kind: Literal["photograph"] = "photograph"
+
+
 @dataclass(frozen=True)
 class Result:
     """A rounded result. On a page its `details` are one tap away; in print they follow it."""
@@ -85,7 +99,7 @@ class Result:
 
 
 Block: TypeAlias = Annotated[
-    Heading | Paragraph | Prose | Equation | Table | Figure | Result, Field(discriminator="kind")
+    Heading | Paragraph | Prose | Equation | Table | Figure | Photograph | Result, Field(discriminator="kind")
 ]
 
 
@@ -107,7 +121,7 @@ def flattened(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def numbered(blocks: list[Block]) -> list[Block]:
-    for kind in (Table, Figure):
+    for kind in (Table, (Figure, Photograph)):
         for number, block in enumerate((b for b in flattened(blocks) if isinstance(b, kind)), 1):
             block.number = number
     return blocks

@@ -1,14 +1,13 @@
 """Putting a report together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from apps.analysis.language import gettext as _
-from apps.analysis.markup.markdown import from_markdown
 from apps.analysis.report import tables
-from apps.analysis.report.blocks import Block, Heading, Paragraph, Prose, Report, Result, numbered
+from apps.analysis.report.blocks import Block, Heading, Paragraph, Report, Result, numbered
 from apps.analysis.report.classroom import Audience, class_blocks, class_table
 from apps.analysis.report.explanations import conventions_in_words
 from apps.analysis.report.fits import fit_blocks
@@ -22,45 +21,33 @@ from apps.analysis.report.quantities import (
     quantity_result,
     worked_example,
 )
+from apps.analysis.report.sections import Writing, references, section_blocks, with_references
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, QuantityDefinition, Reach, Worksheet
-from apps.analysis.worksheet.schema import SectionSpec
+from apps.analysis.worksheet.definitions import CLASS, QuantityDefinition, Reach
 
 MOST_HEADLINES = 4
-NOBODY = Audience()
-
-
-def sections_of(worksheet: Worksheet) -> dict[str, SectionSpec]:
-    """The parts that people write: the worksheet's own, or the usual three."""
-    return worksheet.sections or {
-        "method": SectionSpec(title=_("Method"), prompt=_("What did you measure, and how?"), position="before"),
-        "discussion": SectionSpec(
-            title=_("Discussion"), prompt=_("What limits your result? Does it agree with what you expected?")
-        ),
-        "conclusion": SectionSpec(title=_("Conclusion"), prompt=_("State your result with its uncertainty.")),
-    }
+NOBODY, UNWRITTEN = Audience(), Writing()
 
 
 def build_report(
     analysis: Analysis,
-    texts: Mapping[str, str] | None = None,
+    writing: Writing = UNWRITTEN,
     audience: Audience = NOBODY,
     authors: Sequence[str] = (),
     course: str = "",
     status: str = "",
 ) -> Report:
-    """`texts` holds what people wrote, by section."""
     worksheet = analysis.worksheet
     with np.errstate(all="ignore"):
         own = result_blocks(analysis, numbering=False)
         pooled = class_blocks(analysis, audience) if CLASS in analysis.tables else []
         blocks = [
             *_unattached_problems(analysis),
-            *_written(worksheet, texts or {}, "before"),
+            *section_blocks(worksheet, writing, "before"),
             *_part(_("Measurements"), "measurements", _measurements(analysis)),
             *_part(_("Analysis"), "analysis", own),
             *_part(_("The class’s result"), "class", pooled),
-            *_written(worksheet, texts or {}, "after"),
+            *section_blocks(worksheet, writing, "after"),
             Heading(_("Conventions"), 1, "conventions"),
             paragraph(*conventions_in_words(worksheet.conventions), tone="note"),
         ]
@@ -74,10 +61,9 @@ def build_report(
     headline = [
         replace(b, remarks=[], details=[]) for b in [*own, *pooled] if isinstance(b, Result) and b.key in finals
     ]
+    blocks = with_references(numbered(blocks), references(analysis, blocks))
     title = worksheet.title or _("Lab report")
-    return Report(
-        title, numbered(blocks), list(authors or worksheet.spec.authors), course, status, headline[-MOST_HEADLINES:]
-    )
+    return Report(title, blocks, list(authors or worksheet.spec.authors), course, status, headline[-MOST_HEADLINES:])
 
 
 def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, numbering: bool = True) -> list[Block]:
@@ -116,7 +102,12 @@ def _has_own_result(quantity: QuantityDefinition) -> bool:
     """A plain reading needs no more than its line in the table of measurements."""
     spec = quantity.spec
     return bool(
-        quantity.formula or spec.is_repeated or len(spec.u) > 1 or spec.reference is not None or spec.monte_carlo
+        quantity.formula
+        or spec.is_repeated
+        or len(spec.u) > 1
+        or spec.reference is not None
+        or spec.monte_carlo
+        or spec.mode != "computed"
     )
 
 
@@ -152,15 +143,6 @@ def _unattached_problems(analysis: Analysis) -> list[Block]:
         for problem in analysis.worksheet.problems[:30]
         if not problem.where.startswith("tables.")
     ]
-
-
-def _written(worksheet: Worksheet, texts: Mapping[str, str], position: str) -> list[Block]:
-    blocks: list[Block] = []
-    for key, section in sections_of(worksheet).items():
-        text = texts.get(key, section.text)
-        if section.position == position and text.strip():
-            blocks += [Heading(section.title, 1, f"sections.{key}"), Prose(from_markdown(text))]
-    return blocks
 
 
 def _part(title: str, key: str, blocks: list[Block]) -> list[Block]:

@@ -65,7 +65,7 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
     worksheet = analysis.worksheet
     pooled = [worksheet.quantities[column.pools or ""] for column in pooled_columns(worksheet)]
     own = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.TEAM]
-    shown = list(dict.fromkeys([*pooled, *own]))[:MOST_COLUMNS]
+    shown = [q for q in dict.fromkeys([*pooled, *own]) if q.key not in analysis.concealed][:MOST_COLUMNS]
     lines = []
     for place, row in enumerate(_ranked(analysis), 1):
         results = [analysis.teams[row].quantities.get(quantity.name) for quantity in shown]
@@ -84,7 +84,9 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
 def _ranked(analysis: Analysis) -> list[int]:
     """Teams in the order of their first pooled result, so that a row's place does not tell whose it is."""
     worksheet = analysis.worksheet
-    columns = pooled_columns(worksheet) or [c for c in worksheet.columns_of(CLASS) if c.name in analysis.columns][::-1]
+    columns = [
+        c for c in (*pooled_columns(worksheet), *worksheet.columns_of(CLASS)[::-1]) if c.name in analysis.columns
+    ]
     values = analysis.columns[columns[0].name].value if columns else np.zeros(len(analysis.teams))
     order: list[int] = np.argsort(values, kind="stable").tolist()
     return order

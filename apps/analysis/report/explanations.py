@@ -63,6 +63,8 @@ def extremes(result: Result) -> list[Block]:
         or not (found.plus or found.minus)
     ):
         return []
+    if any(row.sensitivity is None for row in result.budget):  # Correlated inputs cannot all be at their worst.
+        return []
     width = max(found.plus, found.minus)
     low, high = (at_precision(result.value + change, result, width) for change in (-found.minus, found.plus))
     text = _("With each input anywhere within its ±, the result stays between {low} and {high}.").format(
@@ -72,7 +74,8 @@ def extremes(result: Result) -> list[Block]:
         place = last_place(round_uncertainty(min(filter(None, (found.plus, found.minus))), result.conventions.digits))
         value, plus, minus = (to_place(trimmed(number), place) for number in (result.value, found.plus, found.minus))
         shown = show_terms(value, [(" +", plus), (" −", minus)], result.unit.label)
-        text += " " + _("That range is lopsided, which a single ± hides: {text}.").format(text=shown)
+        if plus != minus:
+            text += " " + _("That range is lopsided, which a single ± hides: {text}.").format(text=shown)
     return [paragraph(text)]
 
 

@@ -1,17 +1,19 @@
 """Small pieces that every part of a report uses."""
 
 import math
+import re
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Rich, joined
-from apps.analysis.numbers.display import show_clock, show_decimal, show_exact, show_result, with_unit
+from apps.analysis.numbers.display import ABSENT, show_clock, show_decimal, show_exact, show_result, with_unit
 from apps.analysis.numbers.rounding import WIDE, last_place, round_uncertainty, significant, to_place, trimmed
+from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Paragraph, Tone
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition
 
 DERIVED_DIGITS = 6
 
@@ -82,6 +84,8 @@ def problem_notes(analysis: Analysis, key: str) -> list[Block]:
 
 def waiting_note(analysis: Analysis, key: str) -> list[Block]:
     """Why something has no result: its own problems, or what it is waiting for."""
+    if key in analysis.concealed:
+        return [*problem_notes(analysis, key), _concealed_note(analysis, key)]
     cause = analysis.worksheet.definitions.get(analysis.blocked.get(key, ""))
     if cause is None or cause.key == key:
         own = [Paragraph([p.message], "note" if p.code == "missing" else p.level) for p in analysis.problems_at(key)]
@@ -89,3 +93,25 @@ def waiting_note(analysis: Analysis, key: str) -> list[Block]:
     if any(problem.level == "error" for problem in analysis.problems_at(cause.key)):
         return [paragraph(_("Waiting until “{name}” is corrected.").format(name=cause.title), tone="note")]
     return [paragraph(_("Waiting for “{name}”.").format(name=cause.title), tone="note")]
+
+
+def stand_in(analysis: Analysis, quantity: QuantityDefinition) -> str:
+    """What stands for a result that is not there: the student's own answer, while the result is concealed."""
+    if quantity.key not in analysis.concealed:
+        return ABSENT
+    answer = excerpt(re.sub(r"\s*(?:\+/?-|±)\s*", " ± ", analysis.answer_to(quantity.name)))
+    return (
+        with_unit(answer, quantity.unit.label if answer[-1].isdigit() or answer[-1] == ")" else "") if answer else "?"
+    )
+
+
+def _concealed_note(analysis: Analysis, key: str) -> Paragraph:
+    cause = analysis.worksheet.quantities[analysis.concealed[key]]
+    if cause.key != key:
+        return paragraph(_("Hidden for now, since it would give “{name}” away.").format(name=cause.title), tone="note")
+    own = _("This is your own answer.") if analysis.answer_to(cause.name) else _("Work this one out yourself.")
+    if cause.spec.mode == "withheld":
+        return paragraph(own, _("The computed result is shown once your report is marked."), tone="note")
+    return paragraph(
+        own, _("The computed result is shown once your answer is right, or your tries are used up."), tone="note"
+    )

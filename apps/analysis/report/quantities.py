@@ -3,14 +3,17 @@
 import numpy as np
 
 from apps.analysis.arrays import Array
+from apps.analysis.checking.hints import hint
+from apps.analysis.checking.judging import judge_entered
 from apps.analysis.figures.specs import ErrorBar, ErrorBars
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import sentence
-from apps.analysis.numbers.display import ABSENT, show_number
+from apps.analysis.numbers.display import show_number
+from apps.analysis.problems import excerpt
 from apps.analysis.report import explanations, plots
 from apps.analysis.report.blocks import Block, Figure, Result
 from apps.analysis.report.budgets import budget_blocks
-from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol, waiting_note
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol, waiting_note
 from apps.analysis.report.working import working
 from apps.analysis.statistics.sample import outliers, shapiro_wilk, summarise
 from apps.analysis.uncertainty.combining import uncertainty
@@ -25,9 +28,18 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
     result = analysis.quantities.get(quantity.name)
     if result is None:
         return Result(
-            quantity.name, quantity.label, symbol(quantity.name), ABSENT, waiting_note(analysis, quantity.key)
+            quantity.name,
+            quantity.label,
+            symbol(quantity.name),
+            stand_in(analysis, quantity),
+            waiting_note(analysis, quantity.key),
         )
     remarks = problem_notes(analysis, quantity.key)[:10]
+    if quantity.spec.mode != "computed" and (judged := judge_entered(analysis, quantity.name)):
+        answer = _("Your answer: {text}.").format(text=excerpt(analysis.answer_to(quantity.name)))
+        remarks.append(
+            paragraph(answer, hint(judged, analysis.worksheet), tone="good" if judged.is_right else "warning")
+        )
     if found := analysis.comparisons.get(quantity.name):
         remarks.append(explanations.comparison(result, found))
     if simulation := analysis.monte_carlo.get(quantity.name):
@@ -111,7 +123,8 @@ def worked_example(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
 
 def column_summary(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
     values = analysis.tables[column.table].kept(analysis.columns[column.name]).value
-    if np.count_nonzero(~np.isnan(values)) < 2:
+    gives_away = any(column.key in analysis.worksheet.definitions[key].needs for key in analysis.concealed)
+    if gives_away or np.count_nonzero(~np.isnan(values)) < 2:
         return []
     summary, unit = summarise(values), column.unit.label
     text = _("The {n} values of {name} have a standard deviation of s = {sd}, and s/√n = {sem}.")

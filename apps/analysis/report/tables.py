@@ -14,7 +14,7 @@ from apps.analysis.numbers.display import ABSENT, show_clock, show_exact, show_n
 from apps.analysis.numbers.rounding import round_result
 from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Row, Table
-from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
@@ -30,7 +30,7 @@ def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition
     for quantity in quantities:
         result = analysis.quantities.get(quantity.name)
         methods = [f"{row.kind}: {row.method}" for row in result.budget if row.kind] if result else []
-        value = result_text(result, quantity.clock, exact_digits=15) if result else ABSENT
+        value = result_text(result, quantity.clock, exact_digits=15) if result else stand_in(analysis, quantity)
         rows.append(Row([[quantity.label], [symbol(quantity.name)], [value], ["; ".join(methods)]]))
     header: list[Rich] = [[_("Quantity")], [_("Symbol")], [_("Value")], [_("Type and method of the uncertainty")]]
     first = 0 if any(quantity.label for quantity in quantities) else 1
@@ -40,8 +40,8 @@ def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition
 
 def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:
     entry = entry_for(quantity, analysis.entries)
-    result = analysis.quantities.get(quantity.name)
-    values = result.readings.values if result and result.readings else np.full(len(entry.values), np.nan)
+    readings = analysis.readings.get(quantity.name)
+    values = readings.all_values if readings else np.full(len(entry.values), np.nan)
     filled = [row for row, cell in enumerate(entry.values) if not is_blank(cell)]
     lines = []
     for start in range(0, min(len(filled), MOST_ROWS), READINGS_PER_LINE):

@@ -54,7 +54,7 @@ def combine_readings(
     instrument_error = uncertainty(Uncertain.of(0, whole), conventions.linear)
     scatter = _scatter(summary, origin, counts)
     if conventions.repeats == "larger":
-        doubled = Source(replace(scatter.origin, method=_("twice the error of the mean")), 2 * scatter.u)
+        doubled = Source(replace(scatter.origin, method=_("twice the error of the mean"), k=2), 2 * scatter.u)
         larger = [doubled] if doubled.u > instrument_error else whole
         sources = [replace(source, origin=replace(source.origin, is_limit=True)) for source in larger]
     else:

@@ -24,6 +24,8 @@ class Origin:
     systematic: bool = False
     # Already a bound on the error, so it is not expanded again.
     is_limit: bool = False
+    # How many standard uncertainties its size is.
+    k: float = 1.0
     # The same error for every team of a class.
     shared: bool = False
 

@@ -26,7 +26,16 @@ _BASE = {
     "[substance]": "mol",
     "[luminosity]": "cd",
 }
-_SPELLED_FOR_PINT = {"°": "degree", "%": "percent", "‰": "permille", "Ohm": "ohm", "kOhm": "kohm", "MOhm": "Mohm"}
+_SPELLED_FOR_PINT = {"°": "degree", "%": "percent", "‰": "permille", "Torr": "torr", "mTorr": "millitorr"}
+# What a laboratory means by these, where Pint has something else or nothing.
+_LAB_MEANINGS = {
+    "Nm": (1, "N m"),
+    "Ωm": (1, "ohm m"),
+    "G": (1e-4, "T"),
+    "gauss": (1e-4, "T"),
+    "cpm": (1, "1/min"),
+    "dB": (1, ""),
+}
 _NAMED_SI = ("N", "J", "W", "Pa", "C", "V", "ohm", "F", "S", "T", "Wb", "H")
 
 
@@ -34,6 +43,7 @@ _NAMED_SI = ("N", "J", "W", "Pa", "C", "V", "ohm", "F", "S", "T", "Wb", "H")
 def read_unit(text: str) -> Unit:
     """Products, quotients, powers and brackets of Pint's names, from left to right: `J/(kg K)`, `m·s⁻²`."""
     clean = normalised(text) if len(text) <= _LONGEST else "?"
+    clean = f"1{clean}" if clean.startswith("/") else clean
     # One list of (unit, exponent) for each open bracket, with the exponent that the bracket itself will take.
     groups: list[tuple[list[tuple[Unit, Fraction]], int]] = [([], 1)]
     position, sign, wants_operand = 0, 1, bool(clean)
@@ -95,9 +105,12 @@ def _named(name: str) -> Unit:
         return ONE
     if name[0] in "Δ∆" and len(name) > 1 and _named(name[1:]).is_temperature:
         return _named(name[1:]).interval
+    if name in _LAB_MEANINGS:
+        factor, unit = _LAB_MEANINGS[name][0], read_unit(_LAB_MEANINGS[name][1])
+        return Unit(((name, Fraction(1)),), factor * unit.factor, unit.dimension)
     registry = _registry()
     try:
-        full_name = registry.get_name(_SPELLED_FOR_PINT.get(name, name))
+        full_name = registry.get_name(_SPELLED_FOR_PINT.get(name, name.replace("Ohm", "ohm")))
         zero, one = (registry.Quantity(number, full_name).to_base_units() for number in (0.0, 1.0))
         symbol = "°" if full_name == "degree" else registry.get_symbol(full_name).replace("Δ", "")
     except (AttributeError, TypeError, ValueError, KeyError):  # Pint's errors derive from these.
@@ -114,7 +127,7 @@ def _named(name: str) -> Unit:
         step = registry.Quantity(1.0, f"delta_{full_name}").to_base_units() if zero.magnitude else one
         level = 0.0 if full_name.startswith("delta_") else 1.0
         return replace(unit, factor=float(step.magnitude), offset=float(zero.magnitude), level=level)
-    # A logarithmic unit such as dB converts to nothing else, so it is its own dimension.
+    # A logarithmic unit such as dBm converts to nothing else, so it is its own dimension.
     return Unit(symbols, 1.0, symbols) if zero.magnitude or one.magnitude <= 0 else unit
 
 

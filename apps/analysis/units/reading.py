@@ -27,7 +27,7 @@ def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:
     if isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal | time):
         raise AnalysisError("not-a-number", _("“{text}” is not a number.").format(text=excerpt(str(cell))))
     text = str(cell)
-    as_clock = read_clock(text) if clock and isinstance(cell, str | time) else None
+    as_clock = read_clock(text) if clock and not isinstance(cell, float) else None
     if as_clock is None and (plain := _PLAIN.fullmatch(text)):
         return Reading(float(text.replace(",", ".")), 10.0 ** -len(plain[1] or ""))
     typed = as_clock or read_number(text)

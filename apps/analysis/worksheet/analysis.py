@@ -17,6 +17,7 @@ from apps.analysis.problems import AnalysisError, BlockedError, Problem, excerpt
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.propagation.monte_carlo import MonteCarlo, Simulation
 from apps.analysis.statistics.comparison import Comparison, compare
+from apps.analysis.statistics.readings import Readings
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
@@ -24,6 +25,9 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.definitions import FitDefinition, Measurable, QuantityDefinition
 from apps.analysis.worksheet.results import Result
 from apps.analysis.worksheet.state import State
+
+# In kelvin. A result in °C that is colder than this was more likely meant as a difference.
+VERY_COLD = 70
 
 
 class Analysis:
@@ -41,6 +45,7 @@ class Analysis:
             state.blocked,
         )
         self.fits: dict[str, Fit] = {name: state.fits[name] for name in self.worksheet.fits if name in state.fits}
+        self.concealed = state.concealed
         self._meter = limits.Meter()
 
     @cached_property
@@ -64,6 +69,18 @@ class Analysis:
         """By `table.column`, excluded rows included."""
         return {name: self.state.values[name].number for name in self.worksheet.columns if name in self.state.values}
 
+    @cached_property
+    def readings(self) -> dict[str, Readings]:
+        """For advice while measuring, which goes on while a result is concealed."""
+        shown = {name: result.readings for name, result in self.quantities.items() if result.readings}
+        return {**self.state.concealed_readings, **shown}
+
+    def answer_to(self, name: str) -> str:
+        given = self.worksheet.quantities[name].spec.answer
+        return (self.entries[name].answer if name in self.entries else "").strip() or (
+            "" if given is None else str(given)
+        )
+
     def parameter(self, fit: str, name: str) -> Result:
         estimate = self.fits[fit].parameters[name]
         return Result(estimate.number, estimate.unit, estimate.conventions, fit, self._meter)
@@ -86,7 +103,13 @@ class Analysis:
     @cached_property
     def problems(self) -> list[Problem]:
         with np.errstate(all="ignore"):
-            return [*self.state.problems, *self._compared[1], *self._simulated[1], *self._cautions()]
+            return [
+                *self.state.problems,
+                *self._compared[1],
+                *self._simulated[1],
+                *self._cautions(),
+                *self._unreadable_answers(),
+            ]
 
     @property
     def has_errors(self) -> bool:
@@ -150,16 +173,34 @@ class Analysis:
             found = simulation.run(result)
             if found is not None:
                 simulations[name] = found
+            if any(self._is_computed_by_rows(item) for item in simulation.inputs):
+                message = _(
+                    "Monte Carlo does not redo a table’s formulas row by row, so it cannot tell whether the usual "
+                    "rule holds for those."
+                )
+                problems.append(Problem(quantity.key, "warning", "monte-carlo", message))
             if found is None or found.undefined:
                 message = _("The formula is undefined for {share} of the Monte Carlo draws, which are left out.")
                 share = show_percent(found.undefined) if found else _("most")
                 problems.append(Problem(quantity.key, "warning", "monte-carlo", message.format(share=share)))
         return simulations, problems
 
+    def _is_computed_by_rows(self, item: Input) -> bool:
+        column = self.worksheet.columns.get(item.name)
+        return item.is_reduction and (column is None or column.formula is not None)
+
+    def _unreadable_answers(self) -> Iterator[Problem]:
+        for name, quantity in self.worksheet.quantities.items():
+            try:
+                if answer := self.answer_to(name):
+                    read_value(answer, quantity.unit, quantity.clock)
+            except AnalysisError as error:
+                yield error.at(f"{quantity.key}.answer")
+
     def _cautions(self) -> Iterator[Problem]:
         for definition in self.worksheet.definitions.values():
             formula = definition.formula if isinstance(definition, Measurable | FitDefinition) else None
-            if formula and formula.in_kelvin:
+            if formula and formula.in_kelvin and definition.key not in self.concealed:
                 message = _(
                     "“{names}” is a temperature, so it was taken in kelvin here. If it is a difference of "
                     "temperatures, give it the unit Δ°C."
@@ -167,14 +208,28 @@ class Analysis:
                 yield Problem(
                     definition.key, "warning", "kelvin", message.format(names=excerpt(", ".join(formula.in_kelvin)))
                 )
+            if formula and definition.key not in self.concealed:
+                yield from (Problem(definition.key, "warning", "kelvin", doubt) for doubt in formula.doubts)
         for name, result in self.quantities.items():
+            key = self.worksheet.quantities[name].key
             if caution := self._first_order_caution(result):
-                yield Problem(self.worksheet.quantities[name].key, "warning", "first-order", caution)
+                yield Problem(key, "warning", "first-order", caution)
             elif not result.u and (result.readings or (result.reduction and result.reduction.account)):
                 message = _(
-                    "The readings show no scatter, so the uncertainty comes out as 0. Add the instrument’s resolution."
+                    "There is no scatter to go by, so the uncertainty comes out as 0. Add the instrument’s resolution."
                 )
-                yield Problem(self.worksheet.quantities[name].key, "warning", "no-uncertainty", message)
+                yield Problem(key, "warning", "no-uncertainty", message)
+            if (
+                result.derivation
+                and result.unit.offset
+                and 0 < result.value * result.unit.factor + result.unit.offset < VERY_COLD
+            ):
+                formula = self.worksheet.quantities[name].formula
+                if formula and formula.is_from_kelvin:
+                    message = _(
+                        "This was converted from kelvin as a temperature. If it is a difference, give it the unit Δ°C."
+                    )
+                    yield Problem(key, "warning", "kelvin", message)
 
     def _first_order_caution(self, result: Result) -> str | None:
         if not math.isfinite(result.u):

@@ -1,6 +1,6 @@
 """From TOML to a `Worksheet`. Whatever is wrong becomes a problem, and the rest is still compiled."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -189,12 +189,23 @@ class _Compilation:
         pools = getattr(self.definitions[key], "pools", None)
         return pools is not None and self.definitions[quantity_key(pools)].reach == Reach.CLASS
 
+    def _drop_users_of_both(self, names: Iterable[str]) -> None:
+        """Without their correlation, what is computed from both would be wrong."""
+        pair = {quantity_key(name) for name in names}
+        behind: dict[str, set[str]] = {}
+        for key, definition in list(self.definitions.items()) if len(pair) == 2 else ():
+            behind[key] = ({key} & pair).union(*(behind[need] for need in definition.needs))
+            if behind[key] == pair:
+                del self.definitions[key]
+
     def _correlations(self) -> dict[tuple[str, str], float]:
         measured = {d.name: d for d in self.definitions.values() if isinstance(d, QuantityDefinition) and not d.formula}
         found: dict[tuple[str, str], float] = {}
         for index, given in enumerate(self.spec.correlations):
             where = f"correlations.{index}"
             if (spec := validated(schema.CorrelationSpec, given, where, self.problems)) is None:
+                between = given.get("between") if isinstance(given, dict) else None
+                self._drop_users_of_both(map(str, between) if isinstance(between, list) else ())
                 continue
             a, b = spec.between
             if unknown := next((name for name in (a, b) if name not in measured), None):
@@ -213,5 +224,7 @@ class _Compilation:
                 check_possible(sorted({name for pair in found for name in pair}), found)
         except AnalysisError as error:
             self.problems.append(error.at("correlations"))
+            for pair in found:
+                self._drop_users_of_both(pair)
             return {}
         return found

@@ -20,6 +20,8 @@ class Entry:
     uncertainties: Sequence[Any] = ()
     estimated: str = ""
     excluded: Mapping[int, str] = field(default_factory=dict)
+    # The student's own result, for a quantity that asks for one.
+    answer: str = ""
 
 
 # By name: a quantity's, or `table.column`.

@@ -9,7 +9,7 @@ from apps.analysis import limits
 from apps.analysis.formulas.functions import ADD
 from apps.analysis.formulas.program import Apply
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError, NotYetError, Problem
+from apps.analysis.problems import AnalysisError, NotYetError, Problem, in_row
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.correlating import correlate
@@ -127,11 +127,9 @@ def _column(state: State, definition: ColumnDefinition, faults: list[AnalysisErr
         return Value(number)
     number, derivation = Binder(state, definition).column(definition.formula.steps, definition.table)
     number = measuring.with_column_errors(number, measuring.declared_sizes(definition, number.value))
-    if len(infinite := np.flatnonzero(~np.isfinite(sum(number.terms.values())) & ~np.isnan(number.value))):
-        message = _("Row {row}: the formula is infinitely steep here, so the uncertainty cannot be propagated.")
-        state.problems.append(
-            Problem(definition.key, "warning", "first-order", message.format(row=infinite[0] + 1), int(infinite[0]))
-        )
+    if (row := derivation.first_failing_row(number)) is not None:
+        message = _("The formula is flat or infinitely steep here, so the usual rule gives no proper uncertainty.")
+        state.problems.append(Problem(definition.key, "warning", "first-order", in_row(row, message), row))
     return Value(number, derivation)
 
 

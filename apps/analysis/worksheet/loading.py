@@ -20,6 +20,7 @@ _NESTED: dict[str, type[BaseModel]] = {
     "parameters": schema.ParameterSpec,
     "ranges": schema.RangeSpec,
     "excluded": schema.Exclusion,
+    "shared_errors": schema.SharedErrorSpec,
 }
 
 
@@ -39,13 +40,16 @@ def decode(content: bytes) -> str:
     raise AnalysisError("encoding", _("Line {line} is not UTF-8 text. Save the file as UTF-8.").format(line=line))
 
 
+def normalised_text(text: str) -> str:
+    return text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def parse_toml(text: str) -> dict[str, Any]:
     """Floats stay decimal, so that 40.40 keeps its last digit."""
     if len(text) > limits.WORKSHEET_BYTES:
         raise _too_large()
-    lines = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(lines, parse_float=Decimal)
+        return tomllib.loads(normalised_text(text), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         reason = _("it nests too deeply") if isinstance(error, RecursionError) else str(error)[:200]
         raise AnalysisError("toml", _("The worksheet is not valid TOML: {reason}.").format(reason=reason)) from None

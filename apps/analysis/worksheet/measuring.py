@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from apps.analysis import limits
-from apps.analysis.arrays import Reals
+from apps.analysis.arrays import Array, Mask, Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, NotYetError, in_row
 from apps.analysis.statistics.readings import Readings, combine_readings
 from apps.analysis.uncertainty.number import Uncertain
-from apps.analysis.uncertainty.sources import Origin, RowErrors, Source
+from apps.analysis.uncertainty.sources import Origin, RowErrors, Sample, Source
 from apps.analysis.units.reading import Reading, read_value
 from apps.analysis.worksheet.cells import Cells, read_cells, read_stated
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, Reach
@@ -40,6 +40,7 @@ def measure_readings(
     if len(entry.values) > limits.ROWS:
         raise too_many_rows()
     cells = read_cells(definition, replace(entry, uncertainties=()), len(entry.values))
+    _drop_impossible_rows(definition, cells)
     excluded = [row for row in entry.excluded if row < len(cells.values)]
     faults.extend(_numbered(error) for error in cells.errors if error.row not in entry.excluded)
     present = ~np.isnan(cells.values)
@@ -60,14 +61,30 @@ def measure_readings(
 
 def measure_column(definition: ColumnDefinition, entry: Entry, length: int, faults: list[AnalysisError]) -> Uncertain:
     cells = read_cells(definition, entry, length)
-    _drop_unusable_rows(definition, cells)
+    cells.values[[error.row or 0 for error in cells.errors]] = np.nan
+    _drop_impossible_rows(definition, cells)
+    if definition.asks_uncertainty:
+        unstated = AnalysisError("bad-uncertainty", _("State the uncertainty beside the value."))
+        _drop(cells, np.isnan(cells.stated_u) & np.isnan(cells.typed_u), unstated)
     faults.extend(_numbered(error) for error in sorted(cells.errors, key=lambda error: error.row or 0))
     typed_u, stated_u = cells.typed_u, cells.stated_u
     if definition.asks_uncertainty:  # In each row the student may state it either way.
         typed_u, stated_u = np.full(1, np.nan), np.where(np.isnan(stated_u), typed_u, stated_u)
     typed, stated = (None if np.isnan(sizes).all() else np.nan_to_num(sizes) for sizes in (typed_u, stated_u))
     sizes = _sizes(definition, cells.values, cells.last_digits, typed, stated, entry.estimated)
-    return with_column_errors(Uncertain(cells.values), sizes)
+    dof = definition.spec.uncertainties_dof
+    sizes = [(replace(o, dof=min(o.dof, dof)) if o.component == "stated" else o, size) for o, size in sizes]
+    return with_column_errors(Uncertain(cells.values, _shared_errors(definition, length)), sizes)
+
+
+def _shared_errors(definition: ColumnDefinition, length: int) -> dict[Source, Array]:
+    terms = {}
+    for error in definition.spec.shared_errors:
+        origin = Origin(error.name, "shared", _("shared by all rows"), definition.unit, error.type, error.dof)
+        origin, sample = replace(origin, systematic=error.systematic, shared=True), Sample()
+        for direction, effect in zip(np.eye(len(error.effects)), error.effects, strict=True):
+            terms[Source(origin, 0.0, sample, direction, sample)] = np.pad(effect, (0, length - len(effect)))
+    return terms
 
 
 def declared_sizes(definition: Measurable, value: Reals) -> Sizes:
@@ -128,20 +145,17 @@ def _named_apart(sizes: Sizes) -> Sizes:
     ]
 
 
-def _drop_unusable_rows(definition: ColumnDefinition, cells: Cells) -> None:
-    cells.values[[error.row or 0 for error in cells.errors]] = np.nan
+def _drop_impossible_rows(definition: Measurable, cells: Cells) -> None:
     for component in definition.components:
-        if component.spec.kind == "student":
-            unusable = np.isnan(cells.stated_u) & np.isnan(cells.typed_u)
-            code, message = "bad-uncertainty", _("State the uncertainty beside the value.")
-        elif component.cannot:
-            unusable = np.isnan(component.size(cells.values, cells.last_digits))
-            code, message = "out-of-range", component.cannot
-        else:
-            continue
-        rows = np.flatnonzero(unusable & ~np.isnan(cells.values))
-        cells.errors.extend(AnalysisError(code, message, int(row)) for row in rows[:1000])
-        cells.values[rows] = np.nan
+        if component.cannot:
+            impossible = np.isnan(component.size(cells.values, cells.last_digits))
+            _drop(cells, impossible, AnalysisError("out-of-range", component.cannot))
+
+
+def _drop(cells: Cells, unusable: Mask, reason: AnalysisError) -> None:
+    rows = np.flatnonzero(unusable & ~np.isnan(cells.values))
+    cells.errors.extend(AnalysisError(reason.code, reason.message, int(row)) for row in rows[:1000])
+    cells.values[rows] = np.nan
 
 
 def _numbered(error: AnalysisError) -> AnalysisError:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from apps.analysis.checking.hints import hint
+from apps.analysis.checking.judging import judge_entered
 from apps.analysis.fitting.result import Fit
 from apps.analysis.propagation.budget import BudgetRow
 from apps.analysis.uncertainty.combining import uncertainty
@@ -38,6 +40,11 @@ def _quantity(analysis: Analysis, name: str) -> Json:
         fields["comparison"] = _fields(comparison, "discrepancy relative z p verdict") | {"weak": comparison.is_weak}
     if simulation := analysis.monte_carlo.get(name):
         fields["monte_carlo"] = _fields(simulation, "mean sd low high agrees")
+    if judged := judge_entered(analysis, name):
+        verdicts = {part: "right" if getattr(judged, part) else "wrong" for part in ("value", "u", "rounding")}
+        fields["answer"] = (
+            verdicts | _fields(judged, "causes missing carried") | {"hint": hint(judged, analysis.worksheet)}
+        )
     return fields
 
 

@@ -1,5 +1,6 @@
 """The keys of a worksheet. See docs/worksheet.md."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -17,7 +18,7 @@ Cells = Annotated[list[Any], Field(max_length=limits.ROWS)]
 Label = Annotated[str, Field(max_length=300)]
 Prose = Annotated[str, Field(max_length=50_000)]
 NotNegative = Annotated[float, Field(ge=0)]
-COMPONENT_WORDS = ("last-digit", "counts", "student")
+Freedom = Annotated[float, Field(ge=0.1, allow_inf_nan=True)]
 
 
 class Strict(BaseModel):
@@ -40,7 +41,7 @@ class ComponentSpec(Strict):
     digits: NotNegative | None = None
     instrument: str | None = None
     range: Cell = None
-    dof: Annotated[float, Field(ge=0.1, allow_inf_nan=True)] | None = None
+    dof: Freedom | None = None
     systematic: bool = False
 
     @model_validator(mode="before")
@@ -101,6 +102,8 @@ class QuantitySpec(MeasurableSpec):
     reference: Cell = None
     monte_carlo: bool = False
     ask: bool = False
+    reveal: Reveal | None = None
+    tries: Annotated[int, Field(ge=1, le=100)] = 3
     answer: Cell = None
 
     @model_validator(mode="after")
@@ -112,6 +115,10 @@ class QuantitySpec(MeasurableSpec):
         return self
 
     @property
+    def mode(self) -> Reveal:
+        return self.reveal or ("checked" if self.ask else "computed")
+
+    @property
     def is_repeated(self) -> bool:
         return self.readings is not None or self.repeat is not None
 
@@ -120,9 +127,21 @@ class QuantitySpec(MeasurableSpec):
         return self.value is None and self.readings is None and self.formula is None
 
 
+class SharedErrorSpec(Strict):
+    """Errors from one sample that reach every row. Each list of `effects` is what one of them does to the rows."""
+
+    name: Label = ""
+    type: Literal["A", "B"] = "B"
+    dof: Freedom = math.inf
+    systematic: bool = True
+    effects: Annotated[list[list[float]], Field(max_length=2_000)]
+
+
 class ColumnSpec(MeasurableSpec):
     values: Cells | None = None
     uncertainties: Cells | None = None
+    uncertainties_dof: Freedom = math.inf
+    shared_errors: Annotated[list[SharedErrorSpec], Field(max_length=200)] = []
     summary: bool = False
 
     @model_validator(mode="after")
@@ -131,6 +150,8 @@ class ColumnSpec(MeasurableSpec):
             raise ValueError(_("Give either formula or values, not both."))
         if self.uncertainties is not None and len(self.uncertainties) != len(self.values or ()):
             raise ValueError(_("uncertainties needs one entry for each of the values."))
+        if any(len(effect) != len(self.values or ()) for error in self.shared_errors for effect in error.effects):
+            raise ValueError(_("Each list of effects needs one entry for each of the values."))
         return self
 
     @property

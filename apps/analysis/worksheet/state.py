@@ -54,6 +54,9 @@ class State:
     reductions: dict[tuple[frozenset[str], str], Input] = field(default_factory=dict)
     blocked: dict[str, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    # The keys taken out by `conceal`, each with the name of the result that it would give away.
+    concealed: Mapping[str, str] = field(default_factory=dict)
+    concealed_readings: Mapping[str, Readings] = field(default_factory=dict)
 
     def for_team(self, entries: Entries) -> "State":
         """A continuation for one team. What is known so far stays the same objects, and so the same errors."""

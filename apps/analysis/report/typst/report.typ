@@ -1,5 +1,5 @@
 // The report's layout. Its content arrives as JSON: see blocks.py.
-#import "markup.typ": accent, display-math, markup, muted
+#import "markup.typ": accent, display-math, markup, muted, token-text
 
 #let report = json(bytes(sys.inputs.report))
 #let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"))
@@ -67,7 +67,7 @@
   kind: image,
   supplement: report.words.figure,
   caption: markup(item.caption),
-  image(bytes(report.figures.at(str(item.number))), format: "svg", alt: item.description),
+  image(bytes(report.figures.at(str(item.number))), format: "svg", alt: item.at("description", default: token-text((children: item.caption)))),
 )
 
 #let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
@@ -78,7 +78,7 @@
   else if item.kind == "prose" { markup(item.content) + parbreak() }
   else if item.kind == "equation" { display-math(item.math) }
   else if item.kind == "table" { data-table(item) }
-  else if item.kind == "figure" { picture(item) }
+  else if item.kind in ("figure", "photograph") { picture(item) }
   else if item.kind == "result" {
     block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
       columns: (1fr, auto), column-gutter: 1em, align: horizon, item.label, text(size: 11.5pt, stated(item)),

@@ -1,0 +1,93 @@
+"""Taking results out of an analysis, with all that would give them away.
+
+Pages, figures, reports and exports are made from what is left, so none of them needs to know what to keep quiet about.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from apps.analysis.arrays import Reals
+from apps.analysis.units.unit import Unit
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Definition, Measurable, quantity_key
+from apps.analysis.worksheet.state import State
+
+
+def conceal(analysis: Analysis, names: Collection[str]) -> Analysis:
+    """Without the named quantities, whatever has the same value, and whatever is computed from either."""
+    worksheet = analysis.worksheet
+    hidden = {quantity_key(name): name for name in names if name in worksheet.quantities}
+    if not hidden:
+        return analysis
+    for name in list(hidden.values()):
+        hidden = dict.fromkeys(_twins(analysis, name), name) | hidden
+    count = 0
+    while count < len(hidden):
+        count = len(hidden)
+        for definition in worksheet.definitions.values():
+            if causes := [hidden[key] for key in sorted(_made_from(definition)) if key in hidden]:
+                hidden.setdefault(definition.key, causes[0])
+    return Analysis(
+        _without(analysis.state, hidden), [Analysis(_without(team.state, hidden)) for team in analysis.teams]
+    )
+
+
+def _made_from(definition: Definition) -> frozenset[str]:
+    """A class column holds this team's result, also where a submission has written it out as numbers."""
+    if isinstance(definition, ColumnDefinition) and definition.table == CLASS:
+        return definition.needs | {quantity_key(definition.symbol)}
+    return definition.needs
+
+
+def _twins(analysis: Analysis, name: str) -> Iterator[str]:
+    """Such as the fit whose slope the result is, or a one-row column whose mean it is. Plain readings stay."""
+    result, worksheet = analysis.quantities.get(name), analysis.worksheet
+    if result is None:
+        return
+
+    def is_same(values: Reals, unit: Unit) -> bool:
+        present = np.atleast_1d(values)[~np.isnan(np.atleast_1d(values))]
+        if unit.dimension != result.unit.dimension or not len(present):
+            return False
+        scale, shift = unit.conversion_to(result.unit)
+        ends = (present.min() * scale + shift, present.max() * scale + shift)
+        return all(math.isclose(abs(end), abs(result.value), rel_tol=1e-9) for end in ends)
+
+    for other, quantity in analysis.quantities.items():
+        definition = worksheet.quantities[other]
+        if (definition.formula or quantity.readings) and is_same(quantity.value, quantity.unit):
+            yield definition.key
+    for other, number in analysis.columns.items():
+        column = worksheet.columns[other]
+        if column.formula and is_same(analysis.tables[column.table].kept(number).value, column.unit):
+            yield column.key
+    for other, fit in analysis.fits.items():
+        if any(is_same(parameter.value, parameter.unit) for parameter in fit.parameters.values()):
+            yield worksheet.fits[other].key
+
+
+def _without(state: State, hidden: dict[str, str]) -> State:
+    definitions = [state.worksheet.definitions[key] for key in hidden]
+    names = {definition.name for definition in definitions if isinstance(definition, Measurable)}
+    # A message about something computed from a hidden result may quote that result.
+    silent = {d.key for d in definitions if _made_from(d) & hidden.keys()}
+    left = state.for_team(state.entries)
+    return replace(
+        left,
+        values={name: value for name, value in state.values.items() if name not in names},
+        fits={name: fit for name, fit in state.fits.items() if f"fits.{name}" not in hidden},
+        reductions={},
+        concealed=hidden,
+        concealed_readings={
+            name: value.readings for name in names if (value := state.values.get(name)) and value.readings
+        },
+        problems=[
+            problem
+            for problem in state.problems
+            if problem.where not in hidden
+            or (problem.where not in silent and (problem.level == "error" or problem.code == "missing"))
+        ],
+    )

@@ -1,0 +1,126 @@
+"""What is missing or doubtful in a report, before it is submitted."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from apps.analysis.language import gettext as _
+from apps.analysis.markup.elements import Element, Inline
+from apps.analysis.markup.plain import to_plain
+from apps.analysis.report.blocks import Photograph, Prose, Report
+from apps.analysis.report.sections import Writing, sections_of
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import Reach, TableDefinition
+from apps.analysis.worksheet.entries import entry_for, is_blank
+
+# Fewer words than this cannot be a reason, or a discussion.
+REASON_WORDS, DISCUSSION_WORDS = 2, 20
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`page` is where it can be mended."""
+
+    text: str
+    is_missing: bool
+    page: Literal["readings", "text"] = "readings"
+
+
+def checklist(analysis: Analysis, writing: Writing, report: Report) -> list[Finding]:
+    findings = [*_problems(analysis), *_entries(analysis), *_answers(analysis), *_writing(analysis, writing, report)]
+    return sorted(findings, key=lambda finding: not finding.is_missing)
+
+
+def _problems(analysis: Analysis) -> Iterator[Finding]:
+    for problem in analysis.problems[:30]:
+        definition = analysis.worksheet.definitions.get(problem.where.removesuffix(".answer"))
+        if definition and definition.reach == Reach.TEAM and problem.code != "kelvin":
+            yield Finding(
+                f"{definition.title}: {problem.message}", problem.level == "error" or problem.code == "missing"
+            )
+
+
+def _entries(analysis: Analysis) -> Iterator[Finding]:
+    worksheet = analysis.worksheet
+    for table in worksheet.tables.values():
+        if table.reach == Reach.TEAM and table.name in analysis.tables:
+            yield from _empty_cells(analysis, table)
+            yield from _bare_exclusions(table.title, analysis.tables[table.name].excluded.items())
+    for definition in (worksheet.quantities | worksheet.columns).values():
+        entry = entry_for(definition, analysis.entries)
+        if definition.reach != Reach.TEAM or not entry.values:
+            continue
+        yield from _bare_exclusions(definition.title, entry.excluded.items())
+        if definition.asks_uncertainty and not entry.estimated.strip():
+            yield Finding(_("{name}: say how you estimated its uncertainty.").format(name=definition.title), True)
+        if (readings := analysis.readings.get(definition.name)) and readings.advice != "enough":
+            text = (
+                _("{name}: more readings are needed.")
+                if readings.advice == "more"
+                else _("{name}: a reading is far off. Repeat it, or explain it.")
+            )
+            yield Finding(text.format(name=definition.title), False)
+
+
+def _empty_cells(analysis: Analysis, table: TableDefinition) -> Iterator[Finding]:
+    rows = analysis.tables[table.name]
+    if not rows.length:
+        yield Finding(_("{name}: there are no readings.").format(name=table.title), True)
+        return
+    for column in analysis.worksheet.columns_of(table.name):
+        cells = entry_for(column, analysis.entries).values
+        wanted = range(max(rows.length, table.spec.rows or 0)) if column.spec.is_entered else ()
+        if empty := [
+            row + 1 for row in wanted if row not in rows.excluded and (row >= len(cells) or is_blank(cells[row]))
+        ]:
+            listed = ", ".join(map(str, empty[:8])) + ("…" if len(empty) > 8 else "")
+            yield Finding(_("{name}: empty in row {rows}.").format(name=column.title, rows=listed), False)
+
+
+def _bare_exclusions(title: str, excluded: Iterable[tuple[int, str]]) -> Iterator[Finding]:
+    for row, reason in list(excluded)[:20]:
+        if _words(reason) < REASON_WORDS:
+            text = _("{name}: row {row} is excluded, but the reason does not say what went wrong.")
+            yield Finding(text.format(name=title, row=row + 1), False)
+
+
+def _answers(analysis: Analysis) -> Iterator[Finding]:
+    for name, quantity in analysis.worksheet.quantities.items():
+        if quantity.spec.mode != "computed" and not analysis.answer_to(name):
+            yield Finding(_("{name}: your own answer is missing.").format(name=quantity.title), True)
+
+
+def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[Finding]:
+    sections = sections_of(analysis.worksheet)
+    for key, section in sections.items():
+        if not writing.texts.get(key, "").strip():
+            yield Finding(_("The section “{title}” is empty.").format(title=section.title), True, "text")
+    discussion = " ".join(
+        writing.texts.get(key, "") for key, section in sections.items() if section.position == "after"
+    )
+    for name, found in analysis.comparisons.items():
+        quantity = analysis.worksheet.quantities[name]
+        if (
+            quantity.reach == Reach.TEAM
+            and found.verdict in ("doubtful", "incompatible")
+            and _words(discussion) < DISCUSSION_WORDS
+        ):
+            text = _("{name} does not agree with its reference, and your text does not discuss why.")
+            yield Finding(text.format(name=quantity.title), False, "text")
+    for block in report.blocks:
+        if isinstance(block, Prose):
+            for marked in _marked(block.content):
+                yield Finding(_("{reference} in your text refers to nothing.").format(reference=marked), False, "text")
+        elif isinstance(block, Photograph) and not to_plain(block.caption).strip():
+            yield Finding(_("Figure {number} has no caption.").format(number=block.number), True, "text")
+
+
+def _marked(parts: Iterable[Inline]) -> Iterator[str]:
+    for part in parts:
+        if isinstance(part, Element):
+            yield from [to_plain([part])] if part.tag == "mark" else _marked(part.children)
+
+
+def _words(text: str) -> int:
+    return len(re.findall(r"[^\W\d_]{2,}", text))
