@@ -1,5 +1,6 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
+from django.views.generic import TemplateView
 from django.views.i18n import JavaScriptCatalog
 
 urlpatterns = [
@@ -9,5 +10,11 @@ urlpatterns = [
     path("", include("apps.datasets.urls")),
     path("", include("apps.results.urls")),
     path("", include("apps.reviews.urls")),
+    # At the root, since a service worker only serves the pages below its own address.
+    path(
+        "offline.js",
+        login_not_required(TemplateView.as_view(template_name="offline.js", content_type="text/javascript")),
+        name="offline",
+    ),
     path("messages.js", login_not_required(JavaScriptCatalog.as_view(packages=["apps.results"])), name="messages"),
 ]

@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from django.urls import reverse
 from django.utils import timezone
+from PIL import Image
 from pypdf import PdfReader
 
 from apps.accounts.models import User
@@ -65,6 +66,12 @@ def enter(sheet, part="value", author=None, **texts):
 def post_edit(client, sheet, author, *writes, key=None):
     body = {"key": str(key or uuid.uuid4()), "user": author.pk, "writes": writes}
     return client.post(reverse("sheet-edits", args=[sheet.pk]), body, content_type="application/json")
+
+
+def picture(size=(60, 40), file_format="JPEG", **options):
+    output = io.BytesIO()
+    Image.new("RGB", size, "teal").save(output, file_format, **options)
+    return output.getvalue()
 
 
 def pdf_text(content):

@@ -8,7 +8,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from apps.accounts.models import Invitation
 from apps.accounts.services import invite
-from apps.datasets.services import open_sheet
+from apps.datasets.services import add_photograph, open_sheet
 from apps.results.services import submit_report
 from apps.reviews.services import mark_submission
 from tests import factories
@@ -29,6 +29,7 @@ RULES = {
     "sign-in": (ANYONE, ANYONE),
     "sign-out": (NOBODY, SIGNED_IN),
     "messages": (ANYONE, NOBODY),
+    "offline": (ANYONE, NOBODY),
     "invitation": (ANYONE, ANYONE),
     "join": (ANYONE, ANYONE),
     "join-course": (ANYONE, ANYONE),
@@ -59,6 +60,16 @@ RULES = {
     "sheet-changes": (TEAM | STAFF, NOBODY),
     "sheet-results": (TEAM | STAFF, NOBODY),
     "sheet-figure": (TEAM | STAFF, NOBODY),
+    "history": (TEAM | STAFF, NOBODY),
+    "restore": (NOBODY, TEAM),
+    "import": (TEAM, TEAM),
+    "photograph": (TEAM | STAFF, NOBODY),
+    "add-photograph": (NOBODY, TEAM),
+    "toggle-photograph": (NOBODY, TEAM),
+    "check-answer": (NOBODY, TEAM),
+    "downloads": (TEAM | STAFF, NOBODY),
+    "download": (TEAM | STAFF, NOBODY),
+    "preview": (TEAM | STAFF, NOBODY),
     "write": (TEAM | STAFF, NOBODY),
     "draft-pdf": (TEAM | STAFF, NOBODY),
     "submit": (TEAM | STAFF, TEAM),
@@ -112,6 +123,9 @@ def arguments(lab):
         "assignment_id": lambda: lab.assignment.pk,
         "sheet_id": lambda: lab.sheet.pk,
         "submission_id": submission,
+        "grid": lambda: "tables.people",
+        "quantity": lambda: "H",
+        "photograph_id": lambda: add_photograph(lab.sheet, lab.owner, "method", factories.picture()).pk,
         "token": token,
         "invitation_id": lambda: token() and Invitation.objects.latest("pk").pk,
     }
@@ -123,7 +137,9 @@ def test_every_route_has_a_rule():
 
 @pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
 def test_only_those_who_may_get_in(lab, arguments, route):
-    arguments["name"] = lambda: "teams-H_class.svg" if route.name == "class-figure" else "values-H.svg"
+    arguments["name"] = lambda: {"class-figure": "teams-H_class.svg", "download": "data.xlsx"}.get(
+        route.name, "values-H.svg"
+    )
 
     def url():
         return reverse(route.name, kwargs={name: arguments[name]() for name in route.pattern.converters})

@@ -1,5 +1,7 @@
 """What every app's views need."""
 
+import re
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
@@ -26,3 +28,8 @@ def download(content: bytes, media_type: str, title: str, extension: str) -> Htt
     """A file named after people's text, of which only letters and digits reach the header."""
     name = f"{slugify(title, allow_unicode=True)[:80] or 'labsite'}.{extension}"
     return HttpResponse(content, media_type, headers={"Content-Disposition": content_disposition_header(True, name)})
+
+
+def whole_number(text: object) -> int:
+    """A revision or a row from a request; 0 for anything else."""
+    return int(text) if isinstance(text, str) and re.fullmatch("[0-9]{1,9}", text) else 0

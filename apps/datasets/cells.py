@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from apps.analysis import limits
-from apps.analysis.report.builder import sections_of
+from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Entry, Worksheet
 from apps.analysis.worksheet.definitions import Measurable, Reach
 
@@ -18,9 +18,15 @@ class Part(StrEnum):
     EXCLUDED = "excluded"
     # A section of the report.
     TEXT = "text"
+    # Its row is the photograph's number.
+    CAPTION = "caption"
+    # The team's own result.
+    ANSWER = "answer"
 
 
 LONGEST = {Part.VALUE: 500, Part.UNCERTAINTY: 500, Part.ESTIMATED: 2_000, Part.EXCLUDED: 2_000, Part.TEXT: 50_000}
+LONGEST |= {Part.CAPTION: 1_000, Part.ANSWER: 200}
+PHOTOGRAPH = "photograph"
 
 
 class Address(NamedTuple):
@@ -63,6 +69,8 @@ def open_cells(worksheet: Worksheet, for_team: bool) -> dict[tuple[str, str], in
                     extents[table.key, Part.EXCLUDED] = rows
     if for_team:
         extents |= {(key, Part.TEXT): 1 for key in sections_of(worksheet)}
+        extents |= {(name, Part.ANSWER): 1 for name, q in worksheet.quantities.items() if q.spec.mode != "computed"}
+        extents[PHOTOGRAPH, Part.CAPTION] = 2**31
     return extents
 
 
@@ -70,7 +78,7 @@ def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]
     """The engine's entries from (name, row, part, text)."""
     parts: dict[str, dict[str, dict[int, str]]] = {}
     for name, row, part, text in cells:
-        if text and part != Part.TEXT:
+        if text and part not in (Part.TEXT, Part.CAPTION):
             parts.setdefault(name, {}).setdefault(part, {})[row] = text
 
     def listed(rows: dict[int, str]) -> list[str]:
@@ -82,6 +90,7 @@ def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]
             listed(found.get(Part.UNCERTAINTY, {})),
             found.get(Part.ESTIMATED, {}).get(0, ""),
             found.get(Part.EXCLUDED, {}),
+            found.get(Part.ANSWER, {}).get(0, ""),
         )
         for name, found in parts.items()
     }

@@ -15,6 +15,8 @@ class Sheet(models.Model):
     team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="sheets")
     revision = models.PositiveIntegerField(default=0)
     is_frozen = models.BooleanField(default=False)
+    # Set by marking: from then on the team sees every result.
+    is_revealed = models.BooleanField(default=False)
 
     class Meta:
         constraints = [
@@ -62,6 +64,7 @@ class Edit(models.Model):
     # Each is a list of [name, row, part, before, after]. A conflict is a stale write, which was kept but not made.
     changes = models.JSONField(default=list)
     conflicts = models.JSONField(default=list)
+    size = models.PositiveIntegerField(default=0)
 
     class Meta:
         constraints = [
@@ -71,3 +74,26 @@ class Edit(models.Model):
 
     def __str__(self) -> str:
         return f"Edit {self.revision}"
+
+
+class Photograph(models.Model):
+    """Never deleted by itself, since a submission may show it. Its caption is a cell."""
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="photographs")
+    section = models.CharField(max_length=60)
+    jpeg = models.BinaryField()
+    width = models.PositiveIntegerField()
+    height = models.PositiveIntegerField()
+    is_shown = models.BooleanField(default=True)
+    added_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    added_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.key
+
+    @property
+    def key(self) -> str:
+        return f"photo-{self.pk}"

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from django.db.models import Exists, OuterRef
@@ -5,6 +6,9 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
+from apps.analysis.markup.markdown import from_one_line
+from apps.analysis.report.blocks import Photograph, Report
+from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
 from apps.courses.selectors import membership_or_404
@@ -39,12 +43,26 @@ def entries_of(*sheets: Sheet | None) -> Entries:
     return entries_from(cells.values_list(*CELL_FIELDS))
 
 
-def texts_of(sheet: Sheet) -> dict[str, str]:
-    return dict(sheet.cells.filter(part=Part.TEXT).values_list("name", "text"))
+def writing_of(sheet: Sheet) -> Writing:
+    cells = cells_since(sheet, 0, (Part.TEXT, Part.CAPTION))
+    captions = {row: text for _name, row, part, text in cells if part == Part.CAPTION}
+    photographs: dict[str, list[Photograph]] = {}
+    for stored in sheet.photographs.filter(is_shown=True).defer("jpeg"):
+        block = Photograph(
+            stored.key, from_one_line(captions.get(stored.pk, "")), stored.pk, stored.width, stored.height
+        )
+        photographs.setdefault(stored.section, []).append(block)
+    return Writing({name: text for name, _row, part, text in cells if part == Part.TEXT}, photographs)
 
 
-def cells_since(sheet: Sheet, revision: int) -> list[tuple[str, int, str, str]]:
-    return list(sheet.cells.filter(revision__gt=revision).values_list(*CELL_FIELDS))
+def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:
+    shown = [block.image for block in report.blocks if isinstance(block, Photograph)]
+    return {number: bytes(jpeg) for number, jpeg in sheet.photographs.filter(pk__in=shown).values_list("pk", "jpeg")}
+
+
+def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[tuple[str, int, str, str]]:
+    cells = sheet.cells.filter(revision__gt=revision)
+    return list((cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS))
 
 
 @dataclass(frozen=True)

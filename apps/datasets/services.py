@@ -1,5 +1,5 @@
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from django.db import connection, transaction
@@ -7,13 +7,18 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError
+from apps.analysis.report.sections import sections_of
 from apps.courses.models import Team
+from apps.datasets import photographs
 from apps.datasets.cells import LONGEST, Address, Part, Write, open_cells
-from apps.datasets.models import Cell, Edit, Sheet
+from apps.datasets.history import net_changes
+from apps.datasets.importing import Destination
+from apps.datasets.models import Cell, Edit, Photograph, Sheet
 from apps.datasets.selectors import CELL_FIELDS
 from apps.experiments.models import Assignment
 
 ROWS_PER_STATEMENT = 2_000
+GRID_PARTS = (Part.VALUE, Part.UNCERTAINTY, Part.EXCLUDED)
 
 
 def open_sheet(assignment: Assignment, team: Team | None) -> Sheet:
@@ -24,6 +29,13 @@ def lock_sheet(sheet: Sheet) -> None:
     """One writer at a time, who sees the sheet as it is now. Call it inside a transaction."""
     locked = Sheet.objects.select_for_update().filter(pk=sheet.pk)
     sheet.revision, sheet.is_frozen = locked.values_list("revision", "is_frozen").get()
+
+
+def require_open(sheet: Sheet) -> None:
+    """Locks the sheet for a change that is no cell's, which its other readers must nonetheless notice."""
+    lock_sheet(sheet)
+    _refuse_if_frozen(sheet)
+    _advance(sheet)
 
 
 @transaction.atomic
@@ -39,10 +51,9 @@ def save_cells(
     lock_sheet(sheet)
     if key and (made := sheet.edits.filter(key=key).first()):
         return made
-    if sheet.is_frozen:
-        raise RefusedError(_("This report has been submitted, so it can no longer be changed."))
+    _refuse_if_frozen(sheet)
     _check(sheet, writes)
-    current = _current_texts(sheet, writes)
+    current = _current_texts(sheet, [write.address for write in writes])
     changes, conflicts, changed = [], [], {}
     for address, was, text in writes:
         before = current.get(address, "")
@@ -51,19 +62,118 @@ def save_cells(
         elif before != text:
             changes.append([*address, before, text])
             current[address] = changed[address] = text
-    sheet.revision += 1
-    Sheet.objects.filter(pk=sheet.pk).update(revision=sheet.revision)
+    _advance(sheet)
     _store(sheet, changed)
     return Edit.objects.create(
         sheet=sheet,
         revision=sheet.revision,
         key=key or uuid.uuid4(),
         kind=kind,
-        note=note,
+        note=note.replace("\0", "")[:200],
         author=author,
         changes=changes,
         conflicts=conflicts,
+        size=len(changes),
     )
+
+
+@transaction.atomic
+def import_cells(
+    sheet: Sheet,
+    author: User,
+    into: Destination,
+    columns: Mapping[str, list[str]],
+    append: bool,
+    seen_revision: int,
+    file_name: str,
+) -> Edit:
+    """Replace the given columns, or add their rows below the last used one, as one edit that can be undone."""
+    lock_sheet(sheet)
+    grid = sheet.cells.filter(name__in=[into.name, *(column.name for column in into.columns)], part__in=GRID_PARTS)
+    if not append and grid.filter(revision__gt=seen_revision).exists():
+        raise RefusedError(
+            _("Your partner has just changed this table. Import again to replace that too; History keeps it.")
+        )
+    current = {
+        Address(name, row, part): text for name, row, part, text in grid.exclude(text="").values_list(*CELL_FIELDS)
+    }
+    start = max((address.row + 1 for address in current), default=0) if append else 0
+    if start + max(map(len, columns.values())) > into.most_rows:
+        raise RefusedError(_("This table takes {limit} rows, and would have more.").format(limit=into.most_rows))
+    # An old exclusion would strike out a new row.
+    texts = {} if append else {address: "" for address in current if address.name in (into.name, *columns)}
+    texts |= {
+        Address(name, row): text for name, cells in columns.items() for row, text in enumerate(cells, start) if text
+    }
+    writes = [Write(address, current.get(address, ""), text) for address, text in texts.items()]
+    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=file_name)
+
+
+def undo_edits(sheet: Sheet, author: User, first: int, last: int) -> Edit:
+    """Take back the edits of these revisions. A cell that has changed since is left, and kept as a conflict."""
+    edits = sheet.edits.filter(revision__range=(first, last)).order_by("revision")
+    return _restore(sheet, author, net_changes(edits.values_list("changes", flat=True)))
+
+
+@transaction.atomic
+def return_to(sheet: Sheet, author: User, revision: int) -> Edit:
+    lock_sheet(sheet)
+    return undo_edits(sheet, author, revision + 1, sheet.revision)
+
+
+@transaction.atomic
+def use_stale_write(sheet: Sheet, author: User, revision: int) -> Edit:
+    """Make, after all, the writes that an edit kept as conflicts."""
+    lock_sheet(sheet)
+    stale = net_changes(sheet.edits.filter(revision=revision).values_list("conflicts", flat=True))
+    current = _current_texts(sheet, list(stale))
+    return _restore(
+        sheet, author, {address: (text, current.get(address, "")) for address, (_theirs, text) in stale.items()}
+    )
+
+
+def add_photograph(sheet: Sheet, author: User, section: str, content: bytes) -> Photograph:
+    if sheet.team_id is None or section not in sections_of(sheet.assignment.worksheet):
+        raise RefusedError(_("This report has no such section. Reload the page."))
+    jpeg, width, height = photographs.prepared(content)
+    with transaction.atomic():
+        require_open(sheet)
+        _refuse_another_photograph(sheet)
+        return sheet.photographs.create(section=section, jpeg=jpeg, width=width, height=height, added_by=author)
+
+
+@transaction.atomic
+def show_photograph(photograph: Photograph, is_shown: bool) -> None:
+    require_open(photograph.sheet)
+    if is_shown:
+        _refuse_another_photograph(photograph.sheet)
+    photograph.is_shown = is_shown
+    photograph.save(update_fields=["is_shown"])
+
+
+def _refuse_another_photograph(sheet: Sheet) -> None:
+    most = photographs.MOST_PER_SHEET
+    if sheet.photographs.filter(is_shown=True).count() >= most or sheet.photographs.count() >= 5 * most:
+        raise RefusedError(_("A report may have {limit} photographs. Remove one first.").format(limit=most))
+
+
+def _restore(sheet: Sheet, author: User, texts: Mapping[Address, tuple[str, str]]) -> Edit:
+    """`texts` has what each cell should hold again, and what it is believed to hold now."""
+    extents = open_cells(sheet.assignment.worksheet, for_team=sheet.team_id is not None)
+    writes = [
+        Write(address, now, text) for address, (text, now) in texts.items() if (address.name, address.part) in extents
+    ]
+    return save_cells(sheet, author, writes, kind=Edit.Kind.RESTORED)
+
+
+def _refuse_if_frozen(sheet: Sheet) -> None:
+    if sheet.is_frozen:
+        raise RefusedError(_("This report has been submitted, so it can no longer be changed."))
+
+
+def _advance(sheet: Sheet) -> None:
+    sheet.revision += 1
+    Sheet.objects.filter(pk=sheet.pk).update(revision=sheet.revision)
 
 
 def _check(sheet: Sheet, writes: Sequence[Write]) -> None:
@@ -77,9 +187,9 @@ def _check(sheet: Sheet, writes: Sequence[Write]) -> None:
             raise RefusedError(_("This holds a character that cannot be stored. Type it again."))
 
 
-def _current_texts(sheet: Sheet, writes: Sequence[Write]) -> dict[Address, str]:
-    rows = [write.address.row for write in writes] or [0]
-    cells = sheet.cells.filter(name__in={write.address.name for write in writes}, row__range=(min(rows), max(rows)))
+def _current_texts(sheet: Sheet, addresses: Sequence[Address]) -> dict[Address, str]:
+    rows = [address.row for address in addresses] or [0]
+    cells = sheet.cells.filter(name__in={address.name for address in addresses}, row__range=(min(rows), max(rows)))
     return {Address(name, row, part): text for name, row, part, text in cells.values_list(*CELL_FIELDS)}
 
 

@@ -1,8 +1,14 @@
 from django.urls import path
 
-from apps.datasets import views
+from apps.datasets.views import history, importing, photographs, syncing
 
 urlpatterns = [
-    path("sheets/<int:sheet_id>/edits/", views.edits, name="sheet-edits"),
-    path("sheets/<int:sheet_id>/changes/", views.changes, name="sheet-changes"),
+    path("sheets/<int:sheet_id>/edits/", syncing.edits, name="sheet-edits"),
+    path("sheets/<int:sheet_id>/changes/", syncing.changes, name="sheet-changes"),
+    path("sheets/<int:sheet_id>/history/", history.history, name="history"),
+    path("sheets/<int:sheet_id>/history/restore/", history.restore, name="restore"),
+    path("sheets/<int:sheet_id>/import/<str:grid>/", importing.import_file, name="import"),
+    path("sheets/<int:sheet_id>/photographs/", photographs.add, name="add-photograph"),
+    path("sheets/<int:sheet_id>/photographs/<int:photograph_id>.jpg", photographs.image, name="photograph"),
+    path("sheets/<int:sheet_id>/photographs/<int:photograph_id>/", photographs.toggle, name="toggle-photograph"),
 ]

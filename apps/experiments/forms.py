@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
 from apps.analysis.problems import AnalysisError
-from apps.analysis.worksheet import compile_worksheet, evaluate
+from apps.analysis.worksheet import Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.loading import decode
 from apps.experiments.library import library, library_source
 from apps.experiments.models import Assignment
@@ -57,3 +57,35 @@ class NewAssignmentForm(AssignmentForm):
             return
         for problem in [p for p in evaluate(compile_worksheet(source)).problems if p.level == "error"][:20]:
             self.add_error("source", f"{problem.where}: {problem.message}")
+
+
+class RevealForm(forms.Form):
+    """For each result that students could work out themselves: whether they must, and how many tries they get."""
+
+    MODES = [
+        ("computed", _("Computed for the students")),
+        ("checked", _("Checked: they answer first, with hints")),
+        ("withheld", _("Withheld until marking")),
+    ]
+
+    def __init__(self, worksheet: Worksheet, data: Any) -> None:
+        super().__init__(data)
+        self.results = [
+            q for q in worksheet.quantities.values() if q.formula or q.spec.is_repeated or q.spec.mode != "computed"
+        ]
+        for quantity in self.results:
+            label = f"{quantity.label} ({quantity.name})" if quantity.label else quantity.name
+            self.fields[f"reveal.{quantity.name}"] = forms.ChoiceField(
+                label=label, choices=self.MODES, initial=quantity.spec.mode
+            )
+            self.fields[f"tries.{quantity.name}"] = forms.IntegerField(
+                label=_("Tries"), min_value=1, max_value=100, initial=quantity.spec.tries
+            )
+
+    def pairs(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
+        return [(self[f"reveal.{quantity.name}"], self[f"tries.{quantity.name}"]) for quantity in self.results]
+
+    def choices(self) -> dict[str, tuple[str, int]]:
+        return {
+            q.name: (self.cleaned_data[f"reveal.{q.name}"], self.cleaned_data[f"tries.{q.name}"]) for q in self.results
+        }

@@ -1,11 +1,14 @@
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
 
+import tomlkit
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.analysis.worksheet import compile_worksheet
+from apps.analysis.worksheet.loading import normalised_text
 from apps.courses.models import Course
 from apps.experiments.models import Assignment, Experiment, Version
 
@@ -19,3 +22,25 @@ def assign_experiment(
     experiment = Experiment.objects.create(course=course)
     version = Version.objects.create(experiment=experiment, number=1, title=title, source=source, created_by=by)
     return Assignment.objects.create(course=course, version=version, due_at=due_at, max_mark=max_mark)
+
+
+@transaction.atomic
+def choose_reveals(assignment: Assignment, by: User, choices: Mapping[str, tuple[str, int]]) -> None:
+    """Sets each named result's `reveal` and `tries`, as a new version of the worksheet if that changes anything."""
+    Experiment.objects.select_for_update().get(pk=assignment.version.experiment_id)
+    quantities, document = assignment.worksheet.quantities, tomlkit.parse(normalised_text(assignment.version.source))
+    changed = {
+        name: choice
+        for name, choice in choices.items()
+        if choice != (quantities[name].spec.mode, quantities[name].spec.tries)
+    }
+    if not changed:
+        return
+    for name, (mode, tries) in changed.items():
+        document["quantities"][name].update({"reveal": mode, "tries": tries})
+    old = assignment.version
+    number = old.experiment.versions.count() + 1
+    assignment.version = old.experiment.versions.create(
+        number=number, title=old.title, source=tomlkit.dumps(document), created_by=by
+    )
+    assignment.save(update_fields=["version"])

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.web import Request, download
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
-from apps.experiments.forms import AssignmentForm, NewAssignmentForm
+from apps.experiments.forms import AssignmentForm, NewAssignmentForm, RevealForm
 from apps.experiments.library import library
 from apps.experiments.selectors import assignment_or_404
 
@@ -32,11 +32,16 @@ def settings(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
     with timezone.override(member.course.time_zone):
         form = AssignmentForm(request.POST or None, instance=assignment)
-        if form.is_valid():
-            form.save()
+        reveals = RevealForm(assignment.worksheet, request.POST or None)
+        if form.is_valid() and reveals.is_valid():
+            services.choose_reveals(form.save(), request.user, reveals.choices())
             messages.success(request, _("Saved."))
             return redirect("assignment", assignment_id)
-        return render(request, "experiments/settings.html", {"member": member, "assignment": assignment, "form": form})
+        return render(
+            request,
+            "experiments/settings.html",
+            {"member": member, "assignment": assignment, "form": form, "reveals": reveals},
+        )
 
 
 def worksheet_file(request: Request, assignment_id: int) -> HttpResponse:

@@ -1,7 +1,7 @@
 """What the page shows at each cell: computed values, messages, and how a typed value was read."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,13 +21,14 @@ from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
 from apps.analysis.worksheet.entries import entry_for, is_blank
 from apps.datasets.cells import Part
+from apps.results.answers import Question
 
 # A long table reports on this many rows, from the first one that the page shows.
 WINDOW = 300
 Note = tuple[str, int, str, str, str]
 
 
-def cell_feedback(analysis: Analysis, first_rows: Mapping[str, int]) -> dict[str, Any]:
+def cell_feedback(analysis: Analysis, questions: Sequence[Question], first_rows: Mapping[str, int]) -> dict[str, Any]:
     """`notes` are (name, row, part, tone, message); `first_rows` is keyed as the page's grids are."""
     worksheet = analysis.worksheet
     notes: list[Note] = []
@@ -41,15 +42,34 @@ def cell_feedback(analysis: Analysis, first_rows: Mapping[str, int]) -> dict[str
             notes += _notes(analysis, column, first)
             computed += [] if column.spec.is_entered else _computed(analysis, column, first)
     advised = {
-        f"quantities.{name}": {"text": to_plain((said := advice(result.readings)).text), "tone": said.tone}
-        for name, result in analysis.quantities.items()
-        if result.readings
+        f"quantities.{name}": {"text": to_plain((said := advice(readings)).text), "tone": said.tone}
+        for name, readings in analysis.readings.items()
     }
+    for question in questions:
+        name = question.quantity.name
+        notes += [
+            (name, 0, Part.ANSWER, "error", p.message) for p in analysis.problems_at(f"{question.quantity.key}.answer")
+        ]
+        advised[f"answer.{name}"] = _verdict(question, analysis.answer_to(name))
     return {"notes": notes, "computed": computed, "advice": advised}
 
 
+def _verdict(question: Question, answer: str) -> dict[str, str]:
+    """The latest hint stays in view while the answer is being mended."""
+    if not (question.is_checked and question.attempts):
+        return {"text": question.status, "tone": ""}
+    last = question.attempts[-1]
+    lead = "" if last.text == answer else _("Last checked: {text}.").format(text=last.text)
+    return {
+        "text": " ".join(filter(None, (lead, last.hint, question.status))),
+        "tone": "good" if last.is_right else "warning",
+    }
+
+
 def _computed(analysis: Analysis, column: ColumnDefinition, first: int) -> Iterator[tuple[str, int, str]]:
-    if number := analysis.columns.get(column.name):
+    if column.key in analysis.concealed and (rows := analysis.tables.get(column.table)):
+        yield from ((column.name, row, "?") for row in range(first, min(first + WINDOW, rows.length)))
+    elif number := analysis.columns.get(column.name):
         with np.errstate(all="ignore"):
             u = uncertainty(number, analysis.worksheet.conventions.linear)
         for row in range(first, min(first + WINDOW, len(u))):
@@ -79,7 +99,7 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
 
 def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition) -> list[int]:
     if isinstance(definition, QuantityDefinition):
-        readings = (result := analysis.quantities.get(definition.name)) and result.readings
+        readings = analysis.readings.get(definition.name)
         return sorted({*readings.flagged, *readings.far_off})[:WINDOW] if readings else []
     averaged = any(
         result.reduction and result.reduction.name == definition.name for result in analysis.quantities.values()

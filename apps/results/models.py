@@ -1,7 +1,6 @@
 from django.db import models
 
 from apps.accounts.models import User
-from apps.analysis.report.blocks import Report, report_from_json
 from apps.datasets.models import Sheet
 from apps.experiments.models import Version
 
@@ -14,6 +13,8 @@ class Submission(models.Model):
     version = models.ForeignKey(Version, models.RESTRICT, related_name="+")
     submitted_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     submitted_at = models.DateTimeField()
+    # A digest of what was submitted and when, for the team to quote.
+    receipt = models.CharField(max_length=20)
     authors = models.ManyToManyField(User, related_name="submissions")
     # The layout of the JSON fields below.
     format = models.PositiveSmallIntegerField(default=1)
@@ -23,6 +24,10 @@ class Submission(models.Model):
     # As `labsite analyse --json` prints them, with the class table and the conventions.
     results = models.JSONField()
     report = models.JSONField()
+    # What the team sees until marking, if some results were not yet revealed.
+    concealed_report = models.JSONField(null=True)
+    # With the entries, the conventions and the class table written into it.
+    worksheet = models.TextField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sheet", "number"], name="one_submission_per_number")]
@@ -34,5 +39,20 @@ class Submission(models.Model):
     def is_late(self) -> bool:
         return self.submitted_at > self.sheet.assignment.due_at
 
-    def frozen_report(self) -> Report:
-        return report_from_json(self.report)
+
+class Attempt(models.Model):
+    """One press of "Check", judged on the readings of that moment. `judgement` holds a `Judgement`'s fields."""
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="attempts")
+    name = models.CharField(max_length=60)
+    text = models.CharField(max_length=200)
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    judgement = models.JSONField()
+    hint = models.TextField()
+    is_right = models.BooleanField()
+    # Whether it used up a try.
+    counts = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.text}"

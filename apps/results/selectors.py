@@ -1,45 +1,63 @@
+"""Every analysis that leaves here has been through `conceal`, with what its reader must not see."""
+
+from collections.abc import Collection
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.analysis.report.blocks import Block, Report
+from apps.analysis.checking.concealing import conceal
+from apps.analysis.report.blocks import Block, Report, report_from_json
 from apps.analysis.report.builder import build_report, class_page_blocks
 from apps.analysis.report.classroom import Audience
+from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Analysis, evaluate
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import class_dataset, entries_of, instructor_sheet, sheet_or_404, texts_of
+from apps.datasets.selectors import class_dataset, entries_of, instructor_sheet, sheet_or_404, writing_of
 from apps.experiments.models import Assignment
+from apps.results.answers import hidden_from
 from apps.results.models import Submission
 
-HEAVY_FIELDS = ("cells", "shared_cells", "results", "report")
+HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
 
 
-def own_analysis(sheet: Sheet) -> Analysis:
+def own_analysis(sheet: Sheet, hidden: Collection[str]) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
-    return evaluate(sheet.assignment.worksheet, entries_of(sheet, instructor_sheet(sheet.assignment)))
+    return conceal(evaluate(sheet.assignment.worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
 
 
-def class_analysis(assignment: Assignment, team_id: int | None, with_names: bool = False) -> tuple[Analysis, Audience]:
+def class_analysis(
+    assignment: Assignment, sheet: Sheet | None, hidden: Collection[str], with_names: bool = False
+) -> tuple[Analysis, Audience]:
     dataset = class_dataset(assignment)
-    own = dataset.row_of(team_id)
-    entries = {**entries_of(instructor_sheet(assignment)), **({} if own is None else dataset.teams[own])}
-    names = [str(sheet.team) for sheet in dataset.sheets] if with_names else None
-    return evaluate(assignment.worksheet, entries, dataset.teams), Audience(own, names)
+    names = [str(other.team) for other in dataset.sheets] if with_names else None
+    analysis = evaluate(assignment.worksheet, entries_of(sheet, instructor_sheet(assignment)), dataset.teams)
+    return conceal(analysis, hidden), Audience(dataset.row_of(sheet.team_id) if sheet else None, names)
 
 
 def class_page(assignment: Assignment, member: Membership) -> list[Block]:
-    return class_page_blocks(*class_analysis(assignment, member.team_id, with_names=member.is_staff))
-
-
-def current_report(sheet: Sheet, status: str | None = None) -> tuple[Analysis, Report]:
-    assignment = sheet.assignment
-    analysis, audience = class_analysis(assignment, sheet.team_id)
-    authors = sheet.team.names if sheet.team else []
-    return analysis, build_report(
-        analysis, texts_of(sheet), audience, authors, assignment.course.title, status or _("Draft")
+    sheet = assignment.sheets.filter(team=member.team).first() if member.team else None
+    return class_page_blocks(
+        *class_analysis(assignment, sheet, hidden_from(member, assignment, sheet), member.is_staff)
     )
+
+
+def report_of(sheet: Sheet, analysis: Analysis, audience: Audience, writing: Writing, status: str) -> Report:
+    authors = sheet.team.names if sheet.team else []
+    return build_report(analysis, writing, audience, authors, sheet.assignment.course.title, status)
+
+
+def draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report]:
+    analysis, audience = class_analysis(sheet.assignment, sheet, hidden_from(member, sheet.assignment, sheet))
+    writing = writing_of(sheet)
+    return analysis, writing, report_of(sheet, analysis, audience, writing, _("Draft"))
+
+
+def frozen_report(submission: Submission, member: Membership) -> Report:
+    may_see_all = member.is_staff or submission.sheet.is_revealed
+    return report_from_json(submission.report if may_see_all else submission.concealed_report or submission.report)
 
 
 def submissions() -> QuerySet[Submission]:

@@ -1,56 +1,114 @@
+import hashlib
+from dataclasses import asdict
+
 from django.db import transaction
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError
+from apps.analysis.checking.concealing import conceal
+from apps.analysis.checking.hints import hint
+from apps.analysis.checking.judging import judge
+from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
+from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import report_to_json
 from apps.analysis.worksheet import as_json
 from apps.courses.models import Team
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import cells_since, instructor_sheet
-from apps.datasets.services import lock_sheet
-from apps.results.models import Submission
-from apps.results.selectors import current_report, latest_submission
+from apps.datasets.selectors import cells_since, instructor_sheet, writing_of
+from apps.datasets.services import lock_sheet, require_open
+from apps.results import selectors
+from apps.results.answers import questions_of, unrevealed
+from apps.results.models import Attempt, Submission
 
-ATTEMPTS = 3
+
+def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
+    """Judge the answer that stands in the sheet. An unreadable one, a repeat and a carried slip use up no try."""
+    analysis, _audience = selectors.class_analysis(sheet.assignment, sheet, hidden=())
+    with transaction.atomic():
+        require_open(sheet)
+        questions = {question.quantity.name: question for question in questions_of(sheet.assignment, sheet)}
+        question = questions.get(name)
+        if question is None or not question.is_checked:
+            raise RefusedError(_("This result is not one to check. Reload the page."))
+        if name not in analysis.quantities:
+            raise RefusedError(
+                _("Your readings are not complete yet, so there is nothing to check your answer against.")
+            )
+        if not (text := analysis.answer_to(name)):
+            raise RefusedError(_("Type your answer first, as value ± uncertainty."))
+        earlier = {
+            other: [analysis.answer_to(other), *(attempt.text for attempt in reversed(asked.attempts))]
+            for other, asked in questions.items()
+            # A hint about a withheld answer would tell that it is wrong.
+            if asked.is_checked and other in analysis.quantities
+        }
+        try:
+            judgement = judge(analysis, name, text, earlier)
+        except AnalysisError as error:
+            raise RefusedError(error.message) from None
+        last = question.attempts[-1] if question.attempts else None
+        if last and (last.text, last.judgement) == (text, asdict(judgement)):
+            return last
+        return Attempt.objects.create(
+            sheet=sheet,
+            name=name,
+            text=text,
+            author=by,
+            judgement=asdict(judgement),
+            hint=hint(judgement, analysis.worksheet),
+            is_right=judgement.is_right,
+            counts=not (question.is_revealed or _is_new_carry(judgement.carried, question.attempts)),
+        )
 
 
-def submit_report(sheet: Sheet, by: User) -> Submission:
-    """Freeze the sheet and its report. Submitting twice gives the same submission.
+def _is_new_carry(carried: list[str], attempts: list[Attempt]) -> bool:
+    """Once for each earlier answer: free tries without end would let the later result be found by guessing."""
+    return bool(carried) and not any(attempt.judgement["carried"] == carried for attempt in attempts)
 
-    The report is built before the lock is taken, so that nobody's saving waits for it; if a partner typed meanwhile,
-    it is built again.
+
+def submit_report(sheet: Sheet, by: User, seen_revision: int | None = None) -> Submission:
+    """Freeze the sheet and its report, if it is still at the revision that was read. Twice gives the same submission.
+
+    The report is built before the lock is taken, so that nobody's saving waits for it.
     """
-    for _attempt in range(ATTEMPTS):
-        sheet.refresh_from_db(fields=["revision", "is_frozen"])
-        seen = sheet.revision
-        draft = None if sheet.is_frozen else _frozen_copy(sheet, by)
-        with transaction.atomic():
-            lock_sheet(sheet)
-            latest = latest_submission(sheet)
-            if sheet.is_frozen and latest:
-                return latest
-            if draft and sheet.revision == seen:
-                return _store(draft, latest.number + 1 if latest else 1)
-    raise RefusedError(_("Your partner is still typing. Wait until they have finished, then submit."))
+    sheet.refresh_from_db(fields=["revision", "is_frozen"])
+    seen = sheet.revision if seen_revision is None else seen_revision
+    draft = None if sheet.is_frozen or sheet.revision != seen else _frozen_copy(sheet, by)
+    with transaction.atomic():
+        lock_sheet(sheet)
+        latest = selectors.latest_submission(sheet)
+        if sheet.is_frozen and latest:
+            return latest
+        if draft is None or sheet.revision != seen:
+            raise RefusedError(_("The report changed while you were reading it. Look it over again, then submit."))
+        return _store(draft, latest.number + 1 if latest else 1)
 
 
 def _frozen_copy(sheet: Sheet, by: User) -> Submission:
-    assignment, now = sheet.assignment, timezone.now()
+    assignment, now, cells = sheet.assignment, timezone.now(), cells_since(sheet, 0)
+    digest = hashlib.sha256(repr((sheet.pk, now, sorted(cells))).encode()).hexdigest().upper()
+    receipt = "-".join(digest[start : start + 4] for start in (0, 4, 8))
     with timezone.override(assignment.course.time_zone):
-        status = _("Submitted {time}").format(time=formats.date_format(timezone.localtime(now), "j M Y, H:i T"))
-    shared = instructor_sheet(assignment)
-    analysis, report = current_report(sheet, status)
+        time = formats.date_format(timezone.localtime(now), "j M Y, H:i T")
+    status = _("Submitted {time}, receipt {receipt}").format(time=time, receipt=receipt)
+    shared, writing, hidden = instructor_sheet(assignment), writing_of(sheet), unrevealed(assignment, sheet)
+    analysis, audience = selectors.class_analysis(assignment, sheet, hidden=())
+    report = selectors.report_of(sheet, analysis, audience, writing, status)
+    concealed = selectors.report_of(sheet, conceal(analysis, hidden), audience, writing, status) if hidden else None
     return Submission(
         sheet=sheet,
         version=assignment.version,
         submitted_by=by,
         submitted_at=now,
-        cells=cells_since(sheet, 0),
+        receipt=receipt,
+        cells=cells,
         shared_cells=cells_since(shared, 0) if shared else [],
+        worksheet=as_toml(filled_worksheet(analysis, writing.texts, report.authors)),
         results=as_json(analysis),
         report=report_to_json(report),
+        concealed_report=concealed and report_to_json(concealed),
     )
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.results.views import classroom, measuring, reporting
+from apps.results.views import classroom, downloading, measuring, reporting
 
 urlpatterns = [
     path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
@@ -9,6 +9,10 @@ urlpatterns = [
     path("assignments/<int:assignment_id>/class/figures/<str:name>", classroom.figure, name="class-figure"),
     path("sheets/<int:sheet_id>/", measuring.sheet, name="sheet"),
     path("sheets/<int:sheet_id>/results/", measuring.results, name="sheet-results"),
+    path("sheets/<int:sheet_id>/answers/<str:quantity>/", measuring.check, name="check-answer"),
+    path("sheets/<int:sheet_id>/downloads/", downloading.downloads, name="downloads"),
+    path("sheets/<int:sheet_id>/downloads/<str:name>", downloading.file, name="download"),
+    path("sheets/<int:sheet_id>/report/preview/", reporting.preview, name="preview"),
     path("sheets/<int:sheet_id>/figures/<str:name>", measuring.figure, name="sheet-figure"),
     path("sheets/<int:sheet_id>/report/", reporting.write, name="write"),
     path("sheets/<int:sheet_id>/report.pdf", reporting.draft_pdf, name="draft-pdf"),

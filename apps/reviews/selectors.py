@@ -11,7 +11,7 @@ from apps.courses.selectors import teams_of
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.results.models import Submission
-from apps.results.selectors import submissions
+from apps.results.selectors import frozen_report, submissions
 from apps.reviews.models import Review
 
 
@@ -62,9 +62,9 @@ def mark_text(review: Review, assignment: Assignment) -> str:
     return f"{show_exact(float(review.mark))} / {show_exact(float(assignment.max_mark))}"
 
 
-def marked_report(submission: Submission) -> Report:
+def marked_report(submission: Submission, member: Membership) -> Report:
     """The frozen report, followed by its mark and comment if it has them."""
-    report, review = submission.frozen_report(), review_of(submission)
+    report, review = frozen_report(submission, member), review_of(submission)
     if review is None:
         return report
     marker = _("Marked by {name}").format(name=review.marker.name) if review.marker else ""

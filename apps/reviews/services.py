@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError
+from apps.datasets.models import Sheet
 from apps.datasets.services import lock_sheet
 from apps.results.models import Submission
 from apps.reviews.models import Review
@@ -23,4 +24,5 @@ def mark_submission(
         )
     review.mark, review.comment, review.marker, review.revision = mark, comment, marker, review.revision + 1
     review.save()
+    Sheet.objects.filter(pk=submission.sheet_id).update(is_revealed=True)
     return review

@@ -9,10 +9,11 @@ from apps.accounts.web import RefusedError, Request, download
 from apps.analysis.report.pdf import report_as_pdf
 from apps.courses.models import Role
 from apps.courses.selectors import membership_or_404
-from apps.datasets.selectors import instructor_sheet
+from apps.datasets.selectors import instructor_sheet, photographs_in
 from apps.experiments.selectors import assignment_or_404
+from apps.results.answers import questions_of
 from apps.results.figures import figure_response, figures_url
-from apps.results.selectors import submission_or_404
+from apps.results.selectors import frozen_report, submission_or_404
 from apps.reviews import selectors, services
 from apps.reviews.forms import MarkForm
 from apps.reviews.models import Review
@@ -75,7 +76,8 @@ def submission(request: Request, submission_id: int) -> HttpResponse:
         "assignment": assignment,
         "sheet": submission.sheet,
         "submission": submission,
-        "report": submission.frozen_report(),
+        "report": frozen_report(submission, member),
+        "questions": questions_of(assignment, submission.sheet) if member.is_staff else [],
         "figures": figures_url("submission-figure", submission_id),
         "review": review,
         "form": form,
@@ -85,12 +87,17 @@ def submission(request: Request, submission_id: int) -> HttpResponse:
 
 @require_GET
 def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
-    submission, _member = submission_or_404(request.user, submission_id)
-    report = selectors.marked_report(submission)
-    return download(report_as_pdf(report), "application/pdf", f"{submission.sheet.team} {report.title}", "pdf")
+    submission, member = submission_or_404(request.user, submission_id)
+    report = selectors.marked_report(submission, member)
+    return download(
+        report_as_pdf(report, photographs_in(submission.sheet, report)),
+        "application/pdf",
+        f"{submission.sheet.team} {report.title}",
+        "pdf",
+    )
 
 
 @require_GET
 def submission_figure(request: Request, submission_id: int, name: str) -> HttpResponse:
-    submission, _member = submission_or_404(request.user, submission_id)
-    return figure_response(request, name, lambda: submission.frozen_report().blocks)
+    submission, member = submission_or_404(request.user, submission_id)
+    return figure_response(request, name, lambda: frozen_report(submission, member).blocks)

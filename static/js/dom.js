@@ -22,3 +22,19 @@ export function debounced(action, delay) {
     timer = setTimeout(action, delay);
   };
 }
+
+/** Runs an asynchronous `action` one at a time; calls that come meanwhile become one more run. */
+export function oneAtATime(action) {
+  let [busy, again] = [false, false];
+  return async function run() {
+    again = busy;
+    if (busy) return;
+    busy = true;
+    try {
+      await action();
+    } finally {
+      busy = false;
+    }
+    if (again) await run();
+  };
+}

@@ -74,7 +74,7 @@ export function bindFields(cells) {
     prepareInput(input);
     input.addEventListener("input", () => cells.write([[addressOfInput(input), input.value]]));
     input.addEventListener("keydown", (event) => {
-      if (event.key === "Enter" && input.tagName === "INPUT") focusNextInput(input);
+      if (event.key === "Enter" && input.tagName === "INPUT" && input.dataset.part !== "answer") focusNextInput(input);
     });
     fields.set(addressOfInput(input), { input, box });
   }

@@ -3,7 +3,7 @@
 export class Offline extends Error {}
 export class SignedOut extends Error {}
 
-const TIMEOUT = 60_000;
+const TIMEOUT = 120_000;
 
 function csrfToken() {
   // The cookie changes at each sign-in, which may have happened in another tab.
@@ -11,12 +11,13 @@ function csrfToken() {
   return document.cookie.split("; ").find((cookie) => cookie.startsWith(`${name}=`))?.split("=")[1] ?? "";
 }
 
-/** Resolves to {status, body}; a body is sent as JSON, by POST. */
+/** Resolves to {status, body}. A body is sent by POST: a form's data as it is, and anything else as JSON. */
 export async function request(url, body) {
   const options = { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT) };
   if (body !== undefined) {
-    const headers = { "Content-Type": "application/json", "X-CSRFToken": csrfToken() };
-    Object.assign(options, { method: "POST", headers, body: JSON.stringify(body) });
+    const isForm = body instanceof FormData;
+    const headers = { "X-CSRFToken": csrfToken(), ...(isForm ? {} : { "Content-Type": "application/json" }) };
+    Object.assign(options, { method: "POST", headers, body: isForm ? body : JSON.stringify(body) });
   }
   let response, answer;
   try {
@@ -30,3 +31,8 @@ export async function request(url, body) {
   if (response.status >= 500 || response.status === 429 || (response.ok && answer === null)) throw new Offline();
   return { status: response.status, body: answer };
 }
+
+export const troubleInWords = (error) =>
+  error instanceof SignedOut
+    ? gettext("You are signed out. Sign in again, and try once more.")
+    : gettext("No connection. Try again when it is back.");

@@ -1,34 +1,27 @@
 // Keeps the results, and the messages at the cells, in step with what has been saved.
 
+import { oneAtATime } from "./dom.js";
 import { request } from "./http.js";
 
 const FIGURE_PAUSE = 600;
 
 export class Results {
   #holder = document.getElementById("results");
-  #busy = false;
-  #again = false;
   #figureTimer;
 
   constructor(cells, grids, state) {
     Object.assign(this, { cells, grids, state });
   }
 
-  async refresh() {
-    this.#again = this.#busy;
-    if (this.#busy) return;
-    this.#busy = true;
+  refresh = oneAtATime(async () => {
     const query = new URLSearchParams(this.grids.filter((grid) => grid.first).map((grid) => [grid.spec.name, grid.first]));
     // If this fails the stamp stays old, and the next poll asks again.
     const answer = await request(`${this.#holder.dataset.url}?${query}`).catch(() => null);
-    this.#busy = false;
-    if (answer?.status === 200) {
-      this.state.stamp = answer.body.stamp;
-      this.showFeedback(answer.body.feedback);
-      this.#replace(answer.body.html);
-    }
-    if (this.#again) await this.refresh();
-  }
+    if (answer?.status !== 200) return;
+    this.state.stamp = answer.body.stamp;
+    this.showFeedback(answer.body.feedback);
+    this.#replace(answer.body.html);
+  });
 
   showFeedback({ notes, computed, advice }) {
     this.cells.annotate(notes);

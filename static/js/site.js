@@ -1,5 +1,19 @@
 // What every page does.
 
+import { make } from "./dom.js";
+import "./offline.js";
+import { forgetSaved, sheetsWithUnsentWork } from "./vault.js";
+
 const zone = document.querySelector("[data-guess-time-zone] [name=time_zone]");
 const guess = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (zone && [...zone.options].some((option) => option.value === guess)) zone.value = guess;
+
+const user = document.body.dataset.user;
+if (!user) forgetSaved();
+else if (!document.getElementById("sheet-state")) {
+  for (const sheet of sheetsWithUnsentWork(user)) {
+    const link = make("a", { href: `/sheets/${sheet}/` }, gettext("Open it to send it."));
+    const notice = make("p", { class: "notice warning" }, gettext("This device holds work of yours that is not saved yet."), " ", link);
+    document.querySelector("main").prepend(notice);
+  }
+}

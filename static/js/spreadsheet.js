@@ -41,14 +41,15 @@ export class Spreadsheet {
     listen("paste", this.#paste);
     listen("cut", (event) => this.#copy(event) && this.#clear());
     const tool = (label, action) => make("button", { type: "button", class: "plain", onclick: action }, label);
-    this.tools = make(
+    const tools = make(
       "div",
       { class: "grid-tools" },
       tool(gettext("Undo"), () => this.#step(this.#done, this.#undone)),
       tool(gettext("Fill down"), () => this.#fillDown(true)),
       !grid.spec.grows && grid.spec.mostRows > grid.spec.rows && tool(gettext("Add a row"), () => grid.focus(grid.length, 0)),
+      make("a", { href: grid.spec.import }, gettext("Import a file")),
     );
-    grid.element.after(this.tools, this.#news);
+    grid.element.after(tools, this.#news);
   }
 
   #key(event) {

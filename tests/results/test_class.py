@@ -32,7 +32,7 @@ def test_the_class_result_keeps_the_error_of_the_curve_that_all_pairs_share(lab,
     expected = np.sqrt(heights.var(ddof=1) / 25 + gradient @ covariance @ gradient)
     assert (heights.mean(), expected) == pytest.approx((29.80908584690515, 0.1315958885439626))
 
-    result = class_analysis(assignment, None)[0].quantities["H_class"]
+    result = class_analysis(assignment, None, hidden=())[0].quantities["H_class"]
     assert (result.value, result.u) == pytest.approx((heights.mean(), expected), rel=1e-9)
     page = text_of(client_of(lab.instructor).get(reverse("class", args=[assignment.pk])))
     for words in (

@@ -28,7 +28,7 @@ def test_a_pairs_result_is_the_mean_and_their_common_shadow_counts_once(lab):
     ratios = [(1.73, 0.71), (1.60, 0.65)]
     mean_ratio = sum(a / o for a, o in ratios) / 2
     own = sum((11.4 / o * 0.005) ** 2 + (11.4 * a / o**2 * 0.015) ** 2 for a, o in ratios) / 4
-    result = own_analysis(lab.sheet).quantities["H"]
+    result = own_analysis(lab.sheet, hidden=()).quantities["H"]
     assert (result.value, result.u) == pytest.approx((11.4 * mean_ratio, (own + (mean_ratio * 0.125) ** 2) ** 0.5))
 
 
@@ -63,7 +63,7 @@ def test_the_courses_conventions_hold_on_the_page_and_in_the_pdf(lab, client_of)
 def test_the_decimal_mark_follows_the_readers_language(lab):
     factories.enter(lab.sheet, **JULY)
     with translation.override("pl"):
-        assert result_text(own_analysis(lab.sheet).quantities["H"]) == "27,78 ± 0,67\u00a0m"
+        assert result_text(own_analysis(lab.sheet, hidden=()).quantities["H"]) == "27,78 ± 0,67\u00a0m"
 
 
 @pytest.mark.parametrize(

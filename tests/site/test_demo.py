@@ -9,6 +9,6 @@ def test_the_demo_has_29_simulated_pairs_who_find_the_columns_height(db):
     course = Course.objects.get()
     assert "simulated" in course.title
     for assignment in course.assignments.all():
-        result = class_analysis(assignment, None)[0].quantities["H_class"]
+        result = class_analysis(assignment, None, hidden=())[0].quantities["H_class"]
         assert result.reduction.account.summary.n == 29
         assert abs(result.value - 30) < 3 * result.u

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 from pydantic import BaseModel, ValidationError
 
-from apps.accounts.web import RefusedError, Request
+from apps.accounts.web import RefusedError, Request, whole_number
 from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
 from apps.datasets.models import Edit
@@ -41,8 +41,7 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
 def changes(request: Request, sheet_id: int) -> JsonResponse:
     """The cells written after revision `since`, and a stamp that changes whenever the results may have."""
     sheet, _member = selectors.sheet_or_404(request.user, sheet_id)
-    given = request.GET.get("since", "")
-    since = int(given) if given.isascii() and given.isdigit() and len(given) < 10 else 0
+    since = whole_number(request.GET.get("since"))
     cells, authors = [], []
     if since < sheet.revision:
         cells = selectors.cells_since(sheet, since)

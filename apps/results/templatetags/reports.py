@@ -22,11 +22,11 @@ ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
 
 
 @register.simple_tag
-def blocks(items: Iterable[Block], figures: str, unfolded: bool = False) -> SafeString:
-    """`figures` is the URL of the folder that serves these blocks' figures."""
+def blocks(items: Iterable[Block], figures: str, unfolded: bool = False, sheet_id: int | None = None) -> SafeString:
+    """`figures` is the URL of the folder that serves these blocks' figures; `sheet_id` owns their photographs."""
     parts = []
     for block in items:
-        context: dict[str, Any] = {"block": block, "figures": figures, "unfolded": unfolded}
+        context: dict[str, Any] = {"block": block, "figures": figures, "unfolded": unfolded, "sheet_id": sheet_id}
         if isinstance(block, Figure):
             context |= {"version": remember(figures, block.spec), "formats": MEDIA_TYPES}
             context |= {"wide": round(WIDE * PIXELS_PER_INCH), "narrow": round(NARROW * PIXELS_PER_INCH)}

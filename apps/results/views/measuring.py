@@ -4,19 +4,20 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.views.decorators.http import require_GET
+from django.views.decorators.http import require_GET, require_POST
 
-from apps.accounts.web import Request
+from apps.accounts.web import RefusedError, Request, whole_number
 from apps.analysis.report.blocks import Block
 from apps.analysis.report.builder import result_blocks
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import Reach
 from apps.courses.models import Membership
-from apps.datasets.models import Sheet
+from apps.datasets.models import Edit, Sheet
 from apps.datasets.selectors import cells_since, may_write, sheet_or_404, stamp_of
 from apps.datasets.services import open_sheet
 from apps.experiments.selectors import assignment_or_404
-from apps.results import selectors
+from apps.results import selectors, services
+from apps.results.answers import hidden_from, questions_of
 from apps.results.feedback import cell_feedback
 from apps.results.figures import figure_response, figures_url
 from apps.results.layout import panels
@@ -31,9 +32,10 @@ def own_sheet(request: Request, assignment_id: int, page: str = "sheet") -> Http
     return redirect(page, open_sheet(assignment, member.team).pk)
 
 
-def sheet_context(sheet: Sheet, member: Membership) -> dict[str, Any]:
-    """What a page needs to show a sheet's cells and save them."""
+def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | None = None) -> dict[str, Any]:
+    """What a page needs to show a sheet's cells, or those of some `parts`, and to save them."""
     editable = may_write(member, sheet) and not sheet.is_frozen
+    urls = {name: reverse(f"sheet-{name}", args=[sheet.pk]) for name in ("edits", "changes")}
     state = {
         "sheet": sheet.pk,
         "user": member.user_id,
@@ -41,9 +43,8 @@ def sheet_context(sheet: Sheet, member: Membership) -> dict[str, Any]:
         "stamp": stamp_of(sheet),
         "editable": editable,
         "frozen": sheet.is_frozen,
-        "cells": cells_since(sheet, 0),
-        "urls": {name: reverse(f"sheet-{name}", args=[sheet.pk]) for name in ("edits", "changes")}
-        | {"signIn": reverse("sign-in"), "person": reverse("person-signed-in")},
+        "cells": cells_since(sheet, 0, parts),
+        "urls": urls | {"signIn": reverse("sign-in"), "person": reverse("person-signed-in")},
     }
     return {
         "member": member,
@@ -60,11 +61,17 @@ def sheet_context(sheet: Sheet, member: Membership) -> dict[str, Any]:
 @require_GET
 def sheet(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
-    analysis = selectors.own_analysis(sheet)
-    context = sheet_context(sheet, member) | {
+    context, analysis = sheet_context(sheet, member), _analysis(sheet, member)
+    questions = questions_of(sheet.assignment, sheet) if sheet.team_id else []
+    imports = sheet.edits.filter(kind=Edit.Kind.IMPORTED).defer("changes")
+    context |= {
         "panels": panels(analysis.worksheet, for_team=sheet.team_id is not None),
+        "questions": questions,
         "results": _results(sheet, analysis),
-        "feedback": cell_feedback(analysis, {}),
+        "feedback": cell_feedback(analysis, questions, {}),
+        "imported": imports.filter(revision=number).first()
+        if (number := whole_number(request.GET.get("imported")))
+        else None,
     }
     return render(request, "results/sheet.html", context)
 
@@ -72,26 +79,39 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
 @require_GET
 def results(request: Request, sheet_id: int) -> JsonResponse:
     """Each query parameter names a grid and the first row of it that the page shows."""
-    sheet, _member = sheet_or_404(request.user, sheet_id)
-    stamp, analysis = stamp_of(sheet), selectors.own_analysis(sheet)
-    first_rows = {
-        grid: int(row) for grid, row in request.GET.dict().items() if row.isascii() and row.isdigit() and len(row) < 8
-    }
-    html = render_to_string(
-        "results/results.html", {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet.pk)}
+    sheet, member = sheet_or_404(request.user, sheet_id)
+    stamp, analysis = stamp_of(sheet), _analysis(sheet, member)
+    first_rows = {grid: whole_number(request.GET.get(grid)) for grid in request.GET}
+    context = {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet_id)}
+    feedback = cell_feedback(analysis, questions_of(sheet.assignment, sheet), first_rows)
+    return JsonResponse(
+        {"stamp": stamp, "html": render_to_string("results/results.html", context), "feedback": feedback}
     )
-    return JsonResponse({"stamp": stamp, "html": html, "feedback": cell_feedback(analysis, first_rows)})
+
+
+@require_POST
+def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
+    sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
+    try:
+        attempt = services.check_answer(sheet, request.user, quantity)
+    except RefusedError as refusal:
+        return JsonResponse({"message": str(refusal)}, status=409)
+    return JsonResponse({"right": attempt.is_right, "hint": attempt.hint})
 
 
 @require_GET
 def figure(request: Request, sheet_id: int, name: str) -> HttpResponse:
-    sheet, _member = sheet_or_404(request.user, sheet_id)
+    sheet, member = sheet_or_404(request.user, sheet_id)
     return figure_response(
         request,
         name,
-        lambda: _results(sheet, selectors.own_analysis(sheet)),
-        lambda: selectors.current_report(sheet)[1].blocks,
+        lambda: _results(sheet, _analysis(sheet, member)),
+        lambda: selectors.draft(sheet, member)[2].blocks,
     )
+
+
+def _analysis(sheet: Sheet, member: Membership) -> Analysis:
+    return selectors.own_analysis(sheet, hidden_from(member, sheet.assignment, sheet))
 
 
 def _results(sheet: Sheet, analysis: Analysis) -> list[Block]:

@@ -1,16 +1,24 @@
+from typing import Any
+
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
 
-from apps.accounts.web import RefusedError, Request, download
-from apps.analysis.report.builder import sections_of
+from apps.accounts.web import RefusedError, Request, download, whole_number
+from apps.analysis.markup.html import to_html
+from apps.analysis.report.blocks import Prose
+from apps.analysis.report.checklist import checklist
 from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.report.sections import references, sections_of
 from apps.courses.models import Membership
+from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import sheet_or_404
+from apps.datasets.selectors import photographs_in, sheet_or_404, stamp_of
 from apps.results import selectors, services
 from apps.results.views.measuring import sheet_context
+
+WRITTEN = (Part.TEXT, Part.CAPTION)
 
 
 def team_sheet_or_404(request: Request, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
@@ -24,32 +32,56 @@ def team_sheet_or_404(request: Request, sheet_id: int, writing: bool = False) ->
 @require_GET
 def write(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id)
-    context = sheet_context(sheet, member)
+    context = sheet_context(sheet, member, WRITTEN)
     if context["submission"]:
         return redirect("submission", context["submission"].pk)
-    return render(request, "results/write.html", context | {"sections": sections_of(sheet.assignment.worksheet)})
+    photographs = list(sheet.photographs.defer("jpeg"))
+    sections = [
+        (key, section, [photograph for photograph in photographs if photograph.section == key])
+        for key, section in sections_of(sheet.assignment.worksheet).items()
+    ]
+    return render(request, "results/write.html", context | {"sections": sections, "preview": _preview(sheet, member)})
+
+
+@require_GET
+def preview(request: Request, sheet_id: int) -> JsonResponse:
+    return JsonResponse(_preview(*team_sheet_or_404(request, sheet_id)))
+
+
+def _preview(sheet: Sheet, member: Membership) -> dict[str, Any]:
+    stamp = stamp_of(sheet)
+    analysis, _writing, report = selectors.draft(sheet, member)
+    return {
+        "stamp": stamp,
+        "sections": {block.key: to_html(block.content) for block in report.blocks if isinstance(block, Prose)},
+        "references": [[key, found.title[:80]] for key, found in references(analysis, report.blocks).items()],
+    }
 
 
 @require_http_methods(["GET", "POST"])
 def submit(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id, writing=request.method == "POST")
     if request.method == "POST":
+        seen = whole_number(request.POST["revision"]) if "revision" in request.POST else None
         try:
-            return redirect("submission", services.submit_report(sheet, request.user).pk)
+            return redirect("submission", services.submit_report(sheet, request.user, seen).pk)
         except RefusedError as refusal:
-            messages.error(request, str(refusal))
-    context = sheet_context(sheet, member)
+            messages.warning(request, str(refusal))
+            return redirect("submit", sheet_id)
+    context = sheet_context(sheet, member, WRITTEN)
     if context["submission"]:
         return redirect("submission", context["submission"].pk)
-    analysis, report = selectors.current_report(sheet)
-    incomplete = analysis.has_errors or any(problem.code == "missing" for problem in analysis.problems)
-    return render(request, "results/submit.html", context | {"report": report, "incomplete": incomplete})
+    analysis, writing, report = selectors.draft(sheet, member)
+    return render(
+        request, "results/submit.html", context | {"report": report, "findings": checklist(analysis, writing, report)}
+    )
 
 
 @require_GET
 def draft_pdf(request: Request, sheet_id: int) -> HttpResponse:
-    sheet, _member = team_sheet_or_404(request, sheet_id)
+    sheet, member = team_sheet_or_404(request, sheet_id)
     if sheet.is_frozen and (submission := selectors.latest_submission(sheet)):
         return redirect("submission-pdf", submission.pk)
-    report = selectors.current_report(sheet)[1]
-    return download(report_as_pdf(report), "application/pdf", f"{report.status} {sheet.team} {report.title}", "pdf")
+    report = selectors.draft(sheet, member)[2]
+    pdf = report_as_pdf(report, photographs_in(sheet, report))
+    return download(pdf, "application/pdf", f"{report.status} {sheet.team} {report.title}", "pdf")

@@ -1,0 +1,1 @@
+"""Saving cells, their history, imports and photographs."""

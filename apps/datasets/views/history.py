@@ -1,0 +1,51 @@
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_GET, require_POST
+
+from apps.accounts.web import RefusedError, Request, whole_number
+from apps.datasets import services
+from apps.datasets.history import steps_of
+from apps.datasets.selectors import may_write, sheet_or_404
+
+
+class _RestoreForm(forms.Form):
+    action = forms.ChoiceField(choices=[(action, action) for action in ("undo", "return", "use")])
+    first = forms.IntegerField(min_value=0, max_value=2**31 - 1)
+    last = forms.IntegerField(min_value=0, max_value=2**31 - 1)
+
+
+@require_GET
+def history(request: Request, sheet_id: int) -> HttpResponse:
+    sheet, member = sheet_or_404(request.user, sheet_id)
+    steps, earlier = steps_of(sheet, whole_number(request.GET.get("up_to")) or sheet.revision)
+    context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "steps": steps, "earlier": earlier}
+    return render(
+        request, "datasets/history.html", context | {"editable": may_write(member, sheet) and not sheet.is_frozen}
+    )
+
+
+@require_POST
+def restore(request: Request, sheet_id: int) -> HttpResponse:
+    sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
+    form = _RestoreForm(request.POST)
+    try:
+        if form.is_valid():
+            action, first, last = (form.cleaned_data[name] for name in ("action", "first", "last"))
+            if action == "undo":
+                edit = services.undo_edits(sheet, request.user, first, last)
+            else:
+                edit = (services.return_to if action == "return" else services.use_stale_write)(
+                    sheet, request.user, last
+                )
+            done = ngettext("{count} entry was restored.", "{count} entries were restored.", edit.size).format(
+                count=edit.size
+            )
+            kept = _("Those that have been changed again since were left as they are.") if edit.conflicts else ""
+            messages.success(request, f"{done} {kept}".strip())
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+    return redirect("sheet" if "to_sheet" in request.POST else "history", sheet_id)

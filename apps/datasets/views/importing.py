@@ -1,0 +1,67 @@
+"""The file stays in the browser, and comes with each request: nothing is stored until the student confirms."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
+
+from apps.accounts.web import RefusedError, Request, whole_number
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables import LARGEST_FILE, read_file
+from apps.datasets import importing, services
+from apps.datasets.forms import ReadingForm
+from apps.datasets.models import Sheet
+from apps.datasets.selectors import sheet_or_404
+
+
+@require_http_methods(["GET", "POST"])
+def import_file(request: Request, sheet_id: int, grid: str) -> HttpResponse:
+    sheet, member = sheet_or_404(request.user, sheet_id, writing=True)
+    into = importing.destination(sheet.assignment.worksheet, sheet.team_id is not None, grid)
+    if into is None:
+        raise Http404
+    file = request.FILES.get("file")
+    if not isinstance(file, UploadedFile):
+        context = {
+            "member": member,
+            "assignment": sheet.assignment,
+            "sheet": sheet,
+            "into": into,
+            "largest": LARGEST_FILE,
+        }
+        return render(request, "datasets/import.html", context | {"megabytes": LARGEST_FILE // 10**6})
+    preview = _preview(request, sheet, into, file)
+    if "confirm" in request.POST and not preview["obstacle"]:
+        columns = {column.target.name: column.cells for column in preview["mapped"] if column.cells is not None}
+        seen = whole_number(request.POST.get("revision"))
+        try:
+            edit = services.import_cells(sheet, request.user, into, columns, preview["append"], seen, file.name or "")
+            return JsonResponse({"done": f"{reverse('sheet', args=[sheet_id])}?imported={edit.revision}"})
+        except RefusedError as refusal:
+            preview["refusal"] = str(refusal)
+    return JsonResponse({"html": render_to_string("datasets/import_preview.html", preview | {"sheet": sheet})})
+
+
+def _preview(request: Request, sheet: Sheet, into: importing.Destination, file: UploadedFile) -> dict[str, Any]:
+    form = ReadingForm(request.POST)
+    has_rows = sheet.cells.filter(name__in=[column.name for column in into.columns]).exclude(text="").exists()
+    preview = {"form": form, "has_rows": has_rows, "append": request.POST.get("mode") == "append"}
+    try:
+        data = read_file(file.read(LARGEST_FILE + 1), form.options())
+    except AnalysisError as error:
+        return preview | {"obstacle": error.message}
+    for name in ("header_row", "cells"):
+        detected = getattr(data.options, name)
+        form.fields[name].widget.attrs["placeholder"] = "" if detected is None else detected
+    mapped = importing.mapped_columns(data, into, request.POST)
+    return preview | {
+        "data": data,
+        "letters": "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: max(map(len, data.preview), default=0)],
+        "mapped": mapped,
+        "rows": max(len(column.cells or ()) for column in mapped),
+        "obstacle": importing.obstacle(mapped, into),
+    }

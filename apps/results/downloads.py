@@ -1,0 +1,75 @@
+"""Everything that a team made, as files. After submitting, they come from the submission."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from apps.analysis.checking.concealing import conceal
+from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_tables
+from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
+from apps.analysis.figures.rendering import render
+from apps.analysis.report.blocks import Figure, Report, flattened
+from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
+from apps.courses.models import Membership
+from apps.datasets.models import Sheet
+from apps.datasets.selectors import photographs_in, writing_of
+from apps.results import selectors
+from apps.results.answers import hidden_from
+
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "toml": "application/toml",
+    "zip": "application/zip",
+}
+
+
+class Downloads:
+    def __init__(self, sheet: Sheet, member: Membership) -> None:
+        self.sheet, self.member = sheet, member
+        self.submission = selectors.latest_submission(sheet) if sheet.is_frozen else None
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        hidden = hidden_from(self.member, self.sheet.assignment, self.sheet)
+        if self.submission:
+            return conceal(evaluate(compile_worksheet(self.submission.worksheet)), hidden)
+        return selectors.class_analysis(self.sheet.assignment, self.sheet, hidden)[0]
+
+    @cached_property
+    def report(self) -> Report:
+        if self.submission:
+            return selectors.frozen_report(self.submission, self.member)
+        return selectors.draft(self.sheet, self.member)[2]
+
+    @cached_property
+    def tables(self) -> dict[str, Rows]:
+        return data_tables(self.analysis)
+
+    @property
+    def files(self) -> dict[str, Callable[[], bytes]]:
+        files: dict[str, Callable[[], bytes]] = {
+            f"{name}.csv": partial(as_csv, rows) for name, rows in self.tables.items()
+        }
+        return files | {"data.xlsx": partial(as_xlsx, self.tables), "worksheet.toml": self._worksheet}
+
+    def everything(self) -> bytes:
+        output, photographs = io.BytesIO(), photographs_in(self.sheet, self.report)
+        with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("report.pdf", report_as_pdf(self.report, photographs))
+            for name, content in self.files.items():
+                archive.writestr(name, content())
+            for figure in (block for block in flattened(self.report.blocks) if isinstance(block, Figure)):
+                archive.writestr(f"figures/{figure.key}.svg", render(figure.spec, "svg"))
+                archive.writestr(f"figures/{figure.key}.png", render(figure.spec, "png"))
+            for number, jpeg in photographs.items():
+                archive.writestr(f"photographs/photo-{number}.jpg", jpeg)
+        return output.getvalue()
+
+    def _worksheet(self) -> bytes:
+        authors = (
+            self.analysis.worksheet.spec.authors if self.submission or not self.sheet.team else self.sheet.team.names
+        )
+        return as_toml(filled_worksheet(self.analysis, writing_of(self.sheet).texts, authors)).encode()

@@ -1,0 +1,139 @@
+import io
+import re
+import zipfile
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from apps.datasets.services import open_sheet
+from apps.experiments.services import choose_reveals
+from apps.results.services import submit_report
+from apps.reviews.services import mark_submission
+from tests import factories
+from tests.factories import JULY, pdf_text, text_of
+
+LINE = """
+format = 1
+tables.d.columns = { x = { unit = "s" }, y = { unit = "m" } }
+fits.f = { x = "d.x", y = "d.y" }
+[quantities]
+t = { unit = "s", repeat = 3, ask = true, tries = 2 }
+v = { unit = "km/h", formula = "f.slope", ask = true }
+far = { unit = "m", formula = "10[m/s] t", ask = true }
+other = { unit = "m/s", value = 3, u = 1, reference = "v" }
+"""
+
+
+def check(client, sheet, name, text):
+    factories.enter(sheet, part="answer", **{name: text})
+    return client.post(reverse("check-answer", args=[sheet.pk, name])).json()
+
+
+def everything_shown(client, sheet):
+    """The text of every page, fragment, figure and file that this person can get about the sheet."""
+    shown = []
+    for route in ("sheet", "sheet-results", "sheet-changes", "write", "preview", "submit", "history", "downloads"):
+        shown.append(text_of(client.get(reverse(route, args=[sheet.pk]), follow=True)))
+    shown.append(text_of(client.get(reverse("class", args=[sheet.assignment_id]))))
+    shown.append(pdf_text(client.get(reverse("draft-pdf", args=[sheet.pk]), follow=True).content))
+    keys = ["values-H", "budget-H", "teams-H_class", "histogram-H_class", "values-t", "fit-f"]
+    folders = [f"/sheets/{sheet.pk}", f"/assignments/{sheet.assignment_id}/class"]
+    folders += [f"/submissions/{submission.pk}" for submission in sheet.submissions.all()]
+    for url in (f"{folder}/figures/{key}.svg" for folder in folders for key in keys):
+        shown += re.findall(r">([^<]+)</text>", text_of(client.get(url)))
+    archive = zipfile.ZipFile(io.BytesIO(client.get(reverse("download", args=[sheet.pk, "everything.zip"])).content))
+    shown += [archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".toml"))]
+    workbook = zipfile.ZipFile(archive.open("data.xlsx"))
+    return " ".join([*shown, *(workbook.read(name).decode() for name in workbook.namelist())])
+
+
+def gives_the_height_away(text):
+    return re.findall(r"27\.7[78]|27\.8\b|0\.6[67]\d*|0\.44[34]|16\.06|formula = \"mean\(people|a / o", text)
+
+
+@pytest.fixture
+def checked(lab):
+    choose_reveals(lab.assignment, lab.instructor, {"H": ("checked", 2)})
+    factories.enter(lab.sheet, **JULY)
+    factories.enter(lab.sheet, part="text", conclusion="It is {{H}}, and the class has {{H_class}}.")
+    return lab
+
+
+def test_nothing_gives_a_checked_result_away_until_it_is_right(checked, client_of):
+    assert gives_the_height_away(everything_shown(client_of(checked.assistant), checked.sheet))
+    client = client_of(checked.owner)
+    assert "How do independent errors add?" in check(client, checked.sheet, "H", "27.9 ± 0.97")["hint"]
+    assert gives_the_height_away(everything_shown(client, checked.sheet)) == []
+    assert check(client, checked.sheet, "H", "27,78 ± 0,67")["right"]
+    assert "16.06" in everything_shown(client_of(checked.partner), checked.sheet)
+
+
+def test_the_working_is_shown_when_the_tries_are_used_up(checked, client_of):
+    client, url = client_of(checked.owner), reverse("sheet", args=[checked.sheet.pk])
+    for text in ("1 ± 1", "1 ± 1", "nonsense", ""):
+        check(client, checked.sheet, "H", text)
+    assert "1 try left" in text_of(client.get(url))
+    check(client, checked.sheet, "H", "2 ± 1")
+    assert "27.78 ± 0.67" in text_of(client.get(url))
+
+
+def test_a_withheld_result_gets_no_verdict_until_it_is_marked(checked, client_of):
+    choose_reveals(checked.assignment, checked.instructor, {"H": ("withheld", 3)})
+    client = client_of(checked.owner)
+    assert "not one to check" in check(client, checked.sheet, "H", "27.9 ± 0.97")["message"]
+    submission = submit_report(checked.sheet, checked.owner)
+    shown = everything_shown(client, checked.sheet)
+    assert (gives_the_height_away(shown), "independent errors add" in shown) == ([], False)
+    assert "It is 27.9 ± 0.97 m" in shown
+    mark_submission(submission, checked.instructor, Decimal(5), "")
+    shown = everything_shown(client, checked.sheet)
+    assert "It is 27.78 ± 0.67 m" in shown
+    assert "independent errors add" in shown
+
+
+def test_a_student_without_a_sheet_has_revealed_nothing(checked, client_of):
+    page = client_of(factories.member(checked.course).user).get(reverse("class", args=[checked.assignment.pk]))
+    assert gives_the_height_away(text_of(page)) == []
+
+
+@pytest.fixture
+def line(lab):
+    sheet = open_sheet(factories.assignment(lab.course, LINE), lab.sheet.team)
+    factories.enter(sheet, t=["4.0", "4.3", "5.1"], **{"d.x": [1, 2, 3, 4], "d.y": [1.2, 2.9, 4.1, 6.3]})
+    return sheet
+
+
+def test_a_fit_a_mean_and_a_comparison_do_not_give_a_result_away(lab, client_of, line):
+    # The slope is 1.65 ± 0.13 m/s or 5.94 km/h; the mean 4.467 ± 0.328 s, with s = 0.569 s.
+    telling = r"1\.65|5\.94|4\.4[67]|44\.[67]|0\.569|0\.328|1\.35\b|1\.4 m/s"
+    assert len(set(re.findall(telling, everything_shown(client_of(lab.instructor), line)))) >= 6
+    assert re.findall(telling, everything_shown(client_of(lab.owner), line)) == []
+
+
+def test_a_carried_slip_uses_up_no_second_try(lab, client_of, line):
+    client = client_of(lab.owner)
+    assert "spread of single readings" in check(client, line, "t", "4.47 ± 0.57")["hint"]
+    assert "follows correctly" in check(client, line, "far", "44.7 ± 5.7")["hint"]
+    assert [attempt.counts for attempt in line.attempts.order_by("pk")] == [True, False]
+
+
+def test_a_later_results_working_waits_for_the_earlier_one(lab, client_of, line):
+    client = client_of(lab.owner)
+    assert check(client, line, "far", "44.7 ± 3.3")["right"]
+    assert "4.467" not in everything_shown(client, line)
+
+
+def test_the_instructor_chooses_on_the_settings_page(lab, client_of):
+    form = {
+        "due_at": "2030-01-01T10:00",
+        "max_mark": "10",
+        "reveal.H": "checked",
+        "tries.H": 5,
+        "reveal.H_class": "computed",
+        "tries.H_class": 3,
+    }
+    client_of(lab.instructor).post(reverse("assignment-settings", args=[lab.assignment.pk]), form)
+    lab.assignment.refresh_from_db()
+    spec = lab.assignment.worksheet.quantities["H"].spec
+    assert (spec.mode, spec.tries, lab.assignment.version.number) == ("checked", 5, 2)
