@@ -8,6 +8,7 @@ from apps.analysis import limits
 from apps.analysis.conventions import DEFAULT_CONVENTIONS
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
+from apps.analysis.tables.filling import with_files
 from apps.analysis.worksheet import Analysis, Worksheet, as_json, compile_worksheet, evaluate
 from apps.analysis.worksheet.schema import WorksheetSpec
 
@@ -20,7 +21,7 @@ def run(options: Namespace) -> int:
         sys.stdout.reconfigure(errors="replace")
     failed = False
     for path in options.worksheets:
-        analysis = evaluate(_load(path))
+        analysis = evaluate(with_files(_load(path), options.data))
         failed |= analysis.has_errors
         if options.json:
             print(json.dumps(as_json(analysis), allow_nan=False))

@@ -1,0 +1,203 @@
+"""Finding the rows of data among titles, settings, other tables and the means written under them."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import excerpt
+from apps.analysis.tables.kinds import EMPTY, MISSING, NUMBER, TEXT, WITH_UNIT, numbers_in
+from apps.analysis.tables.names import folded
+from apps.analysis.tables.regions import Region
+
+_SUMMARY = re.compile(
+    r"(?:mean|average|avg|median|total|totale|totals|sum|summe|suma|somme|somma|sd|sem|std\w*|st ?dev|standard\w*"
+    r"|min|max|minimum|maximum|mittel\w*|durchschnitt|gesamt|media|mitjana|moyenne|promedio|srednia|gemiddelde"
+    r"|desv\w*|ecart|odchylenie|slope|intercept)\b"
+)
+_LONGEST_FOOTER = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows of a region that belong together."""
+
+    region: Region
+    rows: list[int]
+
+    @cached_property
+    def counts(self) -> list[Counter[str]]:
+        """For each column, how many cells it has of each kind; a number with a unit counts as a number."""
+        counts: list[Counter[str]] = [Counter() for _column in range(self.region.width)]
+        for shape, times in Counter(self.region.shapes[row] for row in self.rows).items():
+            for count, kind in zip(counts, shape.replace(WITH_UNIT, NUMBER), strict=False):
+                count[kind] += times
+        return counts
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """The columns that are well filled with numbers."""
+        most = max((count[NUMBER] for count in self.counts), default=0)
+        filled = [c for c, count in enumerate(self.counts) if 2 * count[NUMBER] >= most]
+        return [c for c in filled if self.counts[c][NUMBER] >= self.counts[c][TEXT]] or filled
+
+    @cached_property
+    def size(self) -> int:
+        return sum(count[NUMBER] for count in self.counts)
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether each row has words before its numbers."""
+        return any(count[TEXT] == len(self.rows) for count in self.counts[: self.columns[0]])
+
+    @property
+    def place(self) -> str:
+        return self.region.range_name(self.rows[0], self.columns[0], self.rows[-1], self.columns[-1])
+
+    def kinds_in(self, row: int) -> str:
+        """The shape of any row of the region, in this block's columns."""
+        return "".join(self.region.shapes[row][column] for column in self.columns)
+
+
+def find_blocks(region: Region, start: int, as_one: bool) -> list[Block]:
+    """Runs of rows with numbers. Empty rows and remarks do not end one, but a new header or other columns do."""
+    runs: list[list[int]] = []
+    seen: set[str] = set()
+    used: set[int] = set()
+    for row in range(start, len(region.rows)):
+        if not region.numeric[row]:
+            continue
+        shape, gap = region.shapes[row], range(runs[-1][-1] + 1 if runs else row, row)
+        if not runs or (gap and not as_one and not _goes_on(region, runs[-1], gap, used)):
+            runs.append([])
+            seen, used = set(), set()
+        elif gap:
+            runs[-1].extend(r for r in gap if set(region.shapes[r]) - {EMPTY} == {MISSING})
+        runs[-1].append(row)
+        if shape not in seen:
+            seen.add(shape)
+            used |= _number_columns(shape)
+    return [Block(region, run) for run in runs]
+
+
+def without_preamble(block: Block) -> Block:
+    """Settings and headers can hold numbers too, but have words where the data have none."""
+    first = next((i for i, row in enumerate(block.rows[:-1]) if not _is_preamble(block, row)), len(block.rows) - 1)
+    return Block(block.region, block.rows[first:]) if first else block
+
+
+def without_footer(block: Block, notes: list[str]) -> Block:
+    region, rows = block.region, block.rows
+    end = len(rows)
+    while end > max(1, len(rows) - _LONGEST_FOOTER) and _is_labelled_footer(block, rows[end - 1]):
+        end -= 1
+    # Rows that lack the first column are a longer run, or a mean that nobody labelled.
+    key, keyed = block.columns[0], end
+    while keyed > 0 and region.shapes[rows[keyed - 1]][key] == EMPTY:
+        keyed -= 1
+    if 0 < end - keyed <= 3 and keyed > 1:
+        above = rows[:keyed]
+        numbered = _plain_numbers(region, above, key) == list(range(1, keyed + 1))
+        if numbered or rows[keyed] > above[-1] + 1 or _sums_up(block, above, rows[keyed]):
+            end = keyed
+        elif numbers_in(region.shapes[rows[keyed]]) == 1:
+            message = _("{row} has only one number, and was kept. If it is not a reading, choose a range without it.")
+            notes.append(message.format(row=region.row_name(rows[keyed])))
+    elif end > 3 and len(block.columns) > 1 and _sums_up(block, rows[: end - 1], rows[end - 1]):
+        message = _(
+            "{row} equals the sum or mean of those before it. If it is not a reading, choose a range without it."
+        )
+        notes.append(message.format(row=region.row_name(rows[end - 1])))
+    if end == len(rows):
+        return block
+    message = _("The cells {cells} look like a summary, and were left out. If they are readings, choose the range.")
+    notes.append(message.format(cells=region.range_name(rows[end], key, rows[-1], block.columns[-1])))
+    return Block(region, rows[:end])
+
+
+def note_skipped_rows(block: Block, start: int, notes: list[str]) -> None:
+    """Remarks among the data, and readings that are commented out."""
+    region, kept = block.region, set(block.rows)
+    skipped = [
+        row
+        for row in range(start, len(region.rows))
+        if row not in kept
+        and (
+            (
+                row in region.comments
+                and re.fullmatch(r"[-+#%/0-9.,eE]*[0-9]", "".join(region.rows[row]).replace(" ", ""))
+            )
+            or (row not in region.comments and block.rows[0] < row < block.rows[-1] and region.shapes[row].strip())
+        )
+    ]
+    for row in skipped[:3]:
+        text = excerpt(" ".join(filter(None, region.rows[row])))
+        notes.append(
+            _("{row} is not a row of readings, and was left out: “{text}”.").format(row=region.row_name(row), text=text)
+        )
+    if len(skipped) > 3:
+        notes.append(_("In all, {count} such rows were left out.").format(count=len(skipped)))
+
+
+def _number_columns(shape: str) -> set[int]:
+    return {column for column, kind in enumerate(shape) if kind in (NUMBER, WITH_UNIT)}
+
+
+def _goes_on(region: Region, run: list[int], gap: range, used: set[int]) -> bool:
+    shape = region.shapes[gap.stop]
+    worded = [row for row in gap if TEXT in region.shapes[row]]
+    new = _number_columns(shape) - used
+    if new and (worded or region.shapes[run[-1]].find(NUMBER) != shape.find(NUMBER) or len(new) > len(used)):
+        return False
+    # A line of words is a header if it covers the numbers below it. The same header again only starts a new page.
+    above = region.rows[max(0, run[0] - 3) : run[0]]
+    headers = [row for row in worded if sum(region.shapes[row][c] == TEXT for c in used) >= min(2, len(used))]
+    if len(used) == 1 and len(worded) == len(gap) and region.shapes[run[-1]] == shape and TEXT not in shape:
+        return True  # A spoilt reading in a single column.
+    return all(region.rows[row] in above or (row in region.comments and len(gap) == 1) for row in headers)
+
+
+def _is_preamble(block: Block, row: int) -> bool:
+    kinds = block.kinds_in(row)
+    if WITH_UNIT in kinds and NUMBER not in kinds[1:] and len(block.rows) > 2 and row == block.rows[0]:
+        # Masses such as 10 g and 20 g over columns of bare numbers are names, unless there are names above them.
+        bare = not any(WITH_UNIT in block.kinds_in(other) for other in block.rows[1:20])
+        if bare and not (row and TEXT in block.kinds_in(row - 1)):
+            return True
+    if not numbers_in(kinds):
+        return TEXT in kinds
+    under_names = row > 0 and not block.region.numeric[row - 1] and set(block.kinds_in(row - 1)) == {TEXT}
+    return not under_names and (kinds[0] == TEXT or kinds.count(TEXT) > numbers_in(kinds))
+
+
+def _is_labelled_footer(block: Block, row: int) -> bool:
+    shape = block.region.shapes[row]
+    first = len(shape) - len(shape.lstrip())
+    if shape[first] != TEXT:
+        return False
+    label = block.region.rows[row][first]
+    if first in block.columns:
+        return re.match(r"[<>~≈]? ?[-+]?[0-9]", label) is None
+    return _SUMMARY.match(folded(label)) is not None or block.counts[first][TEXT] * 3 < len(block.rows)
+
+
+def _plain_numbers(region: Region, rows: list[int], column: int) -> list[float]:
+    try:
+        return [float(cell.replace(",", ".")) for row in rows if (cell := region.rows[row][column])]
+    except ValueError:
+        return []
+
+
+def _sums_up(block: Block, above: list[int], row: int) -> bool:
+    """Whether each number in the row is the sum or the mean of varying numbers above it, to the digits that it has."""
+    for column in _number_columns(block.region.shapes[row]):
+        last, values = _plain_numbers(block.region, [row], column), _plain_numbers(block.region, above, column)
+        if not last or len(set(values)) < 2:
+            return False
+        decimals = len(re.split("[.,]", block.region.rows[row][column] + ".")[1])
+        total, margin = sum(values), 0.51 * 10.0**-decimals if decimals else 0
+        if not any(math.isclose(last[0], guess, abs_tol=margin) for guess in (total, total / len(values))):
+            return False
+    return True

@@ -1,0 +1,136 @@
+"""The table's columns of numbers, with a note for whatever is left out or in doubt."""
+
+import re
+from dataclasses import replace
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import excerpt
+from apps.analysis.tables.blocks import Block
+from apps.analysis.tables.instruments import with_scope_settings
+from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
+from apps.analysis.tables.layout import Layout, no_table
+from apps.analysis.tables.marks import Evidence, find_decimal_mark
+from apps.analysis.tables.model import FileColumn, ReadOptions
+from apps.analysis.tables.names import Heading
+from apps.analysis.tables.pairing import find_owners
+from apps.analysis.tables.values import PLUS_MINUS, Cell, ColumnReader
+
+_CELLS_NAMED = 5
+# What loggers and meters write when they have no reading.
+_SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e37}
+
+
+def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tuple[list[FileColumn], str]:
+    """The columns, and the decimal mark that was used."""
+    block, region = layout.block, layout.block.region
+    kept = _kept(layout, notes)
+    headings = with_scope_settings(layout, kept, notes)
+    names = _distinct([headings[c].name or region.column_name(c) for c in kept])
+    cells = [[region.rows[row][column] for row in block.rows] for column in kept]
+    evidence = dict(zip(names, map(Evidence, cells), strict=True))
+    mark = options.decimal_mark or find_decimal_mark(evidence, options.separator, notes)
+    found: dict[int, FileColumn] = {}
+    for column, name, own in zip(kept, names, cells, strict=True):
+        reader = ColumnReader(headings[column].unit, evidence[name].grouping(mark))
+        read = reader.read(own)
+        if len(reader.dates) > 1:
+            notes.append(
+                _("“{name}” has times on several days, and was left out. Use elapsed times.").format(name=name)
+            )
+            continue
+        _note_cells(block, column, name, reader, notes)
+        if any(cell.text for cell in read):
+            found[column] = _column(replace(headings[column], name=name), reader, read, notes)
+    if not found:
+        raise no_table()
+    owners = find_owners({column: headings[column].name for column in found}, found, notes)
+    twice = [found[c].name for c in found if c not in owners and headings[c].name not in ("", found[c].name)]
+    if twice:
+        message = _("Some columns have the same name, so they were numbered, as in “{name}”. Check which you need.")
+        notes.append(message.format(name=twice[0]))
+    return [replace(found[c], uncertainty_of=found[owners[c]].name if c in owners else None) for c in found], mark
+
+
+def _kept(layout: Layout, notes: list[str]) -> list[int]:
+    block, region = layout.block, layout.block.region
+    named = any(heading.name for heading in layout.headings)
+    kept, left_out = [], []
+    for column, (heading, count) in enumerate(zip(layout.headings, block.counts, strict=True)):
+        if not heading.name and count[EMPTY] + count[MISSING] == len(block.rows):
+            continue
+        beside_words = column > 0 and block.counts[column - 1][TEXT] >= count[NUMBER] + count[TEXT]
+        aside = not heading.name and (column not in block.columns or count[TEXT] > 2) and (named or beside_words)
+        if not count[NUMBER] or aside or (count[NUMBER] < count[TEXT] + count[DATE] and not heading.unit):
+            left_out.append(f"“{excerpt(heading.name)}”" if heading.name else region.column_name(column))
+            continue
+        kept.append(column)
+    if left_out:
+        message = _("Left out, since they hold words, side notes or nothing: {columns}.")
+        notes.append(message.format(columns=", ".join(left_out[:10]) + (", …" if len(left_out) > 10 else "")))
+    last_named = max((c for c, heading in enumerate(layout.headings) if heading.name), default=region.width)
+    longer = (row for row in block.rows if NUMBER in region.shapes[row][last_named + 1 : last_named + 2])
+    if (row := next(longer, None)) is not None:
+        message = _(
+            "{row} has more numbers than the header has names. Check that no number was cut in two at its comma, "
+            "and that each name stands over its own column."
+        )
+        notes.append(message.format(row=region.row_name(row)))
+    return kept
+
+
+def _distinct(names: list[str]) -> list[str]:
+    taken: dict[str, int] = {}
+    for name in names:
+        unique = name
+        while unique in taken:
+            taken[name] += 1
+            unique = f"{name} ({taken[name]})"
+        taken[unique] = 1
+    return list(taken)
+
+
+def _note_cells(block: Block, column: int, name: str, reader: ColumnReader, notes: list[str]) -> None:
+    for index in reader.bad_rows[:_CELLS_NAMED]:
+        row = block.rows[index]
+        message = _("{row}: “{text}” in “{name}” cannot be read as a number, so that cell is empty. Correct it.")
+        notes.append(
+            message.format(row=block.region.row_name(row), text=excerpt(block.region.rows[row][column]), name=name)
+        )
+    if len(reader.bad_rows) > _CELLS_NAMED:
+        notes.append(
+            _("In all, {count} cells of “{name}” cannot be read.").format(count=len(reader.bad_rows), name=name)
+        )
+    if reader.converted:
+        notes.append(_("“{name}” mixes units, and all was converted to {unit}.").format(name=name, unit=reader.unit))
+    if reader.times and not reader.in_minutes and re.fullmatch(r"(?:0?[0-5]|00):[0-9]{2}", reader.times[0]):
+        message = _(
+            "In “{name}”, {time} was read as hours and minutes. For minutes and seconds, add (mm:ss) to its name."
+        )
+        notes.append(message.format(name=name, time=reader.times[0]))
+
+
+def _column(heading: Heading, reader: ColumnReader, cells: list[Cell], notes: list[str]) -> FileColumn:
+    name = heading.name
+    if reader.times and len(reader.times) < sum(cell.value is not None for cell in cells):
+        message = _("“{name}” mixes times such as {time} with plain numbers, which were taken as seconds. Check them.")
+        notes.append(message.format(name=name, time=reader.times[0]))
+    if heading.uncertainty and not reader.times:
+        cells = _with_uncertainty(cells, heading.uncertainty, reader.unit)
+        message = _("± {uncertainty} was taken as the uncertainty of every value of “{name}”.")
+        notes.append(message.format(uncertainty=heading.uncertainty, name=name))
+    texts, values, u = map(list, zip(*cells, strict=True))
+    if odd := _SENTINELS.intersection(values):
+        message = _("“{name}” has the value {value:g}, which often stands for a missing reading. If so, delete it.")
+        notes.append(message.format(name=name, value=min(odd)))
+    return FileColumn(name, "s" if reader.times else reader.unit, values, u, None, texts)
+
+
+def _with_uncertainty(cells: list[Cell], uncertainty: str, unit: str) -> list[Cell]:
+    stated = [
+        f"{cell.text} {unit}{PLUS_MINUS}{uncertainty}"
+        if " " in uncertainty
+        else f"{cell.text}{PLUS_MINUS}{uncertainty}"
+        for cell in cells
+    ]
+    read = ColumnReader(unit, "").read(stated)
+    return [new if new.text and old.u is None else old for old, new in zip(cells, read, strict=True)]

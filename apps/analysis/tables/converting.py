@@ -1,0 +1,101 @@
+"""A chosen column as the texts to store. They keep the file's digits and name its unit; the engine converts them."""
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
+from apps.analysis.tables.unit_names import tidy_unit
+from apps.analysis.tables.values import PLUS_MINUS
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.unit import Unit
+from apps.analysis.worksheet.definitions import Measurable
+
+
+def describe_choice(data: DataFile, target: Measurable, choice: ColumnChoice) -> str:
+    """A sentence on the conversion, or "" if there is none. Raises `AnalysisError` if the unit does not fit."""
+    if choice.source is None:
+        return ""
+    unit, u_unit = _units(data, target, choice)
+    sentences = []
+    if _converts(unit, target.unit):
+        message = _("Converted from {given} to {wanted}.")
+        sentences.append(message.format(given=unit.described(), wanted=target.unit.described()))
+    if u_unit is None:
+        sentences.append(_("The uncertainties are percentages of the values."))
+    elif _converts(u_unit.interval, unit.interval) and _converts(u_unit.interval, target.unit.interval):
+        message = _("The uncertainties are converted from {given} to {wanted}.")
+        sentences.append(message.format(given=u_unit.described(), wanted=target.unit.described()))
+    return " ".join(sentences)
+
+
+def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[str]:
+    """One text for each row, such as 1.73, 173 cm or 173 ± 5 cm. Raises like `describe_choice`."""
+    if choice.source is None:
+        return [""] * len(data.columns[0].texts)
+    unit, u_unit = _units(data, target, choice)
+    column = data.columns[choice.source]
+    stated = [""] * len(column.texts) if choice.uncertainty is None else _numbers(data.columns[choice.uncertainty])
+    suffix = _suffix(unit) if _converts(unit, target.unit) else ""
+    apart = u_unit is None or _converts(u_unit.interval, unit.interval)
+    own, others = _suffix(unit), " %" if u_unit is None else _suffix(u_unit)
+    cells = []
+    for text, size in zip(column.texts if target.clock else _numbers(column), stated, strict=True):
+        value, _sign, typed = text.partition(PLUS_MINUS)
+        size = size.partition(PLUS_MINUS)[0]
+        if not value:
+            cells.append("")
+        elif ":" in value:
+            cells.append(f"{value}{PLUS_MINUS}{size}{others}" if size else value)
+        elif size and apart:
+            # A unit after the ± would count for both numbers, unless the value has its own.
+            cells.append(f"{value}{suffix if u_unit is None else own}{PLUS_MINUS}{size}{others}")
+        else:
+            cells.append(f"{value}{PLUS_MINUS}{size or typed}{suffix}" if size or typed else value + suffix)
+    return cells
+
+
+def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Unit, Unit | None]:
+    """Of the values, and of their uncertainties; None where those are percentages of the values."""
+    column = _chosen(data, choice.source)
+    is_time = any(":" in text for text in column.texts)
+    unit = _unit(column, "s" if is_time else tidy_unit(choice.unit), target)
+    if choice.uncertainty is None:
+        return unit, unit
+    sizes = _chosen(data, choice.uncertainty)
+    if sizes.unit == "%" and unit.label != "%":
+        return unit, None
+    # Where the two share a unit, a correction of it holds for both.
+    return unit, unit if sizes.unit in ("", column.unit) else _unit(sizes, sizes.unit, target)
+
+
+def _chosen(data: DataFile, index: int | None) -> FileColumn:
+    if index is None or not 0 <= index < len(data.columns):
+        raise AnalysisError("bad-option", _("The file has no such column. Choose the column again."))
+    return data.columns[index]
+
+
+def _unit(column: FileColumn, text: str, target: Measurable) -> Unit:
+    try:
+        unit = read_unit(text) if text else target.unit
+        unit.conversion_to(target.unit)
+    except AnalysisError as error:
+        message = _("“{name}” cannot go into {target}. {reason} Choose another column, or correct its unit.")
+        raise AnalysisError(
+            error.code, message.format(name=column.name, target=target.title, reason=error.message)
+        ) from None
+    return unit
+
+
+def _converts(given: Unit, wanted: Unit) -> bool:
+    scale, shift = (given.interval if wanted.level == 0 else given).conversion_to(wanted)
+    return abs(scale - 1) > 1e-12 or abs(shift) > 1e-12
+
+
+def _suffix(unit: Unit) -> str:
+    """After a number, 1/s would run into its digits."""
+    text = unit.label if unit.text[:1] in "1(" else unit.text
+    return f" {text or 'dimensionless'}"
+
+
+def _numbers(column: FileColumn) -> list[str]:
+    """The texts, with times as seconds."""
+    return [f"{value:.15g}" if ":" in text else text for text, value in zip(column.texts, column.values, strict=True)]

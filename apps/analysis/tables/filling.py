@@ -1,0 +1,64 @@
+"""Filling a worksheet's tables from files, where there is nobody to confirm the reading."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
+from apps.analysis.tables.bounds import content_of
+from apps.analysis.tables.converting import cells_for
+from apps.analysis.tables.mapping import proposal_with_guesses
+from apps.analysis.tables.reading import read_file
+from apps.analysis.worksheet.definitions import ColumnDefinition, Worksheet
+
+
+def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]]) -> Worksheet:
+    """The worksheet with each named table's values from its file. What is in doubt or fails joins its problems."""
+    if not worksheet.declared and worksheet.problems:
+        return worksheet
+    definitions, problems = dict(worksheet.definitions), list(worksheet.problems)
+    for table, path in files:
+        key = f"tables.{table}"
+        targets = [c for c in worksheet.columns_of(table) if c.spec.formula is None and c.pools is None]
+        if not targets:
+            message = _("The worksheet has no table “{name}” with columns to fill.").format(name=excerpt(table))
+            others = suggestion(table, set(worksheet.tables) - {table})
+            problems.append(Problem(key, "error", "unknown-name", message + others))
+            continue
+        cells = _read(path, key, targets, problems)
+        # A column that failed is left empty, so that no result mixes the worksheet's values with the file's.
+        for target in targets:
+            spec = target.spec.model_copy(update={"values": cells.get(target.name, []), "uncertainties": None})
+            definitions[target.key] = replace(target, spec=spec)
+        if cells and table in worksheet.tables and worksheet.tables[table].spec.excluded:
+            message = _("The rows that the worksheet excludes are excluded from {path} too. Check that they should be.")
+            problems.append(Problem(key, "warning", "data-file", message.format(path=path)))
+    return replace(worksheet, definitions=definitions, problems=tuple(problems))
+
+
+def _read(path: Path, key: str, targets: list[ColumnDefinition], problems: list[Problem]) -> dict[str, list[str]]:
+    try:
+        data = read_file(content_of(path))
+    except AnalysisError as error:
+        problems.append(error.at(key))
+        return {}
+    problems.extend(Problem(key, "warning", "data-file", f"{path.name}: {note}") for note in data.notes)
+    choices, guesses = proposal_with_guesses(data, targets)
+    cells = {}
+    for target in targets:
+        choice = choices[target.name]
+        if choice.source is None:
+            message = _("{path} has no column for {title}. Name one “{name}”, and check its unit.")
+            text = message.format(path=path.name, title=target.title, name=target.symbol)
+            problems.append(Problem(target.key, "error", "no-column", text))
+            continue
+        if target.name in guesses:
+            message = _("“{column}” was taken for {title} because of its position. To be sure, name it “{name}”.")
+            text = message.format(column=data.columns[choice.source].name, title=target.title, name=target.symbol)
+            problems.append(Problem(target.key, "warning", "guessed-column", text))
+        try:
+            cells[target.name] = cells_for(data, target, choice)
+        except AnalysisError as error:
+            problems.append(error.at(target.key))
+    return cells

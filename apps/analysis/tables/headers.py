@@ -1,0 +1,147 @@
+"""The rows above the data: which holds the names, and what the others add to them."""
+
+from dataclasses import replace
+
+from apps.analysis.language import gettext as _
+from apps.analysis.tables.blocks import Block
+from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, kind, numbers_in
+from apps.analysis.tables.names import Heading, plain_text, read_heading
+from apps.analysis.tables.unit_names import is_lab_unit, tidy_unit
+
+_LOOK_BACK = 30
+
+
+def find_header(block: Block, notes: list[str]) -> int | None:
+    """The row of names: the nearest one with words over the data, unless that holds their units."""
+    above = _rows_above(block)
+    if not above:
+        return None
+    nearest, further = above[0], above[1] if len(above) > 1 and above[1] >= above[0] - 2 else None
+    if further is not None and _covers(block, further):
+        if _holds_units(block, nearest):
+            return further
+        if _holds_symbols(block, further, nearest):
+            message = _("{row} and the next could both hold the names, and the first was used. Check the header row.")
+            notes.append(message.format(row=block.region.row_name(further)))
+            return further
+    if named := [row for row in above if _covers(block, row)]:
+        return named[0]
+    # Names for only some columns. One cell at the left edge is rather a title.
+    return nearest if block.kinds_in(nearest)[1:].strip() and nearest == block.rows[0] - 1 else None
+
+
+def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]:
+    """A heading for each column of the region, and the first row that added to them."""
+    region = block.region
+    headings, top = [Heading()] * region.width, block.rows[0]
+    if header is not None:
+        headings, top = [read_heading(cell) for cell in _cells(block, header)], header
+        for row in range(header + 1, min(block.rows[0], header + 5)):
+            headings = _with_units(headings, block, row)
+        if header and not region.numeric[header - 1]:
+            fuller = _with_row_above(headings, block, header - 1)
+            headings, top = fuller, header - (fuller != headings)
+    for row in uncertainty_rows(block):
+        top = min(top, row)
+        for column, cell in enumerate(region.rows[row]):
+            if kind(cell) == PLUS_MINUS:
+                headings[column] = replace(headings[column], uncertainty=read_heading(cell).uncertainty)
+    return headings, top
+
+
+def uncertainty_rows(block: Block) -> list[int]:
+    """Rows such as ± 0.1, just above or below the data."""
+    region = block.region
+    near = (block.rows[0] - 2, block.rows[0] - 1, block.rows[-1] + 1)
+    return [r for r in near if 0 <= r < len(region.rows) and PLUS_MINUS in region.shapes[r] and not region.numeric[r]]
+
+
+def _rows_above(block: Block) -> list[int]:
+    """Up to three rows of words, the nearest first."""
+    region, found = block.region, []
+    for row in range(block.rows[0] - 1, max(-1, block.rows[0] - _LOOK_BACK), -1):
+        kinds = "".join(kind(plain_text(cell)) for cell in region.rows[row] if cell.strip("#%/-=_ "))
+        if region.numeric[row]:
+            # Names may be numbers, if the first is not and none is lacking.
+            full = EMPTY not in block.kinds_in(row)[1:] and block.kinds_in(row)[0] != NUMBER
+            if not numbers_in(block.kinds_in(row)) or (full and not found and row == block.rows[0] - 1):
+                found.append(row)
+                continue
+            break
+        if (TEXT in kinds or DATE in kinds) and PLUS_MINUS not in kinds:
+            found.append(row)
+    return found[:3]
+
+
+def _cells(block: Block, row: int) -> list[str]:
+    """The row's cells over the columns that they name: a comment sign or a doubled tab can push them aside."""
+    cells = block.region.rows[row]
+    used = [column for column, count in enumerate(block.counts) if count[EMPTY] < len(block.rows)]
+    words = [cell for cell in cells if cell]
+    if len(words) == len(used) + 1 and words[0] in ("#", "%", "//"):
+        words = words[1:]
+    elif all(cells[column] for column in used) or len(used) < 2:
+        return cells
+    if len(words) != len(used) or (len(used) > 1 and not cells[used[0]] and used[-1] - used[0] < len(used)):
+        return cells
+    placed = dict(zip(used, words, strict=True))
+    return [placed.get(column, "") for column in range(len(cells))]
+
+
+def _over_data(block: Block, row: int) -> list[str]:
+    cells = _cells(block, row)
+    return [plain_text(cells[column]) for column in block.columns]
+
+
+def _covers(block: Block, row: int) -> bool:
+    cells = _over_data(block, row)
+    is_setting = len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":")
+    return 2 * sum(map(bool, cells)) > len(cells) and not is_setting
+
+
+def _is_marked_unit(cell: str) -> bool:
+    return cell[0] + cell[-1] in ("[]", "()") or (cell.startswith(("in ", "en ", "/")) and is_lab_unit(cell))
+
+
+def _holds_units(block: Block, row: int) -> bool:
+    cells = [cell for cell in _over_data(block, row) if tidy_unit(cell) and kind(cell) != MISSING]
+    units = sum(
+        _is_marked_unit(cell) or is_lab_unit(cell) or is_lab_unit(cell.lower()) for cell in cells if len(cell) > 1
+    )
+    units += sum(is_lab_unit(cell) for cell in cells if len(cell) == 1)
+    return 2 * units > len(cells)
+
+
+def _holds_symbols(block: Block, upper: int, lower: int) -> bool:
+    """Whether the upper row has short names, and the lower one describes them."""
+    short, long = _over_data(block, upper), _over_data(block, lower)
+    if len(short) < 3 or not all(short) or len(set(short)) < len(short) or numbers_in(block.kinds_in(upper)):
+        return False
+    return 2 * len("".join(short)) < len("".join(long))
+
+
+def _with_units(headings: list[Heading], block: Block, row: int) -> list[Heading]:
+    if PLUS_MINUS in block.region.shapes[row]:
+        return headings
+    cells = [plain_text(cell) for cell in _cells(block, row)]
+    bare = _holds_units(block, row)
+    units = [tidy_unit(cell) if bare and kind(cell) != MISSING else read_heading(cell).unit for cell in cells]
+    return [replace(heading, unit=heading.unit or unit) for heading, unit in zip(headings, units, strict=True)]
+
+
+def _with_row_above(headings: list[Heading], block: Block, row: int) -> list[Heading]:
+    """Units may stand above the names, and so may a title for each group of columns."""
+    cells = [plain_text(cell) for cell in block.region.rows[row]]
+    filled = [cell for cell in cells if cell]
+    if filled and all(_is_marked_unit(cell) and (len(filled) > 1 or is_lab_unit(cell)) for cell in filled):
+        return _with_units(headings, block, row)
+    names = [headings[column].name for column in block.columns]
+    needed = len(set(names)) < len(names) or not all(names)
+    if len(filled) < 2 or not (needed or any(read_heading(cell).unit for cell in filled if len(filled) < len(names))):
+        return headings
+    joined, group = [], Heading()
+    for heading, cell in zip(headings, cells, strict=True):
+        if cell or not heading.name:
+            group = read_heading(cell)
+        joined.append(replace(heading, name=f"{group.name} {heading.name}".strip(), unit=heading.unit or group.unit))
+    return joined

@@ -1,0 +1,79 @@
+"""What a cell looks like, as one letter, so that a row's shape is a short string."""
+
+import re
+from functools import lru_cache
+
+from apps.analysis import limits
+from apps.analysis.numbers.typed import normalised, read_number
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.model import Grid
+from apps.analysis.tables.unit_names import is_lab_unit
+
+EMPTY, MISSING, TEXT, DATE, NUMBER, WITH_UNIT, PLUS_MINUS = " -tdnue"
+
+FRACTION = re.compile(r"([+-]?)(?:([0-9]{1,9}) )?([0-9]{1,9}) ?[/⁄] ?([0-9]{1,9})")
+ANGLE = re.compile(r"([+-]?)([0-9]{1,3}) ?° ?([0-9]{1,2}(?:[.,][0-9]+)?) ?['′](?: ?([0-9]{1,2}) ?(?:\"|''|′′))?")
+CLOCK = re.compile(r"([0-9]{1,3}):([0-9]{2})(:[0-9]{2})?([.,][0-9]{1,9})?( ?[ap]\.?m\.?)?", re.I)
+STAMP = re.compile(r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4})(?:[T ,]+(.+))?")
+# A spreadsheet's failed formula: it stands where a number should, and is reported.
+FAILED = re.compile(r"#[A-Z/01]{2,12}[!?]|#{3,}|Err:[0-9]+|[+-]?(?:inf|infinity|∞)", re.I)
+_MISSING = re.compile(r"[-_.?*/]{1,5}|[+-]?nan|#?n[./]? ?[adv]\.?|null|none|nil|missing|k\. ?a\.", re.I)
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*(?<!,)|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
+
+
+def cleaned(cell: str) -> str:
+    """Without the dress that spreadsheets, LaTeX and Fortran put on a number."""
+    text = re.sub(r"^'|^=?\"(.*)\"$|^=(?=[-0-9])", lambda match: match[1] or "", cell.replace("$", ""))
+    text = re.sub(r"(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text)
+    return re.sub(r"(?<=[0-9])[dD](?=[+-][0-9])", "e", normalised(text))
+
+
+def kind(cell: str) -> str:
+    return _kind(masked(cell))
+
+
+def masked(text: str) -> str:
+    """With 1 for every digit. A long file then has few different rows, and each is looked at once."""
+    return text.encode().translate(_ONES).decode()
+
+
+def shapes(rows: Grid) -> list[str]:
+    patterns = [masked("\0".join(row)) for row in rows]
+    known = {pattern: "".join(map(_kind, pattern.split("\0"))) for pattern in set(patterns)}
+    return [known[pattern] for pattern in patterns]
+
+
+def numbers_in(shape: str) -> int:
+    return shape.count(NUMBER) + shape.count(WITH_UNIT)
+
+
+@lru_cache(maxsize=8192)
+def _kind(cell: str) -> str:
+    if not cell:
+        return EMPTY
+    if len(cell) > limits.NUMBER_CHARACTERS:
+        return TEXT
+    if _PLAIN.fullmatch(cell):
+        return NUMBER
+    text = cleaned(cell)
+    if _MISSING.fullmatch(text) or FAILED.fullmatch(text):
+        return MISSING
+    if text.startswith("±"):
+        return PLUS_MINUS if "1" in text else TEXT
+    if stamp := STAMP.fullmatch(text):
+        return NUMBER if stamp[4] and CLOCK.fullmatch(stamp[4]) else DATE
+    if any(form.fullmatch(text) for form in (FRACTION, ANGLE, CLOCK)):
+        return NUMBER
+    # (5) is a label, or an accountant's minus five. "1.5," has only been cut in the wrong place.
+    if re.fullmatch(r"\([^±]*\)|.*,", text):
+        return TEXT
+    try:
+        typed = read_number(re.sub(r"^(-?1{1,2})(?:,11)+,111", r"\1", text))
+    except AnalysisError:
+        return TEXT
+    units = [unit for unit in (typed.unit, typed.error_unit) if unit]
+    if not units:
+        return NUMBER
+    # The mask has turned m/s^2 into m/s^1, which is as good a unit.
+    return WITH_UNIT if all(is_lab_unit(unit) and unit[0] not in "/*·." for unit in units) else TEXT

@@ -1,0 +1,126 @@
+"""Which cells of a grid are the table, and which way round it lies."""
+
+from dataclasses import dataclass
+
+from apps.analysis import limits
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.blocks import Block, find_blocks, note_skipped_rows, without_footer, without_preamble
+from apps.analysis.tables.headers import find_header, read_headings, uncertainty_rows
+from apps.analysis.tables.kinds import EMPTY, TEXT, numbers_in
+from apps.analysis.tables.model import Grid, ReadOptions
+from apps.analysis.tables.names import Heading, read_heading
+from apps.analysis.tables.regions import Region, Window, read_window
+from apps.analysis.worksheet.measuring import too_many_rows
+
+# Only the largest blocks are looked at closely.
+_CANDIDATES = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`header` is the row of names, and `cells` the range of the whole table."""
+
+    block: Block
+    header: int | None
+    headings: list[Heading]
+    cells: str
+
+
+def find_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Layout:
+    window = read_window(options.cells) if options.cells else Window()
+    region = Region(grid, window, bool(options.transposed))
+    own_notes: list[str] = []
+    block = _choose_block(region, options, own_notes)
+    if options.transposed is None and options.header_row is None and (turned := _turned(block, own_notes)):
+        region = Region(grid, Window(turned.start, window.left, turned.stop, window.right), transposed=True)
+        block = _choose_block(region, options, own_notes)
+    notes.extend(own_notes)
+    if not options.cells:
+        block = without_footer(block, notes)
+    if len(block.rows) > limits.ROWS:
+        raise too_many_rows()
+    header = _header(block, options, notes)
+    note_skipped_rows(block, region.start if header is None else header + 1, notes)
+    headings, top = read_headings(block, header)
+    used = [c for c, count in enumerate(block.counts) if count[EMPTY] < len(block.rows) or headings[c].name]
+    bottom = max([block.rows[-1], *uncertainty_rows(block)])
+    return Layout(block, header, headings, region.range_name(top, used[0], bottom, used[-1]))
+
+
+def no_table() -> AnalysisError:
+    message = _("No table of numbers was found. Check that this is the right file, sheet, range and separator.")
+    return AnalysisError("no-table", message)
+
+
+def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
+    if options.header_row is not None:
+        return options.header_row - 1 if options.header_row else None
+    header = find_header(block, notes)
+    region, first = block.region, block.rows[0]
+    if header is not None and numbers_in(block.kinds_in(header)):
+        message = _("{row} has numbers, but was taken for the names. If it holds readings, choose the header row.")
+        notes.append(message.format(row=region.row_name(header)))
+    elif (
+        header is None
+        and first > region.start
+        and TEXT in region.shapes[first - 1]
+        and first - 1 not in region.comments
+    ):
+        message = _("{row} does not give one name for each column, and was not used. Check the names and units.")
+        notes.append(message.format(row=region.row_name(first - 1)))
+    return header
+
+
+def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Block:
+    """The first table with a header, unless another is far larger."""
+    header_row = options.header_row or 0
+    if not 0 <= header_row < max(len(region.rows), 1):
+        message = _("There are no readings after row {row}, so it cannot be the header. Choose the row with the names.")
+        raise AnalysisError("bad-option", message.format(row=header_row))
+    blocks = find_blocks(region, max(region.start, header_row), as_one=bool(options.cells))
+    if not blocks:
+        raise no_table()
+    largest = set(sorted(blocks, key=lambda block: -len(block.rows))[:_CANDIDATES]) | {blocks[0]}
+    blocks = [block if header_row else without_preamble(block) for block in blocks if block in largest]
+    if header_row and not numbers_in((first := blocks[0]).kinds_in(first.rows[0])):
+        blocks[0] = without_preamble(first)
+    last_table = max((block.rows[0] for block in blocks if not _is_list(block)), default=0)
+    tables = [block for block in blocks if block.rows[0] >= last_table or not _is_list(block)]
+    most = max(tables, key=lambda block: block.size)
+    headed = (block for block in tables if 4 * block.size >= most.size and find_header(block, []) is not None)
+    chosen = blocks[0] if header_row else next(headed, most)
+    others = [b for b in blocks if b is not chosen and (b.rows[0] > chosen.rows[0] or len(b.rows) > 20 or b in tables)]
+    if others:
+        message = _(
+            "The numbers in {used} were read, and those in {others} left out. To read those, choose their range."
+        )
+        places = ", ".join(block.place for block in others[:5]) + (", …" if len(others) > 5 else "")
+        notes.append(message.format(used=chosen.place, others=places))
+    return chosen
+
+
+def _is_list(block: Block) -> bool:
+    """Lines such as "Sample rate, 100", which are settings if a table follows."""
+    return block.is_labelled and (len(block.rows) == 1 or len(block.columns) == 1)
+
+
+def _turned(block: Block, notes: list[str]) -> range | None:
+    """The table's rows, if each of them is a quantity with its name in front."""
+    if not block.is_labelled or len(block.columns) < 2 or len(block.rows) > 100:
+        return None
+    region = block.region
+    labels = [[read_heading(cell) for cell in region.rows[row][: block.columns[0]] if cell] for row in block.rows]
+    with_units = 2 * sum(any(label.unit for label in row) for row in labels) >= len(labels)
+    header = find_header(block, [])
+    if header is None:
+        turned = with_units or (
+            len(block.rows) <= 2 * len(block.columns) and len(set(map(tuple, labels))) == len(labels)
+        )
+    else:
+        turned = with_units and not any(heading.unit for heading in read_headings(block, header)[0])
+    if not turned:
+        return None
+    if header is not None or not with_units:
+        notes.append(_("Each row was read as one quantity. If the quantities are in columns, turn transposing off."))
+    return range(block.rows[0], block.rows[-1] + 1)

@@ -1,0 +1,109 @@
+"""Proposing which column of a file goes to which column of a worksheet."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
+from apps.analysis.tables.names import folded
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.worksheet.definitions import Measurable
+
+Test = Callable[[FileColumn, Measurable], bool]
+_RUN = re.compile(r"^[^:]+: ?| (?:run|data set) ?#? ?[0-9]+$| \([0-9]+\)$", re.I)
+
+
+def propose_mapping(data: DataFile, targets: Sequence[Measurable]) -> dict[str, ColumnChoice]:
+    """A choice for each target, by its name. Its `source` is None if no column is left that could fit."""
+    return proposal_with_guesses(data, targets)[0]
+
+
+def proposal_with_guesses(data: DataFile, targets: Sequence[Measurable]) -> tuple[dict[str, ColumnChoice], set[str]]:
+    """Also the names of the targets for which only the order of the columns decided."""
+    free = dict(enumerate(data.columns))
+    sources: dict[str, int] = {}
+    guesses: set[str] = set()
+
+    def assign(test: Test, guessing: bool) -> None:
+        waiting = [target for target in targets if target.name not in sources]
+        for target in waiting:
+            fitting = [index for index, column in free.items() if test(column, target)]
+            rivals = [t for t in waiting if t.name not in sources and fitting and test(free[fitting[0]], t)]
+            if fitting and (guessing or len(fitting) == len(rivals) == 1):
+                sources[target.name] = fitting[0]
+                del free[fitting[0]]
+                if guessing:
+                    guesses.add(target.name)
+
+    for test in (_same_name, _similar_name, _name_among_words):
+        assign(test, guessing=False)
+    assign(_similar_name, guessing=True)
+    free = {index: column for index, column in free.items() if column.uncertainty_of is None}
+    assign(_same_dimension, guessing=False)
+    assign(_same_dimension, guessing=True)
+    if len(free) > len(targets) - len(sources):
+        free = {index: column for index, column in free.items() if index or not _counts_rows(column)}
+    assign(_could_fit, guessing=True)
+    return {target.name: _choice(data, target, sources) for target in targets}, guesses
+
+
+def _choice(data: DataFile, target: Measurable, sources: dict[str, int]) -> ColumnChoice:
+    if (source := sources.get(target.name)) is None:
+        return ColumnChoice(None)
+    column = data.columns[source]
+    # A column of uncertainties that the worksheet asks for by name is not used twice.
+    owned = (i for i, other in enumerate(data.columns) if other.uncertainty_of == column.name)
+    uncertainty = next((index for index in owned if index not in sources.values()), None)
+    return ColumnChoice(source, uncertainty, _fitting_unit(column, target) or column.unit)
+
+
+def _fitting_unit(column: FileColumn, target: Measurable) -> str:
+    """The column's unit, if it converts to the target's. Capitals and a missing degree sign are forgiven."""
+    unit = column.unit
+    for spelling in (unit, unit.lower() if unit.isupper() else "", "°C" if unit == "C" else ""):
+        try:
+            if spelling and read_unit(spelling).dimension == target.unit.dimension:
+                return spelling
+        except AnalysisError:
+            continue
+    return ""
+
+
+def _same_name(column: FileColumn, target: Measurable) -> bool:
+    return column.name in (target.name, target.symbol, target.label)
+
+
+def _similar_name(column: FileColumn, target: Measurable) -> bool:
+    """T is not t if their units differ."""
+    own = {folded(column.name), folded(_RUN.sub("", column.name))} - {""}
+    same = own & {folded(target.symbol), folded(target.label)}
+    return any(len(name) > 2 or _could_fit(column, target) for name in same)
+
+
+def _name_among_words(column: FileColumn, target: Measurable) -> bool:
+    if column.uncertainty_of is not None or not _could_fit(column, target):
+        return False
+    name, label = f" {folded(column.name)} ", f" {folded(target.label)} "
+    in_label = len(name) > 5 and name in label
+    return target.symbol in column.name.split() or in_label or (len(label) > 5 and label in name)
+
+
+def _same_dimension(column: FileColumn, target: Measurable) -> bool:
+    if not _fitting_unit(column, target):
+        return False
+    # Angles, percentages and pure numbers share a dimension, so that says little.
+    return bool(target.unit.dimension or (target.unit.label and ("%" in column.unit) == ("%" in target.unit.label)))
+
+
+def _could_fit(column: FileColumn, target: Measurable) -> bool:
+    if not column.unit or _fitting_unit(column, target):
+        return True
+    try:
+        read_unit(column.unit)
+    except AnalysisError:
+        return True
+    return False
+
+
+def _counts_rows(column: FileColumn) -> bool:
+    return not column.unit and column.values == list(range(1, len(column.values) + 1))

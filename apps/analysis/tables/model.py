@@ -1,0 +1,61 @@
+"""What the reader is told, and what it gives back."""
+
+from dataclasses import dataclass
+
+# Cells as text, from A1. Rows may differ in length.
+Grid = list[list[str]]
+
+
+class Stored(str):
+    """A workbook's own number. Its point is the decimal mark, however the text around it is written."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means "detect".
+
+    `header_row` counts from 1 as in the preview, is a column's number when `transposed`, and is 0 for no header.
+    `cells` is a range such as B3:F40, B3:F, B:F or 3:40. A `separator` of " " stands for any run of spaces and tabs.
+    """
+
+    sheet: str | None = None
+    header_row: int | None = None
+    cells: str | None = None
+    decimal_mark: str | None = None
+    transposed: bool | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class FileColumn:
+    """`u` was typed inside the cells. `texts` are the cells as the engine reads them: no unit, and a decimal point."""
+
+    name: str
+    unit: str
+    values: list[float | None]
+    u: list[float | None]
+    uncertainty_of: str | None
+    texts: list[str]
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """`options` are the ones that were used, and `preview` is the top left corner of the file as it was saved."""
+
+    columns: list[FileColumn]
+    notes: list[str]
+    sheets: list[str]
+    options: ReadOptions
+    preview: list[list[str]]
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """Indices into `DataFile.columns`, and the unit of the file's numbers: "" for the target's own."""
+
+    source: int | None
+    uncertainty: int | None = None
+    unit: str = ""

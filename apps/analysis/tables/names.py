@@ -1,0 +1,92 @@
+"""One header cell as a name, a unit, and perhaps an uncertainty for the whole column."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
+
+_COMMANDS = {"pm": "±", "circ": "°", "degree": "°", "cdot": "·", "times": "×", "micro": "µ", "lambda": "λ", "ohm": "Ω"}
+# What stands in brackets after one of these is its argument: u(m), ln(V).
+_FUNCTION = re.compile(r"(?:^|[^\w])(?:[Δ∆δσ]|sigma|delta|err|unc|sd|std|ln|lg|log\d*|exp|sin|cos|tan|sqrt|abs)$", re.I)
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)")
+_BEFORE_UNIT = re.compile(r" (?:in|en|w) |, ?| ?/ ?|[ _]", re.I)
+_PLUS_MINUS = re.compile(r"(?:±|\+/?-) ?([0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?) ?([^\s()\[\]]*)")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`uncertainty` is as written after a ±, and holds for every row."""
+
+    name: str = ""
+    unit: str = ""
+    uncertainty: str = ""
+
+
+def folded(text: str) -> str:
+    """Without case, accents and punctuation."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("ø", "o"))
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def plain_text(cell: str) -> str:
+    """Without comment signs and LaTeX."""
+    text = re.sub(r"^(?:#+|//|%(?= ?[^\W\d]))\s*(?=\S)", "", " ".join(cell[:300].split()))
+    if "\\" in text or "$" in text:
+        text = re.sub(r"\\(?:math[a-z]+|text[a-z]{0,2}|si|left|right|rm)\b|\\[,;!]", "", text)
+        text = re.sub(r"\\([A-Za-z]+) ?", lambda match: _command(match[1]), text).replace("\\%", "%")
+        text = re.sub("[{}$]", "", text).replace("^°", "°")
+    return text.strip()
+
+
+def read_heading(cell: str) -> Heading:
+    # CASSY writes DEF="long name" symbol / unit.
+    text = re.sub(r'^(?:DEF=)?"[^"]*" (?=[^\s/])|^DEF=|"', "", plain_text(cell), flags=re.I)
+    uncertainty = unit = ""
+    if stated := _PLUS_MINUS.search(text):
+        unit = stated[2] if is_lab_unit(stated[2]) else ""
+        uncertainty = f"{stated[1]} {unit}".strip()
+        text = text[: stated.start()] + text[stated.end() if unit else stated.end(1) :]
+        text = re.sub(r"\( *\)|\[ *\]", "", text).strip()
+    name, own_unit = _name_and_unit(text)
+    name = " ".join(name.split()).strip(" ,/:_") or ("" if own_unit else text)
+    return Heading(name, tidy_unit(own_unit or ("" if unit == "%" else unit)), uncertainty)
+
+
+def _command(name: str) -> str:
+    if name in _COMMANDS:
+        return _COMMANDS[name]
+    try:
+        return unicodedata.lookup(
+            f"GREEK {'CAPITAL' if name[0].isupper() else 'SMALL'} LETTER {name.removeprefix('var')}"
+        )
+    except KeyError:
+        return name
+
+
+def _name_and_unit(text: str) -> tuple[str, str]:
+    if square := list(re.finditer(r"[\[{]([^\[\]{}]*)[\]}]", text))[-1:]:
+        before = text[: square[0].start()]
+        if not square[0][1].isdigit() and not before.endswith(("_", "^")):
+            return f"{re.sub(r' (?:in|en) $', '', before)} {text[square[0].end() :]}", square[0][1]
+    for mark in _BEFORE_UNIT.finditer(text):
+        name, rest = text[: mark.start()], text[mark.end() :]
+        if name and not name.isdigit() and name.count("(") == name.count(")") and _follows(name, mark[0], rest):
+            return name, rest
+    for brackets in reversed(list(_BRACKETS.finditer(text))):
+        before = text[: brackets.start()]
+        if not _FUNCTION.search(before) and is_unit(brackets[1].strip()):
+            return f"{before} {text[brackets.end() :]}", brackets[1]
+    return text, ""
+
+
+def _follows(name: str, mark: str, rest: str) -> bool:
+    """Whether `rest` is the unit. The weaker the mark, the more it must look like one: mass_A and T min have none."""
+    if mark not in (" ", "_"):
+        # In T/T (K) the slash divides, and the unit comes later.
+        return not re.search(r"\w ?\([^()]*\)$", rest) and (is_lab_unit(rest) or (mark != "/" and is_unit(rest)))
+    if not is_lab_unit(rest) or rest[0] in "(/" or " " in rest or rest.lower() in ("min", "count", "counts", "bar"):
+        return False
+    if rest[0] in "°%" or "/" in rest:
+        return True
+    return len(name) > 3 and (len(rest) > 1 or (mark == "_" and rest in "smgVKN"))

@@ -1,0 +1,83 @@
+"""From the bytes of a file to its columns. See docs/data-files.md."""
+
+from dataclasses import replace
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, excerpt, suggestion
+from apps.analysis.tables import bounds
+from apps.analysis.tables.columns import read_columns
+from apps.analysis.tables.decoding import decode
+from apps.analysis.tables.kinds import numbers_in, shapes
+from apps.analysis.tables.layout import find_layout, no_table
+from apps.analysis.tables.model import DataFile, Grid, ReadOptions
+from apps.analysis.tables.splitting import split
+from apps.analysis.tables.workbooks import Sheet, is_workbook, read_sheets
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 40, 20
+_MOST_NOTES = 40
+_DETECT = ReadOptions()
+
+
+def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
+    """Read a table of any supported kind, which is told from the content. Raises only `AnalysisError`."""
+    bounds.check_size(len(content))
+    if not content.strip():
+        raise AnalysisError("no-table", _("The file is empty. Export or save it again."))
+    if options.decimal_mark not in (None, "", ".", ","):
+        raise AnalysisError("bad-option", _("The decimal mark must be a point or a comma."))
+    notes: list[str] = []
+    sheets = read_sheets(content) if is_workbook(content) else None
+    if sheets is not None:
+        name, grid = _choose_sheet(sheets, options.sheet, notes)
+        options = replace(options, sheet=name, separator=None, encoding=None)
+    else:
+        text, encoding = decode(content, options.encoding, notes)
+        grid, separator = split(text, options.separator, notes)
+        options = replace(options, sheet=None, separator=separator, encoding=encoding)
+    layout = find_layout(grid, options, notes)
+    columns, decimal_mark = read_columns(layout, options, notes)
+    used = replace(
+        options,
+        header_row=0 if layout.header is None else layout.header + 1,
+        cells=layout.cells,
+        decimal_mark=decimal_mark,
+        transposed=layout.block.region.transposed,
+    )
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [_("There are more notes like these. Correct the file, and read it again.")]
+    return DataFile(columns, notes, [sheet.name for sheet in sheets or ()], used, _preview(grid))
+
+
+def _choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> tuple[str, Grid]:
+    """The one asked for, or the first with a table of numbers: a cover sheet has too few."""
+    if name:
+        if (sheet := next((sheet for sheet in sheets if sheet.name == name), None)) is None:
+            message = _("The workbook has no sheet “{name}”. Choose one of {sheets}.")
+            names = [sheet.name for sheet in sheets]
+            raise AnalysisError(
+                "bad-option", message.format(name=excerpt(name), sheets=_listed(names)) + suggestion(name, names)
+            )
+        return name, sheet.grid()
+    found = []
+    for sheet in sheets:
+        counts = [count for shape in shapes(sheet.grid()[:500]) if (count := numbers_in(shape))]
+        if counts:
+            is_table = sum(count > 1 for count in counts) > 1 or len(counts) > 4
+            found.append(((not sheet.visible, not is_table), sheet))
+    if not found:
+        raise no_table()
+    chosen = min(found, key=lambda pair: pair[0])[1]
+    if others := [sheet.name for _rank, sheet in found if sheet is not chosen and sheet.visible]:
+        message = _("The sheet “{name}” was read. There are also numbers in {others}; to read those, choose the sheet.")
+        notes.append(message.format(name=chosen.name, others=_listed(others)))
+    return chosen.name, chosen.grid()
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f"“{excerpt(name)}”" for name in names[:10])
+
+
+def _preview(grid: Grid) -> list[list[str]]:
+    rows = [[str(excerpt(cell)) for cell in row[:PREVIEW_COLUMNS]] for row in grid[:PREVIEW_ROWS]]
+    width = max(map(len, rows), default=0)
+    return [row + [""] * (width - len(row)) for row in rows]

@@ -1,0 +1,76 @@
+"""Telling a unit from other words. Pint alone knows too much: to it dT, t and k are all units."""
+
+import re
+from functools import lru_cache
+
+from apps.analysis.numbers.typed import normalised
+from apps.analysis.problems import AnalysisError
+from apps.analysis.units.parsing import read_unit
+
+_SYMBOL = re.compile(
+    r"[pnuμmkMG]?(?:m|s|g|A|V|W|J|N|Hz|Pa|Ω|[oO]hm|eV|Bq|Sv|Gy|Wb|mol|rad|bar|[lL]|Wh|Ah|VA|cal)"
+    r"|[pnuμm]?[CFHST]|m?K|[cd][mlL]|cN|hPa|dB[mAV]?|Δ?°[CF]?|[%‰Å]|min|h|deg|rpm|atm|Torr|mmHg|psi|lx|lm|cd|ppm"
+    r"|ft|lb|mph|Nm|Ns|px|counts?|cps|cpm|Imp|div|Skt|Skalen"
+)
+_SPELLINGS = {
+    "s": "sec secs second seconds sek sekunde sekunden seconde secondes secondi segundo segundos segons",
+    "ms": "msec millisecond milliseconds millisekunden",
+    "min": "min mins minute minutes minuten minuti minutos",
+    "h": "hr hrs hour hours stunden",
+    "m": "meter meters metre metres metri metros",
+    "cm": "cm centimeter centimeters centimetre centimetres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "g": "gram grams gramm",
+    "kg": "kg kilogram kilograms",
+    "V": "volt volts",
+    "A": "amp amps ampere amperes",
+    "N": "newton newtons",
+    "W": "watt watts",
+    "K": "kelvin °k",
+    "Hz": "hz hertz",
+    "kHz": "khz",
+    "kPa": "kpa",
+    "ohm": "ohms",
+    "deg": "deg degr degree degrees grad grados gradi",
+    "rad": "rad radian radians",
+    "°C": "°c degc celsius",
+    "°F": "°f degf fahrenheit",
+    "%": "percent",
+    "": "- – — 1 none unitless dimensionless sequence index",
+}
+_SPELLED = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
+_SCALE = re.compile(r"^[x×*·]? ?(?:10\^[({]?[+-]?[0-9]+[)}]?|1[eE][+-]?[0-9]+) ?")
+
+
+def tidy_unit(text: str) -> str:
+    """Without its brackets, and a word such as Sekunden as its symbol. Anything else stays as it was written."""
+    text = re.sub(r"^(?:in|en|/) ", "", text.strip()).strip()
+    if enclosed := re.fullmatch(r"\[(.*)\]|\(((?:[^()]|\([^()]*\))*)\)", text):
+        text = (enclosed[1] or enclosed[2] or "").strip()
+    text = re.sub(r"[º˚]", "°", text).replace("℃", "°C")
+    text = re.sub(r"^(?:°|deg(?:rees?)?|grad) ?([CF])$", r"°\1", text, flags=re.I)
+    return _SPELLED.get(text.lower(), text)
+
+
+@lru_cache(maxsize=2048)
+def is_lab_unit(text: str) -> bool:
+    """Whether it is made of the units met in a teaching lab, perhaps after a power of ten."""
+    clean = normalised(tidy_unit(text)) if len(text) <= 40 else ""
+    if re.fullmatch(r"a\. ?u\.?|arb\.?(?: ?u(?:nits?|\.)?)?", clean, re.I) or _SCALE.fullmatch(clean):
+        return True
+    bare = re.sub(r"\^[({]?[+-]?[0-9.]+[)}]?|(?<=[a-z])-?[1-4]\b|^1 ?/", " ", _SCALE.sub("", clean))
+    words = re.findall(r"[^ */·⋅.()]+", bare)
+    return bool(words) and bare.count("(") == bare.count(")") and all(map(_SYMBOL.fullmatch, words))
+
+
+def is_unit(text: str) -> bool:
+    """For places where a unit is expected, as in brackets: rarer units count too, and so do capitals."""
+    if is_lab_unit(text) or (text.isupper() and is_lab_unit(text.lower())):
+        return True
+    if not re.search(r"[^\W\d_]{2}", text):
+        return False
+    try:
+        read_unit(text)
+    except AnalysisError:
+        return False
+    return True

@@ -1,0 +1,131 @@
+"""A column's cells as numbers, all in one unit."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.typed import read_clock, read_number
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables import kinds
+from apps.analysis.tables.marks import ungrouped
+from apps.analysis.tables.model import Stored
+from apps.analysis.tables.unit_names import tidy_unit
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.reading import read_value
+
+PLUS_MINUS = " ± "
+# Bounded, so that whatever matches is within the range of a float.
+_UNSIGNED = r"[0-9]{1,40}(?:[.,][0-9]{1,40})?(?:[eE][+-]?0?[0-9]{1,2})?"
+_PLAIN = re.compile(rf"[+-]?{_UNSIGNED}")
+_PAIR = re.compile(rf"([+-]?{_UNSIGNED}) ?(?:±|\+/?-) ?({_UNSIGNED})")
+_MINUTES_AND_SECONDS = re.compile(r"m(?:m|in)? ?: ?s|^min$", re.I)
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    value: float | None = None
+    u: float | None = None
+
+
+class ColumnReader:
+    """Reads cell after cell. Without a unit from the header, the first one typed in a cell becomes the column's."""
+
+    def __init__(self, unit: str, grouping: str) -> None:
+        self.unit, self.grouping = unit, grouping
+        self.in_minutes = _MINUTES_AND_SECONDS.search(unit) is not None
+        self.bad_rows: list[int] = []
+        self.times: list[str] = []
+        self.converted = False
+        self.dates: set[str] = set()
+
+    def read(self, cells: Sequence[str]) -> list[Cell]:
+        read, plain, empty = [], _PLAIN.fullmatch, Cell()
+        for row, cell in enumerate(cells):
+            if plain(cell) and (not self.grouping or type(cell) is Stored or self.grouping not in cell):
+                text = cell.replace(",", ".")
+                read.append(Cell(text, float(text)))
+                continue
+            try:
+                read.append(self._unusual(cell) if cell else empty)
+            except (AnalysisError, ArithmeticError):
+                self.bad_rows.append(row)
+                read.append(empty)
+        return read
+
+    def _unusual(self, cell: str) -> Cell:
+        kind = kinds.kind(cell)
+        if kind == kinds.MISSING and not kinds.FAILED.fullmatch(cell):
+            return Cell()
+        if kind not in (kinds.NUMBER, kinds.WITH_UNIT):
+            raise _not_a_number()
+        text = kinds.cleaned(cell)
+        if stamp := kinds.STAMP.fullmatch(text):
+            self.dates.add(stamp[1])
+            text = stamp[4]
+        if clock := kinds.CLOCK.fullmatch(text):
+            return self._time(clock)
+        if fraction := kinds.FRACTION.fullmatch(text):
+            return _computed(fraction[1], int(fraction[2] or 0) + int(fraction[3]) / int(fraction[4]))
+        if angle := kinds.ANGLE.fullmatch(text):
+            self.unit = self.unit or "°"
+            return _computed(
+                angle[1], int(angle[2]) + float(angle[3].replace(",", ".")) / 60 + int(angle[4] or 0) / 3600
+            )
+        text = ungrouped(text, "" if type(cell) is Stored else self.grouping)
+        if _PLAIN.fullmatch(text):
+            return Cell(text, float(text))
+        if pair := _PAIR.fullmatch(text):
+            return Cell(pair[1] + PLUS_MINUS + pair[2], float(pair[1]), float(pair[2]))
+        return self._typed(text)
+
+    def _time(self, clock: re.Match[str]) -> Cell:
+        self.times.append(clock[0])
+        first, second, third, fraction, half = clock.groups()
+        if not third and not half and (fraction or self.in_minutes) and int(second) < 60:  # A stopwatch's 1:23.45.
+            text = f"{int(first) * 60 + int(second)}{(fraction or '').replace(',', '.')}"
+            return Cell(text, float(text))
+        typed = read_clock(clock[0])
+        assert typed is not None
+        return Cell(clock[0], typed.value)
+
+    def _typed(self, text: str) -> Cell:
+        typed = read_number(text)
+        value, last_digit, u = typed.value, typed.last_digit, typed.error
+        relative = typed.error_unit == "%" and "%" not in (typed.unit, self.unit)
+        unit = tidy_unit(typed.unit or ("" if relative else typed.error_unit))
+        self.unit = self.unit or unit
+        if unit not in ("", self.unit) or (not relative and tidy_unit(typed.error_unit) not in ("", self.unit)):
+            reading = read_value(text, read_unit(self.unit))
+            value, last_digit, u = _tidy(reading.value), reading.last_digit, reading.u and _tidy(reading.u)
+            self.converted = True
+        elif relative and u is not None:
+            u = _tidy(abs(value) * u / 100)
+        if not math.isfinite(value + (u or 0)) or not last_digit:
+            raise _not_a_number()
+        written = _with_digits(value, last_digit)
+        return Cell(written if u is None else f"{written}{PLUS_MINUS}{u!r}", value, u)
+
+
+def _tidy(number: float) -> float:
+    """Without the noise that a conversion leaves in the last places."""
+    return float(f"{number:.15g}")
+
+
+def _computed(sign: str, size: float) -> Cell:
+    return Cell(f"{sign}{size!r}", float(f"{sign}{size!r}"))
+
+
+def _with_digits(value: float, last_digit: float) -> str:
+    """With the trailing zeros that were typed."""
+    place, exact = round(math.log10(last_digit)), Decimal(repr(value))
+    if exact.adjusted() - place > 20:
+        return repr(value)
+    rounded = exact.quantize(Decimal(1).scaleb(place))
+    return str(rounded if rounded == exact else exact)
+
+
+def _not_a_number() -> AnalysisError:
+    return AnalysisError("not-a-number", _("This cell is not a number."))

@@ -1,0 +1,61 @@
+"""The sheets of an xlsx, xls or ods workbook, as grids."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
+from apps.analysis.tables import bounds, workbook_process
+from apps.analysis.tables.archives import check_archive, damaged
+from apps.analysis.tables.model import Grid, Stored
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    visible: bool
+    height: int
+    width: int
+    cells: bytes
+
+    def grid(self) -> Grid:
+        rows: Grid = json.loads(self.cells, parse_float=Stored, parse_int=Stored)
+        return rows
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    if content.startswith(_ZIP):
+        check_archive(content)
+    lines = _converted(content).splitlines()
+    sheets = []
+    for about, cells in zip(lines[::2], lines[1::2], strict=True):
+        name, visible, height, width = json.loads(about)
+        bounds.check_extent(height, width)
+        sheets.append(Sheet(name, visible, height, width, cells))
+    if sum(sheet.height * sheet.width for sheet in sheets) > bounds.CELLS:
+        message = _("Together the sheets span more than the limit of {limit} cells. Copy your table to a new workbook.")
+        raise AnalysisError("too-large", message.format(limit=bounds.CELLS))
+    return sheets
+
+
+def _converted(content: bytes) -> bytes:
+    # -P keeps this package's own modules from hiding the standard library's.
+    command = [sys.executable, "-P", workbook_process.__file__, str(bounds.WORKBOOK_MEMORY), str(bounds.CELLS)]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=bounds.WORKBOOK_SECONDS)  # noqa: S603
+    except (subprocess.TimeoutExpired, OSError):
+        message = _("The workbook could not be opened within {limit} seconds. Save your table as CSV, and use that.")
+        raise AnalysisError("too-much-work", message.format(limit=bounds.WORKBOOK_SECONDS)) from None
+    if done.returncode == workbook_process.LOCKED:
+        raise AnalysisError("locked", _("The workbook has a password. Save a copy without one, and use that."))
+    if done.returncode:
+        raise damaged()
+    return done.stdout
