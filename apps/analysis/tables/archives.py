@@ -43,13 +43,14 @@ def damaged() -> AnalysisError:
 
 
 def _check_xlsx(sheet: bytes) -> None:
-    letters, height = set(), 0
-    for count, cell in enumerate(_XLSX_CELL.finditer(sheet)):
+    letters, rows = set(), set()
+    for cell in _XLSX_CELL.finditer(sheet):
         letters.add(cell[1])
-        height = max(height, int(cell[2]))
-        if count > bounds.CELLS:
+        rows.add(cell[2])
+        if len(rows) > bounds.LINES or len(letters) > bounds.COLUMNS:
             break
-    bounds.check_extent(height, max((column_index(name.decode()) + 1 for name in letters), default=0))
+    width = max((column_index(name.decode()) + 1 for name in letters), default=0)
+    bounds.check_extent(max(map(int, rows), default=0), width)
 
 
 def _check_ods(content: bytes) -> None:

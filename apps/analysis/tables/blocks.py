@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
@@ -18,6 +19,8 @@ _SUMMARY = re.compile(
     r"|desv\w*|ecart|odchylenie|slope|intercept)\b"
 )
 _LONGEST_FOOTER = 12
+# Text that starts like a number is a reading with a slip in it. 1/T is a name.
+SPOILT = re.compile(r"[<>~≈]? ?[-+]?[0-9](?!/)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +69,7 @@ def find_blocks(region: Region, start: int, as_one: bool) -> list[Block]:
     runs: list[list[int]] = []
     seen: set[str] = set()
     used: set[int] = set()
-    for row in range(start, len(region.rows)):
-        if not region.numeric[row]:
-            continue
+    for row in compress(range(start, len(region.rows)), region.numeric[start:]):
         shape, gap = region.shapes[row], range(runs[-1][-1] + 1 if runs else row, row)
         if not runs or (gap and not as_one and not _goes_on(region, runs[-1], gap, used)):
             runs.append([])
@@ -99,7 +100,8 @@ def without_footer(block: Block, notes: list[str]) -> Block:
         keyed -= 1
     if 0 < end - keyed <= 3 and keyed > 1:
         above = rows[:keyed]
-        numbered = _plain_numbers(region, above, key) == list(range(1, keyed + 1))
+        sparse = numbers_in(region.shapes[rows[keyed]]) < max(2, len(block.columns) / 2)
+        numbered = sparse and _plain_numbers(region, above, key) == list(range(1, keyed + 1))
         if numbered or rows[keyed] > above[-1] + 1 or _sums_up(block, above, rows[keyed]):
             end = keyed
         elif numbers_in(region.shapes[rows[keyed]]) == 1:
@@ -117,28 +119,28 @@ def without_footer(block: Block, notes: list[str]) -> Block:
     return Block(region, rows[:end])
 
 
-def note_skipped_rows(block: Block, start: int, notes: list[str]) -> None:
-    """Remarks among the data, and readings that are commented out."""
+def note_skipped_rows(block: Block, header: int | None, notes: list[str]) -> None:
+    """Remarks among the data, and readings that are commented out or spoilt."""
     region, kept = block.region, set(block.rows)
-    skipped = [
-        row
-        for row in range(start, len(region.rows))
-        if row not in kept
-        and (
-            (
-                row in region.comments
-                and re.fullmatch(r"[-+#%/0-9.,eE]*[0-9]", "".join(region.rows[row]).replace(" ", ""))
-            )
-            or (row not in region.comments and block.rows[0] < row < block.rows[-1] and region.shapes[row].strip())
-        )
-    ]
+    after_header = range(region.start if header is None else header + 1, len(region.rows))
+    skipped = [row for row in after_header if row not in kept and _is_missed(block, row)]
     for row in skipped[:3]:
-        text = excerpt(" ".join(filter(None, region.rows[row])))
-        notes.append(
-            _("{row} is not a row of readings, and was left out: “{text}”.").format(row=region.row_name(row), text=text)
-        )
+        if header is not None and region.rows[row] == region.rows[header]:
+            message = _("{row} repeats the header, and the table goes on after it. For one run alone, choose its range.")
+        else:
+            message = _("{row} is not a row of readings, and was left out: “{text}”.")
+        notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))
     if len(skipped) > 3:
         notes.append(_("In all, {count} such rows were left out.").format(count=len(skipped)))
+
+
+def _is_missed(block: Block, row: int) -> bool:
+    region = block.region
+    if row in region.comments:
+        return re.fullmatch(r"[-+#%/0-9.,eE]*[0-9]", "".join(region.rows[row]).replace(" ", "")) is not None
+    if row == block.rows[-1] + 1 and not region.numeric[row]:
+        return SPOILT.match(region.rows[row][block.columns[0]]) is not None
+    return block.rows[0] < row < block.rows[-1] and bool(region.shapes[row].strip())
 
 
 def _number_columns(shape: str) -> set[int]:
@@ -151,8 +153,10 @@ def _goes_on(region: Region, run: list[int], gap: range, used: set[int]) -> bool
     new = _number_columns(shape) - used
     if new and (worded or region.shapes[run[-1]].find(NUMBER) != shape.find(NUMBER) or len(new) > len(used)):
         return False
-    # A line of words is a header if it covers the numbers below it. The same header again only starts a new page.
-    above = region.rows[max(0, run[0] - 3) : run[0]]
+    # A line of words is a header if it covers the numbers below it. The same one again starts a page, or a new run.
+    key = min(used)
+    restarts = region.rows[gap.stop][key] == region.rows[run[0]][key]
+    above = [] if restarts else region.rows[max(0, run[0] - 3) : run[0]]
     headers = [row for row in worded if sum(region.shapes[row][c] == TEXT for c in used) >= min(2, len(used))]
     if len(used) == 1 and len(worded) == len(gap) and region.shapes[run[-1]] == shape and TEXT not in shape:
         return True  # A spoilt reading in a single column.
@@ -179,7 +183,7 @@ def _is_labelled_footer(block: Block, row: int) -> bool:
         return False
     label = block.region.rows[row][first]
     if first in block.columns:
-        return re.match(r"[<>~≈]? ?[-+]?[0-9]", label) is None
+        return SPOILT.match(label) is None
     return _SUMMARY.match(folded(label)) is not None or block.counts[first][TEXT] * 3 < len(block.rows)
 
 

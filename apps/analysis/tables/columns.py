@@ -11,11 +11,12 @@ from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
 from apps.analysis.tables.layout import Layout, no_table
 from apps.analysis.tables.marks import Evidence, find_decimal_mark
 from apps.analysis.tables.model import FileColumn, ReadOptions
-from apps.analysis.tables.names import Heading
+from apps.analysis.tables.names import Heading, folded
 from apps.analysis.tables.pairing import find_owners
-from apps.analysis.tables.values import PLUS_MINUS, Cell, ColumnReader
+from apps.analysis.tables.values import PLUS_MINUS, ColumnReader
 
 _CELLS_NAMED = 5
+_IN_CAPITALS = {unit.upper(): unit for unit in ("mA", "mV", "ms", "mg", "mL", "mT", "mH", "mF")}
 # What loggers and meters write when they have no reading.
 _SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e37}
 
@@ -26,12 +27,13 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     kept = _kept(layout, notes)
     headings = with_scope_settings(layout, kept, notes)
     names = _distinct([headings[c].name or region.column_name(c) for c in kept])
-    cells = [[region.rows[row][column] for row in block.rows] for column in kept]
+    every = list(zip(*(region.rows[row] for row in block.rows), strict=True))
+    cells = [every[column] for column in kept]
     evidence = dict(zip(names, map(Evidence, cells), strict=True))
     mark = options.decimal_mark or find_decimal_mark(evidence, options.separator, notes)
     found: dict[int, FileColumn] = {}
     for column, name, own in zip(kept, names, cells, strict=True):
-        reader = ColumnReader(headings[column].unit, evidence[name].grouping(mark))
+        reader = ColumnReader(_unit(headings[column], notes), evidence[name].grouping(mark))
         read = reader.read(own)
         if len(reader.dates) > 1:
             notes.append(
@@ -39,8 +41,8 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
             )
             continue
         _note_cells(block, column, name, reader, notes)
-        if any(cell.text for cell in read):
-            found[column] = _column(replace(headings[column], name=name), reader, read, notes)
+        if any(read.texts):
+            found[column] = _finished(replace(read, name=name), headings[column], reader, notes)
     if not found:
         raise no_table()
     owners = find_owners({column: headings[column].name for column in found}, found, notes)
@@ -78,6 +80,18 @@ def _kept(layout: Layout, notes: list[str]) -> list[int]:
     return kept
 
 
+def _unit(heading: Heading, notes: list[str]) -> str:
+    """A header in capitals turns milliamperes into mega-amperes, and seconds into siemens."""
+    name, unit = heading.name, heading.unit
+    if unit == "S" and folded(name) in ("t", "time", "period", "zeit", "tiempo", "tempo", "temps"):
+        return "s"
+    if unit not in _IN_CAPITALS:
+        return unit
+    message = _("The unit {written} of “{name}” was read as {unit}. If that is wrong, correct the unit.")
+    notes.append(message.format(written=unit, name=name, unit=_IN_CAPITALS[unit]))
+    return _IN_CAPITALS[unit]
+
+
 def _distinct(names: list[str]) -> list[str]:
     taken: dict[str, int] = {}
     for name in names:
@@ -109,28 +123,30 @@ def _note_cells(block: Block, column: int, name: str, reader: ColumnReader, note
         notes.append(message.format(name=name, time=reader.times[0]))
 
 
-def _column(heading: Heading, reader: ColumnReader, cells: list[Cell], notes: list[str]) -> FileColumn:
-    name = heading.name
-    if reader.times and len(reader.times) < sum(cell.value is not None for cell in cells):
+def _finished(column: FileColumn, heading: Heading, reader: ColumnReader, notes: list[str]) -> FileColumn:
+    name = column.name
+    if reader.times and len(reader.times) < sum(map(bool, column.texts)):
         message = _("“{name}” mixes times such as {time} with plain numbers, which were taken as seconds. Check them.")
         notes.append(message.format(name=name, time=reader.times[0]))
-    if heading.uncertainty and not reader.times:
-        cells = _with_uncertainty(cells, heading.uncertainty, reader.unit)
-        message = _("± {uncertainty} was taken as the uncertainty of every value of “{name}”.")
-        notes.append(message.format(uncertainty=heading.uncertainty, name=name))
-    texts, values, u = map(list, zip(*cells, strict=True))
-    if odd := _SENTINELS.intersection(values):
+    if odd := _SENTINELS.intersection(column.values):
         message = _("“{name}” has the value {value:g}, which often stands for a missing reading. If so, delete it.")
         notes.append(message.format(name=name, value=min(odd)))
-    return FileColumn(name, "s" if reader.times else reader.unit, values, u, None, texts)
+    if not heading.uncertainty or reader.times:
+        return column
+    stated = _with_uncertainty(column, heading.uncertainty)
+    if stated.u == column.u:
+        message = _("± {uncertainty} beside “{name}” was not used. Check its unit.")
+    else:
+        message = _("± {uncertainty} was taken as the uncertainty of every value of “{name}”.")
+    notes.append(message.format(uncertainty=heading.uncertainty, name=name))
+    return stated
 
 
-def _with_uncertainty(cells: list[Cell], uncertainty: str, unit: str) -> list[Cell]:
-    stated = [
-        f"{cell.text} {unit}{PLUS_MINUS}{uncertainty}"
-        if " " in uncertainty
-        else f"{cell.text}{PLUS_MINUS}{uncertainty}"
-        for cell in cells
-    ]
-    read = ColumnReader(unit, "").read(stated)
-    return [new if new.text and old.u is None else old for old, new in zip(cells, read, strict=True)]
+def _with_uncertainty(column: FileColumn, uncertainty: str) -> FileColumn:
+    """For each cell that has none of its own."""
+    size, _space, unit = uncertainty.partition(" ")
+    tail = PLUS_MINUS + size if unit in ("", column.unit) else f" {column.unit}{PLUS_MINUS}{uncertainty}"
+    texts = [text + tail if text and u is None else text for text, u in zip(column.texts, column.u, strict=True)]
+    reader = ColumnReader(column.unit, "")
+    stated = reader.read(texts)
+    return column if reader.bad_rows else replace(stated, name=column.name)

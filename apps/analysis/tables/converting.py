@@ -16,7 +16,8 @@ def describe_choice(data: DataFile, target: Measurable, choice: ColumnChoice) ->
         return ""
     unit, u_unit = _units(data, target, choice)
     sentences = []
-    if _converts(unit, target.unit):
+    as_times = target.clock and _has_times(data.columns[choice.source])
+    if _converts(unit, target.unit) and not as_times:
         message = _("Converted from {given} to {wanted}.")
         sentences.append(message.format(given=unit.described(), wanted=target.unit.described()))
     if u_unit is None:
@@ -56,8 +57,7 @@ def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[
 def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Unit, Unit | None]:
     """Of the values, and of their uncertainties; None where those are percentages of the values."""
     column = _chosen(data, choice.source)
-    is_time = any(":" in text for text in column.texts)
-    unit = _unit(column, "s" if is_time else tidy_unit(choice.unit), target)
+    unit = _unit(column, "s" if _has_times(column) else tidy_unit(choice.unit), target)
     if choice.uncertainty is None:
         return unit, unit
     sizes = _chosen(data, choice.uncertainty)
@@ -65,6 +65,10 @@ def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Un
         return unit, None
     # Where the two share a unit, a correction of it holds for both.
     return unit, unit if sizes.unit in ("", column.unit) else _unit(sizes, sizes.unit, target)
+
+
+def _has_times(column: FileColumn) -> bool:
+    return any(":" in text for text in column.texts)
 
 
 def _chosen(data: DataFile, index: int | None) -> FileColumn:

@@ -26,8 +26,12 @@ _ALPHABETS = {
     "cp1254": ("çğıİöşü",),
     "mac-roman": _WESTERN,
     "cp850": _WESTERN,
+    "cp1251": ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїє",),
+    "cp1253": ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώ",),
 }
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "gb18030", "cp949", "big5"]
+# A sign inside a word, or another code page's degree sign.
+_MISPLACED = re.compile(r"[^\W\d][±³¹°«»][a-z]{2}|[a-z]{2}[±³¹][a-z]|\w[‰„…“”][^\W\d]|\b[À-ž]C\b|[¡¿]C\b")
+_OTHER_SCRIPTS = ["cp1255", "cp1256", "cp1257", "cp874", "cp932", "gb18030", "cp949", "big5"]
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> tuple[str, str]:
@@ -95,10 +99,13 @@ def _code_page(content: bytes, notes: list[str]) -> str:
 
 def _is_plausible(sample: bytes, encoding: str) -> bool:
     text = sample.decode(encoding, "replace")
-    # No language has a sign inside a word, a capital after a small letter, or long runs of accents.
-    if re.search(r"[^\W\d][±³¹°«»][a-z]{2}|[a-z]{2}[±³¹][a-z]|[a-z][À-Þ]|[À-ž]{5}|\b[À-ž]{3,}\b|[a-z][‰„…]", text):
-        return False
-    if re.search(r"[^\W\d][–—“”„][à-ž]|[À-ž]C\b|[¡¿]C?[)\]]", text):  # The degree sign of another code page.
-        return False
     letters = {character for character in text if ord(character) > 127 and character not in _SIGNS}
-    return any(letters <= {*alphabet, *alphabet.upper()} for alphabet in _ALPHABETS[encoding])
+    if not any(letters <= {*alphabet, *alphabet.upper()} for alphabet in _ALPHABETS[encoding]):
+        return False
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if letters.intersection(word)]
+    if _MISPLACED.search(text) or not all(word.islower() or word.istitle() or word.isupper() for word in words):
+        return False
+    # Greek and Cyrillic words have no Latin letters, and a Latin word is not all accents.
+    if encoding in ("cp1251", "cp1253"):
+        return all(letters.issuperset(word) for word in words)
+    return not any(len(word) > 2 and letters.issuperset(word) for word in words)

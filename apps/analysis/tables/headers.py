@@ -9,6 +9,8 @@ from apps.analysis.tables.names import Heading, plain_text, read_heading
 from apps.analysis.tables.unit_names import is_lab_unit, tidy_unit
 
 _LOOK_BACK = 30
+# Units that are more often the symbols of quantities.
+_ALSO_SYMBOLS = set("CFHLSTlh")
 
 
 def find_header(block: Block, notes: list[str]) -> int | None:
@@ -18,7 +20,11 @@ def find_header(block: Block, notes: list[str]) -> int | None:
         return None
     nearest, further = above[0], above[1] if len(above) > 1 and above[1] >= above[0] - 2 else None
     if further is not None and _covers(block, further):
-        if _holds_units(block, nearest):
+        letters = _over_data(block, nearest)
+        if _holds_units(block, nearest) and not set(letters) <= _ALSO_SYMBOLS:
+            if set(letters) & _ALSO_SYMBOLS and all(len(letter) == 1 for letter in letters):
+                message = _("{row} was read as units. If it holds the quantities’ symbols, choose it as the header row.")
+                notes.append(message.format(row=block.region.row_name(nearest)))
             return further
         if _holds_symbols(block, further, nearest):
             message = _("{row} and the next could both hold the names, and the first was used. Check the header row.")
@@ -37,11 +43,12 @@ def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]
     if header is not None:
         headings, top = [read_heading(cell) for cell in _cells(block, header)], header
         for row in range(header + 1, min(block.rows[0], header + 5)):
-            headings = _with_units(headings, block, row)
+            if not _is_data(block, row):
+                headings = _with_units(headings, block, row)
         if header and not region.numeric[header - 1]:
             fuller = _with_row_above(headings, block, header - 1)
             headings, top = fuller, header - (fuller != headings)
-    for row in uncertainty_rows(block):
+    for row in uncertainty_rows(block, header):
         top = min(top, row)
         for column, cell in enumerate(region.rows[row]):
             if kind(cell) == PLUS_MINUS:
@@ -49,28 +56,37 @@ def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]
     return headings, top
 
 
-def uncertainty_rows(block: Block) -> list[int]:
-    """Rows such as ± 0.1, just above or below the data."""
+def uncertainty_rows(block: Block, header: int | None) -> list[int]:
+    """Rows such as ± 0.1, under the header or under the data."""
     region = block.region
-    near = (block.rows[0] - 2, block.rows[0] - 1, block.rows[-1] + 1)
+    top = block.rows[0] - 1 if header is None else header + 1
+    near = (*range(top, min(block.rows[0], top + 3)), block.rows[-1] + 1)
     return [r for r in near if 0 <= r < len(region.rows) and PLUS_MINUS in region.shapes[r] and not region.numeric[r]]
 
 
 def _rows_above(block: Block) -> list[int]:
     """Up to three rows of words, the nearest first."""
-    region, found = block.region, []
-    for row in range(block.rows[0] - 1, max(-1, block.rows[0] - _LOOK_BACK), -1):
+    region, top = block.region, block.rows[0]
+    if top == region.start:  # A range may leave out the first readings, and still wants their names.
+        while top and _is_data(block, top - 1):
+            top -= 1
+    found: list[int] = []
+    for row in range(top - 1, max(-1, top - _LOOK_BACK), -1):
         kinds = "".join(kind(plain_text(cell)) for cell in region.rows[row] if cell.strip("#%/-=_ "))
         if region.numeric[row]:
             # Names may be numbers, if the first is not and none is lacking.
             full = EMPTY not in block.kinds_in(row)[1:] and block.kinds_in(row)[0] != NUMBER
-            if not numbers_in(block.kinds_in(row)) or (full and not found and row == block.rows[0] - 1):
+            if not numbers_in(block.kinds_in(row)) or (full and not found and row == top - 1):
                 found.append(row)
                 continue
             break
         if (TEXT in kinds or DATE in kinds) and PLUS_MINUS not in kinds:
             found.append(row)
     return found[:3]
+
+
+def _is_data(block: Block, row: int) -> bool:
+    return block.region.numeric[row] and TEXT not in block.kinds_in(row) and numbers_in(block.kinds_in(row)) > 0
 
 
 def _cells(block: Block, row: int) -> list[str]:

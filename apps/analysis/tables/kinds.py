@@ -14,7 +14,11 @@ EMPTY, MISSING, TEXT, DATE, NUMBER, WITH_UNIT, PLUS_MINUS = " -tdnue"
 FRACTION = re.compile(r"([+-]?)(?:([0-9]{1,9}) )?([0-9]{1,9}) ?[/⁄] ?([0-9]{1,9})")
 ANGLE = re.compile(r"([+-]?)([0-9]{1,3}) ?° ?([0-9]{1,2}(?:[.,][0-9]+)?) ?['′](?: ?([0-9]{1,2}) ?(?:\"|''|′′))?")
 CLOCK = re.compile(r"([0-9]{1,3}):([0-9]{2})(:[0-9]{2})?([.,][0-9]{1,9})?( ?[ap]\.?m\.?)?", re.I)
-STAMP = re.compile(r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4})(?:[T ,]+(.+))?")
+STAMP = re.compile(
+    r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4})"
+    rf"(?:(?:T|,? )({CLOCK.pattern})(?: ?(?:Z|UTC))?(?:[+-][0-9]{{2}}:?[0-9]{{2}})?)?",
+    re.I,
+)
 # A spreadsheet's failed formula: it stands where a number should, and is reported.
 FAILED = re.compile(r"#[A-Z/01]{2,12}[!?]|#{3,}|Err:[0-9]+|[+-]?(?:inf|infinity|∞)", re.I)
 _MISSING = re.compile(r"[-_.?*/]{1,5}|[+-]?nan|#?n[./]? ?[adv]\.?|null|none|nil|missing|k\. ?a\.", re.I)
@@ -30,17 +34,13 @@ def cleaned(cell: str) -> str:
 
 
 def kind(cell: str) -> str:
-    return _kind(masked(cell))
-
-
-def masked(text: str) -> str:
-    """With 1 for every digit. A long file then has few different rows, and each is looked at once."""
-    return text.encode().translate(_ONES).decode()
+    return _kind(cell.encode().translate(_ONES).decode())
 
 
 def shapes(rows: Grid) -> list[str]:
-    patterns = [masked("\0".join(row)) for row in rows]
-    known = {pattern: "".join(map(_kind, pattern.split("\0"))) for pattern in set(patterns)}
+    """With 1 for every digit a long file has few different rows, and each is looked at once."""
+    patterns = ["\0".join(row).encode().translate(_ONES) for row in rows]
+    known = {pattern: "".join(map(_kind, pattern.decode().split("\0"))) for pattern in set(patterns)}
     return [known[pattern] for pattern in patterns]
 
 
@@ -62,14 +62,15 @@ def _kind(cell: str) -> str:
     if text.startswith("±"):
         return PLUS_MINUS if "1" in text else TEXT
     if stamp := STAMP.fullmatch(text):
-        return NUMBER if stamp[4] and CLOCK.fullmatch(stamp[4]) else DATE
+        return NUMBER if stamp[4] else DATE
     if any(form.fullmatch(text) for form in (FRACTION, ANGLE, CLOCK)):
         return NUMBER
     # (5) is a label, or an accountant's minus five. "1.5," has only been cut in the wrong place.
     if re.fullmatch(r"\([^±]*\)|.*,", text):
         return TEXT
+    text = re.sub(r"^(-?1{1,2})(?:,11)+,111", r"\1", text)  # Indian grouping, which read_number does not know.
     try:
-        typed = read_number(re.sub(r"^(-?1{1,2})(?:,11)+,111", r"\1", text))
+        typed = read_number(re.sub(r"11(?= ?(?:\^|\*\*))", "10", text))
     except AnalysisError:
         return TEXT
     units = [unit for unit in (typed.unit, typed.error_unit) if unit]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from apps.analysis import limits
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
-from apps.analysis.tables.blocks import Block, find_blocks, note_skipped_rows, without_footer, without_preamble
+from apps.analysis.tables.blocks import SPOILT, Block, find_blocks, note_skipped_rows, without_footer, without_preamble
 from apps.analysis.tables.headers import find_header, read_headings, uncertainty_rows
 from apps.analysis.tables.kinds import EMPTY, TEXT, numbers_in
 from apps.analysis.tables.model import Grid, ReadOptions
@@ -41,11 +41,11 @@ def find_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Layout:
     if len(block.rows) > limits.ROWS:
         raise too_many_rows()
     header = _header(block, options, notes)
-    note_skipped_rows(block, region.start if header is None else header + 1, notes)
+    note_skipped_rows(block, header, notes)
     headings, top = read_headings(block, header)
     used = [c for c, count in enumerate(block.counts) if count[EMPTY] < len(block.rows) or headings[c].name]
-    bottom = max([block.rows[-1], *uncertainty_rows(block)])
-    return Layout(block, header, headings, region.range_name(top, used[0], bottom, used[-1]))
+    bottom = max([block.rows[-1], *uncertainty_rows(block, header)])
+    return Layout(block, header, headings, options.cells or region.range_name(top, used[0], bottom, used[-1]))
 
 
 def no_table() -> AnalysisError:
@@ -58,7 +58,9 @@ def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
         return options.header_row - 1 if options.header_row else None
     header = find_header(block, notes)
     region, first = block.region, block.rows[0]
-    if header is not None and numbers_in(block.kinds_in(header)):
+    if header is not None and (
+        numbers_in(block.kinds_in(header)) or all(SPOILT.match(region.rows[header][c]) for c in block.columns)
+    ):
         message = _("{row} has numbers, but was taken for the names. If it holds readings, choose the header row.")
         notes.append(message.format(row=region.row_name(header)))
     elif (
@@ -88,15 +90,16 @@ def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Blo
     last_table = max((block.rows[0] for block in blocks if not _is_list(block)), default=0)
     tables = [block for block in blocks if block.rows[0] >= last_table or not _is_list(block)]
     most = max(tables, key=lambda block: block.size)
-    headed = (block for block in tables if 4 * block.size >= most.size and find_header(block, []) is not None)
+    sizeable = (block for block in tables if 4 * block.size >= most.size and len(block.rows) > 1)
+    headed = (block for block in sizeable if find_header(block, []) is not None)
     chosen = blocks[0] if header_row else next(headed, most)
     others = [b for b in blocks if b is not chosen and (b.rows[0] > chosen.rows[0] or len(b.rows) > 20 or b in tables)]
     if others:
         message = _(
-            "The numbers in {used} were read, and those in {others} left out. To read those, choose their range."
+            "There are more numbers in {others}, which were left out. To read those, choose their range."
         )
         places = ", ".join(block.place for block in others[:5]) + (", …" if len(others) > 5 else "")
-        notes.append(message.format(used=chosen.place, others=places))
+        notes.append(message.format(others=places))
     return chosen
 
 
@@ -107,7 +110,8 @@ def _is_list(block: Block) -> bool:
 
 def _turned(block: Block, notes: list[str]) -> range | None:
     """The table's rows, if each of them is a quantity with its name in front."""
-    if not block.is_labelled or len(block.columns) < 2 or len(block.rows) > 100:
+    is_single_row = len(block.rows) == 1 and len(block.columns) > 2
+    if not (block.is_labelled or is_single_row) or len(block.columns) < 2 or len(block.rows) > 100:
         return None
     region = block.region
     labels = [[read_heading(cell) for cell in region.rows[row][: block.columns[0]] if cell] for row in block.rows]

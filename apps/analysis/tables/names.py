@@ -9,6 +9,7 @@ from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
 _COMMANDS = {"pm": "±", "circ": "°", "degree": "°", "cdot": "·", "times": "×", "micro": "µ", "lambda": "λ", "ohm": "Ω"}
 # What stands in brackets after one of these is its argument: u(m), ln(V).
 _FUNCTION = re.compile(r"(?:^|[^\w])(?:[Δ∆δσ]|sigma|delta|err|unc|sd|std|ln|lg|log\d*|exp|sin|cos|tan|sqrt|abs)$", re.I)
+_NARROW = str.maketrans("（）［］【】／：％", "()[][]/:%")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)")
 _BEFORE_UNIT = re.compile(r" (?:in|en|w) |, ?| ?/ ?|[ _]", re.I)
 _PLUS_MINUS = re.compile(r"(?:±|\+/?-) ?([0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?) ?([^\s()\[\]]*)")
@@ -31,7 +32,7 @@ def folded(text: str) -> str:
 
 def plain_text(cell: str) -> str:
     """Without comment signs and LaTeX."""
-    text = re.sub(r"^(?:#+|//|%(?= ?[^\W\d]))\s*(?=\S)", "", " ".join(cell[:300].split()))
+    text = re.sub(r"^(?:#+|//|%(?= ?[^\W\d]))\s*(?=\S)", "", " ".join(cell[:300].translate(_NARROW).split()))
     if "\\" in text or "$" in text:
         text = re.sub(r"\\(?:math[a-z]+|text[a-z]{0,2}|si|left|right|rm)\b|\\[,;!]", "", text)
         text = re.sub(r"\\([A-Za-z]+) ?", lambda match: _command(match[1]), text).replace("\\%", "%")
@@ -42,6 +43,7 @@ def plain_text(cell: str) -> str:
 def read_heading(cell: str) -> Heading:
     # CASSY writes DEF="long name" symbol / unit.
     text = re.sub(r'^(?:DEF=)?"[^"]*" (?=[^\s/])|^DEF=|"', "", plain_text(cell), flags=re.I)
+    text = re.sub(r"(?<=\w\w)_([ck]?m|rad)_(?:per_)?(s2?|h)$", r" [\1/\2]", text)
     uncertainty = unit = ""
     if stated := _PLUS_MINUS.search(text):
         unit = stated[2] if is_lab_unit(stated[2]) else ""
@@ -73,6 +75,8 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         name, rest = text[: mark.start()], text[mark.end() :]
         if name and not name.isdigit() and name.count("(") == name.count(")") and _follows(name, mark[0], rest):
             return name, rest
+    if clock := re.fullmatch(r"(.+?) ?[(/] ?((?:hh?:)?m(?:m|in)?(?::ss?)|hh?:mm)\)?", text, re.I):
+        return clock[1], clock[2]
     for brackets in reversed(list(_BRACKETS.finditer(text))):
         before = text[: brackets.start()]
         if not _FUNCTION.search(before) and is_unit(brackets[1].strip()):

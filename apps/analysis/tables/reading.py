@@ -58,6 +58,8 @@ def _choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> tu
                 "bad-option", message.format(name=excerpt(name), sheets=_listed(names)) + suggestion(name, names)
             )
         return name, sheet.grid()
+    if len(sheets) == 1:
+        return sheets[0].name, sheets[0].grid()
     found = []
     for sheet in sheets:
         counts = [count for shape in shapes(sheet.grid()[:500]) if (count := numbers_in(shape))]

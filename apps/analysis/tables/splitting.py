@@ -15,6 +15,7 @@ from apps.analysis.tables.spaced import split_at_spaces
 SPACES = " "
 # In order of preference. A file of one column counts as separated by tabs.
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 
 
 def split(text: str, separator: str | None, notes: list[str]) -> tuple[Grid, str]:
@@ -24,6 +25,9 @@ def split(text: str, separator: str | None, notes: list[str]) -> tuple[Grid, str
     text = text.rstrip()
     bounds.check_extent(text.count("\n") + 1, 1)
     lines = text.split("\n")
+    # A spreadsheet that failed to split a file saves each line as one quoted cell.
+    if all(_WRAPPED.fullmatch(line) and kind(line[1:-1]) == TEXT for line in lines if line):
+        lines = [line[1:-1].replace('""', '"') for line in lines]
     separator = separator or _find_separator(lines, notes)
     if len(separator) != 1 or separator in '"\r\n' or separator.isalnum():
         raise AnalysisError("bad-option", _("The separator must be one sign, such as a comma, a semicolon or a tab."))
@@ -64,13 +68,19 @@ def _find_separator(lines: list[str], notes: list[str]) -> str:
     filled = [line[:1000] for line in lines if line.strip()] or [""]
     sample = filled[:150] + filled[150 :: len(filled) // 150 + 1]
     grids = {s: split_at_spaces(sample, []) if s == SPACES else _cut(sample, s) for s in _SEPARATORS}
+    # The 1 of a title such as "Run 1" is no reading, unless there are no others.
+    untitled = [row for row in grids[SPACES] if len(row) < 2 or kind(row[0]) != TEXT or kind(row[-1]) != NUMBER]
+    if 2 * _digits_read(untitled) >= _digits_read(grids[SPACES]):
+        grids[SPACES] = untitled
     scores = {separator: _digits_read(grid) for separator, grid in grids.items()}
     widths = {separator: _usual_width(grid) for separator, grid in grids.items()}
     # Spaces also occur inside labels and dates, and commas inside numbers. The others are there on purpose.
     firm = [s for s in _SEPARATORS[:3] if widths[s] > 1 and scores[s] >= scores[","] and not _is_half_cut(grids[s])]
     if firm:
         return max(firm, key=scores.__getitem__)
-    if widths[","] > 1 and _header_fits(grids[","]) and scores[","] > scores["\t"] and not _is_half_cut(grids[","]):
+    # "Time, s" may be one name, over numbers with decimal commas.
+    one_name = scores[","] <= scores["\t"] and ", " in "".join(_header(grids["\t"]))
+    if widths[","] > 1 and _header_fits(grids[","]) and not one_name and not _is_half_cut(grids[","]):
         return ","
     best = [separator for separator in _SEPARATORS if scores[separator] == max(scores.values())]
     cutting = next((separator for separator in best if widths[separator] > 1), None)
@@ -84,10 +94,11 @@ def _one_column_or_more(grids: dict[str, Grid], separator: str, notes: list[str]
     whole, cut = grids["\t"], grids[separator]
     example = next((row[0] for row in whole if row and separator in row[0] and kind(row[0]) in NUMBER + WITH_UNIT), "")
     header = _header(whole)
-    if kind(example) == WITH_UNIT or re.search(r"[±:/(]|\+-", example) or (header and not _header_fits(cut)):
-        return "\t"
-    if header and not re.search(r"\w, \w", header[0]):
+    if header and _header_fits(cut) and not re.search(r"\w, \w", header[0]):
         return separator
+    could_be_names = any(shape == TEXT * _usual_width(cut) for shape in shapes(cut))
+    if kind(example) == WITH_UNIT or re.search(r"[±/(]|\+-", example) or (header and not could_be_names):
+        return "\t"
     # A whole number does not start with 0, and a table has no rows that are one cell short.
     one = any(len(row) == 1 or re.match("0[0-9]", row[1]) for row in cut if row and kind(row[0]) == NUMBER)
     if one:
@@ -115,15 +126,17 @@ def _is_half_cut(grid: Grid) -> bool:
 
 
 def _header(grid: Grid) -> list[str]:
-    """The last line with words before the numbers that end the file."""
-    found: list[str] = []
+    """The last line with words before the first full line of numbers."""
+    width = _usual_width(grid)
     words: list[str] = []
     for row, shape in zip(grid, shapes(grid), strict=True):
-        if numbers_in(shape):
-            found = words
-        elif TEXT in shape:
+        if numbers_in(shape) and len(row) == width and words:
+            break
+        if TEXT in shape and not numbers_in(shape):
             words = row
-    return found
+        elif numbers_in(shape) and len(row) == width and TEXT not in shape:
+            break
+    return words
 
 
 def _header_fits(grid: Grid) -> bool:

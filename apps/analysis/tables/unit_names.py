@@ -19,7 +19,7 @@ _SPELLINGS = {
     "h": "hr hrs hour hours stunden",
     "m": "meter meters metre metres metri metros",
     "cm": "cm centimeter centimeters centimetre centimetres",
-    "mm": "millimeter millimeters millimetre millimetres",
+    "mm": "mm millimeter millimeters millimetre millimetres",
     "g": "gram grams gramm",
     "kg": "kg kilogram kilograms",
     "V": "volt volts",

@@ -4,14 +4,13 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.typed import read_clock, read_number
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import kinds
 from apps.analysis.tables.marks import ungrouped
-from apps.analysis.tables.model import Stored
+from apps.analysis.tables.model import FileColumn, Stored
 from apps.analysis.tables.unit_names import tidy_unit
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
@@ -19,15 +18,14 @@ from apps.analysis.units.reading import read_value
 PLUS_MINUS = " ± "
 # Bounded, so that whatever matches is within the range of a float.
 _UNSIGNED = r"[0-9]{1,40}(?:[.,][0-9]{1,40})?(?:[eE][+-]?0?[0-9]{1,2})?"
-_PLAIN = re.compile(rf"[+-]?{_UNSIGNED}")
-_PAIR = re.compile(rf"([+-]?{_UNSIGNED}) ?(?:±|\+/?-) ?({_UNSIGNED})")
-_MINUTES_AND_SECONDS = re.compile(r"m(?:m|in)? ?: ?s|^min$", re.I)
+_ALL_PLAIN = re.compile(rf"(?:(?:[+-]?{_UNSIGNED})?\0)*+")
+_USUAL = re.compile(rf"([+-]?{_UNSIGNED})(?: ?(?:±|\+/?-) ?({_UNSIGNED}))? ?([^0-9.].*|)")
+_MINUTES_AND_SECONDS = re.compile(r"^m(?:m|in)? ?: ?s|^min$", re.I)
 
 
-class Cell(NamedTuple):
-    text: str = ""
-    value: float | None = None
-    u: float | None = None
+# A cell's text, value and uncertainty. Plain tuples, since the garbage collector soon stops looking at those.
+Cell = tuple[str, float | None, float | None]
+_NOTHING: Cell = ("", None, None)
 
 
 class ColumnReader:
@@ -41,24 +39,39 @@ class ColumnReader:
         self.converted = False
         self.dates: set[str] = set()
 
-    def read(self, cells: Sequence[str]) -> list[Cell]:
-        read, plain, empty = [], _PLAIN.fullmatch, Cell()
+    def read(self, cells: Sequence[str]) -> FileColumn:
+        """The column, still without its name."""
+        joined = "\0".join(cells)
+        if not (self.grouping and self.grouping in joined) and _ALL_PLAIN.fullmatch(joined + "\0"):
+            texts = joined.replace(",", ".").split("\0")
+            values = [float(text) if text else None for text in texts]
+            return FileColumn("", self.unit, values, [None] * len(texts), None, texts)
+        read = []
         for row, cell in enumerate(cells):
-            if plain(cell) and (not self.grouping or type(cell) is Stored or self.grouping not in cell):
-                text = cell.replace(",", ".")
-                read.append(Cell(text, float(text)))
-                continue
             try:
-                read.append(self._unusual(cell) if cell else empty)
+                read.append(self._usual(cell) or self._unusual(cell) if cell else _NOTHING)
             except (AnalysisError, ArithmeticError):
                 self.bad_rows.append(row)
-                read.append(empty)
-        return read
+                read.append(_NOTHING)
+        texts, values, u = [c[0] for c in read], [c[1] for c in read], [c[2] for c in read]
+        return FileColumn("", "s" if self.times else self.unit, values, u, None, texts)
+
+    def _usual(self, cell: str) -> Cell | None:
+        may_be_grouped = self.grouping and type(cell) is not Stored and self.grouping in cell
+        return None if may_be_grouped else self._plain(cell.replace(",", ".").replace("−", "-"))
+
+    def _plain(self, text: str) -> Cell | None:
+        """A plain number, perhaps with ± another, and perhaps with the column's unit."""
+        match = _USUAL.fullmatch(text)
+        if match is None or match[3] not in ("", self.unit) or (match[2] and match[3] == "%"):
+            return None
+        value, u = match[1], match[2]
+        return (value + PLUS_MINUS + u, float(value), float(u)) if u else (value, float(value), None)
 
     def _unusual(self, cell: str) -> Cell:
         kind = kinds.kind(cell)
         if kind == kinds.MISSING and not kinds.FAILED.fullmatch(cell):
-            return Cell()
+            return _NOTHING
         if kind not in (kinds.NUMBER, kinds.WITH_UNIT):
             raise _not_a_number()
         text = kinds.cleaned(cell)
@@ -75,21 +88,17 @@ class ColumnReader:
                 angle[1], int(angle[2]) + float(angle[3].replace(",", ".")) / 60 + int(angle[4] or 0) / 3600
             )
         text = ungrouped(text, "" if type(cell) is Stored else self.grouping)
-        if _PLAIN.fullmatch(text):
-            return Cell(text, float(text))
-        if pair := _PAIR.fullmatch(text):
-            return Cell(pair[1] + PLUS_MINUS + pair[2], float(pair[1]), float(pair[2]))
-        return self._typed(text)
+        return self._plain(text) or self._typed(text)
 
     def _time(self, clock: re.Match[str]) -> Cell:
         self.times.append(clock[0])
         first, second, third, fraction, half = clock.groups()
         if not third and not half and (fraction or self.in_minutes) and int(second) < 60:  # A stopwatch's 1:23.45.
             text = f"{int(first) * 60 + int(second)}{(fraction or '').replace(',', '.')}"
-            return Cell(text, float(text))
+            return text, float(text), None
         typed = read_clock(clock[0])
         assert typed is not None
-        return Cell(clock[0], typed.value)
+        return clock[0], typed.value, None
 
     def _typed(self, text: str) -> Cell:
         typed = read_number(text)
@@ -106,7 +115,7 @@ class ColumnReader:
         if not math.isfinite(value + (u or 0)) or not last_digit:
             raise _not_a_number()
         written = _with_digits(value, last_digit)
-        return Cell(written if u is None else f"{written}{PLUS_MINUS}{u!r}", value, u)
+        return written if u is None else f"{written}{PLUS_MINUS}{u!r}", value, u
 
 
 def _tidy(number: float) -> float:
@@ -115,7 +124,7 @@ def _tidy(number: float) -> float:
 
 
 def _computed(sign: str, size: float) -> Cell:
-    return Cell(f"{sign}{size!r}", float(f"{sign}{size!r}"))
+    return f"{sign}{size!r}", float(f"{sign}{size!r}"), None
 
 
 def _with_digits(value: float, last_digit: float) -> str:
