@@ -1,11 +1,11 @@
 from django.urls import path
 
-from apps.reviews import views
+from apps.reviews.views import course, marking
 
 urlpatterns = [
-    path("courses/<int:course_id>/", views.course, name="course"),
-    path("assignments/<int:assignment_id>/", views.assignment, name="assignment"),
-    path("submissions/<int:submission_id>/", views.submission, name="submission"),
-    path("submissions/<int:submission_id>/report.pdf", views.submission_pdf, name="submission-pdf"),
-    path("submissions/<int:submission_id>/figures/<str:name>", views.submission_figure, name="submission-figure"),
+    path("courses/<int:course_id>/", course.course, name="course"),
+    path("assignments/<int:assignment_id>/", marking.assignment, name="assignment"),
+    path("submissions/<int:submission_id>/", marking.submission, name="submission"),
+    path("submissions/<int:submission_id>/report.pdf", marking.submission_pdf, name="submission-pdf"),
+    path("submissions/<int:submission_id>/figures/<str:name>", marking.submission_figure, name="submission-figure"),
 ]

@@ -126,7 +126,9 @@ def note_skipped_rows(block: Block, header: int | None, notes: list[str]) -> Non
     skipped = [row for row in after_header if row not in kept and _is_missed(block, row)]
     for row in skipped[:3]:
         if header is not None and region.rows[row] == region.rows[header]:
-            message = _("{row} repeats the header, and the table goes on after it. For one run alone, choose its range.")
+            message = _(
+                "{row} repeats the header, and the table goes on after it. For one run alone, choose its range."
+            )
         else:
             message = _("{row} is not a row of readings, and was left out: “{text}”.")
         notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))

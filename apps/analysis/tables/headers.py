@@ -23,7 +23,9 @@ def find_header(block: Block, notes: list[str]) -> int | None:
         letters = _over_data(block, nearest)
         if _holds_units(block, nearest) and not set(letters) <= _ALSO_SYMBOLS:
             if set(letters) & _ALSO_SYMBOLS and all(len(letter) == 1 for letter in letters):
-                message = _("{row} was read as units. If it holds the quantities’ symbols, choose it as the header row.")
+                message = _(
+                    "{row} was read as units. If it holds the quantities’ symbols, choose it as the header row."
+                )
                 notes.append(message.format(row=block.region.row_name(nearest)))
             return further
         if _holds_symbols(block, further, nearest):

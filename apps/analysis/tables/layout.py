@@ -95,9 +95,7 @@ def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Blo
     chosen = blocks[0] if header_row else next(headed, most)
     others = [b for b in blocks if b is not chosen and (b.rows[0] > chosen.rows[0] or len(b.rows) > 20 or b in tables)]
     if others:
-        message = _(
-            "There are more numbers in {others}, which were left out. To read those, choose their range."
-        )
+        message = _("There are more numbers in {others}, which were left out. To read those, choose their range.")
         places = ", ".join(block.place for block in others[:5]) + (", …" if len(others) > 5 else "")
         notes.append(message.format(others=places))
     return chosen

@@ -12,6 +12,8 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.uncertainty.correlating import check_possible
 from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.reading import read_value
+from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.compiling_fits import compile_fit, compile_plot
 from apps.analysis.worksheet.components import compile_component
@@ -54,6 +56,13 @@ def _check_format(keys: Mapping[str, Any]) -> None:
         raise AnalysisError("format", message.format(format=schema.FORMAT))
 
 
+def _plausible(ends: tuple[Any, Any], unit: Unit, clock: bool) -> tuple[float, float]:
+    low, high = (read_value(end, unit, clock).value for end in ends)
+    if low >= high:
+        raise AnalysisError("invalid", _("plausible takes the lowest value first, then the highest."))
+    return low, high
+
+
 class _Compilation:
     def __init__(self, spec: schema.WorksheetSpec, conventions: Conventions, problems: list[Problem]) -> None:
         self.spec, self.conventions, self.problems = spec, conventions, problems
@@ -71,9 +80,16 @@ class _Compilation:
                     self.problems.append(error.at(key))
         correlations = self._correlations()
         sections = self._each(schema.SectionSpec, "sections")
-        declared = self.outline.declared
+        declared, rubric = self.outline.declared, self._rubric()
         return Worksheet(
-            self.spec, self.conventions, tuple(self.problems), self.definitions, declared, correlations, sections
+            self.spec,
+            self.conventions,
+            tuple(self.problems),
+            self.definitions,
+            declared,
+            correlations,
+            sections,
+            rubric,
         )
 
     def _each(self, spec: Any, group: str) -> dict[str, Any]:
@@ -87,6 +103,15 @@ class _Compilation:
             elif valid := validated(spec, given, f"{group}.{name}", self.problems):
                 found[name] = valid
         return found
+
+    def _rubric(self) -> dict[str, schema.RubricItemSpec]:
+        items = self._each(schema.RubricItemSpec, "rubric")
+        for key, item in items.items():
+            if item.result is not None and item.result not in self.spec.quantities:
+                message = _("“{name}” is not defined in this worksheet.").format(name=excerpt(item.result))
+                message += suggestion(item.result, self.spec.quantities)
+                self.problems.append(Problem(f"rubric.{key}.result", "error", "unknown-name", message))
+        return items
 
     def _order(self) -> Iterator[str]:
         graph = {key: sorted(item.mentions) for key, item in self.outline.items.items()}
@@ -173,6 +198,7 @@ class _Compilation:
             "label": spec.label,
             "unit": unit,
             "clock": spec.clock,
+            "plausible": spec.plausible and _plausible(spec.plausible, unit, spec.clock),
             "components": tuple(compile_component(c, unit, self.conventions, self.instruments) for c in spec.u),
             "tree": item.tree,
             "formula": formula,

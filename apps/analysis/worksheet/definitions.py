@@ -15,6 +15,7 @@ from apps.analysis.worksheet.schema import (
     FitSpec,
     PlotSpec,
     QuantitySpec,
+    RubricItemSpec,
     SectionSpec,
     TableSpec,
     WorksheetSpec,
@@ -50,6 +51,7 @@ class Definition:
 class Measurable(Definition):
     unit: Unit = ONE
     clock: bool = False
+    plausible: tuple[float, float] | None = None
     components: tuple[Component, ...] = ()
     tree: Node | None = None
     formula: Expression | None = None
@@ -109,6 +111,7 @@ class Worksheet:
     declared: tuple[str, ...] = ()
     correlations: dict[tuple[str, str], float] = field(default_factory=dict)
     sections: dict[str, SectionSpec] = field(default_factory=dict)
+    rubric: dict[str, RubricItemSpec] = field(default_factory=dict)
 
     @property
     def title(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from apps.analysis.worksheet.definitions import ColumnDefinition, QuantityDefinition
-from apps.analysis.worksheet.schema import Exclusion
+from apps.analysis.worksheet.schema import Exclusion, SampleSpec
 
 
 @dataclass(frozen=True)
@@ -47,3 +47,12 @@ def exclusions(given: Sequence[Exclusion]) -> dict[int, str]:
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def sample_entries(sample: SampleSpec) -> dict[str, Entry]:
+    def listed(cells: Any) -> list[Any]:
+        return cells if isinstance(cells, list) else [cells]
+
+    return {
+        name: Entry(listed(cells), listed(sample.uncertainties.get(name, []))) for name, cells in sample.values.items()
+    }

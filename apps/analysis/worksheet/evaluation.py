@@ -23,12 +23,14 @@ from apps.analysis.worksheet.definitions import (
     ColumnDefinition,
     Definition,
     FitDefinition,
+    Measurable,
     QuantityDefinition,
     Reach,
     TableDefinition,
     Worksheet,
 )
 from apps.analysis.worksheet.entries import Entries, Entry, entry_for, exclusions
+from apps.analysis.worksheet.plausibility import implausible
 from apps.analysis.worksheet.pooling import pool_teams
 from apps.analysis.worksheet.running_fits import run_fit
 from apps.analysis.worksheet.state import Rows, State, Value
@@ -74,6 +76,8 @@ def _attempt(state: State, definition: Definition) -> None:
     faults: list[AnalysisError] = []
     try:
         _compute(state, definition, faults)
+        if isinstance(definition, Measurable) and definition.plausible:
+            state.problems.extend(implausible(state, definition))
     except AnalysisError as error:
         state.blocked[definition.key] = definition.key
         if not (faults and isinstance(error, NotYetError)):

@@ -19,6 +19,7 @@ _NESTED: dict[str, type[BaseModel]] = {
     "u": schema.ComponentSpec,
     "parameters": schema.ParameterSpec,
     "ranges": schema.RangeSpec,
+    "sample": schema.SampleSpec,
     "excluded": schema.Exclusion,
     "shared_errors": schema.SharedErrorSpec,
 }

@@ -89,6 +89,7 @@ class MeasurableSpec(Strict):
     clock: bool = False
     u: Components = []
     formula: str | None = None
+    plausible: tuple[Cell, Cell] | None = None
     estimated: Annotated[str, Field(max_length=2_000)] = ""
 
 
@@ -212,6 +213,30 @@ class SectionSpec(Strict):
     text: Prose = ""
 
 
+class RubricItemSpec(Strict):
+    """With `check`, points are proposed for that aspect of `result`."""
+
+    title: Label
+    points: Annotated[float, Field(gt=0, le=1_000)]
+    description: Prose = ""
+    check: Literal["value", "uncertainty", "rounding", "slips", "tries", "class", "reference"] | None = None
+    result: str | None = None
+
+    @model_validator(mode="after")
+    def _checks_a_result(self) -> Self:
+        if (self.check is None) != (self.result is None):
+            raise ValueError(_("check and result go together."))
+        return self
+
+
+class SampleSpec(Strict):
+    """Entries to try the experiment with, by name: a quantity's, or `table.column`."""
+
+    note: Label = ""
+    values: dict[str, Any] = {}
+    uncertainties: dict[str, Any] = {}
+
+
 class ConventionsSpec(Strict):
     preset: conventions.Preset | None = None
     propagation: conventions.Propagation | None = None
@@ -238,4 +263,6 @@ class WorksheetSpec(Strict):
     plots: dict[str, Any] = {}
     instruments: dict[str, Any] = {}
     sections: dict[str, Any] = {}
+    rubric: Annotated[dict[str, Any], Field(max_length=100)] = {}
+    sample: SampleSpec = SampleSpec()
     correlations: Annotated[list[Any], Field(max_length=500)] = []

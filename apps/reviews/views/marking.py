@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.db.models import Count, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -7,8 +6,6 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from apps.accounts.web import RefusedError, Request, download
 from apps.analysis.report.pdf import report_as_pdf
-from apps.courses.models import Role
-from apps.courses.selectors import membership_or_404
 from apps.datasets.selectors import instructor_sheet, photographs_in
 from apps.experiments.selectors import assignment_or_404
 from apps.results.answers import questions_of
@@ -17,22 +14,6 @@ from apps.results.selectors import frozen_report, submission_or_404
 from apps.reviews import selectors, services
 from apps.reviews.forms import MarkForm
 from apps.reviews.models import Review
-
-
-@require_GET
-def course(request: Request, course_id: int) -> HttpResponse:
-    member = membership_or_404(request.user, course_id)
-    if not member.is_staff:
-        return render(
-            request, "reviews/course_student.html", {"member": member, "rows": selectors.progress_of_member(member)}
-        )
-    assignments = member.course.assignments.select_related("version").annotate(
-        submitted=Count("sheets", Q(sheets__is_frozen=True), distinct=True),
-        marked=Count("sheets", Q(sheets__submissions__review__isnull=False), distinct=True),
-    )
-    students = member.course.memberships.filter(role=Role.STUDENT).count()
-    context = {"member": member, "assignments": assignments.order_by("due_at", "pk"), "students": students}
-    return render(request, "reviews/course_staff.html", context)
 
 
 @require_GET

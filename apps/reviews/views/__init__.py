@@ -1,0 +1,1 @@
+"""The course's page, the queue, marking and the gradebook."""
