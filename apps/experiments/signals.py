@@ -1,4 +1,4 @@
-"""How the apps above this one hear of changes, since imports only run downward. Both are sent inside the transaction."""
+"""How the apps above this one hear of changes, since imports only run downward. Both are sent in the transaction."""
 
 from django.dispatch import Signal
 
