@@ -17,6 +17,9 @@ from apps.datasets.cells import Address, Write
 from apps.datasets.services import save_cells
 from apps.experiments.library import library_source
 from apps.experiments.services import assign_experiment
+from apps.reviews.models import Review
+from apps.reviews.rubric import points_for, rubric_of
+from apps.reviews.services import Marking, release, save_marking
 
 PASSWORD = "a long test password"
 JULY = {"s": "11,40", "people.a": ["1,73"], "people.o": ["0,71"]}
@@ -66,6 +69,15 @@ def enter(sheet, part="value", author=None, **texts):
 def post_edit(client, sheet, author, *writes, key=None):
     body = {"key": str(key or uuid.uuid4()), "user": author.pk, "writes": writes}
     return client.post(reverse("sheet-edits", args=[sheet.pk]), body, content_type="application/json")
+
+
+def mark(submission, marker, released=True, share=1):
+    rubric = rubric_of(submission.sheet.assignment)
+    review, _conflicts = save_marking(
+        submission, marker, Marking({key: points_for(item, share) for key, item in rubric.items()})
+    )
+    if released:
+        release(Review.objects.filter(pk=review.pk), marker)
 
 
 def picture(size=(60, 40), file_format="JPEG", **options):

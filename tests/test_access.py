@@ -1,7 +1,5 @@
 """Every route, as every kind of visitor. A new route fails here until its readers and writers are listed."""
 
-from decimal import Decimal
-
 import pytest
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
@@ -10,7 +8,6 @@ from apps.accounts.models import Invitation
 from apps.accounts.services import invite
 from apps.datasets.services import add_photograph, open_sheet
 from apps.results.services import submit_report
-from apps.reviews.services import mark_submission
 from tests import factories
 
 TEAM = {"owner", "partner"}
@@ -42,7 +39,10 @@ RULES = {
     "course": (COURSE, NOBODY),
     "course-settings": (INSTRUCTOR, INSTRUCTOR),
     "join-code": (STAFF, STAFF),
-    "people": (STAFF, STAFF),
+    "people": (STAFF, INSTRUCTOR),
+    "roster": (INSTRUCTOR, INSTRUCTOR),
+    "gradebook": (STAFF, NOBODY),
+    "gradebook-file": (STAFF, NOBODY),
     "person": (INSTRUCTOR, INSTRUCTOR),
     "team": (STUDENTS, STUDENTS),
     "create-team": (NOBODY, STUDENTS),
@@ -55,6 +55,16 @@ RULES = {
     "own-report": (COURSE, NOBODY),
     "class": (COURSE, NOBODY),
     "class-figure": (COURSE, NOBODY),
+    "compared-figure": (STAFF, NOBODY),
+    "class-control": (NOBODY, INSTRUCTOR),
+    "class-export": (STAFF, NOBODY),
+    "board": (STAFF, NOBODY),
+    "marks-control": (NOBODY, INSTRUCTOR),
+    "summary": (STAFF, INSTRUCTOR),
+    "all-reports": (STAFF, NOBODY),
+    "extension": (INSTRUCTOR, INSTRUCTOR),
+    "comments": (NOBODY, STAFF),
+    "own-mark": (NOBODY, STAFF),
     "sheet": (TEAM | STAFF, NOBODY),
     "sheet-edits": (NOBODY, TEAM),
     "sheet-changes": (TEAM | STAFF, NOBODY),
@@ -110,7 +120,7 @@ def arguments(lab):
     def submission():
         made = submit_report(lab.sheet, lab.owner)
         if not hasattr(made, "review"):
-            mark_submission(made, lab.instructor, Decimal(7), "Good")
+            factories.mark(made, lab.instructor)
         return made.pk
 
     def token():
@@ -123,6 +133,9 @@ def arguments(lab):
         "assignment_id": lambda: lab.assignment.pk,
         "sheet_id": lambda: lab.sheet.pk,
         "submission_id": submission,
+        "other_id": lambda: factories.assignment(lab.course).pk,
+        "team_id": lambda: lab.sheet.team_id,
+        "extension": lambda: "csv",
         "grid": lambda: "tables.people",
         "quantity": lambda: "H",
         "photograph_id": lambda: add_photograph(lab.sheet, lab.owner, "method", factories.picture()).pk,
@@ -137,9 +150,11 @@ def test_every_route_has_a_rule():
 
 @pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
 def test_only_those_who_may_get_in(lab, arguments, route):
-    arguments["name"] = lambda: {"class-figure": "teams-H_class.svg", "download": "data.xlsx"}.get(
-        route.name, "values-H.svg"
-    )
+    arguments["name"] = lambda: {
+        "class-figure": "teams-H_class.svg",
+        "compared-figure": "teams-H_class.svg",
+        "download": "data.xlsx",
+    }.get(route.name, "values-H.svg")
 
     def url():
         return reverse(route.name, kwargs={name: arguments[name]() for name in route.pattern.converters})

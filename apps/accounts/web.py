@@ -24,10 +24,14 @@ def absolute_url(request: HttpRequest, path: str) -> str:
     return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
 
 
-def download(content: bytes, media_type: str, title: str, extension: str) -> HttpResponse:
-    """A file named after people's text, of which only letters and digits reach the header."""
+def attachment(title: str, extension: str) -> dict[str, str]:
+    """The header for a file named after people's text, of which only letters and digits reach it."""
     name = f"{slugify(title, allow_unicode=True)[:80] or 'labsite'}.{extension}"
-    return HttpResponse(content, media_type, headers={"Content-Disposition": content_disposition_header(True, name)})
+    return {"Content-Disposition": content_disposition_header(True, name) or "attachment"}
+
+
+def download(content: bytes, media_type: str, title: str, extension: str) -> HttpResponse:
+    return HttpResponse(content, media_type, headers=attachment(title, extension))
 
 
 def whole_number(text: object) -> int:

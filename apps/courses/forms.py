@@ -124,6 +124,8 @@ class MemberForm(forms.Form):
     )
     team = TeamField(Team.objects.none(), label=_("Team"), required=False, empty_label=_("No team"))
 
+    alone = forms.BooleanField(label=_("Put them into a new team instead"), required=False)
+
     def __init__(self, course: Course, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.fields["team"].queryset = course.teams.prefetch_related("memberships")  # type: ignore[attr-defined]

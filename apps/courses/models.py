@@ -38,6 +38,10 @@ class Team(models.Model):
     number = models.PositiveIntegerField()
     code = models.CharField(max_length=16, unique=True, default=codes.new_code)
     is_settled = models.BooleanField(default=False)
+    # Such as a weekday or a method. Groups are compared on the class page.
+    group = models.CharField(max_length=60, blank=True)
+    # What the class list calls this team, so that those who join later find it.
+    listed_as = models.CharField(max_length=130, blank=True)
 
     class Meta:
         ordering = ["number"]
@@ -71,6 +75,7 @@ class Membership(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role, default=Role.STUDENT)
     team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="memberships")
+    student_id = models.CharField(max_length=60, blank=True)
 
     objects = MembershipManager()
 
@@ -88,3 +93,21 @@ class Membership(models.Model):
     @property
     def is_instructor(self) -> bool:
         return self.role == Role.INSTRUCTOR
+
+
+class Expected(models.Model):
+    """Someone on the class list who has not joined yet. Joining with this address takes over the rest."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="expected")
+    email = models.EmailField()
+    name = models.CharField(max_length=150, blank=True)
+    student_id = models.CharField(max_length=60, blank=True)
+    team = models.CharField(max_length=60, blank=True)
+    group = models.CharField(max_length=60, blank=True)
+
+    class Meta:
+        ordering = ["name", "email"]
+        constraints = [models.UniqueConstraint(fields=["course", "email"], name="one_listing_per_address")]
+
+    def __str__(self) -> str:
+        return self.name or self.email

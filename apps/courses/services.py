@@ -1,3 +1,6 @@
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
 from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
@@ -5,7 +8,8 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError
 from apps.courses import codes
-from apps.courses.models import Course, Membership, Role, Team
+from apps.courses.models import Course, Expected, Membership, Role, Team
+from apps.courses.roster import Listed
 
 
 @transaction.atomic
@@ -15,8 +19,58 @@ def create_course(instructor: User, course: Course) -> Course:
     return course
 
 
+@transaction.atomic
 def enrol(user: User, course: Course) -> Membership:
-    return Membership.objects.get_or_create(course=course, user=user)[0]
+    membership = Membership.objects.get_or_create(course=course, user=user)[0]
+    if expected := course.expected.filter(email=user.email).first():
+        _take_over(membership, expected)
+    return membership
+
+
+@transaction.atomic
+def import_roster(course: Course, students: Sequence[Listed]) -> None:
+    """Nobody is removed, and nobody who is in a team already is moved."""
+    members = {membership.user.email: membership for membership in course.memberships.all()}
+    for student in students:
+        details = {name: value for name, value in asdict(student).items() if value}
+        expected = Expected.objects.update_or_create(course=course, email=student.email, defaults=details)[0]
+        if student.email in members:
+            _take_over(members[student.email], expected)
+
+
+def forget_expected(course: Course) -> None:
+    course.expected.all().delete()
+
+
+@transaction.atomic
+def pair_up(course: Course) -> None:
+    """Puts the students who have no team into new teams, by name."""
+    Course.objects.select_for_update().get(pk=course.pk)
+    alone = list(course.memberships.filter(role=Role.STUDENT, team=None).order_by("user__name"))
+    for start in range(0, len(alone), course.team_size):
+        together = [membership.pk for membership in alone[start : start + course.team_size]]
+        Membership.objects.filter(pk__in=together).update(team=new_team(course))
+
+
+@transaction.atomic
+def new_team(course: Course, **details: str) -> Team:
+    Course.objects.select_for_update().get(pk=course.pk)
+    last = course.teams.aggregate(last=Max("number"))["last"] or 0
+    return Team.objects.create(course=course, number=last + 1, **details)
+
+
+def set_groups(course: Course, groups: Mapping[int, str]) -> None:
+    teams = list(course.teams.filter(pk__in=groups))
+    for team in teams:
+        team.group = groups[team.pk]
+    Team.objects.bulk_update(teams, ["group"])
+
+
+@transaction.atomic
+def remove_member(membership: Membership) -> None:
+    """Their team's work and submissions stay."""
+    change_role(membership, Role.STUDENT)
+    membership.delete()
 
 
 @transaction.atomic
@@ -34,8 +88,7 @@ def change_role(membership: Membership, role: str) -> None:
 def create_team(membership: Membership) -> Team:
     _lock(membership)
     if membership.team is None:
-        last = membership.course.teams.aggregate(last=Max("number"))["last"] or 0
-        membership.team = Team.objects.create(course=membership.course, number=last + 1)
+        membership.team = new_team(membership.course)
         membership.save()
     return membership.team
 
@@ -74,6 +127,17 @@ def place_in_team(membership: Membership, team: Team | None) -> None:
     _lock(membership)
     membership.team = None if membership.is_staff else team
     membership.save()
+
+
+def _take_over(membership: Membership, expected: Expected) -> None:
+    _lock(membership)
+    membership.student_id = expected.student_id or membership.student_id
+    if expected.team and membership.team is None and not membership.is_staff:
+        listed_as = f"{expected.group}/{expected.team}"
+        known = membership.course.teams.filter(listed_as=listed_as).first()
+        membership.team = known or new_team(membership.course, listed_as=listed_as, group=expected.group)
+    membership.save()
+    expected.delete()
 
 
 def _lock(membership: Membership) -> None:

@@ -3,7 +3,7 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
@@ -13,7 +13,7 @@ from apps.accounts.forms import SignUpForm
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError, Request, absolute_url
 from apps.courses import services
-from apps.courses.forms import CourseForm, JoinCodeForm, MemberForm, TeamCodeForm
+from apps.courses.forms import CourseForm, JoinCodeForm, TeamCodeForm
 from apps.courses.selectors import INSTRUCTORS, STAFF, STUDENTS, course_with_code, membership_or_404
 
 
@@ -68,29 +68,8 @@ def join_course(request: HttpRequest, code: str) -> HttpResponse:
             return redirect("course", course.pk)
     elif user := form.create_account(lambda user: services.enrol(user, course)):
         login(request, user)
-        return redirect("team", course.pk)
+        return redirect("course" if course.memberships.get(user=user).team else "team", course.pk)
     return render(request, "courses/sign_up.html", {"form": form, "course": course})
-
-
-def people(request: Request, course_id: int) -> HttpResponse:
-    member = membership_or_404(request.user, course_id, STAFF)
-    everyone = member.course.memberships.select_related("team").order_by("role", "team__number", "user__name")
-    return render(request, "courses/people.html", {"member": member, "everyone": everyone})
-
-
-def person(request: Request, course_id: int, membership_id: int) -> HttpResponse:
-    member = membership_or_404(request.user, course_id, INSTRUCTORS)
-    other = get_object_or_404(member.course.memberships, pk=membership_id)
-    form = MemberForm(member.course, request.POST or None)
-    form.initial = {"role": other.role, "team": other.team_id}
-    if form.is_valid():
-        try:
-            services.change_role(other, form.cleaned_data["role"])
-            services.place_in_team(other, form.cleaned_data["team"])
-            return redirect("course" if other == member else "people", course_id)
-        except RefusedError as refusal:
-            form.add_error("role", str(refusal))
-    return render(request, "courses/person.html", {"member": member, "other": other, "form": form})
 
 
 def team(request: Request, course_id: int) -> HttpResponse:

@@ -15,8 +15,11 @@ class Sheet(models.Model):
     team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="sheets")
     revision = models.PositiveIntegerField(default=0)
     is_frozen = models.BooleanField(default=False)
-    # Set by marking: from then on the team sees every result.
+    # Set when its mark is released: from then on the team sees every result.
     is_revealed = models.BooleanField(default=False)
+    extended_to = models.DateTimeField(null=True)
+    # Why the instructor left this team out of the class's result; empty if they did not.
+    excluded_because = models.CharField(max_length=500, blank=True)
 
     class Meta:
         constraints = [
@@ -97,3 +100,15 @@ class Photograph(models.Model):
     @property
     def key(self) -> str:
         return f"photo-{self.pk}"
+
+
+class FrozenClass(models.Model):
+    """While this exists, reports and the class page use it instead of the teams' present entries."""
+
+    assignment = models.OneToOneField(Assignment, models.CASCADE, related_name="frozen_class")
+    frozen_at = models.DateTimeField(auto_now_add=True)
+    # By sheet: {"cells": [[name, row, part, text]], "excluded": reason}.
+    rows = models.JSONField()
+
+    def __str__(self) -> str:
+        return str(self.assignment)

@@ -1,7 +1,5 @@
 from collections.abc import Collection
-from dataclasses import dataclass
 
-from django.db.models import Exists, OuterRef
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -63,29 +61,6 @@ def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:
 def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[tuple[str, int, str, str]]:
     cells = sheet.cells.filter(revision__gt=revision)
     return list((cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS))
-
-
-@dataclass(frozen=True)
-class ClassDataset:
-    """One row for each team: its sheet, and its own entries."""
-
-    sheets: list[Sheet]
-    teams: list[Entries]
-
-    def row_of(self, team_id: int | None) -> int | None:
-        return next((row for row, sheet in enumerate(self.sheets) if sheet.team_id == team_id), None)
-
-
-def class_dataset(assignment: Assignment) -> ClassDataset:
-    """In a fixed number of queries, however many teams there are."""
-    with_members = assignment.sheets.filter(Exists(Membership.objects.filter(team=OuterRef("team"))))
-    sheets = list(with_members.select_related("team").order_by("team__number"))
-    cells: dict[int, list[tuple[str, int, str, str]]] = {sheet.pk: [] for sheet in sheets}
-    stored = Cell.objects.filter(sheet__assignment=assignment).exclude(part=Part.TEXT)
-    for sheet_id, name, row, part, text in stored.values_list("sheet_id", *CELL_FIELDS):
-        if sheet_id in cells:
-            cells[sheet_id].append((name, row, part, text))
-    return ClassDataset(sheets, [entries_from(cells[sheet.pk]) for sheet in sheets])
 
 
 def stamp_of(sheet: Sheet) -> str:

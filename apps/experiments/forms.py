@@ -19,7 +19,10 @@ class AssignmentForm(forms.ModelForm):
         fields = ["due_at", "max_mark"]
         localized_fields = ["max_mark"]
         widgets = {"due_at": forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")}
-        help_texts = {"due_at": _("Later reports are still taken, and shown as late.")}
+        help_texts = {
+            "due_at": _("Later reports are still taken, and shown as late."),
+            "max_mark": _("Only for an experiment without a rubric."),
+        }
 
 
 class NewAssignmentForm(AssignmentForm):

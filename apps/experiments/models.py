@@ -49,6 +49,8 @@ class Assignment(models.Model):
         default=Decimal(10),
         validators=[MinValueValidator(Decimal("0.01"))],
     )
+    shows_class = models.BooleanField(default=True)
+    hides_names = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

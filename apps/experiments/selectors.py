@@ -1,9 +1,10 @@
 from collections.abc import Collection
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
-from apps.courses.models import Membership, Role
+from apps.courses.models import Course, Membership, Role
 from apps.courses.selectors import ANYONE, membership_or_404
 from apps.experiments.models import Assignment
 
@@ -13,3 +14,7 @@ def assignment_or_404(
 ) -> tuple[Assignment, Membership]:
     assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id)
     return assignment, membership_or_404(user, assignment.course_id, roles)
+
+
+def gradable(course: Course) -> QuerySet[Assignment]:
+    return course.assignments.select_related("version", "course")

@@ -54,3 +54,13 @@ def adopt_version(assignment: Assignment, source: str, by: User, renames: Mappin
 
 def _title_of(source: str) -> str:
     return compile_worksheet(source).title.replace("\0", "") or _("Untitled experiment")
+
+
+def change_points(assignment: Assignment, by: User, points: Mapping[str, float]) -> None:
+    """Sets rubric items' points, as a new version of the worksheet if that changes anything."""
+    document = tomlkit.parse(normalised_text(assignment.version.source))
+    changed = {key: given for key, given in points.items() if given != assignment.worksheet.rubric[key].points}
+    for key, given in changed.items():
+        document["rubric"][key]["points"] = given
+    if changed:
+        adopt_version(assignment, tomlkit.dumps(document), by)

@@ -69,7 +69,4 @@ class Downloads:
         return output.getvalue()
 
     def _worksheet(self) -> bytes:
-        authors = (
-            self.analysis.worksheet.spec.authors if self.submission or not self.sheet.team else self.sheet.team.names
-        )
-        return as_toml(filled_worksheet(self.analysis, writing_of(self.sheet).texts, authors)).encode()
+        return as_toml(filled_worksheet(self.analysis, writing_of(self.sheet).texts, self.report.authors)).encode()

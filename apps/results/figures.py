@@ -15,9 +15,9 @@ from apps.analysis.report.blocks import Block, find_figure
 SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
-def figures_url(route: str, owner_id: int) -> str:
+def figures_url(route: str, *owner_ids: int) -> str:
     """The folder that a page's figures are served from."""
-    return reverse(route, args=[owner_id, "-"]).removesuffix("-")
+    return reverse(route, args=[*owner_ids, "-"]).removesuffix("-")
 
 
 def remember(folder: str, spec: FigureSpec) -> str:

@@ -37,7 +37,9 @@ class Submission(models.Model):
 
     @property
     def is_late(self) -> bool:
-        return self.submitted_at > self.sheet.assignment.due_at
+        """Handing in a revision makes nobody late."""
+        first = self.sheet.submissions.values_list("submitted_at", flat=True).earliest("number")
+        return first > (self.sheet.extended_to or self.sheet.assignment.due_at)
 
 
 class Attempt(models.Model):

@@ -1,6 +1,7 @@
-"""Every analysis that leaves here has been through `conceal`, with what its reader must not see."""
+"""Every analysis for a student has been through `conceal`, with what its reader must not see."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -8,14 +9,15 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.analysis.checking.concealing import conceal
-from apps.analysis.report.blocks import Block, Report, report_from_json
-from apps.analysis.report.builder import build_report, class_page_blocks
+from apps.analysis.report.blocks import Report, report_from_json
+from apps.analysis.report.builder import build_report
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Analysis, evaluate
 from apps.courses.models import Membership
+from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import class_dataset, entries_of, instructor_sheet, sheet_or_404, writing_of
+from apps.datasets.selectors import entries_of, instructor_sheet, sheet_or_404, writing_of
 from apps.experiments.models import Assignment
 from apps.results.answers import hidden_from
 from apps.results.models import Submission
@@ -28,20 +30,20 @@ def own_analysis(sheet: Sheet, hidden: Collection[str]) -> Analysis:
     return conceal(evaluate(sheet.assignment.worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
 
 
-def class_analysis(
-    assignment: Assignment, sheet: Sheet | None, hidden: Collection[str], with_names: bool = False
-) -> tuple[Analysis, Audience]:
+def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> tuple[Analysis, Audience]:
+    """As a team gets it: without names, and without the class while the instructor does not show it."""
+    if not assignment.shows_class:
+        return conceal(
+            evaluate(assignment.worksheet, entries_of(sheet, instructor_sheet(assignment))), hidden
+        ), Audience()
     dataset = class_dataset(assignment)
-    names = [str(other.team) for other in dataset.sheets] if with_names else None
-    analysis = evaluate(assignment.worksheet, entries_of(sheet, instructor_sheet(assignment)), dataset.teams)
-    return conceal(analysis, hidden), Audience(dataset.row_of(sheet.team_id) if sheet else None, names)
+    return conceal(evaluate_class(assignment, dataset, sheet), hidden), Audience(dataset.row_of(sheet))
 
 
-def class_page(assignment: Assignment, member: Membership) -> list[Block]:
-    sheet = assignment.sheets.filter(team=member.team).first() if member.team else None
-    return class_page_blocks(
-        *class_analysis(assignment, sheet, hidden_from(member, assignment, sheet), member.is_staff)
-    )
+def evaluate_class(assignment: Assignment, dataset: ClassDataset, sheet: Sheet | None = None) -> Analysis:
+    """With nothing concealed, so for staff alone."""
+    entries = {**entries_of(sheet, instructor_sheet(assignment)), **dataset.exclusions}
+    return evaluate(assignment.worksheet, entries, dataset.teams)
 
 
 def report_of(sheet: Sheet, analysis: Analysis, audience: Audience, writing: Writing, status: str) -> Report:
@@ -52,12 +54,17 @@ def report_of(sheet: Sheet, analysis: Analysis, audience: Audience, writing: Wri
 def draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report]:
     analysis, audience = class_analysis(sheet.assignment, sheet, hidden_from(member, sheet.assignment, sheet))
     writing = writing_of(sheet)
-    return analysis, writing, report_of(sheet, analysis, audience, writing, _("Draft"))
+    return analysis, writing, _for_reader(report_of(sheet, analysis, audience, writing, _("Draft")), sheet, member)
 
 
 def frozen_report(submission: Submission, member: Membership) -> Report:
     may_see_all = member.is_staff or submission.sheet.is_revealed
-    return report_from_json(submission.report if may_see_all else submission.concealed_report or submission.report)
+    report = report_from_json(submission.report if may_see_all else submission.concealed_report or submission.report)
+    return _for_reader(report, submission.sheet, member)
+
+
+def _for_reader(report: Report, sheet: Sheet, member: Membership) -> Report:
+    return replace(report, authors=[str(sheet.team)]) if member.is_staff and sheet.assignment.hides_names else report
 
 
 def submissions() -> QuerySet[Submission]:

@@ -1,7 +1,6 @@
 """Loading the demonstration course, through the same services that the pages use."""
 
 from datetime import timedelta
-from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
@@ -14,17 +13,21 @@ from apps.datasets.models import Sheet
 from apps.datasets.services import open_sheet, save_cells
 from apps.experiments.library import library_source
 from apps.experiments.services import assign_experiment
+from apps.results.models import Submission
 from apps.results.services import submit_report
-from apps.reviews.services import mark_submission
+from apps.reviews.models import Review
+from apps.reviews.proposals import proposals_for
+from apps.reviews.rubric import points_for, rubric_of
+from apps.reviews.services import Marking, add_comment, release, save_marking
 from labsite.demo.accounts import INSTRUCTOR, PASSWORD, STUDENT
-from labsite.demo.simulation import Readings, set_square_table, simulated_pairs
+from labsite.demo.simulation import Readings, lab_in_progress, set_square_table, simulated_pairs
 
-PAIRS, SUBMITTED, MARKED = 29, 6, 2
+PAIRS, SUBMITTED, MARKED = 29, 12, 3
 TEXTS = {
     "method": "*Simulated report.* We measured each other’s height $a$ and shadow $o$, then the column’s shadow $s$. "
     "The triangles are similar, so $H = \\frac{a}{o}\\,s$.",
     "discussion": "Our own shadows are short, so their error of 1.5 cm weighs most. A lower sun would help.",
-    "conclusion": "A tape and the sun give the column’s height to about 2 %.",
+    "conclusion": "A tape and the sun give the column’s height to about 2 %: {{H}}.",
 }
 
 
@@ -40,20 +43,32 @@ def load_demo() -> None:
         for name in ("column-person", "column-set-square")
     )
     _enter(open_sheet(square, None), instructor, set_square_table())
-    for number, (with_person, with_square) in enumerate(simulated_pairs(PAIRS), 1):
+    with_person, with_square = (list(readings) for readings in zip(*simulated_pairs(PAIRS), strict=True))
+    for number, (own, in_progress) in enumerate(zip(with_person, lab_in_progress(with_square), strict=True), 1):
         first, second = (_student(course, f"demo-{number}{x}@demo.example", f"Demo student {number}{x}") for x in "ab")
         team = courses.create_team(first)
         courses.join_team(second, team.code)
         texts = {Address(key, 0, Part.TEXT): text for key, text in TEXTS.items() if number <= SUBMITTED}
-        _enter(open_sheet(person, team), first.user, with_person | texts)
-        _enter(open_sheet(square, team), second.user, with_square)
+        _enter(open_sheet(person, team), first.user, own | texts)
+        _enter(open_sheet(square, team), second.user, in_progress)
+    courses.set_groups(course, {team.pk: "Morning" if team.number % 2 else "Afternoon" for team in course.teams.all()})
     for number, sheet in enumerate(person.sheets.order_by("pk")[:SUBMITTED]):
         submission = submit_report(sheet, Membership.objects.filter(team=sheet.team).earliest("pk").user)
         if number < MARKED:
-            mark_submission(
-                submission, instructor, Decimal(8 + number), "Simulated mark. Clear, and the budget is well used."
-            )
+            _mark(submission, instructor, share=0.5 + number % 3 / 4)
+    release(Review.objects.filter(submission__sheet__team__number=1), instructor)
     courses.create_team(_student(course, STUDENT, "Demo student", PASSWORD))
+
+
+def _mark(submission: Submission, marker: User, share: float) -> None:
+    """Confirms what is proposed, and gives that share of every other item."""
+    rubric = rubric_of(submission.sheet.assignment)
+    proposals = proposals_for(submission, rubric)
+    points = {
+        key: points_for(item, proposals[key].share if key in proposals else share) for key, item in rubric.items()
+    }
+    save_marking(submission, marker, Marking(points, "Simulated mark. Clear, and the budget is well used."))
+    add_comment(submission, marker, "sections.discussion", "How much lower would the sun have to be?", keep=True)
 
 
 def _student(course: Course, email: str, name: str, password: str | None = None) -> Membership:

@@ -9,6 +9,8 @@ HEIGHT = 30.0
 # Measured by C. Safont, Materials Matemàtics 2011, no. 2: minutes after 13:00, and the set square's shadow in cm.
 MINUTES = list(range(5, 55, 5))
 SHADOWS = [10.9, 10.7, 10.6, 10.4, 10.2, 10.1, 10.1, 9.9, 9.9, 9.8]
+# The teams, by number, whose set-square readings get a blunder or are not finished.
+IN_CENTIMETRES, OUTLIER, MISTYPED, COPIED, UNFINISHED = 4, 9, 22, (12, 13, 14, 15, 16), (26, 28, 29)
 Readings = dict[Address, str]
 
 
@@ -36,3 +38,17 @@ def simulated_pairs(count: int) -> list[tuple[Readings, Readings]]:
             (with_person, {Address("t"): f"13:{second:02}", Address("s"): measured(HEIGHT / sun(second), 0.125)})
         )
     return pairs
+
+
+def lab_in_progress(pairs: list[Readings]) -> list[Readings]:
+    """The set-square lab half an hour in, with blunders planted for the board to find."""
+    time, shadow = Address("t"), Address("s")
+    planted = [dict(readings) for readings in pairs]
+    planted[IN_CENTIMETRES - 1][shadow] = planted[IN_CENTIMETRES - 1][shadow].replace(".", "")
+    planted[OUTLIER - 1][shadow] = f"{float(planted[OUTLIER - 1][shadow]) + 2:.2f}"
+    for number in COPIED:
+        planted[number - 1] = pairs[COPIED[0] - 1]
+    planted[MISTYPED - 1][time] = planted[MISTYPED - 1][time].replace(":", ".")
+    for number in UNFINISHED:
+        del planted[number - 1][shadow]
+    return planted

@@ -99,11 +99,14 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
     expect(desk.get_by_role("listitem").filter(has_text="Anna Student")).to_contain_text("Submitted")
     press(desk, "Mark the next report")
     expect(desk.locator("#result-H")).to_contain_text("27.78 ± 0.67")
-    desk.get_by_label("Mark, out of 10").fill("8,5")
-    desk.get_by_label("Comment for the team").fill("Measure in March next time.")
-    press(desk, "Save the mark")
+    desk.locator("#rubric [data-highest]").last.fill("0,5")
+    press(desk, "Full points for the rest")
+    mark = desk.locator("#total").inner_text()
+    desk.get_by_label("Comment on the whole").fill("Measure in March next time.")
+    press(desk, "Save and release")
+    expect(desk.get_by_text("Team 1 can now see its mark.")).to_be_visible()
     phone.reload()
-    expect(phone.locator(".mark")).to_contain_text("8.5")
+    expect(phone.locator(".mark")).to_contain_text(f"{mark} / 10")
     expect(phone.get_by_text("Measure in March next time.")).to_be_visible()
 
     # 7. Both download the PDF.

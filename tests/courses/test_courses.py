@@ -4,7 +4,7 @@ from django.urls import reverse
 from apps.accounts.web import RefusedError
 from apps.courses import services
 from apps.courses.models import Role
-from apps.datasets.selectors import class_dataset
+from apps.datasets.classroom import class_dataset
 from apps.results.services import submit_report
 from tests import factories
 

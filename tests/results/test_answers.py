@@ -1,7 +1,6 @@
 import io
 import re
 import zipfile
-from decimal import Decimal
 
 import pytest
 from django.urls import reverse
@@ -9,7 +8,6 @@ from django.urls import reverse
 from apps.datasets.services import open_sheet
 from apps.experiments.services import choose_reveals
 from apps.results.services import submit_report
-from apps.reviews.services import mark_submission
 from tests import factories
 from tests.factories import JULY, pdf_text, text_of
 
@@ -86,7 +84,9 @@ def test_a_withheld_result_gets_no_verdict_until_it_is_marked(checked, client_of
     shown = everything_shown(client, checked.sheet)
     assert (gives_the_height_away(shown), "independent errors add" in shown) == ([], False)
     assert "It is 27.9 ± 0.97 m" in shown
-    mark_submission(submission, checked.instructor, Decimal(5), "")
+    factories.mark(submission, checked.instructor, released=False)
+    assert gives_the_height_away(everything_shown(client, checked.sheet)) == []
+    factories.mark(submission, checked.instructor)
     shown = everything_shown(client, checked.sheet)
     assert "It is 27.78 ± 0.67 m" in shown
     assert "independent errors add" in shown

@@ -7,6 +7,7 @@ from django.urls import reverse
 from apps.datasets.services import open_sheet
 from apps.experiments.library import library_source
 from apps.results.selectors import class_analysis
+from apps.results.services import submit_report
 from labsite.demo.simulation import MINUTES, SHADOWS
 from tests import factories
 from tests.factories import JULY, text_of
@@ -68,13 +69,93 @@ def test_one_teams_bad_entry_never_breaks_the_pages(lab, client_of, entry):
     assert client.post(reverse("submit", args=[lab.sheet.pk])).status_code == 302
 
 
-@pytest.mark.parametrize("route", ["class", "assignment"])
+@pytest.mark.parametrize("route", ["class", "assignment", "board"])
 def test_more_teams_take_no_more_queries(lab, client_of, route):
     client, counts = client_of(lab.instructor), []
     for _round in range(2):
         for _team in range(4):
-            factories.enter(open_sheet(lab.assignment, factories.team(lab.course, "A", "B")[0].team), **JULY)
+            sheet = open_sheet(lab.assignment, factories.team(lab.course, "A", "B")[0].team)
+            factories.enter(sheet, **JULY)
+            factories.mark(submit_report(sheet, lab.owner), lab.instructor)
         with CaptureQueriesContext(connection) as queries:
-            client.get(reverse(route, args=[lab.assignment.pk]))
+            client.get(reverse(route, args=[lab.assignment.pk]), {"names": ""})
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def control(client, lab, action, **fields):
+    return client.post(reverse("class-control", args=[lab.assignment.pk]), {"action": action} | fields, follow=True)
+
+
+@pytest.fixture
+def six_teams(lab):
+    """The pair finds 27.78 m; the classmate typed centimetres."""
+    factories.enter(lab.sheet, **JULY)
+    factories.enter(lab.other_sheet, **{"s": "1210", "people.a": "1.8", "people.o": "0.73"})
+    for shadow, height in (("12.0", "1.70"), ("12.2", "1.72"), ("12.5", "1.74"), ("11.9", "1.76")):
+        sheet = open_sheet(lab.assignment, factories.team(lab.course, "Someone")[0].team)
+        factories.enter(sheet, **{"s": shadow, "people.a": height, "people.o": f"{float(height) / 2.45:.3f}"})
+    return lab
+
+
+def test_a_blunder_is_flagged_and_excluded_with_a_reason_that_everyone_sees(six_teams, client_of):
+    lab, url = six_teams, reverse("class", args=[six_teams.assignment.pk])
+    client = client_of(lab.instructor)
+    assert "1210 m is about 100 times" in text_of(client.get(url))
+    assert "Give a reason" in control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason=" ").text
+    control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason="Typed in centimetres")
+    assert class_analysis(lab.assignment, None, ())[0].quantities["H_class"].reduction.account.summary.n == 5
+    assert client.get(reverse("class-export", args=[lab.assignment.pk, "csv"])).text.count("Typed in centimetres") == 1
+    client = client_of(lab.owner)
+    assert "excluded no. 6: Typed in centimetres" in text_of(client.get(url))
+    assert "Typed in centimetres" in factories.pdf_text(client.get(reverse("draft-pdf", args=[lab.sheet.pk])).content)
+
+
+def test_the_board_shows_progress_and_who_needs_help_without_names(six_teams, client_of):
+    lab = six_teams
+    factories.team(lab.course, "Late Comer")
+    factories.enter(lab.sheet, **{"people.a": ["1,73", "tall"]})
+    page = client_of(lab.assistant).get(reverse("board", args=[lab.assignment.pk]))
+    first, second, *_others, last = page.context["board"].tiles
+    assert (first.progress, first.needs, first.result) == (80, ("An entry has an error",), "27.78 ± 0.67\u00a0m")
+    assert (second.needs, last.progress) == (("Wrong unit?",), 0)
+    assert "Olga" not in page.text
+
+
+def test_the_instructor_decides_when_students_see_the_class(six_teams, client_of):
+    lab = six_teams
+    control(client_of(lab.instructor), lab, "hide")
+    client = client_of(lab.owner)
+    shown = [
+        client.get(reverse(route, args=[pk])).text
+        for route, pk in (("class", lab.assignment.pk), ("submit", lab.sheet.pk))
+    ]
+    shown.append(client.get(reverse("download", args=[lab.sheet.pk, "worksheet.toml"])).text)
+    assert not any(words in text for text in shown for words in ("Standard deviation", "teams-H_class", "2983."))
+    assert client.get(reverse("class-figure", args=[lab.assignment.pk, "teams-H_class.svg"])).status_code == 404
+
+
+def test_frozen_class_data_stay_while_the_board_moves_on(six_teams, client_of):
+    lab, client = six_teams, client_of(six_teams.instructor)
+
+    def pooled():
+        return class_analysis(lab.assignment, None, ())[0].quantities["H_class"].value
+
+    control(client, lab, "freeze")
+    before = pooled()
+    factories.enter(lab.other_sheet, s="12.1")
+    assert pooled() == before
+    assert not client.get(reverse("board", args=[lab.assignment.pk])).context["board"].tiles[1].needs
+    control(client, lab, "unfreeze")
+    assert pooled() == pytest.approx(before - 1.8 / 0.73 * (1210 - 12.1) / 6)
+
+
+def test_two_methods_are_compared(lab, client_of):
+    source = 'format = 1\n[quantities]\nH = { unit = "%s", u = 0.001 }\nall = { formula = "mean(class.H)" }'
+    made = [factories.assignment(lab.course, source % unit) for unit in ("m", "cm")]
+    for assignment, values in zip(made, (("10", "12"), ("1400", "1800")), strict=True):
+        for team, value in zip((lab.sheet.team, lab.other_sheet.team), values, strict=True):
+            factories.enter(open_sheet(assignment, team), H=value)
+    page = client_of(lab.instructor).get(reverse("class", args=[made[0].pk]), {"compare": made[1].pk})
+    # 11 ± 1 against 16 ± 2.
+    assert f"z = {5 / 5**0.5:.2f}" in text_of(page)

@@ -16,7 +16,7 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, Measurable, QuantityDefinition, TableDefinition
+from apps.analysis.worksheet.definitions import CLASS, Measurable, QuantityDefinition, Reach, TableDefinition
 from apps.analysis.worksheet.entries import entry_for, is_blank
 
 Cell = str | float | None
@@ -35,16 +35,18 @@ def data_tables(analysis: Analysis) -> dict[str, Rows]:
     return tables
 
 
-def as_csv(rows: Rows) -> bytes:
+def as_csv(rows: Rows, mark: str | None = None) -> bytes:
     """With a byte-order mark, and with semicolons beside a decimal comma, as spreadsheets expect."""
-    mark, output = decimal_mark(), io.StringIO()
+    point, output = mark or decimal_mark(), io.StringIO()
 
     def written(cell: Cell) -> str:
         if isinstance(cell, str):
             return f"'{cell}" if re.match(r"\s*[=+\-@＝＋－＠]|[\t\r]", cell) else cell
-        return f"{cell:.15g}".replace(".", mark) if cell is not None and math.isfinite(cell) else ""
+        return f"{cell:.15g}".replace(".", point) if cell is not None and math.isfinite(cell) else ""
 
-    csv.writer(output, delimiter=";" if mark == "," else ",").writerows([written(cell) for cell in row] for row in rows)
+    csv.writer(output, delimiter=";" if point == "," else ",").writerows(
+        [written(cell) for cell in row] for row in rows
+    )
     return output.getvalue().encode("utf-8-sig")
 
 
@@ -126,3 +128,17 @@ def _as_read(definition: Measurable, cell: object) -> Cell:
         return None if is_blank(cell) else _shown(definition, read_value(cell, definition.unit, definition.clock).value)
     except AnalysisError:
         return str(cell)
+
+
+def class_rows(analysis: Analysis, teams: Sequence[Sequence[str]], team_headings: Sequence[str]) -> Rows:
+    """A row for each team: what `teams` says of it, then each of its quantities with its whole uncertainty."""
+    own = [quantity for quantity in analysis.worksheet.quantities.values() if quantity.reach == Reach.TEAM]
+    headings = [heading(quantity, of_uncertainty) for quantity in own for of_uncertainty in (False, True)]
+    rows: Rows = [[*team_headings, *headings, _("Excluded because")]]
+    for row, (described, team) in enumerate(zip(teams, analysis.teams, strict=True)):
+        cells: list[Cell] = [*described]
+        for quantity in own:
+            result = team.quantities.get(quantity.name)
+            cells += [_shown(quantity, result.value), result.u] if result else [None, None]
+        rows.append([*cells, analysis.tables[CLASS].excluded.get(row)])
+    return rows

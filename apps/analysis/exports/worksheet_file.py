@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from apps.analysis.report.classroom import pooled_columns
+from apps.analysis.classroom.pooled import pooled_columns
 from apps.analysis.report.sections import sections_of
 from apps.analysis.uncertainty.combining import by_basis, degrees_of_freedom, loadings, uncertainty
 from apps.analysis.uncertainty.number import Uncertain

@@ -10,7 +10,7 @@ from pydantic import Field, TypeAdapter
 from apps.analysis.figures.specs import FigureSpec
 from apps.analysis.markup.elements import Element, Rich
 
-Tone = Literal["plain", "note", "good", "warning", "error"]
+Tone = Literal["plain", "note", "good", "warning", "error", "comment"]
 
 
 @dataclass(frozen=True)

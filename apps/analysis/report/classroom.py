@@ -2,31 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from apps.analysis.arrays import Array
+from apps.analysis.classroom.pooled import pool, pooled_columns
 from apps.analysis.figures.specs import ErrorBar, ErrorBars
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, sentence
-from apps.analysis.numbers.display import ABSENT, show_number
+from apps.analysis.numbers.display import ABSENT
 from apps.analysis.report import plots
 from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.fits import fit_blocks
 from apps.analysis.report.phrases import (
-    at_precision,
     paragraph,
-    percent_of_confidence,
     symbol,
-    uncertainty_text,
-    working_value,
 )
+from apps.analysis.report.pooled import comparison_blocks, pooled_statistics
 from apps.analysis.report.quantities import averaged_column, quantity_result
 from apps.analysis.report.tables import cell_text, column_heading
-from apps.analysis.statistics.distributions import coverage_factor
-from apps.analysis.statistics.sample import summarise
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition, Reach, Worksheet
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition, Reach
 
 MOST_COLUMNS = 6
 
@@ -37,12 +33,7 @@ class Audience:
 
     own: int | None = None
     names: Sequence[str] | None = None
-
-
-def pooled_columns(worksheet: Worksheet) -> list[ColumnDefinition]:
-    """The columns of the class table that a formula, a fit or a plot uses."""
-    needed = {key for definition in worksheet.definitions.values() for key in definition.needs}
-    return [column for column in worksheet.columns_of(CLASS) if column.pools and column.key in needed]
+    groups: Sequence[str] = ()
 
 
 def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
@@ -57,7 +48,7 @@ def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
         if fit.reach == Reach.CLASS:
             blocks += fit_blocks(analysis, fit)
     figures = (plots.scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
-    return blocks + [figure for figure in figures if figure]
+    return [*blocks, *filter(None, figures), *_exclusions(analysis, audience)]
 
 
 def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
@@ -74,8 +65,10 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
                 [cell_text(analysis, quantity, result.value, result.u) if result else ABSENT]
                 for quantity, result in zip(shown, results, strict=True)
             ]
-            name = audience.names[row] if audience.names else _("Your team") if row == audience.own else ""
-            lines.append(Row([[f"{place}. {name}"], *cells], "strong" if row == audience.own else "plain"))
+            style: Any = (
+                "struck" if row in analysis.tables[CLASS].excluded else "strong" if row == audience.own else "plain"
+            )
+            lines.append(Row([[f"{place}. {_name(audience, row)}"], *cells], style))
     header: list[Rich] = [[_("Team")], *map(column_heading, shown)]
     caption: Rich = [_("The class dataset: one row for each team, in order of result.")]
     return [Table(CLASS, caption, header, lines, "l" + "r" * len(shown))] if lines else []
@@ -95,65 +88,64 @@ def _ranked(analysis: Analysis) -> list[int]:
 def _pooled(
     analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition, audience: Audience
 ) -> list[Block]:
-    result, found = analysis.quantities[quantity.name], analysis.comparisons.get(quantity.name)
-    values = analysis.tables[CLASS].kept(analysis.columns[column.name]).value
-    values = values[~np.isnan(values)]
-    same_unit = column.unit.conversion_to(quantity.unit) == (1, 0)
+    result, found, pooled = (
+        analysis.quantities[quantity.name],
+        analysis.comparisons.get(quantity.name),
+        pool(analysis, column),
+    )
+    if pooled is None:
+        return []
+    same_unit, excluded = column.unit.conversion_to(quantity.unit) == (1, 0), analysis.tables[CLASS].excluded
     reference = plots.level_of(_("Reference"), found.reference) if found and same_unit else None
+    values, reach = analysis.columns[column.name].value, 2 * np.ptp(pooled.values)
     bars = [
-        ErrorBar(str(place), own.value, own.u, "own" if row == audience.own else "plain")
+        ErrorBar(
+            str(place), own.value, own.u, "excluded" if row in excluded else "own" if row == audience.own else "plain"
+        )
         for place, row in enumerate(_ranked(analysis), 1)
-        if (own := analysis.teams[row].quantities.get(column.pools or "")) and np.isfinite(own.u)
+        if (own := analysis.teams[row].quantities.get(column.symbol)) and not np.isnan(values[row])
+        # An excluded blunder must not squeeze all the others into one line.
+        if row not in excluded or abs(own.value - pooled.summary.mean) <= reach
     ]
-    pooled = plots.level_of(_("Class"), result) if same_unit else None
+    level = plots.level_of(_("Class"), result) if same_unit else None
     spec = ErrorBars(
-        _("Teams, in order of their result"), plots.axis_of(column), bars, pooled, reference, _("Your team")
+        _("Teams, in order of their result"), plots.axis_of(column), bars, level, reference, _("Your team")
     )
     caption = _("Each team’s {name} with its error bar. The band is the class result with its uncertainty.")
-    blocks: list[Block] = [*_statistics(analysis, quantity, column, values)]
-    blocks.append(plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column.symbol)), spec))
-    histogram = plots.histogram_figure(f"histogram-{quantity.name}", column, values, _("Teams"), reference)
-    return [*blocks, histogram] if histogram else blocks
-
-
-def _statistics(
-    analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition, values: Array
-) -> list[Block]:
-    result, summary, unit = analysis.quantities[quantity.name], summarise(values), column.unit.label
-    if summary.sem is None:
-        return [paragraph(_("Only one team has a result so far, so there is no scatter to show."), tone="note")]
-    confidence = percent_of_confidence(result)
-    k = coverage_factor(result.conventions.confidence, summary.n - 1)
-    lines = [
-        (_("Teams with a result, n"), str(summary.n)),
-        (_("Mean"), working_value(summary.mean, summary.sem, column.unit)),
-        (_("Standard deviation, s"), show_number(summary.sd, 3, unit)),
-        (_("Error of the mean, s/√n"), show_number(summary.sem, 3, unit)),
-        (
-            _("{confidence} t interval from the scatter alone (t = {t})").format(
-                confidence=confidence, t=show_number(k, 3)
-            ),
-            "± " + show_number(k * summary.sem, 3, unit),
-        ),
+    if len(bars) < np.count_nonzero(~np.isnan(values)):
+        caption += " " + _("Excluded teams that lie far off are not drawn.")
+    figures = [
+        plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column.symbol)), spec),
+        plots.histogram_figure(f"histogram-{quantity.name}", column, pooled.values, _("Teams"), reference),
     ]
-    if shared := getattr(result.reduction and result.reduction.account, "shared", 0):
-        lines.append((_("Error that all teams share"), show_number(shared, 3, unit)))
-    lines.append((_("Uncertainty of the class result"), uncertainty_text(result.u, result)))
-    if not result.is_limit:
-        low, high = (at_precision(result.value + sign * result.expanded, result, result.expanded) for sign in (-1, 1))
-        lines.append(
-            (
-                _("Its {confidence} interval").format(confidence=confidence),
-                _("{low} to {high}").format(low=low.removesuffix(f"\u00a0{result.unit.label}"), high=high),
-            )
-        )
-    caption = sentence(_("The class’s values of {name}, pooled."), name=symbol(column.symbol))
     return [
-        Table(
-            f"pooled-{quantity.name}",
-            caption,
-            [[_("Statistic")], [_("Value")]],
-            [Row([[a], [b]]) for a, b in lines],
-            "lr",
-        )
+        *filter(None, figures),
+        *pooled_statistics(quantity.name, column, pooled),
+        *_groups(analysis, column, audience),
     ]
+
+
+def _groups(analysis: Analysis, column: ColumnDefinition, audience: Audience) -> list[Block]:
+    """From one evaluation, so that what the groups share cancels in their difference."""
+    rows = {
+        name: [row for row, own in enumerate(audience.groups) if own == name]
+        for name in sorted(set(audience.groups) - {""})
+    }
+    results = {name: (pooled.mean, pooled.summary.n) for name in rows if (pooled := pool(analysis, column, rows[name]))}
+    return comparison_blocks(f"groups-{column.symbol}", column, results) if len(results) > 1 else []
+
+
+def _exclusions(analysis: Analysis, audience: Audience) -> list[Block]:
+    excluded, text = analysis.tables[CLASS].excluded, _("The instructor excluded {team}: {reason}")
+    return [
+        paragraph(
+            text.format(team=_name(audience, row) or _("no. {place}").format(place=place), reason=excluded[row]),
+            tone="note",
+        )
+        for place, row in enumerate(_ranked(analysis), 1)
+        if row in excluded
+    ]
+
+
+def _name(audience: Audience, row: int) -> str:
+    return audience.names[row] if audience.names else _("Your team") if row == audience.own else ""

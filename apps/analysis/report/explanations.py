@@ -20,6 +20,7 @@ from apps.analysis.report.phrases import (
 from apps.analysis.statistics.columns import Consistency, MeanOfColumn
 from apps.analysis.statistics.comparison import Comparison
 from apps.analysis.statistics.readings import Readings
+from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.worksheet.results import Result
 
 
@@ -101,7 +102,7 @@ def monte_carlo(result: Result, simulation: MonteCarlo) -> Paragraph:
     return paragraph(interval, moments, _("That differs from the usual rule, so quote this interval."), tone="warning")
 
 
-def comparison(result: Result, found: Comparison) -> Paragraph:
+def comparison(result: Estimate, found: Comparison) -> Paragraph:
     reference = result_text(found.reference, exact_digits=15)
     difference = at_precision(found.discrepancy, result, found.u)
     if found.relative is not None:

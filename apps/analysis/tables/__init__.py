@@ -4,7 +4,7 @@ from apps.analysis.tables.bounds import LARGEST_FILE
 from apps.analysis.tables.converting import cells_for, describe_choice
 from apps.analysis.tables.mapping import propose_mapping
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn, ReadOptions
-from apps.analysis.tables.reading import read_file
+from apps.analysis.tables.reading import read_cells, read_file
 
 __all__ = [
     "LARGEST_FILE",
@@ -15,5 +15,6 @@ __all__ = [
     "cells_for",
     "describe_choice",
     "propose_mapping",
+    "read_cells",
     "read_file",
 ]

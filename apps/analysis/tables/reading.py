@@ -48,6 +48,15 @@ def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
     return DataFile(columns, notes, [sheet.name for sheet in sheets or ()], used, _preview(grid))
 
 
+def read_cells(content: bytes) -> tuple[Grid, list[str]]:
+    """A file's cells as text, with notes, for a table that holds no numbers. Of a workbook, its fullest sheet."""
+    bounds.check_size(len(content))
+    notes: list[str] = []
+    if is_workbook(content):
+        return max((sheet.grid() for sheet in read_sheets(content) if sheet.visible), key=len, default=[]), notes
+    return split(decode(content, None, notes)[0], None, notes)[0], notes
+
+
 def _choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> tuple[str, Grid]:
     """The one asked for, or the first with a table of numbers: a cover sheet has too few."""
     if name:

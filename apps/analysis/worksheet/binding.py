@@ -126,7 +126,9 @@ class Binder:
             case "mean":
                 number, account = columns.mean(column, origin, sample, self.linear)
             case "weighted_mean":
-                number, account = columns.weighted_mean(column, sample, self.linear)
+                number, account = columns.weighted_mean(
+                    self.state.tables[step.table].weighable(column), sample, self.linear
+                )
             case "sum":
                 number = column.weighted_sum(1.0 * ~np.isnan(column.value))
             case "midrange":

@@ -36,6 +36,8 @@ from apps.analysis.worksheet.running_fits import run_fit
 from apps.analysis.worksheet.state import Rows, State, Value
 
 CELL_PROBLEMS_PER_COLUMN = 50
+# A team's result beyond this would overflow the class's sums of squares, so its row stays empty.
+LARGEST_POOLED = 1e100
 
 
 def evaluate(worksheet: Worksheet, entries: Entries | None = None, teams: Sequence[Entries] | None = None) -> Analysis:
@@ -70,7 +72,7 @@ def _attempt(state: State, definition: Definition) -> None:
     if causes := sorted(state.blocked[key] for key in definition.needs if key in state.blocked):
         state.blocked[definition.key] = causes[0]
         if causes[0] == f"tables.{CLASS}" and isinstance(definition, QuantityDefinition | FitDefinition):
-            message = _("This needs the whole class’s data, which only the web site has.")
+            message = _("This needs the whole class’s data, which are not available here.")
             state.problems.append(Problem(definition.key, "warning", "no-class", message))
         return
     faults: list[AnalysisError] = []
@@ -165,7 +167,10 @@ def _add_class_table(state: State, teams: Sequence[State]) -> None:
     worksheet = state.worksheet
     names = [name for name, quantity in worksheet.quantities.items() if quantity.reach != Reach.CLASS]
     results = [{name: team.values[name].number for name in names if name in team.values} for team in teams]
-    usable = [{name: n for name, n in team.items() if math.isfinite(sum(n.terms.values()))} for team in results]
-    state.tables[CLASS] = Rows(len(teams), state.entries.get(f"tables.{CLASS}", Entry()).excluded)
+    usable = [
+        {name: n for name, n in team.items() if abs(n.value) + sum(map(abs, n.terms.values())) < LARGEST_POOLED}
+        for team in results
+    ]
+    state.tables[CLASS] = Rows(len(teams), state.entries.get(f"tables.{CLASS}", Entry()).excluded, is_class=True)
     for name, column in pool_teams(names, usable).items():
         state.values[f"{CLASS}.{name}"] = Value(column)

@@ -21,7 +21,7 @@ from apps.analysis.worksheet.state import State
 
 def run_fit(state: State, definition: FitDefinition) -> Fit:
     spec, rows = definition.spec, state.tables[definition.x.table]
-    x, y = (rows.kept(state.values[column.name].number) for column in (definition.x, definition.y))
+    x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
     if np.isnan(x.value + y.value).all():
         raise NotYetError(_("The fit is waiting for the table’s readings."))
     binder = Binder(state, definition)

@@ -10,6 +10,7 @@ from apps.analysis.limits import Meter
 from apps.analysis.problems import Problem
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.statistics.readings import Readings
+from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Sample
 from apps.analysis.worksheet.definitions import Worksheet
@@ -32,6 +33,7 @@ class Rows:
     length: int
     excluded: Mapping[int, str]
     sample: Sample = field(default_factory=Sample)
+    is_class: bool = False
 
     def kept(self, column: Uncertain) -> Uncertain:
         if not self.excluded:
@@ -39,6 +41,11 @@ class Rows:
         values = column.value.copy()
         values[[row for row in self.excluded if row < self.length]] = np.nan
         return Uncertain(values, column.terms)
+
+    def weighable(self, column: Uncertain) -> Uncertain:
+        """In the class, a team without an error bar among teams with one is left out, so that it breaks nothing."""
+        bars = uncertainty(column.row_errors()) if self.is_class else np.zeros(0)
+        return Uncertain(np.where(bars == 0, np.nan, column.value), column.terms) if (bars > 0).any() else column
 
 
 @dataclass

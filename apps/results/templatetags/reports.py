@@ -1,6 +1,7 @@
 """A report's blocks as HTML. Each kind has a template in templates/report/."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from django import template
@@ -11,6 +12,7 @@ from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE
 from apps.analysis.markup.elements import Element, Rich
 from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.numbers.display import ABSENT, show_exact
 from apps.analysis.report import phrases
 from apps.analysis.report.blocks import Block, Figure, Row, Table
 from apps.results.figures import remember
@@ -55,3 +57,8 @@ def aligned(table: Table, row: Row | None = None) -> list[tuple[Rich, str]]:
     return [
         (cell, ALIGNMENTS[side]) for cell, side in zip(row.cells if row else table.header, table.align, strict=True)
     ]
+
+
+@register.filter
+def points(number: Decimal | float | None) -> str:
+    return ABSENT if number in (None, "") else show_exact(float(number or 0))

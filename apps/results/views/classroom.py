@@ -1,25 +1,128 @@
-from django.http import HttpResponse
-from django.shortcuts import render
-from django.views.decorators.http import require_GET
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_GET, require_POST
 
-from apps.accounts.web import Request
-from apps.analysis.report.blocks import Table
-from apps.experiments.selectors import assignment_or_404
-from apps.results import selectors
+from apps.accounts.web import RefusedError, Request, download, whole_number
+from apps.analysis.exports.spreadsheets import as_csv, as_xlsx
+from apps.analysis.report.blocks import Block, Table
+from apps.courses.models import Membership
+from apps.courses.selectors import INSTRUCTORS, STAFF
+from apps.datasets import classroom as dataset
+from apps.datasets.models import FrozenClass, Sheet
+from apps.experiments.models import Assignment
+from apps.experiments.selectors import assignment_or_404, gradable
+from apps.results.board import live_board
+from apps.results.classroom import StaffView, blocks_for_team
+from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
+
+
+class _ExclusionForm(forms.Form):
+    reason = forms.CharField(max_length=500)
 
 
 @require_GET
 def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id)
-    figures = figures_url("class-figure", assignment_id)
-    pooled = selectors.class_page(assignment, member)
-    has_rows = any(isinstance(block, Table) for block in pooled)
-    context = {"member": member, "assignment": assignment, "pooled": pooled, "has_rows": has_rows, "figures": figures}
+    sheet, staff, other = _own_sheet(assignment, member), None, None
+    if member.is_staff:
+        staff, other = (
+            StaffView(assignment),
+            _others(assignment).filter(pk=whole_number(request.GET.get("compare"))).first(),
+        )
+    pooled = staff.blocks(other) if staff else blocks_for_team(assignment, sheet)
+    context = {
+        "member": member,
+        "assignment": assignment,
+        "sheet": sheet,
+        "staff": staff,
+        "other": other,
+        "others": _others(assignment),
+        "frozen": FrozenClass.objects.filter(assignment=assignment).defer("rows").first(),
+        "pooled": pooled,
+        "has_rows": any(isinstance(block, Table) for block in pooled),
+        "figures": figures_url("compared-figure", assignment_id, other.pk)
+        if other
+        else figures_url("class-figure", assignment_id),
+    }
     return render(request, "results/class.html", context)
 
 
 @require_GET
-def figure(request: Request, assignment_id: int, name: str) -> HttpResponse:
-    assignment, member = assignment_or_404(request.user, assignment_id)
-    return figure_response(request, name, lambda: selectors.class_page(assignment, member))
+def figure(request: Request, assignment_id: int, name: str, other_id: int | None = None) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, *([STAFF] if other_id else []))
+
+    def blocks() -> list[Block]:
+        if not member.is_staff:
+            return blocks_for_team(assignment, _own_sheet(assignment, member))
+        return StaffView(assignment).blocks(get_object_or_404(_others(assignment), pk=other_id) if other_id else None)
+
+    return figure_response(request, name, blocks)
+
+
+@require_POST
+def control(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, _member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    try:
+        match action := request.POST.get("action"):
+            case "show" | "hide":
+                dataset.show_class(assignment, action == "show")
+            case "freeze":
+                dataset.freeze_class(assignment)
+            case "unfreeze":
+                dataset.unfreeze_class(assignment)
+            case "exclude" | "include":
+                sheet = get_object_or_404(
+                    assignment.sheets.exclude(team=None), pk=whole_number(request.POST.get("sheet"))
+                )
+                form = _ExclusionForm(request.POST)
+                if action == "exclude" and not form.is_valid():
+                    raise RefusedError(_("Give a reason, of up to 500 characters. Everyone will see it."))
+                dataset.exclude_team(sheet, form.cleaned_data["reason"] if action == "exclude" else "")
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+    return redirect("class", assignment_id)
+
+
+@require_GET
+def export(request: Request, assignment_id: int, extension: str) -> HttpResponse:
+    assignment, _member = assignment_or_404(request.user, assignment_id, STAFF)
+    if extension not in ("csv", "xlsx"):
+        raise Http404
+    rows = StaffView(assignment).rows()
+    return download(
+        as_csv(rows) if extension == "csv" else as_xlsx({"class": rows}),
+        MEDIA_TYPES[extension],
+        str(assignment),
+        extension,
+    )
+
+
+@require_GET
+def board(request: Request, assignment_id: int) -> HttpResponse:
+    """On a projector, a result that teams must work out themselves would be given away, so it starts hidden."""
+    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
+    asks = any(quantity.spec.mode != "computed" for quantity in assignment.worksheet.quantities.values())
+    context = {
+        "member": member,
+        "assignment": assignment,
+        "board": live_board(assignment),
+        "names": "names" in request.GET,
+        "results": "results" in request.GET if "chosen" in request.GET else not asks,
+    }
+    if "tiles" in request.GET:
+        return JsonResponse({"html": render_to_string("results/board_tiles.html", context)})
+    return render(request, "results/board.html", context)
+
+
+def _own_sheet(assignment: Assignment, member: Membership) -> Sheet | None:
+    return assignment.sheets.filter(team=member.team).first() if member.team else None
+
+
+def _others(assignment: Assignment) -> QuerySet[Assignment]:
+    return gradable(assignment.course).exclude(pk=assignment.pk)

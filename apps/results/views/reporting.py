@@ -40,7 +40,12 @@ def write(request: Request, sheet_id: int) -> HttpResponse:
         (key, section, [photograph for photograph in photographs if photograph.section == key])
         for key, section in sections_of(sheet.assignment.worksheet).items()
     ]
-    return render(request, "results/write.html", context | {"sections": sections, "preview": _preview(sheet, member)})
+    return render(
+        request,
+        "results/write.html",
+        context
+        | {"sections": sections, "returned": selectors.latest_submission(sheet), "preview": _preview(sheet, member)},
+    )
 
 
 @require_GET

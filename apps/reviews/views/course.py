@@ -6,7 +6,7 @@ from django.views.decorators.http import require_GET
 from apps.accounts.web import Request
 from apps.courses.models import Role
 from apps.courses.selectors import membership_or_404
-from apps.reviews import selectors
+from apps.reviews import queue
 
 
 @require_GET
@@ -14,11 +14,11 @@ def course(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id)
     if not member.is_staff:
         return render(
-            request, "reviews/course_student.html", {"member": member, "rows": selectors.progress_of_member(member)}
+            request, "reviews/course_student.html", {"member": member, "rows": queue.progress_of_member(member)}
         )
     assignments = member.course.assignments.select_related("version").annotate(
         submitted=Count("sheets", Q(sheets__is_frozen=True), distinct=True),
-        marked=Count("sheets", Q(sheets__submissions__review__isnull=False), distinct=True),
+        marked=Count("sheets", Q(sheets__submissions__review__mark__isnull=False), distinct=True),
     )
     students = member.course.memberships.filter(role=Role.STUDENT).count()
     context = {"member": member, "assignments": assignments.order_by("due_at", "pk"), "students": students}

@@ -1,80 +1,197 @@
-from django.contrib import messages
-from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
-from django.views.decorators.http import require_GET, require_http_methods
+from datetime import timedelta
+from typing import Any
+from urllib.parse import urlencode
 
-from apps.accounts.web import RefusedError, Request, download
-from apps.analysis.report.pdf import report_as_pdf
-from apps.datasets.selectors import instructor_sheet, photographs_in
-from apps.experiments.selectors import assignment_or_404
+from django.contrib import messages
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from apps.accounts.web import RefusedError, Request, download, whole_number
+from apps.analysis.report.blocks import Table, flattened
+from apps.courses.models import Membership
 from apps.results.answers import questions_of
 from apps.results.figures import figure_response, figures_url
-from apps.results.selectors import frozen_report, submission_or_404
-from apps.reviews import selectors, services
-from apps.reviews.forms import MarkForm
-from apps.reviews.models import Review
+from apps.results.models import Submission
+from apps.results.selectors import frozen_report, latest_submission, submission_or_404
+from apps.reviews import queue, services
+from apps.reviews.archive import marked_pdf
+from apps.reviews.differences import differences_of
+from apps.reviews.forms import CommentForm, MarkingForm, OwnMarkForm
+from apps.reviews.marked_report import anchors_of, commented_report, marking_blocks
+from apps.reviews.models import Presence, Review
+from apps.reviews.proposals import proposals_for
+from apps.reviews.rubric import highest_of, rubric_of
+
+PRESENT_FOR = timedelta(seconds=25)
 
 
-@require_GET
-def assignment(request: Request, assignment_id: int) -> HttpResponse:
-    assignment, member = assignment_or_404(request.user, assignment_id)
+def _for_staff(request: Request, submission_id: int) -> tuple[Submission, Membership]:
+    submission, member = submission_or_404(request.user, submission_id)
     if not member.is_staff:
-        (own,) = (row for row in selectors.progress_of_member(member) if row.assignment == assignment)
-        return redirect("submission", own.submission.pk) if own.submission else redirect("own-sheet", assignment_id)
-    rows, shared = selectors.progress_of_teams(assignment), instructor_sheet(assignment)
-    context = {
-        "member": member,
-        "assignment": assignment,
-        "rows": rows,
-        "submitted": sum(row.submission is not None for row in rows),
-        "unmarked": [row.submission for row in rows if row.submission and not row.review],
-        "needs_readings": assignment.has_instructor_entries and not (shared and shared.revision),
-    }
-    return render(request, "reviews/assignment.html", context)
+        raise Http404
+    return submission, member
 
 
 @require_http_methods(["GET", "POST"])
 def submission(request: Request, submission_id: int) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)
-    assignment = submission.sheet.assignment
-    if request.method == "POST" and not member.is_staff:
-        raise Http404
-    review = selectors.review_of(submission)
-    initial = {"mark": review.mark, "comment": review.comment, "seen_revision": review.revision} if review else {}
-    form = MarkForm(assignment.max_mark, request.POST.copy() or None, initial=initial)
+    if not member.is_staff:
+        if request.method == "POST":
+            raise Http404
+        report = commented_report(submission, member)
+        marking = marking_blocks(
+            submission, member, sum(isinstance(block, Table) for block in flattened(report.blocks))
+        )
+        return render(
+            request, "reviews/submission.html", _context(submission, member) | {"report": report, "marking": marking}
+        )
+    rubric = rubric_of(submission.sheet.assignment)
+    stored = services.marking_of(queue.review_of(submission), rubric)
+    form = MarkingForm(rubric, stored, proposals_for(submission, rubric), request.POST or None)
     if form.is_valid():
-        try:
-            services.mark_submission(submission, request.user, **form.cleaned_data)
-            messages.success(request, _("{team} can now see its mark.").format(team=submission.sheet.team))
-            return redirect("assignment", assignment.pk)
-        except RefusedError as refusal:
-            review = Review.objects.get(submission=submission)
-            form.data = {**dict(form.data.items()), "seen_revision": review.revision}
-            form.add_error(None, str(refusal))
-    context = {
+        review, conflicts = services.save_marking(submission, request.user, *form.markings())
+        if not conflicts:
+            return _after_saving(request, submission, review)
+        form = form.with_conflicts(services.marking_of(review, rubric), conflicts)
+    return _marking_page(request, submission, member, form)
+
+
+def _context(submission: Submission, member: Membership) -> dict[str, Any]:
+    return {
         "member": member,
-        "assignment": assignment,
+        "assignment": submission.sheet.assignment,
         "sheet": submission.sheet,
         "submission": submission,
-        "report": frozen_report(submission, member),
-        "questions": questions_of(assignment, submission.sheet) if member.is_staff else [],
-        "figures": figures_url("submission-figure", submission_id),
-        "review": review,
-        "form": form,
+        "latest": latest_submission(submission.sheet),
+        "review": queue.review_of(submission),
+        "differences": differences_of(submission, member),
+        "figures": figures_url("submission-figure", submission.pk),
     }
-    return render(request, "reviews/submission.html", context)
+
+
+def _marking_page(
+    request: Request, submission: Submission, member: Membership, form: MarkingForm, own: OwnMarkForm | None = None
+) -> HttpResponse:
+    report, (previous, following) = frozen_report(submission, member), _neighbours(request, submission)
+    services.note_presence(submission, request.user)
+    context = _context(submission, member) | _comments(submission, anchors_of(report))
+    return render(
+        request,
+        "reviews/marking.html",
+        context
+        | {
+            "report": report,
+            "form": form,
+            "highest": highest_of(form.rubric),
+            "own_form": own or OwnMarkForm(submission, highest_of(form.rubric)),
+            "questions": questions_of(submission.sheet.assignment, submission.sheet),
+            "previous": previous,
+            "next": following,
+            "query": _query(request),
+            "others": _other_markers(request, submission),
+        },
+    )
+
+
+def _after_saving(request: Request, submission: Submission, review: Review) -> HttpResponse:
+    then, team = request.POST.get("then"), submission.sheet.team
+    try:
+        if then == "return":
+            services.return_for_revision(submission, request.user)
+            messages.success(request, _("Returned to {team}, with the comments but without a mark.").format(team=team))
+        elif then == "release":
+            if not (services.release(Review.objects.filter(pk=review.pk), request.user) or review.is_released):
+                raise RefusedError(
+                    _("Saved, but not released: every item needs its points, and a returned report its revision.")
+                )
+            messages.success(request, _("{team} can now see its mark.").format(team=team))
+        elif review.mark is None:
+            messages.warning(request, _("{team} is saved, but some items still have no points.").format(team=team))
+        else:
+            messages.success(request, _("{team} is marked.").format(team=team))
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+        then = "stay"
+    previous, following = _neighbours(request, submission)
+    target = {"stay": submission, "previous": previous}.get(then or "", following)
+    page = (
+        reverse("submission", args=[target.pk])
+        if target
+        else reverse("assignment", args=[submission.sheet.assignment_id])
+    )
+    return redirect(f"{page}?{_query(request)}".rstrip("?"))
+
+
+def _query(request: Request) -> str:
+    return urlencode({key: request.GET[key] for key in ("show", "find") if request.GET.get(key)})
+
+
+def _neighbours(request: Request, submission: Submission) -> tuple[Submission | None, Submission | None]:
+    rows = queue.filtered(queue.progress_of_teams(submission.sheet.assignment), request.GET, request.user.pk)
+    assert submission.sheet.team is not None
+    return queue.neighbours(rows, submission.sheet.team)
+
+
+def _other_markers(request: Request, submission: Submission) -> list[str]:
+    present = Presence.objects.filter(submission=submission, seen_at__gt=timezone.now() - PRESENT_FOR)
+    return list(present.exclude(user=request.user).values_list("user__name", flat=True))
+
+
+def _comments(submission: Submission, anchors: dict[str, str]) -> dict[str, Any]:
+    return {
+        "submission": submission,
+        "comment_form": CommentForm(anchors),
+        "comments": [
+            (comment, anchors.get(comment.anchor, "")) for comment in submission.comments.select_related("author")
+        ],
+        "bank": submission.sheet.assignment.course.banked_comments.all()[:200],
+    }
+
+
+@require_POST
+def comments(request: Request, submission_id: int) -> JsonResponse:
+    """Adds or removes one, or only says that the marker is still here. The page stays, so no points are lost."""
+    submission, member = _for_staff(request, submission_id)
+    anchors, error = anchors_of(frozen_report(submission, member)), ""
+    if "text" in request.POST:
+        form = CommentForm(anchors, request.POST)
+        if form.is_valid():
+            services.add_comment(submission, request.user, **form.cleaned_data)
+        error = " ".join(str(message) for field in form.errors.values() for message in field)
+    services.remove_comments(submission, *(whole_number(request.POST.get(key)) for key in ("remove", "unbank")))
+    services.note_presence(submission, request.user)
+    context = _comments(submission, anchors)
+    lists = {name: render_to_string(f"reviews/{name}.html", context) for name in ("comment_list", "comment_bank")}
+    return JsonResponse(lists | {"error": error, "others": _other_markers(request, submission)})
+
+
+@require_POST
+def own_mark(request: Request, submission_id: int) -> HttpResponse:
+    submission, member = _for_staff(request, submission_id)
+    rubric = rubric_of(submission.sheet.assignment)
+    own = OwnMarkForm(submission, highest_of(rubric), request.POST)
+    try:
+        if own.is_valid():
+            services.set_own_mark(submission, by=request.user, **own.cleaned_data)
+            return redirect(f"{reverse('submission', args=[submission_id])}?{_query(request)}")
+    except RefusedError as refusal:
+        own.add_error(None, str(refusal))
+    form = MarkingForm(
+        rubric, services.marking_of(queue.review_of(submission), rubric), proposals_for(submission, rubric)
+    )
+    return _marking_page(request, submission, member, form, own)
 
 
 @require_GET
 def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)
-    report = selectors.marked_report(submission, member)
     return download(
-        report_as_pdf(report, photographs_in(submission.sheet, report)),
-        "application/pdf",
-        f"{submission.sheet.team} {report.title}",
-        "pdf",
+        marked_pdf(submission, member), "application/pdf", f"{submission.sheet.team} {submission.version}", "pdf"
     )
 
 

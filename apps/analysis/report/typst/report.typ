@@ -2,7 +2,7 @@
 #import "markup.typ": accent, display-math, markup, muted, token-text
 
 #let report = json(bytes(sys.inputs.report))
-#let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"))
+#let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"), comment: rgb("#6b3fa0"))
 #let tint = rgb("#edf4f7")
 
 #set document(title: report.title, author: report.authors)
@@ -37,7 +37,7 @@
 })
 
 #let paragraph(item) = {
-  let body = markup(item.text)
+  let body = if item.tone == "comment" { text(fill: tones.comment, markup(item.text)) } else { markup(item.text) }
   if item.tone == "plain" { par(body) }
   else if item.tone == "note" { par(text(size: 9.2pt, fill: muted, body)) }
   else { block(width: 100%, stroke: (left: 1.6pt + tones.at(item.tone)), inset: (left: 9pt, y: 2.5pt), body) }

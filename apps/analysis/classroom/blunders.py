@@ -1,0 +1,161 @@
+"""Entries that an instructor should look at before they are pooled. Nothing is excluded here."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from apps.analysis.arrays import Array
+from apps.analysis.classroom.pooled import pooled_columns, robust_spread
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.display import show_exact
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import Measurable, Reach
+
+FEWEST_TEAMS = 4
+# Iglewicz and Hoaglin's bound for a score from the median and the MAD.
+FAR = 3.5
+# Minutes and seconds, hours and seconds, km/h and m/s, degrees and radians, inches and centimetres.
+UNIT_FACTORS = (60, 3600, 3.6, 180 / math.pi, 2.54)
+Kind = Literal["unit", "range", "copied", "outlier"]
+
+
+@dataclass(frozen=True)
+class Blunder:
+    team: int
+    kind: Kind
+    message: str
+
+
+def find_blunders(analysis: Analysis) -> list[Blunder]:
+    """By team. A wrong unit also makes a value implausible and an outlier, so only the likeliest cause is given."""
+    worksheet = analysis.worksheet
+    entered = [
+        d for d in (worksheet.quantities | worksheet.columns).values() if d.reach == Reach.TEAM and d.spec.is_entered
+    ]
+    readings = {definition: [_readings(team, definition) for team in analysis.teams] for definition in entered}
+    with np.errstate(all="ignore"):
+        found = [blunder for definition, values in readings.items() for blunder in _wrong_units(definition, values)]
+        for others in (_implausible(analysis), _outliers(analysis)):
+            explained = {blunder.team for blunder in found}
+            found += [blunder for blunder in others if blunder.team not in explained]
+        found += _copies(readings, len(analysis.teams))
+    return sorted(found, key=lambda blunder: blunder.team)
+
+
+def _readings(team: Analysis, definition: Measurable) -> Array:
+    value = team.state.values.get(definition.name)
+    if value is None:
+        return np.empty(0)
+    rows = team.tables.get(getattr(definition, "table", ""))
+    values = np.atleast_1d(
+        value.readings.values if value.readings else rows.kept(value.number).value if rows else value.number.value
+    )
+    return np.asarray(values[~np.isnan(values)])
+
+
+def _wrong_units(definition: Measurable, teams: Sequence[Array]) -> Iterator[Blunder]:
+    """Far from the class as it stands, and among it once divided by a power of ten or a unit's factor.
+
+    Where the class's values lie close together each reading is judged; otherwise only a team's median.
+    """
+    medians = np.array([np.median(values) for values in teams if len(values)])
+    if len(medians) < FEWEST_TEAMS or definition.unit.offset or definition.clock:
+        return
+    everything = np.concatenate(teams)
+    centre, spread = robust_spread(everything)
+    singly = spread < 0.2 * abs(centre)
+    if not singly:
+        centre, spread = robust_spread(medians)
+    for team, values in enumerate(teams):
+        judged = values if singly or not len(values) else np.median(values, keepdims=True)
+        for value in judged[np.abs(judged - centre) > min(FAR * spread, 0.8 * abs(centre))][:20]:
+            if factor := _factor(value / centre, max(FAR * spread / abs(centre), 0.1)):
+                text = _("{name}: {value} is about {factor} times the class’s {usual}. Was it typed in another unit?")
+                unit = definition.unit.label
+                sizes = {
+                    "value": show_exact(value, unit, 4),
+                    "usual": show_exact(centre, unit, 3),
+                    "factor": show_exact(factor, digits=3),
+                }
+                yield Blunder(team, "unit", text.format(name=definition.title, **sizes))
+                break
+
+
+def _factor(ratio: float, tolerance: float) -> float | None:
+    if not 1e-30 < ratio < 1e30:
+        return None
+    factors = [10.0 ** round(math.log10(ratio)), *UNIT_FACTORS, *(1 / factor for factor in UNIT_FACTORS)]
+    # Small factors need a class that agrees closely, and a power of ten is the likeliest of several.
+    fitting = (f for f in factors if abs(math.log(ratio / f)) < min(tolerance, 0.7) < abs(math.log(f)) / 3)
+    return next(fitting, None)
+
+
+def _implausible(analysis: Analysis) -> Iterator[Blunder]:
+    for row, team in enumerate(analysis.teams):
+        for problem in team.state.problems:
+            definition = analysis.worksheet.definitions.get(problem.where)
+            if problem.code == "implausible" and definition and definition.reach == Reach.TEAM:
+                yield Blunder(row, "range", f"{definition.title}: {problem.message}")
+                break
+
+
+def _outliers(analysis: Analysis) -> Iterator[Blunder]:
+    """|x − median| > 3.5 × 1.4826 MAD, among the results that are pooled."""
+    for column in pooled_columns(analysis.worksheet, averaged_only=True):
+        values = np.array(
+            [own.number.value if (own := team.state.values.get(column.symbol)) else np.nan for team in analysis.teams]
+        )
+        if np.count_nonzero(~np.isnan(values)) < FEWEST_TEAMS:
+            continue
+        centre, spread = robust_spread(values[~np.isnan(values)])
+        for team in np.flatnonzero(np.abs(values - centre) > FAR * spread).tolist() if spread else ():
+            text = _("{name}: {value} is far from the class’s median, {usual}.")
+            value, usual = (show_exact(number, column.unit.label, 4) for number in (values[team], centre))
+            yield Blunder(team, "outlier", text.format(name=column.title, value=value, usual=usual))
+
+
+def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blunder]:
+    """Readings that several teams share more exactly than chance explains. What most share is a setting, and no copy."""
+    flagged: set[int] = set()
+    whole = [tuple(tuple(values[team].tolist()) for values in readings.values()) for team in range(teams)]
+    for key, group in _groups(whole).items():
+        count = sum(map(len, key))
+        if count >= 2 and len(group) >= (2 if count >= 4 else 3):
+            flagged.update(group)
+            text = _("All its readings are the same as those of other teams: {count} teams in all.")
+            yield from (Blunder(team, "copied", text.format(count=len(group))) for team in group)
+    for definition, values in readings.items():
+        filled = sum(len(own) > 0 for own in values)
+        for same, group in _groups([tuple(own.tolist()) for own in values]).items():
+            if same and 2 * len(group) <= filled and _is_unlikely(same, len(group), values):
+                text = _("{name}: {count} teams handed in the same reading, {value}.")
+                message = text.format(
+                    name=definition.title,
+                    count=len(group),
+                    value=show_exact(same[0], definition.unit.label) + "…" * (len(same) > 1),
+                )
+                yield from (Blunder(team, "copied", message) for team in group if team not in flagged)
+
+
+def _groups(keys: Sequence[tuple]) -> dict[tuple, list[int]]:
+    groups: dict[tuple, list[int]] = defaultdict(list)
+    for team, key in enumerate(keys):
+        groups[key].append(team)
+    return {key: group for key, group in groups.items() if len(group) > 1}
+
+
+def _is_unlikely(same: tuple[float, ...], count: int, teams: Sequence[Array]) -> bool:
+    """Poisson's tail for that many teams meeting by chance, if each reading falls in one of about 2.5σ/step slots."""
+    distinct = np.unique(np.concatenate(teams))
+    if len(distinct) < 3:
+        return False
+    slots = max(2.5 * robust_spread(distinct)[1] / np.diff(distinct).min(), 1.0)
+    filled = sum(len(own) > 0 for own in teams)
+    expected = filled * slots ** -min(len(same), 20)
+    chance = special.pdtrc(count - 2, expected) * filled / count
+    return bool(chance < (0.05 if count >= 5 else 0.001))

@@ -1,0 +1,138 @@
+"""The live board: how far each team is, and who needs help."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.analysis.classroom.blunders import find_blunders
+from apps.analysis.classroom.pooled import pooled_columns
+from apps.analysis.report.phrases import result_text
+from apps.analysis.report.quantities import is_final
+from apps.analysis.worksheet import Analysis, Entries, Entry
+from apps.analysis.worksheet.definitions import QuantityDefinition, Reach
+from apps.analysis.worksheet.entries import is_blank
+from apps.courses.models import Team
+from apps.courses.selectors import teams_of
+from apps.datasets.classroom import live_class_dataset
+from apps.datasets.models import Edit, Sheet
+from apps.experiments.models import Assignment
+from apps.results.layout import USUAL_ROWS
+from apps.results.models import Attempt
+from apps.results.selectors import evaluate_class
+
+QUIET = timedelta(minutes=20)
+WRONG_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Tile:
+    """`progress` is in per cent. `needs` holds short reasons to go and help, none of which gives a number away."""
+
+    team: Team
+    sheet: Sheet | None = None
+    progress: int = 0
+    result: str = ""
+    needs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Board:
+    tiles: list[Tile]
+    quantity: QuantityDefinition | None
+    pooled: list[tuple[str, str]]
+
+    @property
+    def done(self) -> int:
+        return sum(tile.progress == 100 for tile in self.tiles)
+
+    @property
+    def needing_help(self) -> int:
+        return sum(bool(tile.needs) for tile in self.tiles)
+
+
+def live_board(assignment: Assignment) -> Board:
+    dataset = live_class_dataset(assignment)
+    analysis = evaluate_class(assignment, dataset)
+    quantity, wanted, needs = (
+        _main_quantity(analysis),
+        _wanted_cells(analysis),
+        _needs(assignment, analysis, dataset.sheets),
+    )
+    edits = Edit.objects.filter(sheet__assignment=assignment).values_list("sheet").annotate(Max("created_at"))
+    last_edits: dict[int, datetime] = dict(edits)
+    since = timezone.now() - QUIET
+    lab_is_on = any(time > since for time in last_edits.values())
+    started = {}
+    for sheet, team, reasons in zip(dataset.sheets, analysis.teams, needs, strict=True):
+        progress = 100 if sheet.is_frozen else _progress(team.entries, wanted)
+        if lab_is_on and progress < 100 and sheet.pk in last_edits and last_edits[sheet.pk] < since:
+            reasons.append(_("Quiet for a while"))
+        result = team.quantities.get(quantity.name) if quantity else None
+        started[sheet.team_id] = (sheet, progress, result_text(result) if result else "", tuple(dict.fromkeys(reasons)))
+    tiles = [Tile(team, *started.get(team.pk, ())) for team in teams_of(assignment.course)]
+    of_class = [
+        q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
+    ]
+    return Board(tiles, quantity, [(q.title, result_text(analysis.quantities[q.name])) for q in of_class])
+
+
+def _main_quantity(analysis: Analysis) -> QuantityDefinition | None:
+    worksheet = analysis.worksheet
+    own = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.TEAM]
+    pooled = [worksheet.quantities[column.symbol] for column in pooled_columns(worksheet, averaged_only=True)]
+    asked = [quantity for quantity in own if quantity.spec.mode != "computed"]
+    return next(iter([*pooled, *asked[::-1], *(q for q in own[::-1] if is_final(analysis, q))]), None)
+
+
+def _wanted_cells(analysis: Analysis) -> dict[str, int]:
+    worksheet = analysis.worksheet
+    wanted = {
+        name: q.spec.repeat or 1
+        for name, q in worksheet.quantities.items()
+        if q.reach == Reach.TEAM and q.spec.is_entered
+    }
+    for name, column in worksheet.columns.items():
+        if column.reach == Reach.TEAM and column.spec.is_entered:
+            given = max(len(other.spec.values or ()) for other in worksheet.columns_of(column.table))
+            wanted[name] = given or worksheet.tables[column.table].spec.rows or USUAL_ROWS
+    return wanted
+
+
+def _progress(entries: Entries, wanted: dict[str, int]) -> int:
+    filled = (
+        min(sum(not is_blank(cell) for cell in entries.get(name, Entry()).values), count)
+        for name, count in wanted.items()
+    )
+    return 100 * sum(filled) // (sum(wanted.values()) or 1)
+
+
+def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> list[list[str]]:
+    names = {
+        "unit": _("Wrong unit?"),
+        "range": _("Out of range"),
+        "copied": _("Same as others"),
+        "outlier": _("Far from the class"),
+    }
+    needs: list[list[str]] = [[] for _sheet in sheets]
+    for blunder in find_blunders(analysis):
+        needs[blunder.team].append(names[blunder.kind])
+    attempts = Attempt.objects.filter(sheet__assignment=assignment).values_list("sheet", "name", "is_right", "counts")
+    wrong, solved = defaultdict[int, Counter[str]](Counter), set()
+    for sheet_id, name, is_right, counts in attempts:
+        wrong[sheet_id][name] += counts and not is_right
+        solved |= {(sheet_id, name)} if is_right else set()
+    for sheet, team, reasons in zip(sheets, analysis.teams, needs, strict=True):
+        own = (
+            p
+            for p in team.state.problems
+            if (d := analysis.worksheet.definitions.get(p.where)) and d.reach == Reach.TEAM
+        )
+        if any(problem.level == "error" for problem in own):
+            reasons.append(_("An entry has an error"))
+        if any(count >= WRONG_TRIES and (sheet.pk, name) not in solved for name, count in wrong[sheet.pk].items()):
+            reasons.append(_("Stuck on an answer"))
+    return needs

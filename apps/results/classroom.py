@@ -1,0 +1,86 @@
+"""What the class page shows, to a team and to staff."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from apps.analysis.classroom.blunders import find_blunders
+from apps.analysis.classroom.pooled import pool, pooled_columns
+from apps.analysis.exports.spreadsheets import Rows, class_rows
+from apps.analysis.formulas.functions import affine
+from apps.analysis.report.blocks import Block, Heading, numbered
+from apps.analysis.report.builder import class_page_blocks
+from apps.analysis.report.classroom import Audience
+from apps.analysis.report.phrases import paragraph
+from apps.analysis.report.pooled import comparison_blocks
+from apps.analysis.uncertainty.estimate import Estimate
+from apps.courses.selectors import teams_of
+from apps.datasets.classroom import class_dataset
+from apps.datasets.models import Sheet
+from apps.experiments.models import Assignment
+from apps.results.answers import unrevealed
+from apps.results.selectors import class_analysis, evaluate_class
+
+
+def blocks_for_team(assignment: Assignment, sheet: Sheet | None) -> list[Block]:
+    return (
+        class_page_blocks(*class_analysis(assignment, sheet, unrevealed(assignment, sheet)))
+        if assignment.shows_class
+        else []
+    )
+
+
+@dataclass(frozen=True)
+class Flagged:
+    sheet: Sheet
+    messages: list[str]
+    excluded_because: str
+
+
+class StaffView:
+    def __init__(self, assignment: Assignment) -> None:
+        self.assignment, self.dataset = assignment, class_dataset(assignment)
+        self.analysis = evaluate_class(assignment, self.dataset)
+
+    @cached_property
+    def flagged(self) -> list[Flagged]:
+        """The teams to look at, and those that are excluded already."""
+        messages: dict[int, list[str]] = {row: [] for row, reason in enumerate(self.dataset.reasons) if reason}
+        for blunder in find_blunders(self.analysis):
+            messages.setdefault(blunder.team, []).append(blunder.message)
+        return [Flagged(self.dataset.sheets[row], messages[row], self.dataset.reasons[row]) for row in sorted(messages)]
+
+    def blocks(self, other: Assignment | None = None) -> list[Block]:
+        teams = [sheet.team for sheet in self.dataset.sheets if sheet.team]
+        audience = Audience(names=[str(team) for team in teams], groups=[team.group for team in teams])
+        with np.errstate(all="ignore"):
+            compared = [Heading(_("Two methods compared"), 2, "methods"), *self._compared_with(other)] if other else []
+        return numbered([*compared, *class_page_blocks(self.analysis, audience)])
+
+    def rows(self) -> Rows:
+        names = (
+            {}
+            if self.assignment.hides_names
+            else {team.pk: ", ".join(team.names) for team in teams_of(self.assignment.course)}
+        )
+        teams = [
+            (str(team), team.group, names.get(team.pk, "")) for sheet in self.dataset.sheets if (team := sheet.team)
+        ]
+        return class_rows(self.analysis, teams, [_("Team"), _("Group"), _("Members")])
+
+    def _compared_with(self, other: Assignment) -> list[Block]:
+        """The first pooled quantity of each that are of one kind. The two are taken as independent."""
+        theirs = StaffView(other).analysis
+        for column in pooled_columns(self.analysis.worksheet, averaged_only=True):
+            for their_column in pooled_columns(theirs.worksheet, averaged_only=True):
+                a, b = pool(self.analysis, column), pool(theirs, their_column)
+                if a and b and column.unit.dimension == their_column.unit.dimension:
+                    converted: Estimate = replace(
+                        a.mean, number=affine(*their_column.unit.conversion_to(column.unit))(b.mean.number)
+                    )
+                    second = f"{other} (2)" if str(other) == str(self.assignment) else str(other)
+                    results = {str(self.assignment): (a.mean, a.summary.n), second: (converted, b.summary.n)}
+                    return comparison_blocks("methods", column, results)
+        return [paragraph(_("These two experiments have no pooled result of the same kind yet."), tone="note")]

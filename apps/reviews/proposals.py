@@ -1,0 +1,130 @@
+"""Points for the rubric items that can be checked. The marker confirms them or overrides them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from apps.analysis.checking.hints import slip_names
+from apps.analysis.checking.judging import CARRIED
+from apps.analysis.classroom.pooled import robust_spread
+from apps.analysis.numbers.display import show_exact
+from apps.analysis.worksheet import Analysis, compile_worksheet
+from apps.analysis.worksheet.definitions import CLASS
+from apps.datasets.classroom import ClassDataset, class_dataset
+from apps.results.answers import Question, questions_of
+from apps.results.models import Submission
+from apps.results.selectors import evaluate_class
+from apps.reviews.rubric import Rubric
+
+FEWEST_OTHERS = 3
+
+
+@dataclass(frozen=True)
+class Proposal:
+    share: float
+    reason: str
+
+
+def proposals_for(submission: Submission, rubric: Rubric) -> dict[str, Proposal]:
+    proposer = _Proposer(submission)
+    found = {
+        key: proposer.propose(item.check, item.result) for key, item in rubric.items() if item.check and item.result
+    }
+    return {key: proposal for key, proposal in found.items() if proposal}
+
+
+def slips_in(question: Question | None, final_causes: list[str]) -> list[str]:
+    """Each kind once, over all counted tries. One that is carried from an earlier answer was counted there."""
+    tried = [cause for a in (question.attempts if question else []) if a.counts for cause in a.judgement["causes"]]
+    return [cause for cause in dict.fromkeys([*tried, *final_causes]) if cause != CARRIED]
+
+
+class _Proposer:
+    """It goes by the submission's own results, so that a later version of the worksheet judges nobody anew."""
+
+    def __init__(self, submission: Submission) -> None:
+        self.sheet, self.results = submission.sheet, submission.results["quantities"]
+        self.questions = {
+            question.quantity.name: question for question in questions_of(self.sheet.assignment, self.sheet)
+        }
+        self.submission = submission
+
+    def propose(self, check: str, name: str) -> Proposal | None:
+        result, question = self.results.get(name), self.questions.get(name)
+        if result is None:
+            is_known = name in compile_worksheet(self.submission.version.source).quantities
+            return Proposal(0, _("The readings give no result.")) if is_known else None
+        if check == "class":
+            return self._against_class(name, result)
+        if check == "reference":
+            return (
+                _by_distance(z, _("its reference"))
+                if (z := result.get("comparison", {}).get("z")) is not None
+                else None
+            )
+        if question is None:
+            return Proposal(1, _("Computed from the team’s readings."))
+        answer = _answer_to_judge(question, result)
+        if answer is None:
+            return Proposal(0, _("No answer was given."))
+        if check == "slips":
+            slips = slips_in(question, answer["causes"])
+            return Proposal(
+                max(1 - len(slips) / 2, 0), "; ".join(slip_names()[slip] for slip in slips) or _("No slips.")
+            )
+        if check == "tries":
+            return _by_tries(question, answer)
+        if answer["u" if check == "uncertainty" else check]:
+            return Proposal(1, _("Right."))
+        if check != "rounding" and answer["carried"]:
+            return Proposal(1, _("Follows correctly from an earlier wrong answer."))
+        causes = "; ".join(slip_names()[cause] for cause in answer["causes"]) if check != "rounding" else ""
+        return Proposal(0, _("Wrong: {causes}.").format(causes=causes) if causes else _("Wrong."))
+
+    @cached_property
+    def _class(self) -> tuple[ClassDataset, Analysis]:
+        dataset = class_dataset(self.sheet.assignment)
+        return dataset, evaluate_class(self.sheet.assignment, dataset)
+
+    def _against_class(self, name: str, result: dict[str, Any]) -> Proposal | None:
+        """Against the others' median, whose error is 1.25σ/√n, so that their blunders cost this team nothing."""
+        dataset, analysis = self._class
+        column, quantity = analysis.columns.get(f"{CLASS}.{name}"), analysis.worksheet.quantities.get(name)
+        if column is None or quantity is None or quantity.unit.text != result["unit"] or result["u"] is None:
+            return None
+        values = analysis.tables[CLASS].kept(column).value
+        others = np.array([v for row, v in enumerate(values) if row != dataset.row_of(self.sheet) and not np.isnan(v)])
+        if len(others) < FEWEST_OTHERS:
+            return None
+        median, spread = robust_spread(others)
+        u = math.hypot(result["u"], 1.2533 * spread / math.sqrt(len(others)))
+        return _by_distance(abs(result["value"] - median) / u, _("the other teams’ median")) if u else None
+
+
+def _answer_to_judge(question: Question, result: dict[str, Any]) -> dict[str, Any] | None:
+    """Once the tries are used up the result can be copied, so the last counted try stands."""
+    counted = [attempt for attempt in question.attempts if attempt.counts]
+    if question.is_revealed and not any(attempt.is_right for attempt in counted):
+        last: dict[str, Any] = counted[-1].judgement
+        return last
+    answer = result.get("answer")
+    return answer and answer | {part: answer[part] == "right" for part in ("value", "u", "rounding")}
+
+
+def _by_tries(question: Question, answer: dict[str, Any]) -> Proposal:
+    is_right = answer["value"] and answer["u"] and answer["rounding"]
+    failed, allowed = sum(a.counts and not a.is_right for a in question.attempts), question.quantity.spec.tries
+    if not is_right:
+        return Proposal(0, _("Not reached."))
+    reason = ngettext("Right after {count} wrong try.", "Right after {count} wrong tries.", failed).format(count=failed)
+    return Proposal(max(1 - failed / allowed, 0), reason if failed else _("Right at the first try."))
+
+
+def _by_distance(z: float, other: str) -> Proposal:
+    reason = _("z = {z} from {other}.").format(z=show_exact(round(z, 1), digits=3), other=other)
+    return Proposal(1 if z < 2 else 0.5 if z < 3 else 0, reason)
