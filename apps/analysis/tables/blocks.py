@@ -9,7 +9,7 @@ from itertools import compress
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
-from apps.analysis.tables.kinds import EMPTY, MISSING, NUMBER, TEXT, WITH_UNIT, numbers_in
+from apps.analysis.tables.kinds import EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, WITH_UNIT, numbers_in
 from apps.analysis.tables.names import folded
 from apps.analysis.tables.regions import Region
 
@@ -19,6 +19,7 @@ _SUMMARY = re.compile(
     r"|desv\w*|ecart|odchylenie|slope|intercept)\b"
 )
 _LONGEST_FOOTER = 12
+_AS_NUMBERS = str.maketrans({WITH_UNIT: NUMBER, PLUS_MINUS: NUMBER})
 # Text that starts like a number is a reading with a slip in it. 1/T is a name.
 SPOILT = re.compile(r"[<>~≈]? ?[-+]?[0-9](?!/)")
 
@@ -32,10 +33,10 @@ class Block:
 
     @cached_property
     def counts(self) -> list[Counter[str]]:
-        """For each column, how many cells it has of each kind; a number with a unit counts as a number."""
+        """For each column, how many cells it has of each kind; a number with a unit or a ± counts as a number."""
         counts: list[Counter[str]] = [Counter() for _column in range(self.region.width)]
         for shape, times in Counter(self.region.shapes[row] for row in self.rows).items():
-            for count, kind in zip(counts, shape.replace(WITH_UNIT, NUMBER), strict=False):
+            for count, kind in zip(counts, shape.translate(_AS_NUMBERS), strict=False):
                 count[kind] += times
         return counts
 
@@ -91,11 +92,14 @@ def without_preamble(block: Block) -> Block:
 
 def without_footer(block: Block, notes: list[str]) -> Block:
     region, rows = block.region, block.rows
-    end = len(rows)
-    while end > max(1, len(rows) - _LONGEST_FOOTER) and _is_labelled_footer(block, rows[end - 1]):
-        end -= 1
+    end, key = len(rows), block.columns[0]
+    for index in reversed(range(max(1, len(rows) - _LONGEST_FOOTER), len(rows))):
+        if _is_labelled_footer(block, rows[index]):
+            end = index
+        elif region.shapes[rows[index]][key] != EMPTY:
+            break
     # Rows that lack the first column are a longer run, or a mean that nobody labelled.
-    key, keyed = block.columns[0], end
+    keyed = end
     while keyed > 0 and region.shapes[rows[keyed - 1]][key] == EMPTY:
         keyed -= 1
     if 0 < end - keyed <= 3 and keyed > 1:
@@ -126,7 +130,9 @@ def note_skipped_rows(block: Block, header: int | None, notes: list[str]) -> Non
     skipped = [row for row in after_header if row not in kept and _is_missed(block, row)]
     for row in skipped[:3]:
         if header is not None and region.rows[row] == region.rows[header]:
-            message = _("{row} repeats the header, and the table goes on after it. For one run alone, choose its range.")
+            message = _(
+                "{row} repeats the header, and the table goes on after it. For one run alone, choose its range."
+            )
         else:
             message = _("{row} is not a row of readings, and was left out: “{text}”.")
         notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))
@@ -163,7 +169,19 @@ def _goes_on(region: Region, run: list[int], gap: range, used: set[int]) -> bool
     return all(region.rows[row] in above or (row in region.comments and len(gap) == 1) for row in headers)
 
 
+def numbers_trials(block: Block, row: int) -> bool:
+    """Whether the row is 1, 2, 3 under a name that spans those columns."""
+    region = block.region
+    filled = [column for column, cell in enumerate(region.rows[row]) if cell]
+    if not row or region.numeric[row - 1] or len(filled) < 2 or region.rows[row][block.columns[0]]:
+        return False
+    counted = [region.rows[row][column] for column in filled[:2]] == ["1", "2"]
+    return counted and [region.shapes[row - 1][column] for column in filled[:2]] == [TEXT, EMPTY]
+
+
 def _is_preamble(block: Block, row: int) -> bool:
+    if numbers_trials(block, row):
+        return True
     kinds = block.kinds_in(row)
     if WITH_UNIT in kinds and NUMBER not in kinds[1:] and len(block.rows) > 2 and row == block.rows[0]:
         # Masses such as 10 g and 20 g over columns of bare numbers are names, unless there are names above them.

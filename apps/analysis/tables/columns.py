@@ -1,12 +1,14 @@
 """The table's columns of numbers, with a note for whatever is left out or in doubt."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
 from apps.analysis.tables.blocks import Block
 from apps.analysis.tables.instruments import with_scope_settings
+from apps.analysis.tables.joining import join_neighbours
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
 from apps.analysis.tables.layout import Layout, no_table
 from apps.analysis.tables.marks import Evidence, find_decimal_mark
@@ -24,10 +26,11 @@ _SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e
 def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tuple[list[FileColumn], str]:
     """The columns, and the decimal mark that was used."""
     block, region = layout.block, layout.block.region
-    kept = _kept(layout, notes)
+    every: list[Sequence[str]] = list(zip(*(region.rows[row] for row in block.rows), strict=True))
+    joined = join_neighbours(layout, every)
+    kept = _kept(layout, joined, notes)
     headings = with_scope_settings(layout, kept, notes)
     names = _distinct([headings[c].name or region.column_name(c) for c in kept])
-    every = list(zip(*(region.rows[row] for row in block.rows), strict=True))
     cells = [every[column] for column in kept]
     evidence = dict(zip(names, map(Evidence, cells), strict=True))
     mark = options.decimal_mark or find_decimal_mark(evidence, options.separator, notes)
@@ -53,12 +56,12 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     return [replace(found[c], uncertainty_of=found[owners[c]].name if c in owners else None) for c in found], mark
 
 
-def _kept(layout: Layout, notes: list[str]) -> list[int]:
+def _kept(layout: Layout, joined: set[int], notes: list[str]) -> list[int]:
     block, region = layout.block, layout.block.region
     named = any(heading.name for heading in layout.headings)
     kept, left_out = [], []
     for column, (heading, count) in enumerate(zip(layout.headings, block.counts, strict=True)):
-        if not heading.name and count[EMPTY] + count[MISSING] == len(block.rows):
+        if column in joined or (not heading.name and count[EMPTY] + count[MISSING] == len(block.rows)):
             continue
         beside_words = column > 0 and block.counts[column - 1][TEXT] >= count[NUMBER] + count[TEXT]
         aside = not heading.name and (column not in block.columns or count[TEXT] > 2) and (named or beside_words)
@@ -71,7 +74,7 @@ def _kept(layout: Layout, notes: list[str]) -> list[int]:
         notes.append(message.format(columns=", ".join(left_out[:10]) + (", …" if len(left_out) > 10 else "")))
     last_named = max((c for c, heading in enumerate(layout.headings) if heading.name), default=region.width)
     longer = (row for row in block.rows if NUMBER in region.shapes[row][last_named + 1 : last_named + 2])
-    if (row := next(longer, None)) is not None:
+    if (row := next(longer, None)) is not None and last_named + 1 not in joined:
         message = _(
             "{row} has more numbers than the header has names. Check that no number was cut in two at its comma, "
             "and that each name stands over its own column."

@@ -57,6 +57,10 @@ def _read(path: Path, key: str, targets: list[ColumnDefinition], problems: list[
             message = _("“{column}” was taken for {title} because of its position. To be sure, name it “{name}”.")
             text = message.format(column=data.columns[choice.source].name, title=target.title, name=target.symbol)
             problems.append(Problem(target.key, "warning", "guessed-column", text))
+        if target.unit.label and not choice.unit and "(" in (name := data.columns[choice.source].name):
+            message = _("No unit was recognised in “{column}”, so its numbers were taken to be in {unit}.")
+            text = message.format(column=name, unit=target.unit.label)
+            problems.append(Problem(target.key, "warning", "data-file", text))
         try:
             cells[target.name] = cells_for(data, target, choice)
         except AnalysisError as error:

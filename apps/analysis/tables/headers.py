@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from apps.analysis.language import gettext as _
-from apps.analysis.tables.blocks import Block
+from apps.analysis.tables.blocks import Block, numbers_trials
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, kind, numbers_in
 from apps.analysis.tables.names import Heading, plain_text, read_heading
 from apps.analysis.tables.unit_names import is_lab_unit, tidy_unit
@@ -23,7 +23,9 @@ def find_header(block: Block, notes: list[str]) -> int | None:
         letters = _over_data(block, nearest)
         if _holds_units(block, nearest) and not set(letters) <= _ALSO_SYMBOLS:
             if set(letters) & _ALSO_SYMBOLS and all(len(letter) == 1 for letter in letters):
-                message = _("{row} was read as units. If it holds the quantities’ symbols, choose it as the header row.")
+                message = _(
+                    "{row} was read as units. If it holds the quantities’ symbols, choose it as the header row."
+                )
                 notes.append(message.format(row=block.region.row_name(nearest)))
             return further
         if _holds_symbols(block, further, nearest):
@@ -76,7 +78,8 @@ def _rows_above(block: Block) -> list[int]:
         if region.numeric[row]:
             # Names may be numbers, if the first is not and none is lacking.
             full = EMPTY not in block.kinds_in(row)[1:] and block.kinds_in(row)[0] != NUMBER
-            if not numbers_in(block.kinds_in(row)) or (full and not found and row == top - 1):
+            in_place = row == top - 1 - len(found) and all(_holds_units(block, below) for below in found)
+            if not numbers_in(block.kinds_in(row)) or (in_place and (full or numbers_trials(block, row))):
                 found.append(row)
                 continue
             break

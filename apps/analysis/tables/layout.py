@@ -7,7 +7,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.blocks import SPOILT, Block, find_blocks, note_skipped_rows, without_footer, without_preamble
 from apps.analysis.tables.headers import find_header, read_headings, uncertainty_rows
-from apps.analysis.tables.kinds import EMPTY, TEXT, numbers_in
+from apps.analysis.tables.kinds import EMPTY, NUMBER, TEXT, numbers_in
 from apps.analysis.tables.model import Grid, ReadOptions
 from apps.analysis.tables.names import Heading, read_heading
 from apps.analysis.tables.regions import Region, Window, read_window
@@ -59,7 +59,7 @@ def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
     header = find_header(block, notes)
     region, first = block.region, block.rows[0]
     if header is not None and (
-        numbers_in(block.kinds_in(header)) or all(SPOILT.match(region.rows[header][c]) for c in block.columns)
+        NUMBER in block.kinds_in(header) or all(SPOILT.match(region.rows[header][c]) for c in block.columns)
     ):
         message = _("{row} has numbers, but was taken for the names. If it holds readings, choose the header row.")
         notes.append(message.format(row=region.row_name(header)))
@@ -95,9 +95,7 @@ def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Blo
     chosen = blocks[0] if header_row else next(headed, most)
     others = [b for b in blocks if b is not chosen and (b.rows[0] > chosen.rows[0] or len(b.rows) > 20 or b in tables)]
     if others:
-        message = _(
-            "There are more numbers in {others}, which were left out. To read those, choose their range."
-        )
+        message = _("There are more numbers in {others}, which were left out. To read those, choose their range.")
         places = ", ".join(block.place for block in others[:5]) + (", …" if len(others) > 5 else "")
         notes.append(message.format(others=places))
     return chosen

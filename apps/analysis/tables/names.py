@@ -51,6 +51,8 @@ def read_heading(cell: str) -> Heading:
         text = text[: stated.start()] + text[stated.end() if unit else stated.end(1) :]
         text = re.sub(r"\( *\)|\[ *\]", "", text).strip()
     name, own_unit = _name_and_unit(text)
+    if not own_unit and text.lower() in ("second", "seconds", "volt", "volts"):  # As oscilloscopes head their columns.
+        own_unit = text
     name = " ".join(name.split()).strip(" ,/:_") or ("" if own_unit else text)
     return Heading(name, tidy_unit(own_unit or ("" if unit == "%" else unit)), uncertainty)
 

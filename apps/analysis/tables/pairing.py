@@ -81,4 +81,8 @@ def _could_be(column: FileColumn, owner: FileColumn, certain: bool) -> bool:
     # Beside a unit of its own, the size of a number says nothing.
     if column.unit not in ("", owner.unit):
         return True
-    return median(size for _value, size in pairs) <= max(abs(value) for value, _size in pairs) / 3
+    values, sizes = zip(*pairs, strict=True)
+    # A rise from the first value, such as ΔT, varies as much as the values do.
+    if 0 < max(values) - min(values) < 1.5 * (max(sizes) - min(sizes)):
+        return False
+    return median(sizes) <= max(map(abs, values)) / 3

@@ -10,18 +10,20 @@ from apps.analysis.tables.model import Grid
 from apps.analysis.tables.unit_names import is_lab_unit
 
 _CELL = re.compile(r'"[^"]{0,200}"|[^ \t]+(?: ?(?:±|\+/?-) [^ \t]+| ±[^ \t]+)?')
+_REMARK = re.compile(r"\s#(?![A-Z/0]+[!?A]).*")
 # A name, with the unit that may follow it: `t (s)`, `t [s]`, `t / s`, `t in s`.
 _NAME = re.compile(r'"[^"]{0,200}"|(?:[#%] *)?(?:[^\s(\[]| ?\([^)]{0,40}\)| ?\[[^\]]{0,40}\]| (?:/|in) )+')
 
 
 def split_at_spaces(lines: list[str], notes: list[str]) -> Grid:
     bounds.check_extent(len(lines), max(len(line.split(None, bounds.COLUMNS)) for line in lines))
+    lines = [_REMARK.sub("", line) if "#" in line and line.lstrip()[:1] in "+-.0123456789" else line for line in lines]
     rows = [_with_units([cell.strip('"').strip() for cell in _CELL.findall(line)]) for line in lines]
     row_shapes = shapes(rows)
     numeric = [numbers_in(shape) > 0 and numbers_in(shape) >= shape.count(TEXT) for shape in row_shapes]
     widths = Counter(len(row) for row, is_numeric in zip(rows, numeric, strict=True) if is_numeric)
     width = max(widths, key=lambda width: (widths[width] * width, width), default=0)
-    full, short = None, []
+    full, uneven = None, []
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
         if not numeric[index] and not (len(row) == width and numbers_in(row_shapes[index])):
             rows[index] = _names(line, row, width)
@@ -29,10 +31,14 @@ def split_at_spaces(lines: list[str], notes: list[str]) -> Grid:
             full = line
         elif len(row) < width and row_shapes[index][0] == NUMBER:
             rows[index] = _aligned(line, full or "") or row
-            short.append(index + 1)
-    if short:
-        message = _("Row {row} has fewer numbers than the others, and spaces do not show which is missing. Check it.")
-        notes.append(message.format(row=short[0]))
+            uneven.append(index + 1)
+        elif numbers_in(row_shapes[index]) > width:
+            uneven.append(index + 1)
+    if uneven:
+        message = _(
+            "Row {row} has more or fewer numbers than the others, and spaces hide where each belongs. Check it."
+        )
+        notes.append(message.format(row=uneven[0]))
     return rows
 
 

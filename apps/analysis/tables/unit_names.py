@@ -39,6 +39,7 @@ _SPELLINGS = {
     "": "- – — 1 none unitless dimensionless sequence index",
 }
 _SPELLED = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
+_IN_SMALL_LETTERS = {unit.lower(): unit for unit in ("V", "mV", "kV", "mA", "Pa", "mW")}
 _SCALE = re.compile(r"^[x×*·]? ?(?:10\^[({]?[+-]?[0-9]+[)}]?|1[eE][+-]?[0-9]+) ?")
 
 
@@ -49,7 +50,7 @@ def tidy_unit(text: str) -> str:
         text = (enclosed[1] or enclosed[2] or "").strip()
     text = re.sub(r"[º˚]", "°", text).replace("℃", "°C")
     text = re.sub(r"^(?:°|deg(?:rees?)?|grad) ?([CF])$", r"°\1", text, flags=re.I)
-    return _SPELLED.get(text.lower(), text)
+    return _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
 
 
 @lru_cache(maxsize=2048)

@@ -36,12 +36,13 @@ class ColumnReader:
         self.in_minutes = _MINUTES_AND_SECONDS.search(unit) is not None
         self.bad_rows: list[int] = []
         self.times: list[str] = []
-        self.converted = False
+        self.converted = self.holds_sizes = False
         self.dates: set[str] = set()
 
     def read(self, cells: Sequence[str]) -> FileColumn:
         """The column, still without its name."""
         joined = "\0".join(cells)
+        self.holds_sizes = all(kinds.kind(cell) in kinds.PLUS_MINUS + kinds.MISSING for cell in cells if cell)
         if not (self.grouping and self.grouping in joined) and _ALL_PLAIN.fullmatch(joined + "\0"):
             texts = joined.replace(",", ".").split("\0")
             values = [float(text) if text else None for text in texts]
@@ -72,6 +73,8 @@ class ColumnReader:
         kind = kinds.kind(cell)
         if kind == kinds.MISSING and not kinds.FAILED.fullmatch(cell):
             return _NOTHING
+        if kind == kinds.PLUS_MINUS and self.holds_sizes:
+            return self._unusual(kinds.cleaned(cell).lstrip("± "))
         if kind not in (kinds.NUMBER, kinds.WITH_UNIT):
             raise _not_a_number()
         text = kinds.cleaned(cell)

@@ -23,6 +23,7 @@ def headings(content):
         ("Zeit (Sekunden)", "Zeit", "s"),
         ("TIME (S)", "TIME", "s"),
         ("I (MA)", "I", "mA"),
+        ("u/mv", "u", "mV"),
         (r"$\theta_{max}$ [$^\circ$]", "θ_max", "°"),
         ('DEF="Kraft" F_1 / N', "F_1", "N"),
         *((name, name, "") for name in ("ln(V)", "p/p_0", "dx/dT", "Phase (CH1)", "mass_A", "1/T", "T min")),
@@ -111,3 +112,20 @@ def test_differences_are_not_uncertainties():
 )
 def test_one_uncertainty_for_a_whole_column(content):
     assert [column.u for column in read(content).columns] == [[0.1, 0.1], [None, None]]
+
+
+def test_numbers_in_a_header_are_not_readings():
+    trials = read("l (m),t (s),\n,1,2\n0.2,9.1,9.2\n0.3,11.0,11.1")
+    assert values(trials) == {"l": [0.2, 0.3], "t 1": [9.1, 11], "t 2": [9.2, 11.1]}
+    assert headings("axis,1,2\nsecond,Volt,Volt\n0.1,5,6\n0.2,7,8") == [("axis", "s"), ("1", "V"), ("2", "V")]
+
+
+def test_a_reading_spread_over_cells():
+    assert read("x,,,n\n1.0,±,0.1,1\n2.0,±,0.2,2").columns[0].texts == ["1.0 ± 0.1", "2.0 ± 0.2"]
+    assert values(read("x,dx\n1.0,±0.1\n2.0,±0.2"))["dx"] == [0.1, 0.2]
+    (column,) = read("U,unit\n950,mV\n1.2,V").columns
+    assert (column.values, column.unit) == ([950, 1200], "mV")
+
+
+def test_a_rise_from_the_first_value_is_not_an_uncertainty():
+    assert read("T,ΔT\n300,0\n304,4\n309,9").columns[1].uncertainty_of is None
