@@ -17,7 +17,7 @@ HEADINGS = {
     "first": r"firstnames?|givennames?|forenames?|imie|imiona|vorname|prenom",
     "last": r"lastname|surnames?|familyname|apellidos?|cognoms?|nazwisko|nachname",
     "name": r"(full|student)?name|student|nombre(completo)?|nom(complet)?|alumn[eoa]|estudiante?|imieinazwisko",
-    "student_id": r"(student|sis|sisuser|user)?(id|number|no)|idnumber|niu|nia|dni|nralbumu|numeralbumu|indeks|matricula|matrikelnummer",
+    "student_id": r"(student|sis|sisuser|user)?(id|number|no)|idnumber|ni[ua]|dni|(nr|numer)albumu|indeks|matricula",
     "team": r"team|pair|equipo?|pareja|parella|zespol|para",
     "group": r"group|section|grupo?|grupa|gruppe",
 }

@@ -99,7 +99,7 @@ class CommentForm(forms.Form):
 
 
 class OwnMarkForm(forms.Form):
-    member = forms.ModelChoiceField(None, label=_("Member"), empty_label=None)
+    member: forms.ModelChoiceField = forms.ModelChoiceField(None, label=_("Member"), empty_label=None)
     mark = PointsField(label=_("Their mark"), help_text=_("Leave it empty to give them the team’s mark again."))
     reason = forms.CharField(label=_("Reason, which only they see"), max_length=500)
 

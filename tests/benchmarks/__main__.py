@@ -2,16 +2,18 @@
 
 import os
 import sys
+from importlib import import_module
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-os.environ["MPLBACKEND"] = "Agg"
+import django
 
-from tests.benchmarks import engine
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg", "DJANGO_SETTINGS_MODULE": "tests.settings"}
+django.setup()
 
 print("| Work | Beside | Labsite | Beside it | Ratio | Target |\n|---|---|---|---|---|---|")
 missed = False
-for benchmark in engine.BENCHMARKS:
-    for outcome in benchmark():
-        print(outcome, flush=True)
-        missed |= not outcome.is_met
+for module in sys.argv[1:] or ("engine", "site"):
+    for benchmark in import_module(f"tests.benchmarks.{module}").BENCHMARKS:
+        for outcome in benchmark():
+            print(outcome, flush=True)
+            missed |= not outcome.is_met
 sys.exit(missed)

@@ -37,7 +37,9 @@ def find_blunders(analysis: Analysis) -> list[Blunder]:
     entered = [
         d for d in (worksheet.quantities | worksheet.columns).values() if d.reach == Reach.TEAM and d.spec.is_entered
     ]
-    readings = {definition: [_readings(team, definition) for team in analysis.teams] for definition in entered}
+    readings: dict[Measurable, list[Array]] = {
+        definition: [_readings(team, definition) for team in analysis.teams] for definition in entered
+    }
     with np.errstate(all="ignore"):
         found = [blunder for definition, values in readings.items() for blunder in _wrong_units(definition, values)]
         for others in (_implausible(analysis), _outliers(analysis)):
@@ -105,14 +107,14 @@ def _implausible(analysis: Analysis) -> Iterator[Blunder]:
 
 
 def _outliers(analysis: Analysis) -> Iterator[Blunder]:
-    """|x − median| > 3.5 × 1.4826 MAD, among the results that are pooled."""
+    """|x − median| > 3.5 × 1.4826 MAD, among the pooled results. Copies count once, or they would shrink it."""
     for column in pooled_columns(analysis.worksheet, averaged_only=True):
         values = np.array(
             [own.number.value if (own := team.state.values.get(column.symbol)) else np.nan for team in analysis.teams]
         )
         if np.count_nonzero(~np.isnan(values)) < FEWEST_TEAMS:
             continue
-        centre, spread = robust_spread(values[~np.isnan(values)])
+        centre, spread = robust_spread(np.unique(values[~np.isnan(values)]))
         for team in np.flatnonzero(np.abs(values - centre) > FAR * spread).tolist() if spread else ():
             text = _("{name}: {value} is far from the class’s median, {usual}.")
             value, usual = (show_exact(number, column.unit.label, 4) for number in (values[team], centre))
@@ -120,9 +122,10 @@ def _outliers(analysis: Analysis) -> Iterator[Blunder]:
 
 
 def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blunder]:
-    """Readings that several teams share more exactly than chance explains. What most share is a setting, and no copy."""
+    """Readings that several teams share more exactly than chance explains. What most teams share is a setting."""
     flagged: set[int] = set()
-    whole = [tuple(tuple(values[team].tolist()) for values in readings.values()) for team in range(teams)]
+    varying = [values for values in readings.values() if not _is_setting(values)]
+    whole = [tuple(tuple(values[team].tolist()) for values in varying) for team in range(teams)]
     for key, group in _groups(whole).items():
         count = sum(map(len, key))
         if count >= 2 and len(group) >= (2 if count >= 4 else 3):
@@ -140,6 +143,11 @@ def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blu
                     value=show_exact(same[0], definition.unit.label) + "…" * (len(same) > 1),
                 )
                 yield from (Blunder(team, "copied", message) for team in group if team not in flagged)
+
+
+def _is_setting(teams: Sequence[Array]) -> bool:
+    filled = [tuple(own.tolist()) for own in teams if len(own)]
+    return len(filled) >= FEWEST_TEAMS and any(2 * len(group) > len(filled) for group in _groups(filled).values())
 
 
 def _groups(keys: Sequence[tuple]) -> dict[tuple, list[int]]:

@@ -116,4 +116,7 @@ def _cleaned(node: XmlElement, depth: int) -> Element:
 
 def plain_symbol(name: str) -> str:
     """For a figure's labels, which are plain text."""
-    return _letter(name)
+    base, _low, index = name.partition("_")
+    return (
+        _letter(base) + index.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")) if index.isdigit() else _letter(name)
+    )

@@ -20,7 +20,13 @@ def budget_blocks(worksheet: Worksheet, definition: Measurable, result: Result, 
     if not rows:
         return []
     blocks: list[Block] = [_table(worksheet, definition, result, rows)]
-    if largest := dominant(rows):
+    if any(row.share < -1 for row in rows):
+        blocks.append(
+            paragraph(
+                _("Most of these errors cancel, since they move together: the covariance terms take them away again.")
+            )
+        )
+    elif largest := dominant(rows):
         text = _("Improving the largest source would help most: {source}.")
         blocks.append(paragraph(sentence(text, source=_source(worksheet, definition, largest))))
         if bars and result.u:
@@ -56,6 +62,8 @@ def _title(worksheet: Worksheet, definition: Measurable, row: BudgetRow) -> str:
     if row.input and row.input.is_reduction:
         return row.source
     title = worksheet.title_of(row.name)
+    if row.component and _component_title(row.component) == row.component:
+        return f"{title}: {row.component}"
     return _("Scatter of “{name}”").format(name=title) if row.component == "scatter" else title
 
 
@@ -68,7 +76,7 @@ def _source(worksheet: Worksheet, definition: Measurable, row: BudgetRow) -> Ric
         mark = mathml.math(input_symbol(definition.tree, row.input))
         has_label = title not in (row.source, row.name, row.name.rpartition(".")[2])
         return [f"{title},\u00a0", mark] if has_label else [mark]
-    if known and known is not definition and row.component != "scatter":
+    if known and known is not definition and title == known.title:
         return [f"{title},\u00a0", symbol(known.symbol)] if known.label else [symbol(known.symbol)]
     return [title]
 

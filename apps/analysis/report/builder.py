@@ -53,17 +53,16 @@ def build_report(
         ]
     if worksheet.spec.credit:
         blocks.append(paragraph(worksheet.spec.credit, tone="note"))
-    finals = {
-        name
-        for name, quantity in worksheet.quantities.items()
-        if name in analysis.quantities and is_final(analysis, quantity)
-    }
+    computed = [quantity for name, quantity in worksheet.quantities.items() if name in analysis.quantities]
+    # What is asked for or compared with something is what the experiment is about.
+    main = {q.name for q in computed if q.spec.mode != "computed" or q.spec.reference is not None}
+    finals = main or {quantity.name for quantity in computed if is_final(analysis, quantity)}
     headline = [
         replace(b, remarks=[], details=[]) for b in [*own, *pooled] if isinstance(b, Result) and b.key in finals
     ]
     blocks = with_references(numbered(blocks), references(analysis, blocks))
     title = worksheet.title or _("Lab report")
-    return Report(title, blocks, list(authors or worksheet.spec.authors), course, status, headline[-MOST_HEADLINES:])
+    return Report(title, blocks, list(authors or worksheet.spec.authors), course, status, headline[:MOST_HEADLINES])
 
 
 def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, numbering: bool = True) -> list[Block]:

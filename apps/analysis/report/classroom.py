@@ -38,15 +38,14 @@ class Audience:
 
 def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
     worksheet, blocks = analysis.worksheet, list[Block]()
-    for quantity in worksheet.quantities.values():
-        if quantity.reach == Reach.CLASS:
-            blocks.append(quantity_result(analysis, quantity))
-            column = averaged_column(analysis, quantity)
-            if column and column.pools:
-                blocks += _pooled(analysis, quantity, column, audience)
+    quantities = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.CLASS]
+    means = {q: column for q in quantities if (column := averaged_column(analysis, q)) and column.pools}
+    for quantity, column in means.items():
+        blocks += [quantity_result(analysis, quantity), *_pooled(analysis, quantity, column, audience)]
     for fit in worksheet.fits.values():
         if fit.reach == Reach.CLASS:
             blocks += fit_blocks(analysis, fit)
+    blocks += [quantity_result(analysis, quantity) for quantity in quantities if quantity not in means]
     figures = (plots.scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
     return [*blocks, *filter(None, figures), *_exclusions(analysis, audience)]
 

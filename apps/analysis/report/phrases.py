@@ -47,7 +47,7 @@ def uncertainty_text(u: float, result: Estimate) -> str:
 def working_value(value: float, u: float, unit: Unit) -> str:
     """A value with a digit or two more than its uncertainty justifies, as one carries it through a calculation."""
     if not 0 < u < math.inf or not math.isfinite(value):
-        return show_exact(value, unit.label, 8)
+        return show_exact(value, unit.label, 6)
     return show_decimal(to_place(trimmed(value), last_place(significant(u, 3))).normalize(WIDE), unit.label)
 
 

@@ -57,8 +57,9 @@ def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = N
     )
     spec = Scatter(x_axis, y_axis, used, left_out)
     notes: list[Rich | str] = [
-        f"{plot.label.rstrip('.')}." if plot.label else "",
-        sentence(_("{y} against {x}."), y=symbol(plot.y.symbol), x=symbol(plot.x.symbol)),
+        f"{plot.label.rstrip('.')}."
+        if plot.label
+        else sentence(_("{y} against {x}."), y=symbol(plot.y.symbol), x=symbol(plot.x.symbol)),
         _bars_note(used, plot),
     ]
     if fit:

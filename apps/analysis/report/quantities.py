@@ -52,7 +52,7 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
     details += [*explanations.coverage(result), *explanations.extremes(result)]
     if result.readings:
         details += distribution(quantity, result.readings.values)
-    text = result_text(result, quantity.clock, exact_digits=6 if quantity.formula else 15)
+    text = result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
     return Result(quantity.name, quantity.label, symbol(quantity.name), text, remarks, details)
 
 

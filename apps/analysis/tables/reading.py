@@ -54,7 +54,11 @@ def read_cells(content: bytes) -> tuple[Grid, list[str]]:
     notes: list[str] = []
     if is_workbook(content):
         return max((sheet.grid() for sheet in read_sheets(content) if sheet.visible), key=len, default=[]), notes
-    return split(decode(content, None, notes)[0], None, notes)[0], notes
+    text = decode(content, None, notes)[0]
+    # With no numbers to go by, it is the mark that the most lines have.
+    lines = text.splitlines()[:200]
+    separator = max("\t;,", key=lambda mark: sum(mark in line for line in lines))
+    return split(text, separator, notes)[0], notes
 
 
 def _choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> tuple[str, Grid]:

@@ -65,8 +65,8 @@ def compile_component(
         return component(spec.instrument, method, lambda value, _digit: limit(value) / limit_divisor, shape, cannot)
     if spec.accuracy is not None or spec.digits is not None:
         share, floor = (spec.accuracy or 0) / 100, (spec.digits or 0) * read_size(spec.resolution or 0, unit)
-        method = _("maker’s limit: {percent} of the reading + {floor}")
-        method = method.format(percent=show_exact(100 * share, "%"), floor=shown(floor)) + limit_note
+        method = _("maker’s limit: {percent} of the reading").format(percent=show_exact(100 * share, "%"))
+        method += (f" + {shown(floor)}" if floor else "") + limit_note
         return component("accuracy", method, lambda value, _digit: (share * abs(value) + floor) / limit_divisor, shape)
     if spec.resolution is not None:
         step = read_size(spec.resolution, unit)
@@ -87,7 +87,7 @@ def compile_component(
     if spec.percent is not None or (str(spec.standard).strip().endswith("%") and unit.label != "%"):
         # Signed, so that a shared gain error stretches negative readings too.
         gain = read_size(spec.standard, unit, of=1.0) if spec.percent is None else spec.percent / 100
-        method = _("{percent} of the reading").format(percent=show_exact(100 * gain, "%"))
+        method = _("{percent} of the value").format(percent=show_exact(100 * gain, "%"))
         return component("percent", method, lambda value, _digit: gain * value)
     return component("standard", _("given estimate"), read_size(spec.standard, unit))
 

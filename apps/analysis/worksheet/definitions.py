@@ -141,7 +141,7 @@ class Worksheet:
         return [column for column in self.columns.values() if column.table == table]
 
     def title_of(self, name: str) -> str:
-        found = self.quantities.get(name) or self.columns.get(name) or self.fits.get(name)
+        found = self.quantities.get(name) or self.columns.get(name) or self.fits.get(name) or self.tables.get(name)
         return found.title if found else name
 
     def _in_order(self) -> list[Definition]:

@@ -119,12 +119,9 @@ def _after_saving(request: Request, submission: Submission, review: Review) -> H
         then = "stay"
     previous, following = _neighbours(request, submission)
     target = {"stay": submission, "previous": previous}.get(then or "", following)
-    page = (
-        reverse("submission", args=[target.pk])
-        if target
-        else reverse("assignment", args=[submission.sheet.assignment_id])
-    )
-    return redirect(f"{page}?{_query(request)}".rstrip("?"))
+    if target is None:
+        return redirect("assignment", submission.sheet.assignment_id)
+    return redirect(f"{reverse('submission', args=[target.pk])}?{_query(request)}".rstrip("?"))
 
 
 def _query(request: Request) -> str:

@@ -1,0 +1,57 @@
+"""The instructor's pages for a large class, beside the same for a tenth of it."""
+
+from functools import partial
+
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from apps.datasets.cells import Write
+from apps.datasets.services import open_sheet, save_cells
+from apps.results.services import submit_report
+from labsite.demo.simulation import simulated_pairs
+from tests import factories
+from tests.benchmarks.timing import Outcome, side_by_side
+
+
+@transaction.atomic
+def simulated_class(teams):
+    """Every second team has submitted, and every fourth is marked."""
+    course = factories.course()
+    assignment, instructor = factories.assignment(course), factories.instructor_of(course)
+    assignment.shows_class = False  # Or each submission would evaluate the whole class.
+    for number, (readings, _other) in enumerate(simulated_pairs(teams)):
+        sheet = open_sheet(assignment, factories.team(course, "Simulated A", "Simulated B")[0].team)
+        sheet.assignment = assignment
+        save_cells(sheet, instructor, [Write(address, "", text) for address, text in readings.items()])
+        submission = None if number % 2 else submit_report(sheet, instructor)
+        if number % 4 == 0:
+            factories.mark(submission, instructor)
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(instructor)
+    return client, assignment
+
+
+def queries_for(route, client, assignment, _data=None):
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(reverse(route, args=[assignment.pk])).status_code == 200
+    return len(queries)
+
+
+def same(large, small):
+    assert large == small, f"{large} queries against {small}"
+
+
+def large_class():
+    call_command("migrate", verbosity=0)
+    classes = [simulated_class(teams) for teams in (500, 50)]
+    for route, name in (("board", "the board"), ("class", "the class dataset"), ("assignment", "the queue")):
+        times = side_by_side(
+            lambda _generator: None, *(partial(queries_for, route, *made) for made in classes), same, repeats=5
+        )
+        yield Outcome(f"{name} for 500 teams, in as many queries", "the same for 50", *times, at_most=12)
+
+
+BENCHMARKS = [large_class]
