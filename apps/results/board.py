@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.analysis.classroom.blunders import find_blunders
-from apps.analysis.classroom.pooled import pooled_columns
+from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
 from apps.analysis.report.phrases import result_text
-from apps.analysis.report.quantities import is_final
+from apps.analysis.report.quantities import averaged_column, is_final
 from apps.analysis.worksheet import Analysis, Entries, Entry
 from apps.analysis.worksheet.definitions import QuantityDefinition, Reach
 from apps.analysis.worksheet.entries import is_blank
@@ -77,7 +77,14 @@ def live_board(assignment: Assignment) -> Board:
     of_class = [
         q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
     ]
-    return Board(tiles, quantity, [(q.title, result_text(analysis.quantities[q.name])) for q in of_class])
+    return Board(tiles, quantity, [(q.title, _class_result(analysis, q)) for q in of_class])
+
+
+def _class_result(analysis: Analysis, quantity: QuantityDefinition) -> str:
+    column = averaged_column(analysis, quantity)
+    if sound := column and column.pools and without_gross_errors(analysis, column):
+        return _("{result}, without the teams that are very far off").format(result=result_text(sound.mean))
+    return result_text(analysis.quantities[quantity.name])
 
 
 def _main_quantity(analysis: Analysis) -> QuantityDefinition | None:

@@ -101,7 +101,9 @@ def six_teams(lab):
 def test_a_blunder_is_flagged_and_excluded_with_a_reason_that_everyone_sees(six_teams, client_of):
     lab, url = six_teams, reverse("class", args=[six_teams.assignment.pk])
     client = client_of(lab.instructor)
-    assert "1210 m is about 100 times" in text_of(client.get(url))
+    page = text_of(client.get(url))
+    assert "1210 m is about 100 times" in page
+    assert "The other teams give 29.37 ± 0.47 m" in page
     assert "Give a reason" in control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason=" ").text
     control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason="Typed in centimetres")
     assert class_analysis(lab.assignment, None, ())[0].quantities["H_class"].reduction.account.summary.n == 5

@@ -10,13 +10,12 @@ import numpy as np
 from scipy import special
 
 from apps.analysis.arrays import Array
-from apps.analysis.classroom.pooled import pooled_columns, robust_spread
+from apps.analysis.classroom.pooled import FEWEST_TEAMS, pooled_columns, robust_spread
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Measurable, Reach
 
-FEWEST_TEAMS = 4
 # Iglewicz and Hoaglin's bound for a score from the median and the MAD.
 FAR = 3.5
 # Minutes and seconds, hours and seconds, km/h and m/s, degrees and radians, inches and centimetres.

@@ -17,6 +17,9 @@ from apps.analysis.uncertainty.sources import Origin, Sample
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Worksheet
 
+FEWEST_TEAMS = 4
+GROSS = 10
+
 
 @dataclass(frozen=True)
 class Pooled:
@@ -70,6 +73,20 @@ def pool(analysis: Analysis, column: ColumnDefinition, rows: Sequence[int] | Non
     return Pooled(
         number.value[present], account.summary, estimate, account.random, account.shared, claimed, weighted, consistency
     )
+
+
+def without_gross_errors(analysis: Analysis, column: ColumnDefinition) -> Pooled | None:
+    """The same, less any value more than ten robust σ from the median; None if there is no such value.
+
+    Only the instructor excludes a team, but until they do, one slipped decimal must not leave the class with nothing.
+    """
+    values = analysis.tables[CLASS].kept(analysis.columns[column.name]).value
+    present = values[~np.isnan(values)]
+    if len(np.unique(present)) < FEWEST_TEAMS:
+        return None
+    median, spread = robust_spread(np.unique(present))
+    near = np.flatnonzero(np.abs(values - median) <= GROSS * spread).tolist()
+    return pool(analysis, column, near) if len(near) < len(present) else None
 
 
 def robust_spread(values: Array) -> tuple[float, float]:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from apps.analysis.classroom.pooled import pool, pooled_columns
+from apps.analysis.classroom.pooled import Pooled, pool, pooled_columns, without_gross_errors
 from apps.analysis.figures.specs import ErrorBar, ErrorBars
 from apps.analysis.language import gettext as _
+from apps.analysis.language import ngettext
 from apps.analysis.markup.elements import Rich, sentence
 from apps.analysis.numbers.display import ABSENT
 from apps.analysis.report import plots
@@ -96,32 +97,53 @@ def _pooled(
         return []
     same_unit, excluded = column.unit.conversion_to(quantity.unit) == (1, 0), analysis.tables[CLASS].excluded
     reference = plots.level_of(_("Reference"), found.reference) if found and same_unit else None
-    values, reach = analysis.columns[column.name].value, 2 * np.ptp(pooled.values)
+    sound = without_gross_errors(analysis, column)
+    drawn = sound or pooled
+    values, reach = analysis.columns[column.name].value, 2 * np.ptp(drawn.values)
     bars = [
         ErrorBar(
             str(place), own.value, own.u, "excluded" if row in excluded else "own" if row == audience.own else "plain"
         )
         for place, row in enumerate(_ranked(analysis), 1)
         if (own := analysis.teams[row].quantities.get(column.symbol)) and not np.isnan(values[row])
-        # An excluded blunder must not squeeze all the others into one line.
-        if row not in excluded or abs(own.value - pooled.summary.mean) <= reach
+        # A blunder must not squeeze all the others into one line.
+        if abs(own.value - drawn.summary.mean) <= reach
     ]
-    level = plots.level_of(_("Class"), result) if same_unit else None
+    level = (
+        plots.level_of(_("These teams"), sound.mean)
+        if sound
+        else plots.level_of(_("Class"), result if same_unit else None)
+    )
     spec = ErrorBars(
         _("Teams, in order of their result"), plots.axis_of(column), bars, level, reference, _("Your team")
     )
     caption = _("Each team’s {name} with its error bar. The band is the class result with its uncertainty.")
     if len(bars) < np.count_nonzero(~np.isnan(values)):
-        caption += " " + _("Excluded teams that lie far off are not drawn.")
+        caption += " " + _("Teams that lie very far off are not drawn.")
     figures = [
         plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column.symbol)), spec),
-        plots.histogram_figure(f"histogram-{quantity.name}", column, pooled.values, _("Teams"), reference),
+        plots.histogram_figure(f"histogram-{quantity.name}", column, drawn.values, _("Teams"), reference),
     ]
     return [
         *filter(None, figures),
         *pooled_statistics(quantity.name, column, pooled),
         *_groups(analysis, column, audience),
     ]
+
+
+def _distortion(pooled: Pooled, sound: Pooled | None) -> list[Block]:
+    if sound is None:
+        return []
+    count = pooled.summary.n - sound.summary.n
+    text = ngettext(
+        "{count} team is very far from all others, and distorts this result until it is corrected or the instructor "
+        "excludes it. The other teams give {result}.",
+        "{count} teams are very far from all others, and distort this result until they are corrected or the "
+        "instructor "
+        "excludes them. The other teams give {result}.",
+        count,
+    )
+    return [paragraph(text.format(count=count, result=result_text(sound.mean)), tone="warning")]
 
 
 def _groups(analysis: Analysis, column: ColumnDefinition, audience: Audience) -> list[Block]:

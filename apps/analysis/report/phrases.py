@@ -111,7 +111,7 @@ def _concealed_note(analysis: Analysis, key: str) -> Paragraph:
         return paragraph(_("Hidden for now, since it would give “{name}” away.").format(name=cause.title), tone="note")
     own = _("This is your own answer.") if analysis.answer_to(cause.name) else _("Work this one out yourself.")
     if cause.spec.mode == "withheld":
-        return paragraph(own, _("The computed result is shown once your report is marked."), tone="note")
+        return paragraph(own, _("The computed result is shown with your mark."), tone="note")
     return paragraph(
         own, _("The computed result is shown once your answer is right, or your tries are used up."), tone="note"
     )
