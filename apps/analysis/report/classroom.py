@@ -17,6 +17,7 @@ from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.fits import fit_blocks
 from apps.analysis.report.phrases import (
     paragraph,
+    result_text,
     symbol,
 )
 from apps.analysis.report.pooled import comparison_blocks, pooled_statistics
@@ -125,6 +126,7 @@ def _pooled(
         plots.histogram_figure(f"histogram-{quantity.name}", column, drawn.values, _("Teams"), reference),
     ]
     return [
+        *_distortion(pooled, sound),
         *filter(None, figures),
         *pooled_statistics(quantity.name, column, pooled),
         *_groups(analysis, column, audience),
