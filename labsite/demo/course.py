@@ -6,23 +6,27 @@ from django.db import transaction
 from django.utils import timezone
 
 from apps.accounts.models import User
+from apps.analysis.numbers.display import show_result
+from apps.analysis.numbers.rounding import round_result
 from apps.courses import services as courses
 from apps.courses.models import Course, Membership
 from apps.datasets.cells import Address, Part, Write
 from apps.datasets.models import Sheet
 from apps.datasets.services import open_sheet, save_cells
 from apps.experiments.library import library_source
+from apps.experiments.models import Assignment
 from apps.experiments.services import assign_experiment
 from apps.results.models import Submission
-from apps.results.services import submit_report
+from apps.results.selectors import own_analysis
+from apps.results.services import check_answer, submit_report
 from apps.reviews.models import Review
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import points_for, rubric_of
 from apps.reviews.services import Marking, add_comment, release, save_marking
 from labsite.demo.accounts import INSTRUCTOR, PASSWORD, STUDENT
-from labsite.demo.simulation import Readings, lab_in_progress, set_square_table, simulated_pairs
+from labsite.demo.simulation import Readings, lab_in_progress, set_square_table, simulated_pairs, simulated_pendulums
 
-PAIRS, SUBMITTED, MARKED = 29, 12, 3
+PAIRS, SUBMITTED, MARKED, PENDULUMS = 29, 12, 3, 10
 TEXTS = {
     "method": "*Simulated report.* We measured each other’s height $a$ and shadow $o$, then the column’s shadow $s$. "
     "The triangles are similar, so $H = \\frac{a}{o}\\,s$.",
@@ -57,7 +61,20 @@ def load_demo() -> None:
         if number < MARKED:
             _mark(submission, instructor, share=0.5 + number % 3 / 4)
     release(Review.objects.filter(submission__sheet__team__number=1), instructor)
+    _pendulum_lab(assign_experiment(course, library_source("pendulum-swings"), instructor, due + timedelta(days=7)))
     courses.create_team(_student(course, STUDENT, "Demo student", PASSWORD))
+
+
+def _pendulum_lab(assignment: Assignment) -> None:
+    """Teams that work out g themselves. Every second one first adds its errors linearly."""
+    for team, readings in zip(assignment.course.teams.all(), simulated_pendulums(PENDULUMS), strict=False):
+        sheet, student, typed = open_sheet(assignment, team), team.memberships.earliest("pk").user, ""
+        _enter(sheet, student, readings)
+        g = own_analysis(sheet, hidden=()).quantities["g"]
+        for u in (g.u_linear, g.u)[team.number % 2 :]:
+            answer = show_result(round_result(g.value, u, g.conventions.digits))
+            save_cells(sheet, student, [Write(Address("g", 0, Part.ANSWER), typed, typed := answer)])
+            check_answer(sheet, student, "g")
 
 
 def _mark(submission: Submission, marker: User, share: float) -> None:

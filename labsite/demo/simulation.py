@@ -52,3 +52,13 @@ def lab_in_progress(pairs: list[Readings]) -> list[Readings]:
     for number in UNFINISHED:
         del planted[number - 1][shadow]
     return planted
+
+
+def simulated_pendulums(count: int) -> list[Readings]:
+    """A length and five timings of 50 swings, for g = 9.806 m/s²."""
+    generator, teams = np.random.default_rng(SEED), []
+    for length in generator.uniform(40, 120, count):
+        times = generator.normal(100 * np.pi * np.sqrt(length / 980.6), 0.12, 5)
+        timings = {Address("t", row): f"{time:.2f}" for row, time in enumerate(times)}
+        teams.append(timings | {Address("l"): f"{generator.normal(length, 0.12):.1f}"})
+    return teams
