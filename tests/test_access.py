@@ -48,6 +48,13 @@ RULES = {
     "create-team": (NOBODY, STUDENTS),
     "leave-team": (NOBODY, STUDENTS),
     "assign": (INSTRUCTOR, INSTRUCTOR),
+    "copy-course": (INSTRUCTOR, INSTRUCTOR),
+    "new-experiment": (INSTRUCTOR, INSTRUCTOR),
+    "edit-experiment": (INSTRUCTOR, INSTRUCTOR),
+    "new-analysis": (STUDENTS, STUDENTS),
+    # Until additions are allowed, and until one has previewed a figure: see tests/experiments/.
+    "edit-sheet": (NOBODY, NOBODY),
+    "editor-figure": (NOBODY, NOBODY),
     "assignment": (COURSE, NOBODY),
     "assignment-settings": (INSTRUCTOR, INSTRUCTOR),
     "worksheet-file": (STAFF, STAFF),

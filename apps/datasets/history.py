@@ -52,7 +52,7 @@ def steps_of(sheet: Sheet, up_to: int) -> tuple[list[Step], int]:
             }
         elif edit.size or edit.conflicts:
             steps.append(Step(edit.revision, edit, texts))
-    worksheet = sheet.assignment.worksheet
+    worksheet = sheet.worksheet
     for step in steps:
         step.changes = [Change(place_of(worksheet, address), *pair) for address, pair in step.texts.items()]
         stale = net_changes([step.edit.conflicts[:LISTED_CHANGES]])

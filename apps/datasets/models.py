@@ -4,8 +4,9 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.analysis.worksheet import Worksheet
 from apps.courses.models import Team
-from apps.experiments.models import Assignment
+from apps.experiments.models import Assignment, compiled
 
 
 class Sheet(models.Model):
@@ -17,6 +18,10 @@ class Sheet(models.Model):
     is_frozen = models.BooleanField(default=False)
     # Set by marking: from then on the team sees every result.
     is_revealed = models.BooleanField(default=False)
+    # The team's own definitions, as TOML.
+    additions = models.TextField(blank=True)
+    # Each change of its worksheet, as a `moving.Move`, to translate edits that were typed before it.
+    moves = models.JSONField(default=list)
 
     class Meta:
         constraints = [
@@ -26,6 +31,19 @@ class Sheet(models.Model):
 
     def __str__(self) -> str:
         return f"{self.assignment}: {self.team or 'instructor'}"
+
+    @property
+    def worksheet(self) -> Worksheet:
+        """The assignment's, with the team's additions."""
+        return compiled(self.assignment.version.source, self.assignment.course.conventions, self.additions)
+
+    @property
+    def layout(self) -> int:
+        return len(self.moves)
+
+    @property
+    def takes_additions(self) -> bool:
+        return self.assignment.allows_additions and self.team_id is not None and not self.is_frozen
 
 
 class Cell(models.Model):

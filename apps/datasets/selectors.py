@@ -20,12 +20,12 @@ CELL_FIELDS = ("name", "row", "part", "text")
 
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
-    """A team reads and writes its own sheet. Staff read every sheet, and write only the instructor's."""
+    """A team reads and writes its own sheet. Staff read all but a team's own analyses, and write the instructor's."""
     sheet = get_object_or_404(
         Sheet.objects.select_related("assignment__course", "assignment__version", "team"), pk=sheet_id
     )
     member = membership_or_404(user, sheet.assignment.course_id)
-    if not (may_write(member, sheet) or (member.is_staff and not writing)):
+    if not (may_write(member, sheet) or (member.is_staff and not writing and not sheet.assignment.team_id)):
         raise Http404
     return sheet, member
 

@@ -14,6 +14,7 @@ from apps.datasets.cells import LONGEST, Address, Part, Write, open_cells
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
 from apps.datasets.models import Cell, Edit, Photograph, Sheet
+from apps.datasets.moving import caught_up
 from apps.datasets.selectors import CELL_FIELDS
 from apps.experiments.models import Assignment
 
@@ -28,7 +29,10 @@ def open_sheet(assignment: Assignment, team: Team | None) -> Sheet:
 def lock_sheet(sheet: Sheet) -> None:
     """One writer at a time, who sees the sheet as it is now. Call it inside a transaction."""
     locked = Sheet.objects.select_for_update().filter(pk=sheet.pk)
-    sheet.revision, sheet.is_frozen = locked.values_list("revision", "is_frozen").get()
+    sheet.revision, sheet.is_frozen, moves = locked.values_list("revision", "is_frozen", "moves").get()
+    if len(moves) != sheet.layout:
+        sheet.refresh_from_db(fields=["moves", "additions"])
+        sheet.assignment.refresh_from_db(fields=["version"])
 
 
 def require_open(sheet: Sheet) -> None:
@@ -46,13 +50,18 @@ def save_cells(
     key: uuid.UUID | None = None,
     kind: str = Edit.Kind.TYPED,
     note: str = "",
+    layout: int | None = None,
 ) -> Edit:
-    """Make the writes in order. One whose author had not seen the cell's present text is kept as a conflict."""
+    """Make the writes in order. One whose author had not seen the cell's present text is kept as a conflict.
+
+    `layout` is the sheet's when they were typed, if its worksheet may have changed since.
+    """
     lock_sheet(sheet)
     if key and (made := sheet.edits.filter(key=key).first()):
         return made
     _refuse_if_frozen(sheet)
-    _check(sheet, writes)
+    writes, closed = (writes, {}) if layout is None else caught_up(sheet, writes, layout)
+    _check(sheet, writes, closed)
     current = _current_texts(sheet, [write.address for write in writes])
     changes, conflicts, changed = [], [], {}
     for address, was, text in writes:
@@ -133,7 +142,7 @@ def use_stale_write(sheet: Sheet, author: User, revision: int) -> Edit:
 
 
 def add_photograph(sheet: Sheet, author: User, section: str, content: bytes) -> Photograph:
-    if sheet.team_id is None or section not in sections_of(sheet.assignment.worksheet):
+    if sheet.team_id is None or section not in sections_of(sheet.worksheet):
         raise RefusedError(_("This report has no such section. Reload the page."))
     jpeg, width, height = photographs.prepared(content)
     with transaction.atomic():
@@ -159,7 +168,7 @@ def _refuse_another_photograph(sheet: Sheet) -> None:
 
 def _restore(sheet: Sheet, author: User, texts: Mapping[Address, tuple[str, str]]) -> Edit:
     """`texts` has what each cell should hold again, and what it is believed to hold now."""
-    extents = open_cells(sheet.assignment.worksheet, for_team=sheet.team_id is not None)
+    extents = open_cells(sheet.worksheet, for_team=sheet.team_id is not None)
     writes = [
         Write(address, now, text) for address, (text, now) in texts.items() if (address.name, address.part) in extents
     ]
@@ -176,8 +185,8 @@ def _advance(sheet: Sheet) -> None:
     Sheet.objects.filter(pk=sheet.pk).update(revision=sheet.revision)
 
 
-def _check(sheet: Sheet, writes: Sequence[Write]) -> None:
-    extents = open_cells(sheet.assignment.worksheet, for_team=sheet.team_id is not None)
+def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], int]) -> None:
+    extents = open_cells(sheet.worksheet, for_team=sheet.team_id is not None) | closed
     for address, _was, text in writes:
         if not 0 <= address.row < extents.get((address.name, address.part), 0):
             raise RefusedError(_("This experiment has no such cell. Reload the page."))

@@ -1,6 +1,8 @@
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
@@ -13,10 +15,28 @@ from apps.experiments.models import Assignment
 OWN = "own"
 
 
+def in_a_week() -> datetime:
+    return timezone.localtime().replace(hour=23, minute=59) + timedelta(days=7)
+
+
+class CopyForm(forms.Form):
+    title = forms.CharField(label=_("Title of the new course"), max_length=200)
+    first_due = forms.DateField(
+        label=_("The first experiment is due on"),
+        help_text=_("The others follow at the same intervals, and at the same times of day."),
+        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+    )
+
+    def clean_first_due(self) -> date:
+        if not 2000 <= self.cleaned_data["first_due"].year < 3000:
+            raise forms.ValidationError(_("Check the year."))
+        return self.cleaned_data["first_due"]
+
+
 class AssignmentForm(forms.ModelForm):
     class Meta:
         model = Assignment
-        fields = ["due_at", "max_mark"]
+        fields = ["due_at", "max_mark", "allows_additions"]
         localized_fields = ["max_mark"]
         widgets = {"due_at": forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")}
         help_texts = {"due_at": _("Later reports are still taken, and shown as late.")}

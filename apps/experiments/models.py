@@ -8,8 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.analysis.conventions import Conventions
+from apps.analysis.editing.additions import merged
+from apps.analysis.editing.keys import places_in
 from apps.analysis.worksheet import Worksheet, compile_worksheet
-from apps.courses.models import Course
+from apps.analysis.worksheet.loading import parse_toml
+from apps.courses.models import Course, Team
 
 
 class Experiment(models.Model):
@@ -28,6 +31,8 @@ class Version(models.Model):
     number = models.PositiveIntegerField()
     title = models.CharField(max_length=300)
     source = models.TextField()
+    # From the version before, as `version_adopted` gives them.
+    renames = models.JSONField(default=dict)
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -39,6 +44,9 @@ class Version(models.Model):
 
 
 class Assignment(models.Model):
+    """With a `team` it is that team's own analysis, which nobody else sees; its due date and mark then mean nothing."""
+
+    team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="analyses")
     course = models.ForeignKey(Course, models.CASCADE, related_name="assignments")
     version = models.ForeignKey(Version, models.RESTRICT, related_name="+")
     due_at = models.DateTimeField(_("due"))
@@ -49,6 +57,7 @@ class Assignment(models.Model):
         default=Decimal(10),
         validators=[MinValueValidator(Decimal("0.01"))],
     )
+    allows_additions = models.BooleanField(_("teams may add quantities and fits of their own"), default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -59,7 +68,7 @@ class Assignment(models.Model):
 
     @property
     def worksheet(self) -> Worksheet:
-        return _compiled(self.version.source, self.course.conventions, get_language())
+        return compiled(self.version.source, self.course.conventions)
 
     @property
     def has_instructor_entries(self) -> bool:
@@ -68,8 +77,22 @@ class Assignment(models.Model):
         fillers += [worksheet.tables[c.table].spec.filled_by for c in worksheet.columns.values() if c.spec.is_entered]
         return "instructor" in fillers
 
+    def places_since(self, version: Version) -> dict[str, str]:
+        """Where each definition of an earlier version is now. One that has been removed is left out."""
+        places = {place: place for place in places_in(parse_toml(version.source))}
+        for later in version.experiment.versions.filter(number__gt=version.number).order_by("number"):
+            kept = places_in(parse_toml(later.source)) - set(later.renames.values())
+            places = {
+                old: later.renames.get(new, new) for old, new in places.items() if new in later.renames or new in kept
+            }
+        return places
+
+
+def compiled(source: str, conventions: Conventions, additions: str = "") -> Worksheet:
+    return _compiled(source, additions, conventions, get_language())
+
 
 @lru_cache(maxsize=64)
-def _compiled(source: str, conventions: Conventions, _language: str | None) -> Worksheet:
+def _compiled(source: str, additions: str, conventions: Conventions, _language: str | None) -> Worksheet:
     """By language too, since a compiled worksheet holds messages."""
-    return compile_worksheet(source, conventions)
+    return compile_worksheet(merged(parse_toml(source), parse_toml(additions)) if additions else source, conventions)

@@ -11,5 +11,6 @@ from apps.experiments.models import Assignment
 def assignment_or_404(
     user: User, assignment_id: int, roles: Collection[Role] = ANYONE
 ) -> tuple[Assignment, Membership]:
-    assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id)
+    """Never a team's own analysis, which is reached only through its sheet."""
+    assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id, team=None)
     return assignment, membership_or_404(user, assignment.course_id, roles)

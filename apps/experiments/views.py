@@ -1,7 +1,5 @@
-from datetime import timedelta
-
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -9,7 +7,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.web import Request, download
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
-from apps.experiments.forms import AssignmentForm, NewAssignmentForm, RevealForm
+from apps.experiments.forms import AssignmentForm, CopyForm, NewAssignmentForm, RevealForm, in_a_week
 from apps.experiments.library import library
 from apps.experiments.selectors import assignment_or_404
 
@@ -17,12 +15,16 @@ from apps.experiments.selectors import assignment_or_404
 def assign(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     with timezone.override(member.course.time_zone):
-        next_week = timezone.localtime().replace(hour=23, minute=59) + timedelta(days=7)
-        form = NewAssignmentForm(request.POST or None, request.FILES or None, initial={"due_at": next_week})
+        form = NewAssignmentForm(request.POST or None, request.FILES or None, initial={"due_at": in_a_week()})
         if form.is_valid():
             given = form.cleaned_data
             assignment = services.assign_experiment(
-                member.course, given["source"], request.user, given["due_at"], given["max_mark"]
+                member.course,
+                given["source"],
+                request.user,
+                given["due_at"],
+                given["max_mark"],
+                given["allows_additions"],
             )
             return redirect("assignment", assignment.pk)
         return render(request, "experiments/assign.html", {"member": member, "form": form, "library": library()})
@@ -42,6 +44,22 @@ def settings(request: Request, assignment_id: int) -> HttpResponse:
             "experiments/settings.html",
             {"member": member, "assignment": assignment, "form": form, "reveals": reveals},
         )
+
+
+def copy_course(request: Request, course_id: int) -> HttpResponse:
+    member = membership_or_404(request.user, course_id, INSTRUCTORS)
+    if not request.user.can_teach:
+        raise Http404
+    assignments = member.course.assignments.filter(team=None).select_related("version")
+    form = CopyForm(request.POST or None, initial={"title": member.course.title})
+    if not assignments:
+        del form.fields["first_due"]
+    if form.is_valid():
+        given = form.cleaned_data
+        copy = services.copy_course(member.course, request.user, given["title"], given.get("first_due"))
+        messages.success(request, _("This is the new course. Give its students the new join code."))
+        return redirect("course", copy.pk)
+    return render(request, "experiments/copy.html", {"member": member, "form": form, "assignments": assignments})
 
 
 def worksheet_file(request: Request, assignment_id: int) -> HttpResponse:

@@ -5,18 +5,18 @@ import zipfile
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from apps.analysis.checking.concealing import conceal
 from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_tables
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.figures.rendering import render
 from apps.analysis.report.blocks import Figure, Report, flattened
 from apps.analysis.report.pdf import report_as_pdf
-from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
+from apps.analysis.worksheet import Analysis
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import photographs_in, writing_of
 from apps.results import selectors
 from apps.results.answers import hidden_from
+from apps.results.moving import frozen_analysis
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -35,7 +35,7 @@ class Downloads:
     def analysis(self) -> Analysis:
         hidden = hidden_from(self.member, self.sheet.assignment, self.sheet)
         if self.submission:
-            return conceal(evaluate(compile_worksheet(self.submission.worksheet)), hidden)
+            return frozen_analysis(self.submission, hidden)
         return selectors.class_analysis(self.sheet.assignment, self.sheet, hidden)[0]
 
     @cached_property
@@ -72,4 +72,5 @@ class Downloads:
         authors = (
             self.analysis.worksheet.spec.authors if self.submission or not self.sheet.team else self.sheet.team.names
         )
-        return as_toml(filled_worksheet(self.analysis, writing_of(self.sheet).texts, authors)).encode()
+        texts = {} if self.submission else writing_of(self.sheet).texts
+        return as_toml(filled_worksheet(self.analysis, texts, authors)).encode()

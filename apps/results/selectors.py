@@ -12,7 +12,7 @@ from apps.analysis.report.blocks import Block, Report, report_from_json
 from apps.analysis.report.builder import build_report, class_page_blocks
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
-from apps.analysis.worksheet import Analysis, evaluate
+from apps.analysis.worksheet import Analysis, Worksheet, evaluate
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import class_dataset, entries_of, instructor_sheet, sheet_or_404, writing_of
@@ -23,9 +23,15 @@ from apps.results.models import Submission
 HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
 
 
+def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> Worksheet:
+    """A team's additions wait while anything is hidden from it: a formula of its own could work that out."""
+    return sheet.worksheet if sheet and sheet.additions and not hidden else assignment.worksheet
+
+
 def own_analysis(sheet: Sheet, hidden: Collection[str]) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
-    return conceal(evaluate(sheet.assignment.worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
+    worksheet = worksheet_for(sheet.assignment, sheet, hidden)
+    return conceal(evaluate(worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
 
 
 def class_analysis(
@@ -33,7 +39,8 @@ def class_analysis(
 ) -> tuple[Analysis, Audience]:
     dataset = class_dataset(assignment)
     names = [str(other.team) for other in dataset.sheets] if with_names else None
-    analysis = evaluate(assignment.worksheet, entries_of(sheet, instructor_sheet(assignment)), dataset.teams)
+    entries, teams = entries_of(sheet, instructor_sheet(assignment)), None if assignment.team_id else dataset.teams
+    analysis = evaluate(worksheet_for(assignment, sheet, hidden), entries, teams)
     return conceal(analysis, hidden), Audience(dataset.row_of(sheet.team_id) if sheet else None, names)
 
 

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.accounts.web import RefusedError
-from apps.analysis.checking.concealing import conceal
 from apps.analysis.checking.hints import hint
 from apps.analysis.checking.judging import judge
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
@@ -96,7 +95,8 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     shared, writing, hidden = instructor_sheet(assignment), writing_of(sheet), unrevealed(assignment, sheet)
     analysis, audience = selectors.class_analysis(assignment, sheet, hidden=())
     report = selectors.report_of(sheet, analysis, audience, writing, status)
-    concealed = selectors.report_of(sheet, conceal(analysis, hidden), audience, writing, status) if hidden else None
+    visible = selectors.class_analysis(assignment, sheet, hidden)[0] if hidden else None
+    concealed = selectors.report_of(sheet, visible, audience, writing, status) if visible else None
     return Submission(
         sheet=sheet,
         version=assignment.version,

@@ -42,7 +42,7 @@ def progress_of_teams(assignment: Assignment) -> list[Progress]:
 
 
 def progress_of_member(member: Membership) -> list[Progress]:
-    assignments = list(member.course.assignments.select_related("version").defer("version__source"))
+    assignments = list(member.course.assignments.filter(team=None).select_related("version").defer("version__source"))
     return _progress(assignments, [member.team])
 
 

@@ -31,6 +31,7 @@ export class Cells extends EventTarget {
   constructor(state) {
     super();
     this.editable = state.editable;
+    this.layout = state.layout;
     this.vault = new Vault(state.user, state.sheet);
     this.#loadedAt = state.revision;
     for (const [name, row, part, text] of state.cells) {
@@ -42,7 +43,18 @@ export class Cells extends EventTarget {
     }
     this.queue = this.vault.all("edit:");
     this.unsettled = new Map(this.vault.get("unsettled") ?? []);
-    for (const edit of this.queue) for (const write of edit.writes) this.#unsent.set(addressOf(...write), write);
+    // What was typed before the worksheet changed has old names. It is shown once the server has placed it.
+    for (const [address, { mine, layout }] of this.unsettled) {
+      if (layout === this.layout) continue;
+      const [key, order] = [newKey(), Date.now()];
+      this.queue.push({ name: `edit:${order}:${key}`, order, key, layout, writes: [[...partsOf(address), "", mine]] });
+      this.vault.put(this.queue.at(-1).name, this.queue.at(-1));
+      this.unsettled.delete(address);
+      this.#keepUnsettled();
+    }
+    for (const edit of this.queue.filter(({ layout }) => layout === this.layout)) {
+      for (const write of edit.writes) this.#unsent.set(addressOf(...write), write);
+    }
   }
 
   text(address) {
@@ -85,20 +97,22 @@ export class Cells extends EventTarget {
     return this.queue[0];
   }
 
-  accepted(edit, { revision, conflicts }) {
+  /** `moved` are the edit's writes as the server stored them, if the worksheet has changed since they were typed. */
+  accepted(edit, { revision, conflicts, moved = edit.writes }) {
     const stale = new Map(conflicts.map((conflict) => [addressOf(...conflict), conflict[3]]));
-    for (const write of edit.writes) {
-      const address = addressOf(...write);
-      if (stale.has(address)) this.unsettled.set(address, { mine: write[4], theirs: stale.get(address) });
-      else this.unsettled.delete(address);
-      this.#save(address, stale.get(address) ?? write[4], revision);
-    }
+    const writes = edit.layout === this.layout ? edit.writes : moved;
+    writes.forEach((write, index) => {
+      const [address, theirs] = [addressOf(...write), stale.get(addressOf(...moved[index]))];
+      if (theirs === undefined) this.unsettled.delete(address);
+      else this.unsettled.set(address, { mine: write[4], theirs, layout: this.layout });
+      this.#save(address, theirs ?? write[4], revision);
+    });
     this.#keepRecent();
-    this.#finish(edit);
+    this.#finish({ ...edit, writes });
   }
 
   refused(edit, message) {
-    for (const write of edit.writes) this.unsettled.set(addressOf(...write), { mine: write[4], message });
+    for (const write of edit.writes) this.unsettled.set(addressOf(...write), { mine: write[4], message, layout: edit.layout });
     this.#finish(edit);
   }
 
@@ -131,7 +145,7 @@ export class Cells extends EventTarget {
     if (!this.#open || (this.vault.isReliable && !this.vault.get(this.#open.name))) {
       const order = Math.max(Date.now(), (this.queue.at(-1)?.order ?? 0) + 1);
       const key = newKey();
-      this.#open = { name: `edit:${order}:${key}`, order, key, writes: [] };
+      this.#open = { name: `edit:${order}:${key}`, order, key, layout: this.layout, writes: [] };
       this.queue.push(this.#open);
     }
     const merged = new Map(this.#open.writes.map((write) => [addressOf(...write), write]));

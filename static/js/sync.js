@@ -13,6 +13,7 @@ export class Sync extends EventTarget {
   #sending = null;
   #polling = false;
   #trouble = null;
+  #outdated = false;
   #label = document.getElementById("save-state");
 
   constructor(cells, state) {
@@ -44,7 +45,7 @@ export class Sync extends EventTarget {
     if (!this.#cells.queue.length) return;
     await this.#attempt(async () => {
       for (let edit; (edit = this.#cells.nextToSend()); ) {
-        const sent = { key: edit.key, user: this.#state.user, writes: edit.writes };
+        const sent = { key: edit.key, user: this.#state.user, layout: edit.layout, writes: edit.writes };
         const { status, body } = await request(this.#state.urls.edits, sent);
         if (status === 200) {
           if (body.revision === this.#state.revision + 1) this.#state.revision = body.revision;
@@ -55,7 +56,7 @@ export class Sync extends EventTarget {
           this.#cells.refused(edit, body?.message ?? gettext("You can no longer change this sheet."));
         }
       }
-      this.dispatchEvent(new Event("saved"));
+      if (!this.#outdated) this.dispatchEvent(new Event("saved"));
     });
     this.#show();
   }
@@ -80,6 +81,11 @@ export class Sync extends EventTarget {
     if (status === 404) await this.#checkPerson();
     if (status !== 200) return;
     if (body.user !== this.#state.user) throw new SignedOut();
+    // The server's names are no longer this page's, so its cells would land in the wrong fields.
+    if (body.layout !== this.#state.layout) {
+      this.#outdated = true;
+      return this.#show();
+    }
     if (this.#cells.received(body.cells, body.revision) && body.authors.length) {
       this.#say("saved", format(gettext("Changed by %(names)s"), { names: body.authors.join(", ") }));
     }
@@ -120,6 +126,9 @@ export class Sync extends EventTarget {
     } else if (this.#trouble) {
       const kept = gettext("No connection. What you type is kept on this device, and sent when it is back.");
       this.#say("trouble", vault.isReliable ? kept : gettext("No connection. Keep this page open until it is back."));
+    } else if (this.#outdated) {
+      const link = make("a", { href: location.pathname }, gettext("Reload the page"));
+      this.#say("trouble", gettext("This experiment has been changed. What you typed is kept."), " ", link);
     } else if (queue.length) this.#say("saving", gettext("Saving…"));
     else if (unsettled.size) this.#say("trouble", gettext("Something is not saved: see the marked entry."));
     else this.#say("saved", gettext("All saved"));

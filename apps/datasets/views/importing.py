@@ -21,7 +21,7 @@ from apps.datasets.selectors import sheet_or_404
 @require_http_methods(["GET", "POST"])
 def import_file(request: Request, sheet_id: int, grid: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id, writing=True)
-    into = importing.destination(sheet.assignment.worksheet, sheet.team_id is not None, grid)
+    into = importing.destination(sheet.worksheet, sheet.team_id is not None, grid)
     if into is None:
         raise Http404
     file = request.FILES.get("file")

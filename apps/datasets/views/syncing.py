@@ -5,12 +5,13 @@ import uuid
 from django.http import JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, NonNegativeInt, ValidationError
 
 from apps.accounts.web import RefusedError, Request, whole_number
 from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
 from apps.datasets.models import Edit
+from apps.datasets.moving import caught_up
 
 
 class _SentEdit(BaseModel):
@@ -18,6 +19,8 @@ class _SentEdit(BaseModel):
     # Who typed it. A page left open must not save as whoever signed in next.
     user: int
     writes: list[tuple[str, int, str, str, str]]
+    # Of the page that it was typed on, whose names may be out of date.
+    layout: NonNegativeInt | None = None
 
 
 @require_POST
@@ -31,10 +34,15 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
         return JsonResponse({"message": _("Someone else is signed in now.")}, status=401)
     writes = [Write(Address(name, row, part), was, text) for name, row, part, was, text in sent.writes]
     try:
-        edit = services.save_cells(sheet, request.user, writes, sent.key)
+        edit = services.save_cells(sheet, request.user, writes, sent.key, layout=sent.layout)
     except RefusedError as refusal:
         return JsonResponse({"message": str(refusal), "frozen": sheet.is_frozen}, status=409)
-    return JsonResponse({"revision": edit.revision, "conflicts": edit.conflicts})
+    answer = {"revision": edit.revision, "conflicts": edit.conflicts}
+    if sent.layout not in (None, sheet.layout):
+        answer["moved"] = [
+            [*address, was, text] for address, was, text in caught_up(sheet, writes, sent.layout or 0)[0]
+        ]
+    return JsonResponse(answer)
 
 
 @require_GET
@@ -48,5 +56,5 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
         others = Edit.objects.filter(sheet=sheet, revision__gt=since).exclude(author=request.user)
         authors = list(others.values_list("author__name", flat=True).distinct())
     stamp = selectors.stamp_of(sheet)
-    state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk}
+    state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
     return JsonResponse(state | {"cells": cells, "authors": authors, "stamp": stamp})

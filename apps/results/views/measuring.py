@@ -40,6 +40,7 @@ def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | Non
         "sheet": sheet.pk,
         "user": member.user_id,
         "revision": sheet.revision,
+        "layout": sheet.layout,
         "stamp": stamp_of(sheet),
         "editable": editable,
         "frozen": sheet.is_frozen,
@@ -65,8 +66,9 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
     questions = questions_of(sheet.assignment, sheet) if sheet.team_id else []
     imports = sheet.edits.filter(kind=Edit.Kind.IMPORTED).defer("changes")
     context |= {
-        "panels": panels(analysis.worksheet, for_team=sheet.team_id is not None),
+        "panels": panels(sheet.worksheet, for_team=sheet.team_id is not None),
         "questions": questions,
+        "additions_wait": _additions_wait(sheet, analysis),
         "results": _results(sheet, analysis),
         "feedback": cell_feedback(analysis, questions, {}),
         "imported": imports.filter(revision=number).first()
@@ -82,7 +84,8 @@ def results(request: Request, sheet_id: int) -> JsonResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     stamp, analysis = stamp_of(sheet), _analysis(sheet, member)
     first_rows = {grid: whole_number(request.GET.get(grid)) for grid in request.GET}
-    context = {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet_id)}
+    context: dict[str, Any] = {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet_id)}
+    context["additions_wait"] = _additions_wait(sheet, analysis)
     feedback = cell_feedback(analysis, questions_of(sheet.assignment, sheet), first_rows)
     return JsonResponse(
         {"stamp": stamp, "html": render_to_string("results/results.html", context), "feedback": feedback}
@@ -112,6 +115,10 @@ def figure(request: Request, sheet_id: int, name: str) -> HttpResponse:
 
 def _analysis(sheet: Sheet, member: Membership) -> Analysis:
     return selectors.own_analysis(sheet, hidden_from(member, sheet.assignment, sheet))
+
+
+def _additions_wait(sheet: Sheet, analysis: Analysis) -> bool:
+    return analysis.worksheet.declared != sheet.worksheet.declared
 
 
 def _results(sheet: Sheet, analysis: Analysis) -> list[Block]:

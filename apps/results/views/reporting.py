@@ -62,6 +62,8 @@ def _preview(sheet: Sheet, member: Membership) -> dict[str, Any]:
 def submit(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id, writing=request.method == "POST")
     if request.method == "POST":
+        if sheet.assignment.team_id:
+            raise Http404
         seen = whole_number(request.POST["revision"]) if "revision" in request.POST else None
         try:
             return redirect("submission", services.submit_report(sheet, request.user, seen).pk)

@@ -13,12 +13,17 @@ from apps.reviews import selectors
 def course(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id)
     if not member.is_staff:
-        return render(
-            request, "reviews/course_student.html", {"member": member, "rows": selectors.progress_of_member(member)}
+        own = member.team.sheets.filter(assignment__team=member.team).order_by("pk") if member.team else None
+        analyses = own.select_related("assignment__version") if own is not None else []
+        rows = selectors.progress_of_member(member)
+        return render(request, "reviews/course_student.html", {"member": member, "rows": rows, "analyses": analyses})
+    assignments = (
+        member.course.assignments.filter(team=None)
+        .select_related("version")
+        .annotate(
+            submitted=Count("sheets", Q(sheets__is_frozen=True), distinct=True),
+            marked=Count("sheets", Q(sheets__submissions__review__isnull=False), distinct=True),
         )
-    assignments = member.course.assignments.select_related("version").annotate(
-        submitted=Count("sheets", Q(sheets__is_frozen=True), distinct=True),
-        marked=Count("sheets", Q(sheets__submissions__review__isnull=False), distinct=True),
     )
     students = member.course.memberships.filter(role=Role.STUDENT).count()
     context = {"member": member, "assignments": assignments.order_by("due_at", "pk"), "students": students}

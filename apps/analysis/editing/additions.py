@@ -1,0 +1,77 @@
+"""What students may define: a worksheet of their own, or additions that leave the instructor's as it is."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from itertools import count
+
+from apps.analysis.editing.keys import Keys, definitions_in, places_in
+from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, names_in, renamed
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import Problem
+from apps.analysis.worksheet.definitions import CLASS
+from apps.analysis.worksheet.schema import FORMAT
+
+ADDABLE = ("quantities", "tables", "fits", "plots")
+MOST_ADDITIONS = 60
+_FOR_INSTRUCTORS = ("reveal", "ask", "tries", "filled_by")
+
+
+def as_own(keys: Keys) -> Keys:
+    """Without the keys that need an instructor."""
+    keys = deepcopy({key: value for key, value in keys.items() if key != "rubric"})
+    for _place, definition in definitions_in(keys):
+        for key in _FOR_INSTRUCTORS:
+            definition.pop(key, None)
+    return keys
+
+
+def as_additions(keys: Keys) -> Keys:
+    return as_own({"format": FORMAT} | {group: keys[group] for group in ADDABLE if keys.get(group)})
+
+
+def merged(base: Keys, additions: Keys) -> Keys:
+    """The instructor's definitions always win: an addition that would touch one is left out."""
+    refused = {problem.where.removesuffix(".name") for problem in refusals(base, additions)}
+    return base | {
+        group: base.get(group, {}) | {name: given for name, given in added.items() if f"{group}.{name}" not in refused}
+        for group, added in as_additions(additions).items()
+        if group in ADDABLE
+    }
+
+
+def refusals(base: Keys, additions: Keys) -> Iterator[Problem]:
+    for place in _clashes(base, additions):
+        message = _("The experiment already uses the name “{name}”. Choose another.")
+        yield Problem(f"{place}.name", "error", "taken", message.format(name=place.partition(".")[2]))
+    for number, (place, definition) in enumerate(definitions_in(additions)):
+        holder = ".".join(place.split(".")[:2])
+        if number == MOST_ADDITIONS:
+            message = _("A team may add {limit} definitions. Remove some.").format(limit=MOST_ADDITIONS)
+            yield Problem(holder, "error", "too-large", message)
+        if any(name.startswith(f"{CLASS}.") for name in _mentions(definition)):
+            yield Problem(holder, "error", "invalid", _("An addition can only use your own team’s data."))
+
+
+def following(additions: Keys, before: Keys, after: Keys, renames: Renames) -> tuple[Keys, dict[str, str]]:
+    """The additions under the instructor's new version, and the renames of those that had to give up their name."""
+    own, aside = places_in(additions), dict[str, str]()
+    taken = {place.rpartition(".")[2] for place in own | places_in(after)}
+    for place in _clashes(after, additions):
+        group, _dot, name = place.partition(".")
+        free = next(new for number in count(2) if (new := f"{name[:55]}_{number}") not in taken)
+        aside |= {old: f"{group}.{free}{old.removeprefix(place)}" for old in own if f"{old}.".startswith(f"{place}.")}
+    return renamed(additions, {**renames, **aside}, places_in(before), strict=False), aside
+
+
+def _clashes(base: Keys, additions: Keys) -> Iterator[str]:
+    taken = BUILT_IN_NAMES | {name for group in ADDABLE for name in base.get(group, {})}
+    # A fit called m would turn the instructor's m (a + b) into a call.
+    mentioned = {name for _place, definition in definitions_in(base) for name in _mentions(definition)}
+    for group in ADDABLE:
+        for name in additions.get(group, {}):
+            if name in taken or (group == "fits" and name in mentioned):
+                yield f"{group}.{name}"
+
+
+def _mentions(definition: Keys) -> set[str]:
+    return names_in(" ".join(str(definition.get(key, "")) for key in ("formula", "model", "x", "y", "reference")))

@@ -1,0 +1,77 @@
+"""What an editor shows beside its fields: problems, and formulas as they are read."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from apps.analysis.editing.keys import Keys, definitions_in
+from apps.analysis.formulas.functions import BUILT_IN
+from apps.analysis.formulas.parser import parse
+from apps.analysis.formulas.typesetting import typeset
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.html import to_html
+from apps.analysis.problems import AnalysisError, Problem
+from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet.outline import NAMED_MODELS
+
+_OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
+
+
+def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> Iterator[Problem]:
+    """The compiler names the definition that failed; this narrows it to the key."""
+    definitions = dict(definitions_in(keys))
+    for problem in problems:
+        definition = definitions.get(problem.where)
+        if definition is None:
+            yield problem
+            continue
+        field = _field(problem, definition, compiled=problem.where in worksheet.definitions)
+        is_blank = field in ("formula", "model") and not str(definition[field]).strip()
+        message = _("Type the formula.") if is_blank else problem.message
+        yield replace(problem, where=f"{problem.where}.{field}".rstrip("."), message=message)
+
+
+def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
+    """HTML by field. A formula is typeset as soon as it can be read, also while a name or a unit in it is wrong."""
+    found, callables = {}, BUILT_IN | set(worksheet.spec.fits)
+    for place, definition in definitions_in(keys):
+        field = "model" if place.startswith("fits.") else "formula"
+        text = definition.get(field)
+        if isinstance(text, str) and not (field == "model" and text in NAMED_MODELS):
+            with suppress(AnalysisError):
+                left = mathml.symbol("y" if field == "model" else place.rpartition(".")[2] or "?")
+                equation = mathml.math(*mathml.equals(left, typeset(parse(text, callables))), display=True)
+                found[f"{place}.{field}"] = to_html([equation])
+    return found
+
+
+def usable_names(worksheet: Worksheet) -> list[str]:
+    parameters = [f"{name}.{parameter}" for name, fit in worksheet.fits.items() for parameter in fit.parameters]
+    return [*worksheet.quantities, *(c.name for c in worksheet.columns.values() if not c.pools), *parameters]
+
+
+def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
+    if problem.code == "bad-name":
+        return "name"
+    if problem.where.startswith(("fits.", "plots.")):
+        if problem.code == "mixed-tables":
+            return "y"
+        return "model" if definition.get("model", "line") not in NAMED_MODELS else ""
+    try:
+        unit = read_unit(str(definition.get("unit", "")))
+    except AnalysisError:
+        return "unit"
+    if not compiled and "plausible" in definition and ("unit" in definition or "formula" not in definition):
+        try:
+            low, high = (read_value(end, unit, bool(definition.get("clock"))).value for end in definition["plausible"])
+        except (ValueError, TypeError):
+            return "plausible"
+        if low >= high:
+            return "plausible"
+    if problem.code in _OF_COMPONENTS:
+        return "u"
+    fields = ("formula", "value", "values", "readings") if compiled else ("formula", "u")
+    return next((field for field in fields if field in definition), "")

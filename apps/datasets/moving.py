@@ -1,0 +1,156 @@
+"""Carrying a sheet over to a changed worksheet: its cells, their history, and edits that are still on their way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Case, F, QuerySet, Value, When
+from django.db.models.functions import Concat, Substr
+from django.dispatch import Signal
+from django.utils.translation import gettext as _
+
+from apps.accounts.web import RefusedError
+from apps.analysis.editing.additions import as_additions, following
+from apps.analysis.editing.keys import name_at
+from apps.analysis.editing.renaming import Renames, with_renamed_marks
+from apps.analysis.editing.units import changed_units, with_unit
+from apps.analysis.editing.writing import written
+from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet.loading import parse_toml
+from apps.datasets.cells import Address, Part, Write, open_cells
+from apps.datasets.models import Cell, Edit, Sheet
+from apps.experiments.models import Assignment, Version, compiled
+
+# With `sheet` and `move`, in the transaction, for whatever else is kept under a sheet's names.
+sheet_moved = Signal()
+_NUMBERS = (Part.VALUE, Part.UNCERTAINTY, Part.ANSWER)
+
+
+@dataclass(frozen=True)
+class Move:
+    """One change of a sheet's worksheet, by the cells' old names.
+
+    `closed` lists the [name, part, rows] that are offered no more, by their new names.
+    """
+
+    renames: dict[str, str]
+    names: dict[str, str]
+    sections: dict[str, str]
+    units: dict[str, str]
+    closed: list[list[Any]]
+
+    def name(self, name: str, part: str) -> str:
+        if part == Part.CAPTION:
+            return name
+        return (self.sections if part == Part.TEXT else self.names).get(name, name)
+
+    def text(self, name: str, part: str, text: str) -> str:
+        if part in (Part.TEXT, Part.CAPTION):
+            return with_renamed_marks(text, self.renames)
+        return with_unit(text, self.units[name]) if part in _NUMBERS and name in self.units else text
+
+    def change(self, name: str, row: int, part: str, before: str, after: str) -> list[Any]:
+        return [self.name(name, part), row, part, self.text(name, part, before), self.text(name, part, after)]
+
+
+def caught_up(sheet: Sheet, writes: Sequence[Write], layout: int) -> tuple[list[Write], dict[tuple[str, str], int]]:
+    """Writes from a page that had seen only `layout` moves, as they read now; and the cells closed since then."""
+    changes = [[*address, was, text] for address, was, text in writes]
+    closed: dict[tuple[str, str], int] = {}
+    for move in (Move(**stored) for stored in sheet.moves[layout:]):
+        changes = [move.change(*change) for change in changes]
+        closed = {(move.name(name, part), part): rows for (name, part), rows in closed.items()}
+        closed |= {(name, part): rows for name, part, rows in move.closed}
+    return [Write(Address(*change[:3]), *change[3:]) for change in changes], closed
+
+
+def follow_version(assignment: Assignment, previous: Version, renames: Renames, **_signal: Any) -> None:
+    """Frozen sheets too, since they may be reopened."""
+    conventions = assignment.course.conventions
+    for sheet in assignment.sheets.select_for_update().order_by("pk"):
+        before, aside = compiled(previous.source, conventions, sheet.additions), dict[str, str]()
+        if sheet.additions:
+            old, new = parse_toml(previous.source), parse_toml(assignment.version.source)
+            additions, aside = following(parse_toml(sheet.additions), old, new, renames)
+            sheet.additions = written(sheet.additions, additions, aside)
+        _move(sheet, before, compiled(assignment.version.source, conventions, sheet.additions), {**renames, **aside})
+
+
+@transaction.atomic
+def save_additions(sheet: Sheet, source: str, renames: Renames, seen_layout: int) -> None:
+    sheet = Sheet.objects.select_for_update().get(pk=sheet.pk)
+    if sheet.is_frozen or sheet.layout != seen_layout:
+        raise RefusedError(_("This sheet has just changed. Save once more."))
+    before, source = sheet.worksheet, written(source, as_additions(parse_toml(source)))
+    if source != sheet.additions:
+        sheet.additions = source
+        _move(sheet, before, sheet.worksheet, dict(renames))
+
+
+def rename_all(rows: QuerySet[Any], field: str, names: Mapping[str, str]) -> None:
+    """In two steps, since a swap would pass through a duplicate."""
+    if names:
+        new = Case(*(When(**{field: old}, then=Value(name)) for old, name in names.items()))
+        rows.filter(**{f"{field}__in": names}).update(**{field: Concat(Value(">"), new)})
+        rows.filter(**{f"{field}__startswith": ">"}).update(**{field: Substr(F(field), 2)})
+
+
+def _move(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, str]) -> None:
+    move = _plan(sheet, before, after, renames)
+    if move.renames or move.names or move.units:
+        _rewrite(sheet, move)
+    sheet.moves = [*sheet.moves, asdict(move)]
+    # A report that was read before the change must be read again. An untouched sheet still counts as not started.
+    sheet.revision += bool(sheet.revision)
+    sheet.save(update_fields=["moves", "revision", "additions"])
+    sheet_moved.send(Sheet, sheet=sheet, move=move)
+
+
+def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, str]) -> Move:
+    names, sections = dict[str, str](), dict[str, str]()
+    for old, new in renames.items():
+        if old.startswith("sections."):
+            sections[name_at(old)] = name_at(new)
+        elif old.startswith("quantities.") or ".columns." in old:
+            names[name_at(old)] = name_at(new)
+        elif old.startswith("tables."):
+            names[old] = new
+
+    def aside(name: str) -> str:
+        return f"{name[: 120 if '.' in name else 50]}~{sheet.layout}"
+
+    # What a removed definition left under a name is set aside when another takes that name.
+    for moved in (names, sections):
+        moved |= {name: aside(name) for name in moved.values() if name not in moved}
+    for_team = sheet.team_id is not None
+    was_open, is_open = open_cells(before, for_team), open_cells(after, for_team)
+    # So is what the other side fills in from now on, which this sheet's old readings would otherwise override.
+    theirs = {name for name, part in open_cells(after, not for_team) if part in (Part.VALUE, Part.EXCLUDED)}
+    names |= {name: aside(name) for name, part in was_open if part != Part.TEXT and names.get(name, name) in theirs}
+    units = {old.name: old.unit.text for old, _new in changed_units(before, after, renames) if old.unit.text}
+    move = Move(renames, names, sections, units, [])
+    for (name, part), rows in was_open.items():
+        if is_open.get((move.name(name, part), part), 0) < rows:
+            move.closed.append([move.name(name, part), part, rows])
+    return move
+
+
+def _rewrite(sheet: Sheet, move: Move) -> None:
+    prose = sheet.cells.filter(part__in=(Part.TEXT, Part.CAPTION))
+    reworded = []
+    for cell in prose | sheet.cells.filter(name__in=move.units):
+        if (text := move.text(cell.name, cell.part, cell.text)) != cell.text:
+            cell.text = text
+            reworded.append(cell)
+    Cell.objects.bulk_update(reworded, ["text"], batch_size=500)
+    rename_all(sheet.cells.exclude(part__in=(Part.TEXT, Part.CAPTION)), "name", move.names)
+    rename_all(sheet.cells.filter(part=Part.TEXT), "name", move.sections)
+    rename_all(sheet.photographs.all(), "section", move.sections)
+    edits = []
+    for edit in sheet.edits.only("sheet", "changes", "conflicts"):
+        moved = [[move.change(*change) for change in changes] for changes in (edit.changes, edit.conflicts)]
+        if moved != [edit.changes, edit.conflicts]:
+            edit.changes, edit.conflicts = moved
+            edits.append(edit)
+    Edit.objects.bulk_update(edits, ["changes", "conflicts"], batch_size=200)

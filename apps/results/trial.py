@@ -1,0 +1,85 @@
+"""What the editor shows of a worksheet that is not saved yet."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from apps.analysis.checking.concealing import conceal
+from apps.analysis.editing.keys import Keys
+from apps.analysis.editing.remarks import at_fields, typeset_formulas, usable_names
+from apps.analysis.editing.renaming import Renames
+from apps.analysis.editing.units import changed_units
+from apps.analysis.problems import Problem
+from apps.analysis.report.blocks import Block
+from apps.analysis.report.builder import result_blocks
+from apps.analysis.report.sections import sections_of
+from apps.analysis.worksheet import Worksheet
+from apps.datasets.cells import Part, open_cells
+from apps.results.editors import Editor
+from apps.results.feedback import cell_feedback
+from apps.results.layout import Panel, panels
+
+
+def preview(
+    editor: Editor, keys: Keys, renames: Renames, concealing: bool, figures: str
+) -> tuple[dict[str, Any], list[Block]]:
+    """The page's JSON, and the blocks whose figures it will ask for."""
+    worksheet = editor.compiled(keys)
+    problems = [*at_fields(editor.problems(keys, worksheet), keys, worksheet)]
+    problems += _consequences(editor, worksheet, renames)
+    analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
+    asked = [quantity for quantity in worksheet.quantities.values() if quantity.spec.mode != "computed"]
+    if analysis and concealing:
+        analysis = conceal(analysis, [quantity.name for quantity in asked])
+    blocks = result_blocks(analysis) if analysis else []
+    context = {"worksheet": worksheet, "is_whole": is_whole, "is_computed": analysis is not None, "asked": asked}
+    context |= {"results": blocks, "figures": figures, "sections": sections_of(worksheet).values()}
+    entered = [*panels(worksheet, for_team=False), *panels(worksheet, for_team=True)] if is_whole else []
+    return {
+        "problems": [asdict(problem) for problem in problems[:100]],
+        "formulas": typeset_formulas(keys, worksheet),
+        "names": usable_names(worksheet),
+        "panels": [_described(panel, worksheet) for panel in entered],
+        "feedback": cell_feedback(analysis, [], {}) if analysis and is_whole else {"notes": [], "computed": []},
+        "above": render_to_string("experiments/trial_above.html", context),
+        "below": render_to_string("experiments/trial_below.html", context),
+    }, blocks
+
+
+def _described(panel: Panel, worksheet: Worksheet) -> dict[str, Any]:
+    """Every panel as a grid, which for a single reading has one row."""
+    grid, quantity = panel.grid, panel.quantity
+    if quantity is None:
+        assert grid
+        given = {c.name: [str(cell) for cell in c.spec.values or ()] for c in worksheet.columns.values()}
+        return grid | {"columns": [column | {"given": given[column["name"]][:300]} for column in grid["columns"]]}
+    column = {"name": quantity.name, "part": Part.VALUE, "title": quantity.title, "unit": quantity.unit.label}
+    title = _("Uncertainty of “{name}”").format(name=quantity.title)
+    beside = [column | {"part": Part.UNCERTAINTY, "title": title, "once": True}] if panel.stated else []
+    return (grid or {"title": "", "rows": 1, "mostRows": 1}) | {"columns": [column, *beside]}
+
+
+def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Iterator[Problem]:
+    """What saving would do to entries that may have been made already."""
+    if editor.assignment is None or not worksheet.declared:
+        return
+    before = editor.saved_worksheet
+    typed = {name for for_team in (True, False) for name, _part in open_cells(before, for_team)}
+    for old, new in changed_units(before, worksheet, renames):
+        if old.name not in typed:
+            continue
+        if new and old.unit.text:
+            message = _(
+                "Readings already typed keep their meaning: each gets “{unit}” written after it. "
+                "Check the uncertainty, range and other numbers that you gave here, which are now in {new}."
+            ).format(unit=old.unit.text, new=new.unit.described())
+            yield Problem(f"{new.key}.unit", "warning", "new-unit", message)
+        elif new:
+            message = _("Readings already typed had no unit, and will now be read in {unit}.")
+            yield Problem(f"{new.key}.unit", "warning", "new-unit", message.format(unit=new.unit.label))
+        elif renames.get(old.key, old.key) not in worksheet.declared or old.key in renames.values():
+            message = _("“{name}” is removed. What was typed for it stays in the history, but leaves the report.")
+            yield Problem("", "warning", "removed", message.format(name=old.title))

@@ -1,0 +1,157 @@
+// The whole form, drawn from the draft, and the server's remarks at its fields.
+
+import { format, make } from "../dom.js";
+import { adder, button, forgetControls, hint, idOf, more, slot, text } from "./controls.js";
+import { fit, freshCurve, plot } from "./curves.js";
+import { quantity, table } from "./measurements.js";
+import { draft, isInstructor, refusedNames, saved } from "./session.js";
+import { conventions, correlations, criterion, instrument, section } from "./teaching.js";
+
+const holder = document.getElementById("definitions");
+const actions = (...buttons) => make("p", { class: "actions" }, ...buttons);
+const part = (title, ...content) => make("section", {}, make("h2", {}, title), ...content);
+const cards = (group, draw, wanted = () => true) => draft.names([group]).filter(wanted).map((name) => draw([group, name]));
+const isResult = (name) => draft.get(["quantities", name, "formula"]) !== undefined;
+
+function freshTable() {
+  return { columns: { x: {}, y: {} } };
+}
+
+function analysis() {
+  return [
+    part(
+      gettext("Measurements"),
+      ...cards("quantities", quantity, (name) => !isResult(name)),
+      ...cards("tables", table),
+      actions(adder(gettext("Add a quantity"), ["quantities"], "q", () => ({})), adder(gettext("Add a table"), ["tables"], "table", freshTable)),
+    ),
+    part(
+      gettext("Fits and results"),
+      ...cards("fits", fit),
+      ...cards("plots", plot),
+      ...cards("quantities", quantity, isResult),
+      actions(
+        adder(gettext("Add a fit"), ["fits"], "fit", freshCurve),
+        adder(gettext("Add a plot"), ["plots"], "plot", freshCurve),
+        adder(gettext("Add a result"), ["quantities"], "r", () => ({ formula: "" })),
+      ),
+    ),
+  ];
+}
+
+function report() {
+  if (draft.names(["sections"]).length) {
+    return [...cards("sections", section), actions(adder(gettext("Add a section"), ["sections"], "section", () => ({ title: "" }), "title"))];
+  }
+  const takeUsual = () => {
+    draft.set(["sections"], structuredClone(saved.usualSections));
+    draft.reshape(["sections", "method", "title"]);
+  };
+  const titles = Object.values(saved.usualSections).map(({ title }) => title).join(", ");
+  return [hint(format(gettext("The usual sections: %(titles)s."), { titles })), actions(button(gettext("Change the sections"), takeUsual))];
+}
+
+function whole() {
+  const help = gettext("Markdown, with mathematics between dollar signs.");
+  const freshCriterion = () => ({ title: "", points: { "#": "1" } });
+  return [
+    text(["title"], gettext("Title")),
+    text(["instructions"], isInstructor ? gettext("Instructions") : gettext("Notes"), { rows: 3, help }),
+    ...analysis(),
+    part(gettext("Report"), ...report()),
+    isInstructor && part(gettext("Rubric"), ...cards("rubric", criterion), actions(adder(gettext("Add a criterion"), ["rubric"], "criterion", freshCriterion, "title"))),
+    part(
+      gettext("If you need them"),
+      more(
+        ["instruments"],
+        gettext("Instruments"),
+        hint(gettext("A meter’s ranges and accuracy, to choose as a source of uncertainty.")),
+        ...cards("instruments", instrument),
+        actions(adder(gettext("Add an instrument"), ["instruments"], "meter", () => ({ ranges: [{ range: "" }] }))),
+      ),
+      more(["correlations"], gettext("Correlations"), correlations()),
+      more(["conventions"], gettext("Conventions"), ...conventions(), slot(["conventions"])),
+      more(
+        ["credits"],
+        gettext("Summary and credit"),
+        text(["summary"], gettext("Summary"), { rows: 2 }),
+        text(["credit"], gettext("Credit"), { rows: 2, help: gettext("Printed at the end of the report.") }),
+        text(["sample", "note"], gettext("Where the trial data come from")),
+      ),
+    ),
+  ];
+}
+
+function unfold(node) {
+  for (let details = node; (details = details.parentElement.closest("details")); ) details.open = true;
+}
+
+/** Keeps the focus, the caret, a half-typed name and whatever is unfolded. */
+export function drawForm(focusPath) {
+  const active = holder.contains(document.activeElement) ? document.activeElement : null;
+  const open = [...holder.querySelectorAll("details[open]")].map(({ id }) => id);
+  holder.dataset.drawing = "";
+  forgetControls();
+  holder.replaceChildren(...(saved.kind === "additions" ? analysis() : whole()).filter(Boolean));
+  delete holder.dataset.drawing;
+  for (const id of open) document.getElementById(id)?.setAttribute("open", "");
+  showRemarks();
+  const target = document.getElementById(focusPath ? idOf(focusPath) : active?.id);
+  if (!target) return;
+  unfold(target.closest("summary")?.parentElement ?? target);
+  target.focus({ preventScroll: !focusPath });
+  if (focusPath || active.selectionStart == null) return;
+  // A formula may just have been rewritten; any other field still holds what is being typed, spaces and all.
+  if (!target.classList.contains("source") || "renames" in target.dataset) target.value = active.value;
+  target.setSelectionRange(active.selectionStart, active.selectionEnd);
+}
+
+let latest = { problems: [], formulas: {}, names: [] };
+let isStrict = false;
+
+/** Until saving is tried, a field that is merely not filled in yet is not scolded. */
+export function showRemarks(remarks = latest) {
+  latest = remarks;
+  const slots = new Map([...document.querySelectorAll("[data-where]")].map((box) => [box.dataset.where, box]));
+  const messages = new Map([...slots.values()].map((box) => [box, []]));
+  const refused = [...refusedNames].map(([place, { message }]) => ({ where: `${place}.name`, level: "error", message }));
+  for (const problem of [...refused, ...remarks.problems]) {
+    if (problem.code === "untitled" && !isStrict) continue;
+    const path = problem.where.split(".");
+    while (path.length && !slots.has(path.join("."))) path.pop();
+    messages.get(slots.get(path.join("."))).push(messageFor(problem));
+  }
+  for (const [box, lines] of messages) {
+    const isWrong = lines.some((line) => line.classList.contains("error"));
+    document.getElementById(box.id.replace(/-remarks$/, ""))?.setAttribute("aria-invalid", isWrong);
+    if (box.textContent === lines.map((line) => line.textContent).join("")) continue;
+    box.replaceChildren(...lines);
+    if (lines.length) unfold(box);
+  }
+  for (const box of holder.querySelectorAll("[data-formula]")) box.innerHTML = remarks.formulas[box.dataset.formula] ?? "";
+  const names = remarks.names.length ? format(gettext("Names: %(names)s"), { names: remarks.names.slice(0, 40).join(", ") }) : "";
+  for (const line of holder.querySelectorAll(".names")) line.textContent = names;
+}
+
+function messageFor({ where, level, code, message }) {
+  const path = where.split(".");
+  const remove = () => {
+    draft.set(path, undefined);
+    draft.reshape();
+  };
+  // A key from a file that has no field could not be got rid of otherwise.
+  const cure = code === "unknown-key" && draft.get(path) !== undefined && button(gettext("Remove this key"), remove, { class: "plain" });
+  return make("p", { class: `message ${level}` }, message, cure && " ", cure);
+}
+
+/** Goes to the first error, and tells whether there is one. */
+export function goToError() {
+  isStrict = true;
+  showRemarks();
+  const box = document.querySelector("[data-where]:has(.error)");
+  if (!box) return false;
+  unfold(box);
+  box.parentElement.querySelector("input, select, textarea")?.focus({ preventScroll: true });
+  box.scrollIntoView({ block: "center" });
+  return true;
+}

@@ -1,0 +1,139 @@
+// The editor's page: previewing, saving, and files.
+
+import { debounced, make, oneAtATime } from "../dom.js";
+import { button } from "./controls.js";
+import { drawForm, goToError, showRemarks } from "./form.js";
+import { ask, draft, post, renamesDone, saved } from "./session.js";
+import { forgetLayout, showTrial } from "./trial.js";
+
+const PAUSE = 350;
+const element = (id) => document.getElementById(id);
+const settings = element("settings");
+let hasWarned = false;
+
+function say(message, tone = "") {
+  Object.assign(element("editor-status"), { textContent: message, className: `message ${tone}` });
+}
+
+function sayWhetherSaved() {
+  element("e-undo").hidden = draft.removedAt !== draft.edits;
+  element("discard").hidden = !draft.isEdited;
+  if (!draft.isEdited) say(draft.base ? gettext("No changes") : "");
+  else say(draft.isKept ? gettext("Draft kept on this device") : gettext("Not saved: keep this page open"));
+}
+
+function discard() {
+  draft.forget();
+  location.reload();
+}
+
+/** Someone else has saved since this draft began. Neither version goes without a choice. */
+function warnOfNewer(state) {
+  hasWarned = true;
+  const choices = [button(gettext("Drop my changes"), discard), button(gettext("Save mine over theirs"), () => save(state))];
+  const text = gettext("This has been changed by someone else, or in another tab, since you began editing.");
+  element("newer").replaceChildren(make("div", { class: "notice warning" }, make("p", {}, text), make("p", { class: "actions" }, ...choices)));
+}
+
+async function showPreview() {
+  const edits = draft.edits;
+  const { status, body } = await ask("preview", { concealing: element("concealing")?.checked ?? false });
+  if (status !== 200) return say(body.message, "error");
+  if (body.state !== draft.base && !hasWarned) warnOfNewer(body.state);
+  if (edits !== draft.edits) return;
+  showRemarks(body);
+  showTrial(body);
+}
+const preview = oneAtATime(showPreview);
+
+async function save(replacing = null) {
+  await renamesDone();
+  await showPreview();
+  showPane("edit");
+  if (goToError()) return say(gettext("Not saved yet. Mend what is marked first."), "error");
+  if (settings && !settings.reportValidity()) return;
+  if (settings) draft.settings = Object.fromEntries(new FormData(settings));
+  const { status, body } = await ask("save", { replacing });
+  if (status === 200) {
+    draft.forget();
+    location.assign(body.next);
+    // Nothing more may be saved from this page while the next one loads.
+    await new Promise(() => {});
+  } else if (status === 409) {
+    warnOfNewer(body.state);
+    element("newer").querySelector("button").focus();
+    say(gettext("Not saved yet. Choose which version stays."), "error");
+  } else say(body.message, "error");
+}
+
+function showPane(name) {
+  element("editor").dataset.pane = name;
+  element("switch").textContent = element("switch").dataset[name];
+}
+
+async function importFile({ target }) {
+  const form = new FormData();
+  form.append("file", target.files[0]);
+  const { status, body } = await post(form);
+  target.value = "";
+  if (status !== 200) return say(body.message, "error");
+  forgetLayout();
+  draft.replace(body);
+}
+
+async function exportFile() {
+  await renamesDone();
+  const { status, body } = await ask("export");
+  if (status !== 200) return say(body.message, "error");
+  const href = URL.createObjectURL(new Blob([body.source], { type: "application/toml" }));
+  make("a", { href, download: `${draft.keys.title || "worksheet"}.toml` }).click();
+}
+
+// Drawing between the press and the release of a button would swallow its click.
+let [isPressed, isDue] = [false, false];
+addEventListener("pointerdown", ({ target }) => (isPressed = Boolean(target.closest("button, summary"))));
+for (const event of ["pointerup", "pointercancel"]) {
+  addEventListener(event, () => {
+    isPressed = false;
+    setTimeout(() => isDue && redraw());
+  });
+}
+
+function redraw(focus) {
+  isDue = isPressed;
+  if (isPressed) return;
+  sayWhetherSaved();
+  drawForm(focus);
+}
+
+draft.addEventListener("reshape", ({ detail }) => redraw(detail));
+draft.addEventListener("change", sayWhetherSaved);
+draft.addEventListener("change", debounced(preview, PAUSE));
+addEventListener("online", preview);
+element("save").addEventListener("click", async ({ target }) => {
+  if (target.ariaBusy) return;
+  target.ariaBusy = "true";
+  await save().finally(() => (target.ariaBusy = null));
+});
+element("switch").addEventListener("click", () => {
+  showPane(element("editor").dataset.pane === "edit" ? "view" : "edit");
+  element("editor").scrollIntoView();
+});
+element("e-undo").addEventListener("click", () => draft.undoRemoval());
+element("discard").addEventListener("click", () => confirm(gettext("Drop all changes since this was last saved?")) && discard());
+element("concealing")?.addEventListener("change", preview);
+element("import")?.addEventListener("change", importFile);
+element("export")?.addEventListener("click", exportFile);
+if (settings) {
+  for (const [name, value] of Object.entries(draft.settings)) Object.assign(settings.elements[name] ?? {}, { value, checked: true });
+  settings.addEventListener("submit", (event) => event.preventDefault());
+  settings.addEventListener("input", () => {
+    draft.settings = Object.fromEntries(new FormData(settings));
+    draft.changed();
+  });
+}
+element("restored").hidden = !draft.isRestored;
+if (saved.base !== draft.base) warnOfNewer(saved.base);
+showPane("edit");
+redraw();
+preview();

@@ -1,0 +1,110 @@
+// Quantities, and tables with their columns.
+
+import { make } from "../dom.js";
+import { adder, card, cell, cells, choice, formula, nameField, number, pair, row, select, text, tick, tracked, verbatim } from "./controls.js";
+import { draft, isInstructor } from "./session.js";
+import { components, plainUncertainty } from "./uncertainty.js";
+
+export const labelField = (path) => text([...path, "label"], gettext("Label"), { wide: true });
+const unitField = (path) => verbatim([...path, "unit"], gettext("Unit"));
+const sourceOf = (path, keys) => keys.find((key) => draft.get([...path, key]) !== undefined) ?? "";
+
+function filledBy(path) {
+  const choices = { students: gettext("Each team"), instructor: gettext("The instructor, for all teams") };
+  return isInstructor && choice([...path, "filled_by"], gettext("Entered by"), choices, { usual: "students" });
+}
+
+/** Where the values come from. `fresh` has each source's key, and what that starts as. */
+function source(path, choices, fresh) {
+  const choose = (chosen) => {
+    for (const key of Object.keys(fresh)) draft.set([...path, key], key === chosen ? fresh[key] : undefined);
+  };
+  return select([...path, "source"], gettext("Comes from"), choices, sourceOf(path, Object.keys(fresh)), choose);
+}
+
+const sharedDetails = (path) => [
+  components(path),
+  pair([...path, "plausible"], [gettext("Lowest plausible"), gettext("Highest plausible")]),
+  tick([...path, "clock"], gettext("A time of day, such as 13:05")),
+];
+
+function reveal(path) {
+  const choices = {
+    computed: gettext("Computed for the students"),
+    checked: gettext("Checked: they answer first"),
+    withheld: gettext("Withheld until marking"),
+  };
+  const mode = draft.get([...path, "reveal"]) ?? (draft.get([...path, "ask"]) ? "checked" : "computed");
+  const choose = (chosen) => {
+    draft.set([...path, "ask"], undefined);
+    draft.set([...path, "reveal"], chosen === "computed" ? undefined : chosen);
+  };
+  return row(
+    select([...path, "reveal"], gettext("Who works it out"), choices, mode, choose, { wide: true }),
+    mode === "checked" && number([...path, "tries"], gettext("Tries"), { placeholder: "3" }),
+  );
+}
+
+export function quantity(path) {
+  const fresh = { formula: "", value: "", readings: [], repeat: { "#": "5" } };
+  const from = sourceOf(tracked(path), Object.keys(fresh));
+  const choices = {
+    "": gettext("One reading"),
+    repeat: gettext("Repeated readings"),
+    formula: gettext("A formula"),
+    value: gettext("A given value"),
+    readings: gettext("Given readings"),
+  };
+  const isResult = from === "formula";
+  const main = [
+    row(labelField(path), nameField(path), unitField(path), !isResult && plainUncertainty(path)),
+    isResult && formula([...path, "formula"], gettext("Formula"), "4 pi^2 l / T^2"),
+    isResult && isInstructor && reveal(path),
+    from === "value" && cell([...path, "value"], gettext("Value"), { needed: true, placeholder: "9.81 ± 0.01" }),
+    from === "readings" && cells([...path, "readings"], gettext("Readings")),
+    from === "repeat" && number([...path, "repeat"], gettext("Readings to ask for"), { needed: true }),
+  ];
+  const rest = [
+    source(path, choices, fresh),
+    ["", "repeat"].includes(from) && filledBy(path),
+    !isResult && isInstructor && reveal(path),
+    isResult && plainUncertainty(path),
+    ...sharedDetails(path),
+    cell([...path, "reference"], gettext("Compare with"), { help: gettext("A value such as 9.81 ± 0.01, or a name.") }),
+    tick([...path, "monte_carlo"], gettext("Also propagate by Monte Carlo")),
+  ];
+  return card(path, isResult ? gettext("Result") : gettext("Quantity"), main.filter(Boolean), rest);
+}
+
+function column(path) {
+  const fresh = { formula: "", values: [] };
+  const from = sourceOf(tracked(path), Object.keys(fresh));
+  const main = [
+    row(labelField(path), nameField(path), unitField(path), from !== "formula" && plainUncertainty(path)),
+    from === "formula" && formula([...path, "formula"], gettext("Formula"), "V / I"),
+    from === "values" && cells([...path, "values"], gettext("Values")),
+  ];
+  const rest = [
+    source(path, { "": gettext("Readings"), formula: gettext("A formula"), values: gettext("Given values") }, fresh),
+    from === "formula" && plainUncertainty(path),
+    ...sharedDetails(path),
+    tick([...path, "summary"], gettext("Show statistics and a histogram")),
+  ];
+  return card(path, gettext("Column"), main, rest);
+}
+
+export function table(path) {
+  const columns = [...path, "columns"];
+  const main = [
+    row(labelField(path), nameField(path, gettext("Short name"))),
+    ...draft.names(columns).map((name) => column([...columns, name])),
+    make(
+      "p",
+      { class: "actions" },
+      adder(gettext("Add a column"), columns, "c", () => ({})),
+      adder(gettext("Add a computed column"), columns, "c", () => ({ formula: "" })),
+    ),
+  ];
+  const rows = number([...path, "rows"], gettext("Rows"), { help: gettext("Left empty, the table grows as it is filled in.") });
+  return card(path, gettext("Table"), main, [rows, filledBy(path)]);
+}
