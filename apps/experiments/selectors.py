@@ -12,9 +12,11 @@ from apps.experiments.models import Assignment
 def assignment_or_404(
     user: User, assignment_id: int, roles: Collection[Role] = ANYONE
 ) -> tuple[Assignment, Membership]:
-    assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id)
+    """Never a team's own analysis, which is reached only through its sheet."""
+    assignment = get_object_or_404(Assignment.objects.select_related("course", "version"), pk=assignment_id, team=None)
     return assignment, membership_or_404(user, assignment.course_id, roles)
 
 
 def gradable(course: Course) -> QuerySet[Assignment]:
-    return course.assignments.select_related("version", "course")
+    """What the instructor set, without the teams' own analyses."""
+    return course.assignments.filter(team=None).select_related("version", "course")

@@ -81,7 +81,7 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
     name, entry = definition.name, entry_for(definition, analysis.entries)
     if definition.spec.is_entered:
         for row, cell in enumerate(entry.values[first : first + WINDOW], first):
-            if message := _how_read(definition, cell):
+            if message := _how_read(definition, str(cell)):
                 yield name, row, Part.VALUE, "note", message
     for row in _flagged(analysis, definition):
         yield name, row, Part.VALUE, "warning", misread_question()

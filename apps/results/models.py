@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 from apps.accounts.models import User
@@ -18,6 +20,8 @@ class Submission(models.Model):
     authors = models.ManyToManyField(User, related_name="submissions")
     # The layout of the JSON fields below.
     format = models.PositiveSmallIntegerField(default=1)
+    # The sheet's at that time: its later moves lead from the names in here to the present ones.
+    layout = models.PositiveIntegerField(default=0)
     # The team's and the instructor's cells, as lists of [name, row, part, text].
     cells = models.JSONField()
     shared_cells = models.JSONField()
@@ -34,6 +38,11 @@ class Submission(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sheet} ({self.number})"
+
+    @property
+    def later_moves(self) -> list[dict[str, Any]]:
+        moves: list[dict[str, Any]] = self.sheet.moves
+        return moves[self.layout :]
 
     @property
     def is_late(self) -> bool:

@@ -13,7 +13,7 @@ from apps.analysis.report.blocks import Report, report_from_json
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
-from apps.analysis.worksheet import Analysis, evaluate
+from apps.analysis.worksheet import Analysis, Worksheet, evaluate
 from apps.courses.models import Membership
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
@@ -25,24 +25,30 @@ from apps.results.models import Submission
 HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
 
 
+def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> Worksheet:
+    """A team's additions wait while anything is hidden from it: a formula of its own could work that out."""
+    return sheet.worksheet if sheet and sheet.additions and not hidden else assignment.worksheet
+
+
 def own_analysis(sheet: Sheet, hidden: Collection[str]) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
-    return conceal(evaluate(sheet.assignment.worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
+    worksheet = worksheet_for(sheet.assignment, sheet, hidden)
+    return conceal(evaluate(worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
 
 
 def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> tuple[Analysis, Audience]:
     """As a team gets it: without names, and without the class while the instructor does not show it."""
-    if not assignment.shows_class:
-        return conceal(
-            evaluate(assignment.worksheet, entries_of(sheet, instructor_sheet(assignment))), hidden
-        ), Audience()
+    worksheet, entries = worksheet_for(assignment, sheet, hidden), entries_of(sheet, instructor_sheet(assignment))
+    if assignment.team_id or not assignment.shows_class:
+        return conceal(evaluate(worksheet, entries), hidden), Audience()
     dataset = class_dataset(assignment)
-    return conceal(evaluate_class(assignment, dataset, sheet), hidden), Audience(dataset.row_of(sheet))
+    analysis = evaluate(worksheet, {**entries, **dataset.exclusions}, dataset.teams)
+    return conceal(analysis, hidden), Audience(dataset.row_of(sheet))
 
 
-def evaluate_class(assignment: Assignment, dataset: ClassDataset, sheet: Sheet | None = None) -> Analysis:
+def evaluate_class(assignment: Assignment, dataset: ClassDataset) -> Analysis:
     """With nothing concealed, so for staff alone."""
-    entries = {**entries_of(sheet, instructor_sheet(assignment)), **dataset.exclusions}
+    entries = {**entries_of(instructor_sheet(assignment)), **dataset.exclusions}
     return evaluate(assignment.worksheet, entries, dataset.teams)
 
 

@@ -96,10 +96,16 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     shared, writing, hidden = instructor_sheet(assignment), writing_of(sheet), unrevealed(assignment, sheet)
     analysis, audience = selectors.class_analysis(assignment, sheet, hidden=())
     report = selectors.report_of(sheet, analysis, audience, writing, status)
-    concealed = selectors.report_of(sheet, conceal(analysis, hidden), audience, writing, status) if hidden else None
+    concealed = None
+    if hidden:
+        visible = conceal(analysis, hidden)
+        if sheet.additions:  # They wait while anything is hidden.
+            visible = selectors.class_analysis(assignment, sheet, hidden)[0]
+        concealed = selectors.report_of(sheet, visible, audience, writing, status)
     return Submission(
         sheet=sheet,
         version=assignment.version,
+        layout=sheet.layout,
         submitted_by=by,
         submitted_at=now,
         receipt=receipt,

@@ -11,6 +11,7 @@ from apps.analysis.report.blocks import Photograph, Report, Result, flattened
 from apps.courses.models import Membership
 from apps.datasets.cells import Address, Part
 from apps.datasets.history import Change, place_of
+from apps.datasets.moving import present_cells
 from apps.results.models import Submission
 from apps.results.selectors import frozen_report, submissions
 
@@ -33,8 +34,11 @@ def differences_of(submission: Submission, reader: Membership) -> Differences | 
     earlier = submissions().filter(sheet=submission.sheet, number=submission.number - 1).first()
     if earlier is None:
         return None
-    earlier.sheet, worksheet = submission.sheet, submission.sheet.assignment.worksheet
-    old, new = ({Address(*cell[:3]): cell[3] for cell in made.cells} for made in (earlier, submission))
+    earlier.sheet, worksheet = submission.sheet, submission.sheet.worksheet
+    old, new = (
+        {Address(*cell[:3]): cell[3] for cell in present_cells(made.later_moves, made.cells)}
+        for made in (earlier, submission)
+    )
     changed = [(address, old.get(address, ""), new.get(address, "")) for address in sorted(old | new)]
     changed = [(address, before, after) for address, before, after in changed if before != after]
     cells = [change for change in changed if change[0].part != Part.TEXT]

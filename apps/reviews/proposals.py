@@ -16,6 +16,7 @@ from apps.analysis.numbers.display import show_exact
 from apps.analysis.worksheet import Analysis, compile_worksheet
 from apps.analysis.worksheet.definitions import CLASS
 from apps.datasets.classroom import ClassDataset, class_dataset
+from apps.datasets.moving import present_name
 from apps.results.answers import Question, questions_of
 from apps.results.models import Submission
 from apps.results.selectors import evaluate_class
@@ -48,7 +49,8 @@ class _Proposer:
     """It goes by the submission's own results, so that a later version of the worksheet judges nobody anew."""
 
     def __init__(self, submission: Submission) -> None:
-        self.sheet, self.results = submission.sheet, submission.results["quantities"]
+        self.sheet, moves = submission.sheet, submission.later_moves
+        self.results = {present_name(moves, name): found for name, found in submission.results["quantities"].items()}
         self.questions = {
             question.quantity.name: question for question in questions_of(self.sheet.assignment, self.sheet)
         }
@@ -57,7 +59,8 @@ class _Proposer:
     def propose(self, check: str, name: str) -> Proposal | None:
         result, question = self.results.get(name), self.questions.get(name)
         if result is None:
-            is_known = name in compile_worksheet(self.submission.version.source).quantities
+            then = compile_worksheet(self.submission.version.source).quantities
+            is_known = any(present_name(self.submission.later_moves, old) == name for old in then)
             return Proposal(0, _("The readings give no result.")) if is_known else None
         if check == "class":
             return self._against_class(name, result)

@@ -9,6 +9,7 @@ from apps.analysis.checking.hints import slip_names
 from apps.analysis.checking.judging import CARRIED
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.statistics.sample import summarise
+from apps.datasets.moving import present_name
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt, Submission
 from apps.reviews.queue import Progress
@@ -37,11 +38,11 @@ def commonest_slips(assignment: Assignment) -> list[tuple[str, str, int]]:
         for sheet, name, judged in attempts.values_list("sheet", "name", "judgement")
         for cause in judged["causes"]
     }
-    for sheet, results in Submission.objects.filter(sheet__assignment=assignment).values_list(
-        "sheet", "results__quantities"
-    ):
+    submitted = Submission.objects.filter(sheet__assignment=assignment)
+    fields = ("sheet", "sheet__moves", "layout", "results__quantities")
+    for sheet, moves, layout, results in submitted.values_list(*fields):
         made |= {
-            (sheet, name, cause)
+            (sheet, present_name(moves[layout:], name), cause)
             for name, result in results.items()
             for cause in result.get("answer", {}).get("causes", [])
         }

@@ -6,6 +6,8 @@ from django.views.decorators.http import require_GET
 from apps.accounts.web import Request
 from apps.courses.models import Role
 from apps.courses.selectors import membership_or_404
+from apps.datasets.selectors import own_analyses
+from apps.experiments.selectors import gradable
 from apps.reviews import queue
 
 
@@ -13,10 +15,9 @@ from apps.reviews import queue
 def course(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id)
     if not member.is_staff:
-        return render(
-            request, "reviews/course_student.html", {"member": member, "rows": queue.progress_of_member(member)}
-        )
-    assignments = member.course.assignments.select_related("version").annotate(
+        context = {"member": member, "rows": queue.progress_of_member(member), "analyses": own_analyses(member)}
+        return render(request, "reviews/course_student.html", context)
+    assignments = gradable(member.course).annotate(
         submitted=Count("sheets", Q(sheets__is_frozen=True), distinct=True),
         marked=Count("sheets", Q(sheets__submissions__review__mark__isnull=False), distinct=True),
     )
