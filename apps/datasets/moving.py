@@ -71,7 +71,7 @@ def present_cells(moves: Iterable[dict[str, Any]], cells: Iterable[Sequence[Any]
 
 def caught_up(sheet: Sheet, writes: Sequence[Write], layout: int) -> tuple[list[Write], dict[tuple[str, str], int]]:
     """Writes from a page that had seen only `layout` moves, as they read now; and the cells closed since then."""
-    changes = [[*address, was, text] for address, was, text in writes]
+    changes: list[list[Any]] = [[*address, was, text] for address, was, text in writes]
     closed: dict[tuple[str, str], int] = {}
     for move in (Move(**stored) for stored in sheet.moves[layout:]):
         changes = [move.change(*change) for change in changes]

@@ -127,7 +127,7 @@ def test_a_new_experiment_goes_from_the_editor_to_the_gradebook(lab, visit):
     desk.locator("#rubric textarea").fill("Say what the intercept means.")
     press(desk, "Return for revision")
 
-    expect(desk.get_by_text("Returned for revision").first).to_be_visible()
+    expect(desk.get_by_text("Returned to Team 1")).to_be_visible()
     bench.reload()
     expect(bench.get_by_text("Say what the intercept means.")).to_be_visible()
     press(bench, "Measure")
@@ -138,7 +138,7 @@ def test_a_new_experiment_goes_from_the_editor_to_the_gradebook(lab, visit):
     expect(desk.locator("ins").first).to_contain_text("which meets the origin")
     desk.locator("#rubric").get_by_label("Discussion").fill("2,5")
     press(desk, "Save and release")
-    expect(desk.get_by_text("Released").first).to_be_visible()
+    expect(desk.locator(".badge", has_text="Released")).to_be_visible()
     bench.reload()
     expect(bench.locator(".mark")).to_contain_text("9.5 / 10")
     press(desk, "Physics lab")
