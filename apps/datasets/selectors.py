@@ -1,5 +1,6 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
+from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -9,7 +10,6 @@ from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
-from apps.courses.selectors import membership_or_404
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, Sheet
 from apps.experiments.models import Assignment
@@ -22,7 +22,9 @@ def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Shee
     sheet = get_object_or_404(
         Sheet.objects.select_related("assignment__course", "assignment__version", "team"), pk=sheet_id
     )
-    member = membership_or_404(user, sheet.assignment.course_id)
+    # Without joins, since every save and every poll comes through here.
+    member = get_object_or_404(Membership.objects.select_related(None), user=user, course=sheet.assignment.course_id)
+    member.user, member.course = user, sheet.assignment.course
     if not (may_write(member, sheet) or (member.is_staff and not writing and not sheet.assignment.team_id)):
         raise Http404
     return sheet, member
@@ -33,7 +35,7 @@ def may_write(member: Membership, sheet: Sheet) -> bool:
 
 
 def instructor_sheet(assignment: Assignment) -> Sheet | None:
-    return assignment.sheets.filter(team=None).first()
+    return assignment.sheets.filter(team=None).first() if assignment.has_instructor_entries else None
 
 
 def own_analyses(member: Membership) -> list[Sheet]:
@@ -42,8 +44,18 @@ def own_analyses(member: Membership) -> list[Sheet]:
 
 
 def entries_of(*sheets: Sheet | None) -> Entries:
-    cells = Cell.objects.filter(sheet__in=[sheet for sheet in sheets if sheet]).exclude(part=Part.TEXT)
-    return entries_from(cells.values_list(*CELL_FIELDS))
+    return entries_from(_entered_cells(sheets))
+
+
+def entries_if_few(most: int, *sheets: Sheet | None) -> Entries | None:
+    cells = list(_entered_cells(sheets)[: most + 1])
+    is_few = len(cells) <= most and all(row < most for _name, row, part, text in cells if text and part != Part.CAPTION)
+    return entries_from(cells) if is_few else None
+
+
+def _entered_cells(sheets: Iterable[Sheet | None]) -> QuerySet[Cell, tuple[str, int, str, str]]:
+    cells = Cell.objects.filter(sheet__in=[sheet.pk for sheet in sheets if sheet]).exclude(part=Part.TEXT)
+    return cells.values_list(*CELL_FIELDS)
 
 
 def writing_of(sheet: Sheet) -> Writing:

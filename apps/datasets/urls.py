@@ -1,10 +1,8 @@
 from django.urls import path
 
-from apps.datasets.views import history, importing, photographs, syncing
+from apps.datasets.views import history, importing, photographs
 
 urlpatterns = [
-    path("sheets/<int:sheet_id>/edits/", syncing.edits, name="sheet-edits"),
-    path("sheets/<int:sheet_id>/changes/", syncing.changes, name="sheet-changes"),
     path("sheets/<int:sheet_id>/history/", history.history, name="history"),
     path("sheets/<int:sheet_id>/history/restore/", history.restore, name="restore"),
     path("sheets/<int:sheet_id>/import/<str:grid>/", importing.import_file, name="import"),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from django.core.cache import cache
+from django.db import connection
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -33,12 +34,16 @@ def figure_response(request: HttpRequest, name: str, *pages: Callable[[], Iterab
     if file_format not in MEDIA_TYPES:
         raise Http404
     version = "".join(filter(str.isalnum, request.GET.get("v", "")[:40]))
-    spec = cache.get(f"figure:{request.path.removesuffix(name)}:{version}")
+    folder = request.path.removesuffix(name)
+    spec = cache.get(f"figure:{folder}:{version}")
     if spec is None:
         figure = next(filter(None, (find_figure(page(), key) for page in pages)), None)
         if figure is None:
             raise Http404
         spec = figure.spec
+        remember(folder, spec)
+    if not connection.in_atomic_block:
+        connection.close()  # Figures are drawn one at a time, and those that wait must not use up the pool.
     content = render(spec, file_format, NARROW if "narrow" in request.GET else WIDE)  # type: ignore[arg-type]
     media_type = MEDIA_TYPES[file_format]
     response = (

@@ -13,7 +13,7 @@ from apps.analysis.report.blocks import Report, report_from_json
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
-from apps.analysis.worksheet import Analysis, Worksheet, evaluate
+from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
@@ -30,10 +30,9 @@ def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collectio
     return sheet.worksheet if sheet and sheet.additions and not hidden else assignment.worksheet
 
 
-def own_analysis(sheet: Sheet, hidden: Collection[str]) -> Analysis:
+def own_analysis(sheet: Sheet, entries: Entries, hidden: Collection[str]) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
-    worksheet = worksheet_for(sheet.assignment, sheet, hidden)
-    return conceal(evaluate(worksheet, entries_of(sheet, instructor_sheet(sheet.assignment))), hidden)
+    return conceal(evaluate(worksheet_for(sheet.assignment, sheet, hidden), entries), hidden)
 
 
 def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> tuple[Analysis, Audience]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.results.views import classroom, downloading, editing, measuring, reporting
+from apps.results.views import classroom, downloading, editing, measuring, reporting, syncing
 
 urlpatterns = [
     path("courses/<int:course_id>/experiments/new/", editing.new_experiment, name="new-experiment"),
@@ -21,6 +21,8 @@ urlpatterns = [
     path("assignments/<int:assignment_id>/class.<str:extension>", classroom.export, name="class-export"),
     path("assignments/<int:assignment_id>/board/", classroom.board, name="board"),
     path("sheets/<int:sheet_id>/", measuring.sheet, name="sheet"),
+    path("sheets/<int:sheet_id>/edits/", syncing.edits, name="sheet-edits"),
+    path("sheets/<int:sheet_id>/changes/", syncing.changes, name="sheet-changes"),
     path("sheets/<int:sheet_id>/results/", measuring.results, name="sheet-results"),
     path("sheets/<int:sheet_id>/answers/<str:quantity>/", measuring.check, name="check-answer"),
     path("sheets/<int:sheet_id>/downloads/", downloading.downloads, name="downloads"),

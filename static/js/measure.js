@@ -26,7 +26,7 @@ for (const grid of grids) {
 }
 addKeypad();
 results.showFeedback(readJson("sheet-feedback"));
-const sync = new Sync(cells, state);
-sync.addEventListener("saved", results.refresh);
+const sync = new Sync(cells, state, () => results.query());
+sync.addEventListener("saved", ({ detail }) => results.follow(detail));
 bindAnswers(cells, sync, results);
 keepForOffline();

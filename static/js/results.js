@@ -1,27 +1,51 @@
 // Keeps the results, and the messages at the cells, in step with what has been saved.
 
 import { oneAtATime } from "./dom.js";
+import { Figures } from "./figures.js";
 import { request } from "./http.js";
-
-const FIGURE_PAUSE = 600;
 
 export class Results {
   #holder = document.getElementById("results");
-  #figureTimer;
+  #figures = new Figures();
+  // The results whose working is up to date on the page; at first, all.
+  #unfolded = null;
 
   constructor(cells, grids, state) {
     Object.assign(this, { cells, grids, state });
+    const unfold = ({ target }) => {
+      if (!target.open || !this.#unfolded || this.#unfolded.includes(target.dataset.key)) return;
+      state.stamp = "";
+      this.refresh();
+    };
+    this.#holder.addEventListener("toggle", unfold, true);
+  }
+
+  /** Says what the page has, and what it has in sight. */
+  query() {
+    const open = [...this.#holder.querySelectorAll("details[open]")].map((details) => details.dataset.key);
+    const rows = this.grids.filter((grid) => grid.first).map((grid) => [`first.${grid.spec.name}`, grid.first]);
+    return new URLSearchParams([["results", this.state.stamp], ["open", open.join()], ...rows]).toString();
+  }
+
+  /** Results that came with a save or a poll will do, unless the page has moved on since it asked. */
+  follow(results) {
+    if (results?.query === this.query()) this.#show(results);
+    else this.refresh();
   }
 
   refresh = oneAtATime(async () => {
-    const query = new URLSearchParams(this.grids.filter((grid) => grid.first).map((grid) => [grid.spec.name, grid.first]));
+    const query = this.query();
     // If this fails the stamp stays old, and the next poll asks again.
     const answer = await request(`${this.#holder.dataset.url}?${query}`).catch(() => null);
-    if (answer?.status !== 200) return;
-    this.state.stamp = answer.body.stamp;
-    this.showFeedback(answer.body.feedback);
-    this.#replace(answer.body.html);
+    if (answer?.status === 200) this.#show({ ...answer.body, query });
   });
+
+  #show({ stamp, feedback, html, query }) {
+    this.state.stamp = stamp;
+    this.#unfolded = new URLSearchParams(query).get("open").split(",");
+    this.showFeedback(feedback);
+    this.#replace(html);
+  }
 
   showFeedback({ notes, computed, advice }) {
     this.cells.annotate(notes);
@@ -43,23 +67,12 @@ export class Results {
     for (const old of this.#holder.querySelectorAll("picture")) {
       const next = twin(old)?.querySelector("picture");
       if (!next) continue;
-      if (next.innerHTML !== old.innerHTML) swaps.push([old, next]);
+      if (old.classList.contains("outdated") || next.innerHTML !== old.innerHTML) swaps.push([old, next]);
       next.replaceWith(old);
     }
     const focused = this.#holder.contains(document.activeElement) && twin(document.activeElement);
     this.#holder.replaceChildren(fresh);
     if (focused) focused.querySelector("summary")?.focus({ preventScroll: true });
-    clearTimeout(this.#figureTimer);
-    this.#figureTimer = setTimeout(() => swaps.forEach(swapPicture), FIGURE_PAUSE);
+    this.#figures.swap(swaps);
   }
-}
-
-async function swapPicture([old, next]) {
-  const picture = document.importNode(next, true);
-  const image = picture.querySelector("img");
-  if (!old.closest("details:not([open])")) {
-    image.loading = "eager";
-    await image.decode().catch(() => {});
-  }
-  old.replaceWith(picture);
 }

@@ -6,7 +6,7 @@ import { Offline, SignedOut, request } from "./http.js";
 const PAUSE = 400;
 const POLL = 3000;
 
-/** Fires "saved" whenever the sheet's results may have changed. */
+/** Fires "saved" whenever the sheet's results may have changed. Quick results come along, as its `detail`. */
 export class Sync extends EventTarget {
   #cells;
   #state;
@@ -16,8 +16,12 @@ export class Sync extends EventTarget {
   #outdated = false;
   #label = document.getElementById("save-state");
 
-  constructor(cells, state) {
+  #resultsQuery;
+
+  /** `resultsQuery` gives the query that asks for results, on a page that shows them. */
+  constructor(cells, state, resultsQuery = () => "") {
     super();
+    this.#resultsQuery = resultsQuery;
     this.#cells = cells;
     this.#state = state;
     const soon = debounced(() => this.send(), PAUSE);
@@ -44,9 +48,12 @@ export class Sync extends EventTarget {
   async #drain() {
     if (!this.#cells.queue.length) return;
     await this.#attempt(async () => {
+      let results;
       for (let edit; (edit = this.#cells.nextToSend()); ) {
         const sent = { key: edit.key, user: this.#state.user, layout: edit.layout, writes: edit.writes };
-        const { status, body } = await request(this.#state.urls.edits, sent);
+        const query = this.#resultsQuery();
+        const { status, body } = await request(`${this.#state.urls.edits}?${query}`, sent);
+        results = body?.moved ? null : body?.results && { ...body.results, query };
         if (status === 200) {
           if (body.revision === this.#state.revision + 1) this.#state.revision = body.revision;
           this.#cells.accepted(edit, body);
@@ -56,7 +63,7 @@ export class Sync extends EventTarget {
           this.#cells.refused(edit, body?.message ?? gettext("You can no longer change this sheet."));
         }
       }
-      if (!this.#outdated) this.dispatchEvent(new Event("saved"));
+      if (!this.#outdated) this.dispatchEvent(new CustomEvent("saved", { detail: results }));
     });
     this.#show();
   }
@@ -77,7 +84,8 @@ export class Sync extends EventTarget {
   }
 
   async #poll() {
-    const { status, body } = await request(`${this.#state.urls.changes}?since=${this.#state.revision}`);
+    const query = this.#outdated ? "" : this.#resultsQuery();
+    const { status, body } = await request(`${this.#state.urls.changes}?since=${this.#state.revision}&${query}`);
     if (status === 404) await this.#checkPerson();
     if (status !== 200) return;
     if (body.user !== this.#state.user) throw new SignedOut();
@@ -95,7 +103,9 @@ export class Sync extends EventTarget {
       this.#cells.freeze();
       this.#say("trouble", gettext("The report has just been submitted, so it is frozen."));
     }
-    if (body.stamp !== this.#state.stamp) this.dispatchEvent(new Event("saved"));
+    if (body.stamp !== this.#state.stamp) {
+      this.dispatchEvent(new CustomEvent("saved", { detail: body.results && { ...body.results, query } }));
+    }
   }
 
   async #attempt(action) {

@@ -1,6 +1,6 @@
 """Putting a report together."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +39,7 @@ def build_report(
 ) -> Report:
     worksheet = analysis.worksheet
     with np.errstate(all="ignore"):
-        own = result_blocks(analysis, numbering=False)
+        own = result_blocks(analysis)
         pooled = class_blocks(analysis, audience) if CLASS in analysis.tables else []
         blocks = [
             *_unattached_problems(analysis),
@@ -65,18 +65,28 @@ def build_report(
     return Report(title, blocks, list(authors or worksheet.spec.authors), course, status, headline[:MOST_HEADLINES])
 
 
-def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, numbering: bool = True) -> list[Block]:
-    """The fits and results that depend on nothing beyond `reach`, in the order in which they build on each other."""
+def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Container[str] | None = None) -> list[Block]:
+    """The fits and results that depend on nothing beyond `reach`, in the order in which they build on each other.
+
+    Given `unfolded`, only the results with those keys get their budget and working, which take most of the time.
+    """
+
+    def in_full(name: str) -> bool:
+        return unfolded is None or name in unfolded
+
     worksheet, blocks = analysis.worksheet, list[Block]()
     quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and _has_own_result(q)]
     averaged = {averaged_column(analysis, quantity) for quantity in quantities}
     with np.errstate(all="ignore"):
         for quantity in quantities:
             if quantity.formula is None:
-                blocks += [quantity_result(analysis, quantity), *error_bar_plot(analysis, quantity)]
+                blocks += [
+                    quantity_result(analysis, quantity, in_full(quantity.name)),
+                    *error_bar_plot(analysis, quantity),
+                ]
         for column in worksheet.columns.values():
             if column.reach <= reach and column.name in analysis.columns:
-                blocks += worked_example(analysis, column)
+                blocks += worked_example(analysis, column, in_full(column.name))
                 if column.spec.summary or (column in averaged and analysis.tables[column.table].length > 2):
                     blocks += column_summary(analysis, column)
         figures = (scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach <= reach)
@@ -88,8 +98,8 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, numbering: bool
         if derived and any(isinstance(block, Heading) for block in blocks):
             blocks.append(Heading(_("Results"), 2, "results"))
         for quantity in derived:
-            blocks += [quantity_result(analysis, quantity), *error_bar_plot(analysis, quantity)]
-    return numbered(blocks) if numbering else blocks
+            blocks += [quantity_result(analysis, quantity, in_full(quantity.name)), *error_bar_plot(analysis, quantity)]
+    return blocks
 
 
 def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:

@@ -20,11 +20,12 @@ from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Measurable, QuantityDefinition
 from apps.analysis.worksheet.entries import entry_for
+from apps.analysis.worksheet.results import Result as Evaluated
 
 FEWEST_FOR_A_HISTOGRAM = 8
 
 
-def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
+def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: bool = True) -> Result:
     result = analysis.quantities.get(quantity.name)
     if result is None:
         return Result(
@@ -44,6 +45,12 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
         remarks.append(explanations.comparison(result, found))
     if simulation := analysis.monte_carlo.get(quantity.name):
         remarks.append(explanations.monte_carlo(result, simulation))
+    details = _details(analysis, quantity, result) if in_full else _left_for_later()
+    text = result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
+    return Result(quantity.name, quantity.label, symbol(quantity.name), text, remarks, details)
+
+
+def _details(analysis: Analysis, quantity: QuantityDefinition, result: Evaluated) -> list[Block]:
     details: list[Block] = [*working(quantity, result), *explanations.reduction(result)]
     if result.readings:
         details.append(explanations.readings_statistics(result, result.readings))
@@ -52,8 +59,11 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition) -> Result:
     details += [*explanations.coverage(result), *explanations.extremes(result)]
     if result.readings:
         details += distribution(quantity, result.readings.values)
-    text = result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
-    return Result(quantity.name, quantity.label, symbol(quantity.name), text, remarks, details)
+    return details
+
+
+def _left_for_later() -> list[Block]:
+    return [paragraph(_("Loading…"), tone="note")]
 
 
 def averaged_column(analysis: Analysis, quantity: QuantityDefinition) -> ColumnDefinition | None:
@@ -106,7 +116,7 @@ def is_final(analysis: Analysis, quantity: QuantityDefinition) -> bool:
     return not any(quantity.key in other.needs for other in analysis.worksheet.definitions.values())
 
 
-def worked_example(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
+def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool = True) -> list[Block]:
     """A derived column's working, for its first usable row."""
     number = analysis.columns.get(column.name)
     if number is None or column.formula is None:
@@ -117,7 +127,9 @@ def worked_example(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
     row = int(usable[0])
     result = analysis.row_result(column.name, row)
     label = _("{name}, row {row}").format(name=column.title, row=row + 1)
-    details = [*working(column, result), *budget_blocks(analysis.worksheet, column, result, bars=False)]
+    details = _left_for_later()
+    if in_full:
+        details = [*working(column, result), *budget_blocks(analysis.worksheet, column, result, bars=False)]
     return [Result(column.name, label, symbol(column.symbol), result_text(result, column.clock), [], details)]
 
 

@@ -137,6 +137,21 @@ class Worksheet:
     def plots(self) -> dict[str, PlotDefinition]:
         return {d.name: d for d in self._in_order() if type(d) is PlotDefinition}
 
+    @cached_property
+    def is_quick(self) -> bool:
+        """Whether a few hundred readings take it milliseconds: it is small, and nothing in it samples or searches."""
+        specs = [definition.spec for definition in (*self.quantities.values(), *self.columns.values())]
+        given = sum(len(column.spec.values or ()) for column in self.columns.values())
+        given += sum(len(quantity.spec.readings or ()) for quantity in self.quantities.values())
+        return (
+            len(self.definitions) <= 60
+            and len(self.fits) <= 3
+            and given <= 1_000
+            and sum(len(spec.formula or "") for spec in specs) <= 1_000
+            and not any(quantity.spec.monte_carlo for quantity in self.quantities.values())
+            and not any(fit.spec.parameters for fit in self.fits.values())
+        )
+
     def columns_of(self, table: str) -> list[ColumnDefinition]:
         return [column for column in self.columns.values() if column.table == table]
 

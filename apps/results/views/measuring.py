@@ -1,26 +1,21 @@
+from functools import cache
 from typing import Any
 
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.web import RefusedError, Request, whole_number
-from apps.analysis.report.blocks import Block
-from apps.analysis.report.builder import result_blocks
-from apps.analysis.worksheet import Analysis
-from apps.analysis.worksheet.definitions import Reach
 from apps.courses.models import Membership
 from apps.datasets.models import Edit, Sheet
 from apps.datasets.selectors import cells_since, may_write, sheet_or_404, stamp_of
 from apps.datasets.services import open_sheet
 from apps.experiments.selectors import assignment_or_404
 from apps.results import selectors, services
-from apps.results.answers import hidden_from, questions_of
-from apps.results.feedback import cell_feedback
 from apps.results.figures import figure_response, figures_url
 from apps.results.layout import panels
+from apps.results.live import LiveResults, View
 
 
 @require_GET
@@ -62,15 +57,11 @@ def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | Non
 @require_GET
 def sheet(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
-    context, analysis = sheet_context(sheet, member), _analysis(sheet, member)
-    questions = questions_of(sheet.assignment, sheet) if sheet.team_id else []
+    context, live = sheet_context(sheet, member), LiveResults.of(sheet, member)
     imports = sheet.edits.filter(kind=Edit.Kind.IMPORTED).defer("changes")
-    context |= {
+    context |= live.context(View()) | {
         "panels": panels(sheet.worksheet, for_team=sheet.team_id is not None),
-        "questions": questions,
-        "additions_wait": _additions_wait(sheet, analysis),
-        "results": _results(sheet, analysis),
-        "feedback": cell_feedback(analysis, questions, {}),
+        "questions": live.questions,
         "imported": imports.filter(revision=number).first()
         if (number := whole_number(request.GET.get("imported")))
         else None,
@@ -80,16 +71,9 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
 
 @require_GET
 def results(request: Request, sheet_id: int) -> JsonResponse:
-    """Each query parameter names a grid and the first row of it that the page shows."""
     sheet, member = sheet_or_404(request.user, sheet_id)
-    stamp, analysis = stamp_of(sheet), _analysis(sheet, member)
-    first_rows = {grid: whole_number(request.GET.get(grid)) for grid in request.GET}
-    context: dict[str, Any] = {"results": _results(sheet, analysis), "figures": figures_url("sheet-figure", sheet_id)}
-    context["additions_wait"] = _additions_wait(sheet, analysis)
-    feedback = cell_feedback(analysis, questions_of(sheet.assignment, sheet), first_rows)
-    return JsonResponse(
-        {"stamp": stamp, "html": render_to_string("results/results.html", context), "feedback": feedback}
-    )
+    stamp = stamp_of(sheet)
+    return JsonResponse(LiveResults.of(sheet, member).as_json(View.asked_in(request.GET), stamp))
 
 
 @require_POST
@@ -105,21 +89,11 @@ def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
 @require_GET
 def figure(request: Request, sheet_id: int, name: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
+    live = cache(lambda: LiveResults.of(sheet, member))
     return figure_response(
         request,
         name,
-        lambda: _results(sheet, _analysis(sheet, member)),
+        lambda: live().blocks(unfolded=()),
+        lambda: live().blocks(),
         lambda: selectors.draft(sheet, member)[2].blocks,
     )
-
-
-def _analysis(sheet: Sheet, member: Membership) -> Analysis:
-    return selectors.own_analysis(sheet, hidden_from(member, sheet.assignment, sheet))
-
-
-def _additions_wait(sheet: Sheet, analysis: Analysis) -> bool:
-    return analysis.worksheet.declared != sheet.worksheet.declared
-
-
-def _results(sheet: Sheet, analysis: Analysis) -> list[Block]:
-    return result_blocks(analysis, Reach.TEAM if sheet.team_id else Reach.SHARED)

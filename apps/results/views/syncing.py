@@ -1,6 +1,7 @@
 """The JSON that keeps a page and its sheet in step. See docs/architecture.md."""
 
 import uuid
+from typing import Any
 
 from django.http import JsonResponse
 from django.utils.translation import gettext as _
@@ -8,10 +9,12 @@ from django.views.decorators.http import require_GET, require_POST
 from pydantic import BaseModel, NonNegativeInt, ValidationError
 
 from apps.accounts.web import RefusedError, Request, whole_number
+from apps.courses.models import Membership
 from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
-from apps.datasets.models import Edit
+from apps.datasets.models import Edit, Sheet
 from apps.datasets.moving import caught_up
+from apps.results.live import LiveResults, View
 
 
 class _SentEdit(BaseModel):
@@ -25,7 +28,7 @@ class _SentEdit(BaseModel):
 
 @require_POST
 def edits(request: Request, sheet_id: int) -> JsonResponse:
-    sheet, _member = selectors.sheet_or_404(request.user, sheet_id, writing=True)
+    sheet, member = selectors.sheet_or_404(request.user, sheet_id, writing=True)
     try:
         sent = _SentEdit.model_validate_json(request.body)
     except ValidationError:
@@ -37,18 +40,18 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
         edit = services.save_cells(sheet, request.user, writes, sent.key, layout=sent.layout)
     except RefusedError as refusal:
         return JsonResponse({"message": str(refusal), "frozen": sheet.is_frozen}, status=409)
-    answer = {"revision": edit.revision, "conflicts": edit.conflicts}
+    answer: dict[str, Any] = {"revision": edit.revision, "conflicts": edit.conflicts}
     if sent.layout not in (None, sheet.layout):
         answer["moved"] = [
             [*address, was, text] for address, was, text in caught_up(sheet, writes, sent.layout or 0)[0]
         ]
-    return JsonResponse(answer)
+    return JsonResponse(answer | _results(request, sheet, member))
 
 
 @require_GET
 def changes(request: Request, sheet_id: int) -> JsonResponse:
     """The cells written after revision `since`, and a stamp that changes whenever the results may have."""
-    sheet, _member = selectors.sheet_or_404(request.user, sheet_id)
+    sheet, member = selectors.sheet_or_404(request.user, sheet_id)
     since = whole_number(request.GET.get("since"))
     cells, authors = [], []
     if since < sheet.revision:
@@ -57,4 +60,13 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
         authors = list(others.values_list("author__name", flat=True).distinct())
     stamp = selectors.stamp_of(sheet)
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
-    return JsonResponse(state | {"cells": cells, "authors": authors, "stamp": stamp})
+    results = _results(request, sheet, member) if request.GET.get("results") != stamp else {}
+    return JsonResponse(state | {"cells": cells, "authors": authors, "stamp": stamp} | results)
+
+
+def _results(request: Request, sheet: Sheet, member: Membership) -> dict[str, Any]:
+    """If they are asked for and quick, which spares the page a second request."""
+    if "results" not in request.GET:
+        return {}
+    stamp, live = selectors.stamp_of(sheet), LiveResults.if_quick(sheet, member)
+    return {"results": live.as_json(View.asked_in(request.GET), stamp)} if live else {}

@@ -1,0 +1,82 @@
+"""The results beside a team's readings, which follow each save."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+from django.http import QueryDict
+from django.template.loader import render_to_string
+
+from apps.accounts.web import whole_number
+from apps.analysis.report.blocks import Block
+from apps.analysis.report.builder import result_blocks
+from apps.analysis.worksheet import Analysis
+from apps.analysis.worksheet.definitions import Reach
+from apps.courses.models import Membership
+from apps.datasets.models import Sheet
+from apps.datasets.selectors import entries_if_few, entries_of, instructor_sheet
+from apps.results.answers import Question, hidden_from, questions_of
+from apps.results.feedback import cell_feedback
+from apps.results.figures import figures_url
+from apps.results.selectors import own_analysis
+
+QUICK_CELLS = 600
+
+
+@dataclass(frozen=True)
+class View:
+    """What a page has in sight: the first row of each grid, and the results whose working is open (None: all)."""
+
+    first_rows: Mapping[str, int] = field(default_factory=dict)
+    unfolded: Container[str] | None = None
+
+    @classmethod
+    def asked_in(cls, query: QueryDict) -> Self:
+        rows = {key.removeprefix("first."): whole_number(query[key]) for key in query if key.startswith("first.")}
+        return cls(rows, set(query["open"].split(",")) if "open" in query else None)
+
+
+@dataclass
+class LiveResults:
+    sheet: Sheet
+    analysis: Analysis
+
+    @classmethod
+    def of(cls, sheet: Sheet, member: Membership) -> Self:
+        entries = entries_of(sheet, instructor_sheet(sheet.assignment))
+        return cls(sheet, own_analysis(sheet, entries, hidden_from(member, sheet.assignment, sheet)))
+
+    @classmethod
+    def if_quick(cls, sheet: Sheet, member: Membership) -> Self | None:
+        """Only where they take so little time that they may go with a save, and hold up nobody else's."""
+        if not sheet.worksheet.is_quick:
+            return None
+        entries = entries_if_few(QUICK_CELLS, sheet, instructor_sheet(sheet.assignment))
+        if entries is None:
+            return None
+        return cls(sheet, own_analysis(sheet, entries, hidden_from(member, sheet.assignment, sheet)))
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        return questions_of(self.sheet.assignment, self.sheet) if self.sheet.team_id else []
+
+    def blocks(self, unfolded: Container[str] | None = None) -> list[Block]:
+        return result_blocks(self.analysis, Reach.TEAM if self.sheet.team_id else Reach.SHARED, unfolded)
+
+    def context(self, view: View) -> dict[str, Any]:
+        return {
+            "results": self.blocks(view.unfolded),
+            "figures": figures_url("sheet-figure", self.sheet.pk),
+            "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,
+            "feedback": cell_feedback(self.analysis, self.questions, view.first_rows),
+        }
+
+    def as_json(self, view: View, stamp: str) -> dict[str, Any]:
+        """`stamp` was taken before the entries were read, so a page that misses a change asks again."""
+        context = self.context(view)
+        return {
+            "stamp": stamp,
+            "html": render_to_string("results/results.html", context),
+            "feedback": context["feedback"],
+        }

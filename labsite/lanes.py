@@ -1,0 +1,121 @@
+"""Two lanes of requests, so that one team's heavy work never holds up another's saves.
+
+A front worker answers the light requests itself. It passes the heavy ones, over a local socket, to back workers that
+run at a low priority. Threads would not do: they share one interpreter lock.
+"""
+
+import http.client
+import socket
+import threading
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from string import punctuation
+from urllib.parse import quote
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from wsgiref.util import is_hop_by_hop
+
+from django.core.handlers.wsgi import WSGIRequest
+from django.template.loader import render_to_string
+from django.urls import Resolver404, resolve
+from django.utils import translation
+
+from apps.accounts.web import whole_number
+
+# Whatever evaluates a worksheet of any size, draws, typesets or reads a file.
+HEAVY_ROUTES = frozenset(
+    {
+        *("sheet", "sheet-results", "sheet-figure", "check-answer", "import", "history", "restore"),
+        *("write", "preview", "submit", "draft-pdf", "downloads", "download", "add-photograph"),
+        *("class", "class-figure", "compared-figure", "class-export", "board"),
+        *("submission", "submission-figure", "submission-pdf", "all-reports", "summary", "comments"),
+        *("assign", "new-experiment", "edit-experiment", "new-analysis", "edit-sheet", "editor-figure"),
+    }
+)
+LIGHT_BYTES = 100_000
+LONGEST_WAIT = 600
+PIECE = 65_536
+
+
+class FrontLane:
+    """A WSGI application. Beyond `most_waiting` heavy requests it refuses more, to keep threads free for saves."""
+
+    def __init__(self, site: WSGIApplication, back_sockets: Sequence[str], most_waiting: int) -> None:
+        self.site, self.back_sockets = site, back_sockets
+        self.places = threading.Semaphore(most_waiting)
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
+        if not is_heavy(environ):
+            return self.site(environ, start_response)  # type: ignore[return-value]
+        return self._passed_on(environ, start_response)
+
+    def _passed_on(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
+        if not self.places.acquire(blocking=False):
+            yield from _busy(environ, start_response)
+            return
+        # One sheet always goes to one worker, which then has its figures and formulas cached.
+        owner = "/".join(environ["PATH_INFO"].split("/")[:3]).encode("latin-1")
+        back = _LocalConnection(self.back_sockets[zlib.crc32(owner) % len(self.back_sockets)])
+        try:
+            try:
+                response = back.answer_to(environ)
+            except (OSError, http.client.HTTPException):  # The worker died. Its successor is on its way.
+                yield from _busy(environ, start_response)
+                return
+            headers = [(name, value) for name, value in response.getheaders() if not is_hop_by_hop(name)]
+            start_response(f"{response.status} {response.reason}", headers)
+            while piece := response.read1(PIECE):
+                yield piece
+        finally:
+            back.close()
+            self.places.release()
+
+
+def is_heavy(environ: WSGIEnvironment) -> bool:
+    if whole_number(environ.get("CONTENT_LENGTH")) > LIGHT_BYTES:
+        return True
+    try:
+        return resolve(environ["PATH_INFO"]).url_name in HEAVY_ROUTES
+    except Resolver404:
+        return False
+
+
+class _LocalConnection(http.client.HTTPConnection):
+    def __init__(self, path: str) -> None:
+        super().__init__("localhost")
+        self.path = path
+
+    def connect(self) -> None:
+        self.sock = socket.socket(socket.AF_UNIX)
+        self.sock.connect(self.path)
+        self.sock.settimeout(LONGEST_WAIT)
+
+    def answer_to(self, environ: WSGIEnvironment) -> http.client.HTTPResponse:
+        self.putrequest(environ["REQUEST_METHOD"], _target(environ), skip_host=True, skip_accept_encoding=True)
+        for key, value in environ.items():
+            name = key.removeprefix("HTTP_").replace("_", "-")
+            is_header = key.startswith("HTTP_") or key in ("CONTENT_TYPE", "CONTENT_LENGTH")
+            if is_header and not is_hop_by_hop(name) and name != "EXPECT":
+                self.putheader(name, value)
+        self.endheaders()
+        left = whole_number(environ.get("CONTENT_LENGTH"))
+        with suppress(BrokenPipeError):  # A refusal may come before the whole body is read.
+            while left and (piece := environ["wsgi.input"].read(min(left, PIECE))):
+                self.send(piece)
+                left -= len(piece)
+            if left:
+                self.sock.shutdown(socket.SHUT_WR)
+        return self.getresponse()
+
+
+def _target(environ: WSGIEnvironment) -> str:
+    path = quote(environ["PATH_INFO"], encoding="latin-1")
+    return f"{path}?{quote(environ['QUERY_STRING'], safe=punctuation, encoding='latin-1')}".removesuffix("?")
+
+
+def _busy(environ: WSGIEnvironment, start_response: StartResponse) -> list[bytes]:
+    with translation.override(translation.get_language_from_request(WSGIRequest(environ))):
+        page = render_to_string("busy.html")
+    headers = {"Content-Type": "text/html; charset=utf-8", "Retry-After": "5", "Cache-Control": "no-store"}
+    start_response("503 Service Unavailable", list(headers.items()))
+    return [page.encode()]

@@ -1,0 +1,73 @@
+"""The site's processes under Gunicorn: as many in the back lane as in front. See lanes.py."""
+
+import gc
+import os
+import shutil
+import socket
+import tempfile
+from typing import Any
+from wsgiref.types import WSGIApplication
+
+from gunicorn.app.base import BaseApplication
+
+from labsite.lanes import FrontLane
+
+# Most of them only wait, for a back worker or for their turn to draw.
+FRONT_THREADS, KEPT_FOR_SAVES, BACK_THREADS = 128, 16, 32
+BACK_NICENESS = 15
+
+
+class Site(BaseApplication):
+    def __init__(self, site: WSGIApplication, listener: socket.socket, workers: int, **settings: Any) -> None:
+        self.site, self.is_back = site, False
+        self.folder = tempfile.mkdtemp(prefix="labsite-")
+        self.back_sockets = [os.path.join(self.folder, f"back-{number}") for number in range(workers)]
+        self.settings = settings | {
+            "bind": [f"fd://{listener.detach()}", *(f"unix:{path}" for path in self.back_sockets)],
+            "workers": 2 * workers,
+            "threads": FRONT_THREADS,
+            "keepalive": 20,
+            "timeout": 120,
+            "graceful_timeout": 5,
+            "control_socket_disable": True,
+            "pre_fork": lambda arbiter, worker: self._choose_lane(arbiter, worker),
+            "post_fork": lambda _arbiter, worker: self._enter_lane(worker),
+            "on_exit": lambda _arbiter: shutil.rmtree(self.folder, ignore_errors=True),
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name in self.settings.keys() & self.cfg.settings.keys():
+            self.cfg.set(name, self.settings[name])
+
+    def load(self) -> WSGIApplication:
+        return self.site if self.is_back else FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)
+
+    def _choose_lane(self, arbiter: Any, worker: Any) -> None:
+        """A new worker takes a back socket that has none, so one that replaces a dead worker takes its place."""
+        served = {other.back_socket for other in arbiter.WORKERS.values()}
+        worker.back_socket = next((path for path in self.back_sockets if path not in served), None)
+
+    def _enter_lane(self, worker: Any) -> None:
+        def lane_of(listener: Any) -> str | None:
+            return listener.getsockname() if listener.family == socket.AF_UNIX else None
+
+        worker.sockets = [listener for listener in worker.sockets if lane_of(listener) == worker.back_socket]
+        if worker.back_socket:
+            self.is_back = True
+            self.cfg.set("threads", BACK_THREADS)
+            os.nice(BACK_NICENESS)
+
+
+def warm_up() -> None:
+    """Loads once what every worker needs, so that they share its memory and no student waits for an import."""
+    from django.urls import get_resolver
+
+    from apps.analysis.figures import drawing  # noqa: F401
+    from apps.analysis.report.builder import build_report
+    from apps.analysis.worksheet import compile_worksheet, evaluate
+
+    get_resolver().reverse_dict  # noqa: B018
+    quantities = {"a": {"value": 2, "u": 0.1, "unit": "m"}, "b": {"formula": "a^2"}}
+    build_report(evaluate(compile_worksheet({"format": 1, "quantities": quantities})))
+    gc.freeze()
