@@ -7,4 +7,9 @@ from labsite.demo.accounts import INSTRUCTOR, PASSWORD, STUDENT
 def site(_request: HttpRequest) -> dict[str, object]:
     """What every template may use."""
     demo = {"instructor": INSTRUCTOR, "student": STUDENT, "password": PASSWORD} if settings.IS_DEMO else None
-    return {"demo": demo, "csrf_cookie": settings.CSRF_COOKIE_NAME}
+    return {
+        "demo": demo,
+        "csrf_cookie": settings.CSRF_COOKIE_NAME,
+        "sends_mail": settings.SENDS_MAIL,
+        "has_university_sign_in": settings.OIDC is not None,
+    }

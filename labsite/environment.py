@@ -1,9 +1,11 @@
-"""What the settings take from the environment. See docs/running.md."""
+"""What the settings take from the environment. See docs/running.md and docs/security.md."""
 
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
@@ -12,8 +14,11 @@ import dj_database_url
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
+from apps.analysis.language import gettext as _
+
 DEMO_MARKER = "this-is-a-demo"
 DATABASE_FILE = "labsite.sqlite3"
+SHORTEST_KEY, FEWEST_DIFFERENT_CHARACTERS = 50, 10
 
 
 def data_folder() -> Path:
@@ -24,7 +29,7 @@ def data_folder() -> Path:
 
 def secret_key(folder: Path) -> str:
     if given := os.environ.get("LABSITE_SECRET_KEY"):
-        return given
+        return _strong(given, "LABSITE_SECRET_KEY")
     path = folder / "secret-key"
     if not path.exists():
         handle, draft = tempfile.mkstemp(dir=folder)
@@ -34,25 +39,91 @@ def secret_key(folder: Path) -> str:
         with suppress(FileExistsError):
             os.link(draft, path)
         os.unlink(draft)
-    return path.read_text().strip()
+    return _strong(path.read_text().strip(), str(path))
+
+
+def _strong(key: str, source: str) -> str:
+    is_repeated = key in (key + key)[1:-1]
+    if (
+        len(key) < SHORTEST_KEY
+        or len(set(key)) < FEWEST_DIFFERENT_CHARACTERS
+        or is_repeated
+        or key.startswith("django-insecure-")
+    ):
+        message = _(
+            "The secret key in {source} is too weak: it needs {length} random characters or more. "
+            "Make one with “openssl rand -hex 32”, or remove it to have one generated."
+        )
+        raise ImproperlyConfigured(message.format(source=source, length=SHORTEST_KEY))
+    return key
 
 
 def database(folder: Path) -> dict[str, Any]:
     if url := os.environ.get("DATABASE_URL"):
-        if urlsplit(url).scheme not in ("postgres", "postgresql"):
-            raise ImproperlyConfigured("DATABASE_URL must start with postgres://. Leave it unset to use SQLite.")
-        return dict(dj_database_url.parse(url, conn_max_age=300, conn_health_checks=True))
+        if url.startswith(("postgres://", "postgresql://")):
+            with suppress(ValueError):
+                return dict(dj_database_url.parse(url, conn_max_age=300, conn_health_checks=True))
+        raise ImproperlyConfigured(
+            _(
+                "DATABASE_URL must look like postgres://user:password@host/name, with signs in the password "
+                "percent-encoded. Leave it unset to use SQLite."
+            )
+        )
     options = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        # Without secure_delete, an anonymised name would stay in the file's free pages.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
     return {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / DATABASE_FILE, "OPTIONS": options}
 
 
 def public_address() -> SplitResult | None:
-    url = os.environ.get("LABSITE_URL", "").rstrip("/")
-    address = urlsplit(url)
-    if url and (address.scheme not in ("http", "https") or not address.hostname or address.path):
-        raise ImproperlyConfigured("LABSITE_URL must look like https://labs.example.edu, with no path.")
-    return address if url else None
+    if not (url := os.environ.get("LABSITE_URL", "").rstrip("/")):
+        return None
+    address = web_address(url)
+    if address is None or address.path:
+        raise ImproperlyConfigured(_("LABSITE_URL must look like https://labs.example.edu, with no path."))
+    return address
+
+
+def debug(address: SplitResult | None) -> bool:
+    value = os.environ.get("LABSITE_DEBUG", "")
+    if value not in ("", "0", "1"):
+        raise ImproperlyConfigured(_("LABSITE_DEBUG must be 1 or 0."))
+    if value == "1" and address and not is_loopback(address.hostname):
+        message = _("LABSITE_DEBUG would show code and settings to everyone who opens {address}. Unset it.")
+        raise ImproperlyConfigured(message.format(address=address.geturl()))
+    return value == "1"
+
+
+def trusted_proxies() -> list[IPv4Network | IPv6Network]:
+    with suppress(ValueError):
+        networks = [ip_network(part) for part in os.environ.get("LABSITE_PROXIES", "").replace(",", " ").split()]
+        if all(network.prefixlen for network in networks):
+            return networks
+    raise ImproperlyConfigured(
+        _("LABSITE_PROXIES must list the addresses of your own proxies only, as in 127.0.0.1,172.16.0.0/12.")
+    )
+
+
+def web_address(url: str) -> SplitResult | None:
+    """None unless it is an http or https address with no user, query or fragment."""
+    with suppress(ValueError):
+        address = urlsplit(url)
+        is_plain = not re.search(r"[\s@?#]", url) and address.port != 0
+        if is_plain and address.scheme in ("http", "https") and is_host(address.hostname):
+            return address
+    return None
+
+
+def is_host(name: str | None) -> bool:
+    with suppress(ValueError):
+        return bool(ip_address(name or ""))
+    return bool(re.fullmatch(r"[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*", name or ""))
+
+
+def is_loopback(host: str | None) -> bool:
+    with suppress(ValueError):
+        return ip_address(host or "").is_loopback
+    return host == "localhost"

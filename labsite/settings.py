@@ -1,9 +1,8 @@
 """Django's settings. All that varies between sites comes from the environment."""
 
-import os
 from pathlib import Path
 
-from labsite import environment
+from labsite import environment, integrations
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
@@ -14,7 +13,7 @@ DATA_FOLDER = environment.data_folder()
 IS_DEMO = (DATA_FOLDER / environment.DEMO_MARKER).exists()
 PUBLIC_URL = _ADDRESS.geturl() if _ADDRESS else ""
 SECRET_KEY = environment.secret_key(DATA_FOLDER)
-DEBUG = os.environ.get("LABSITE_DEBUG") == "1"
+DEBUG = environment.debug(_ADDRESS)
 DATABASES = {"default": environment.database(DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -25,9 +24,15 @@ if _ADDRESS and _ADDRESS.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _ADDRESS.netloc
+    # A container probes it from inside, where there is no TLS.
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
+TRUSTED_PROXIES = environment.trusted_proxies()
 # Browsers share cookies between the ports of one host, where a demo and a real site may both run.
 SESSION_COOKIE_NAME = "labsite_demo_session" if IS_DEMO else "labsite_session"
 CSRF_COOKIE_NAME = "labsite_demo_csrf" if IS_DEMO else "labsite_csrf"
+DEVICE_COOKIE_NAME = "labsite_demo_device" if IS_DEMO else "labsite_device"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32_000_000
 
 INSTALLED_APPS = [
@@ -43,6 +48,7 @@ INSTALLED_APPS = [
     "apps.datasets",
     "apps.results",
     "apps.reviews",
+    "apps.privacy",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -56,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "apps.accounts.limits.RefusalMiddleware",
 ]
 ROOT_URLCONF = "labsite.urls"
 WSGI_APPLICATION = "labsite.wsgi.application"
@@ -91,6 +98,16 @@ LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 
+# The demo's passwords are public, so it reaches neither a real mail server nor a real provider.
+OIDC = None if IS_DEMO else integrations.identity_provider(_ADDRESS)
+_MAIL = None if IS_DEMO else integrations.mail_server(_ADDRESS)
+SENDS_MAIL = _MAIL is not None
+if _MAIL:
+    EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _MAIL.host, _MAIL.port, _MAIL.sender
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _MAIL.user, _MAIL.password
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.security == "starttls", _MAIL.security == "tls"
+    EMAIL_TIMEOUT = 20
+
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English")]
 TIME_ZONE = "UTC"
@@ -104,5 +121,8 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "handlers": {"console": {"class": "logging.StreamHandler"}},
-    "loggers": {"django": {"handlers": ["console"], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": ["console"], "level": "ERROR"},
+        "apps": {"handlers": ["console"], "level": "WARNING"},
+    },
 }

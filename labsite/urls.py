@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("apps.datasets.urls")),
     path("", include("apps.results.urls")),
     path("", include("apps.reviews.urls")),
+    path("", include("apps.privacy.urls")),
     # At the root, since a service worker only serves the pages below its own address.
     path(
         "offline.js",

@@ -17,10 +17,13 @@ class UserManager(BaseUserManager["User"]):
 
 
 class User(AbstractBaseUser):
-    """The address is only a name to sign in with: nothing is sent to it. Roles belong to courses."""
+    """Anyone can type any address, so it proves nothing until it is confirmed. Roles belong to courses."""
 
     email = models.EmailField(_("email address"), unique=True)
     name = models.CharField(_("full name"), max_length=150)
+    # Submissions and logs keep the name of their day, and anonymising has to find it there.
+    former_names = models.JSONField(default=list)
+    is_email_confirmed = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
     can_teach = models.BooleanField(default=False)
     is_administrator = models.BooleanField(default=False)
@@ -50,3 +53,31 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return self.note or self.kind
+
+
+class Identity(models.Model):
+    """Who an OpenID Connect provider says that this person is. An address plays no part in it."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="identities")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_per_identity"),
+            models.UniqueConstraint(fields=["issuer", "user"], name="one_identity_per_provider"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+
+class Tally(models.Model):
+    """How much of a limit is used. `key` is a keyed hash, so the table holds no one's address."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    used = models.PositiveIntegerField(default=0)
+    expires_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.used} until {self.expires_at}"

@@ -1,5 +1,6 @@
 import hashlib
 
+from django.conf import settings
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
@@ -22,3 +23,15 @@ def invitation_for(token: str) -> Invitation | None:
 def require_administrator(user: User) -> None:
     if not user.is_administrator:
         raise Http404
+
+
+def account_at(email: str) -> User | None:
+    return User.objects.filter(email=email.strip().lower(), is_active=True).first()
+
+
+def account_of(issuer: str, subject: str) -> User | None:
+    return User.objects.filter(identities__issuer=issuer, identities__subject=subject, is_active=True).first()
+
+
+def is_linked(user: User) -> bool:
+    return settings.OIDC is not None and user.identities.filter(issuer=settings.OIDC.issuer).exists()

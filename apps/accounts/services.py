@@ -6,19 +6,59 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.accounts.models import Invitation, User
+from apps.accounts.models import Identity, Invitation, User
 from apps.accounts.selectors import open_invitations, token_hash
 from apps.accounts.web import RefusedError
 
 INVITATION_LIFETIME = timedelta(days=14)
 
 
-def create_account(email: str, name: str, password: str) -> User:
+def create_account(email: str, name: str, password: str | None) -> User:
     try:
         with transaction.atomic():
             return User.objects.create_user(email, name, password)
     except IntegrityError:
-        raise RefusedError(_("There is already an account with this address. Sign in instead.")) from None
+        message = _(
+            "There is already an account with this address. If you made it, sign in with its password. "
+            "If you did not, tell the site’s administrator."
+        )
+        raise RefusedError(message) from None
+
+
+@transaction.atomic
+def rename(user: User, name: str) -> None:
+    stored = User.objects.select_for_update().get(pk=user.pk)
+    stored.former_names = sorted({*stored.former_names, stored.name} - {name})
+    stored.name = name
+    stored.save(update_fields=["name", "former_names"])
+
+
+def confirm_address(user: User) -> None:
+    user.is_email_confirmed = True
+    user.save(update_fields=["is_email_confirmed"])
+
+
+@transaction.atomic
+def reset_password(user: User, password: str) -> None:
+    """Ends every other way in: sessions and links depend on the password, and an intruder may have added a sign-in."""
+    old = user.password
+    user.set_password(password)
+    if not User.objects.filter(pk=user.pk, password=old).update(password=user.password):
+        raise RefusedError(_("This link has already been used."))
+    user.identities.all().delete()
+
+
+def link_identity(user: User, issuer: str, subject: str) -> None:
+    try:
+        Identity.objects.get_or_create(user=user, issuer=issuer, subject=subject)
+    except IntegrityError:
+        raise RefusedError(_("This university sign-in, or this account, is already linked to another.")) from None
+
+
+def unlink_identities(user: User) -> None:
+    if not user.has_usable_password():
+        raise RefusedError(_("Your account has no password, so it needs the university sign-in."))
+    user.identities.all().delete()
 
 
 def invite(kind: str, by: User | None, note: str = "") -> str:

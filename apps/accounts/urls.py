@@ -1,19 +1,26 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from apps.accounts import views
-from apps.accounts.forms import SignInForm
+from apps.accounts.views import account, invitations, passwords, university
 
 urlpatterns = [
-    path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html", form_class=SignInForm), name="sign-in"),
+    path("sign-in/", account.sign_in, name="sign-in"),
+    path("sign-in/university/", university.start, name="university-sign-in"),
+    path("sign-in/university/callback/", university.callback, name="university-callback"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("account/", views.account, name="account"),
-    path("account/id/", views.signed_in, name="person-signed-in"),
-    path("invitations/<str:token>/", views.invitation, name="invitation"),
-    path("administration/", views.administration, name="administration"),
+    path("password/", passwords.forgotten, name="forgotten-password"),
+    path("password/<str:token>/", passwords.new_password, name="new-password"),
+    path("account/", account.account, name="account"),
+    path("account/id/", account.signed_in, name="person-signed-in"),
+    path("account/university/", university.link, name="university-link"),
+    path("account/confirm/", passwords.send_confirmation, name="send-confirmation"),
+    path("account/confirm/<str:token>/", passwords.confirm_address, name="confirm-address"),
+    path("invitations/<str:token>/", invitations.invitation, name="invitation"),
+    path("administration/", invitations.administration, name="administration"),
     path(
         "administration/invitations/<int:invitation_id>/withdraw/",
-        views.withdraw_invitation,
+        invitations.withdraw_invitation,
         name="withdraw-invitation",
     ),
+    path("administration/people/<int:user_id>/password/", passwords.password_link, name="password-link"),
 ]

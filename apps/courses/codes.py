@@ -3,6 +3,9 @@
 import re
 import secrets
 
+import segno
+from django.utils.safestring import SafeString
+
 # No 0 and O, 1, I and L, which are easily confused.
 ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 
@@ -17,3 +20,7 @@ def normalised(typed: str) -> str:
 
 def grouped(code: str) -> str:
     return f"{code[:4]}-{code[4:]}"
+
+
+def qr_code(link: str) -> SafeString:
+    return SafeString(segno.make_qr(link).svg_inline(omitsize=True, light="#fff", border=4))

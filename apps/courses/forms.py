@@ -5,7 +5,6 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.courses.models import Course, Role, Team
-from apps.courses.selectors import course_with_code
 
 _AS_PRESET = ("", _("As in the preset"))
 CODE_INPUT = {"autocapitalize": "characters", "autocomplete": "off", "spellcheck": "false", "class": "code"}
@@ -99,12 +98,6 @@ class CourseForm(forms.ModelForm):
 
 class JoinCodeForm(forms.Form):
     code = forms.CharField(label=_("Join code"), max_length=40, widget=forms.TextInput(CODE_INPUT))
-
-    def clean_code(self) -> str:
-        course = course_with_code(self.cleaned_data["code"])
-        if course is None:
-            raise forms.ValidationError(_("No course has this code. Check it against the one your instructor shows."))
-        return course.join_code
 
 
 class TeamCodeForm(forms.Form):

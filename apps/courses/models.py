@@ -1,5 +1,6 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -11,6 +12,9 @@ from apps.courses import codes
 class Course(models.Model):
     title = models.CharField(_("title"), max_length=200)
     join_code = models.CharField(max_length=16, unique=True, default=codes.new_code)
+    is_open = models.BooleanField(default=True)
+    # When the code was last made, shown or joined with. See `joining.py`.
+    code_used_at = models.DateTimeField(default=timezone.now)
     time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
     team_size = models.PositiveSmallIntegerField(
         _("largest team"), default=2, validators=[MinValueValidator(1), MaxValueValidator(12)]

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import LARGEST_FILE
@@ -66,6 +67,7 @@ def person(request: Request, course_id: int, membership_id: int) -> HttpResponse
     return render(request, "courses/person.html", {"member": member, "other": other, "form": form})
 
 
+@limit_heavy_requests
 def roster(request: Request, course_id: int) -> HttpResponse:
     """The list as it was read travels with the page, signed, until it is confirmed."""
     member, file = membership_or_404(request.user, course_id, INSTRUCTORS), request.FILES.get("file")

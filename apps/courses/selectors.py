@@ -20,7 +20,7 @@ def membership_or_404(user: User, course_id: int, roles: Collection[Role] = ANYO
 
 
 def course_with_code(typed: str) -> Course | None:
-    return Course.objects.filter(join_code=codes.normalised(typed)).first()
+    return Course.objects.filter(join_code=codes.normalised(typed), is_open=True).first()
 
 
 def teams_of(course: Course) -> QuerySet[Team]:

@@ -3,6 +3,7 @@ from dataclasses import asdict
 
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
@@ -19,8 +20,21 @@ def create_course(instructor: User, course: Course) -> Course:
     return course
 
 
+def renew_code(course: Course) -> None:
+    Course.objects.filter(pk=course.pk).update(join_code=codes.new_code(), is_open=True, code_used_at=timezone.now())
+
+
+def set_open(course: Course, is_open: bool) -> None:
+    Course.objects.filter(pk=course.pk).update(is_open=is_open)
+
+
+def note_code_in_use(course: Course) -> None:
+    Course.objects.filter(pk=course.pk).update(code_used_at=timezone.now())
+
+
 @transaction.atomic
 def enrol(user: User, course: Course) -> Membership:
+    note_code_in_use(course)
     membership = Membership.objects.get_or_create(course=course, user=user)[0]
     if expected := course.expected.filter(email=user.email).first():
         _take_over(membership, expected)
@@ -76,7 +90,7 @@ def remove_member(membership: Membership) -> None:
 @transaction.atomic
 def change_role(membership: Membership, role: str) -> None:
     _lock(membership)
-    others = membership.course.memberships.filter(role=Role.INSTRUCTOR).exclude(pk=membership.pk)
+    others = membership.course.memberships.filter(role=Role.INSTRUCTOR, user__is_active=True).exclude(pk=membership.pk)
     if role != Role.INSTRUCTOR and not others.exists():
         raise RefusedError(_("A course needs an instructor. Make someone else an instructor first."))
     membership.role = role

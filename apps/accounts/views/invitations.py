@@ -1,15 +1,15 @@
 from django.contrib import messages
-from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import PasswordChangeForm
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from apps.accounts import selectors, services
-from apps.accounts.forms import InvitationForm, NameForm, SignUpForm
+from apps.accounts.forms import InvitationForm
 from apps.accounts.models import User
+from apps.accounts.signing_in import let_in
+from apps.accounts.signing_up import SignUpForm
 from apps.accounts.web import RefusedError, Request, absolute_url
 
 
@@ -18,37 +18,16 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     found = selectors.invitation_for(token)
     if found is None:
         return render(request, "accounts/invitation_gone.html", status=404)
-    form = SignUpForm(request.POST or None)
+    form = SignUpForm(request)
     if request.method == "POST" and isinstance(request.user, User):
         try:
             services.accept_invitation(found, request.user)
         except RefusedError as refusal:
             messages.error(request, str(refusal))
         return redirect("home")
-    if user := form.create_account(lambda user: services.accept_invitation(found, user)):
-        login(request, user)
-        return redirect("administration" if user.is_administrator else "home")
+    if user := form.create_account(token, lambda user: services.accept_invitation(found, user)):
+        return let_in(request, user, reverse("administration" if user.is_administrator else "home"))
     return render(request, "accounts/invitation.html", {"form": form, "invitation": found})
-
-
-def account(request: Request) -> HttpResponse:
-    name_form = NameForm(
-        request.POST if "name" in request.POST else None, instance=User.objects.get(pk=request.user.pk)
-    )
-    password_form = PasswordChangeForm(request.user, request.POST if "old_password" in request.POST else None)
-    password_form.fields["old_password"].widget.attrs.pop("autofocus")
-    password_form.fields["new_password1"].help_text = _("At least 8 characters.")
-    for form in (name_form, password_form):
-        if form.is_valid():
-            update_session_auth_hash(request, form.save())
-            messages.success(request, _("Saved."))
-            return redirect("account")
-    return render(request, "accounts/account.html", {"name_form": name_form, "password_form": password_form})
-
-
-def signed_in(request: Request) -> JsonResponse:
-    """Lets a page that was left open find out that someone else has signed in since."""
-    return JsonResponse({"user": request.user.pk})
 
 
 def administration(request: Request) -> HttpResponse:

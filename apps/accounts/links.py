@@ -1,0 +1,34 @@
+"""Signed links that set a password or confirm an address. A new password ends all of an account's links."""
+
+from datetime import timedelta
+
+from django.core import signing
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare, salted_hmac
+
+from apps.accounts.models import User
+
+NEW_PASSWORD, CONFIRM_ADDRESS = "new-password", "confirm-address"
+MAILED_PASSWORD_LIFETIME = timedelta(hours=1)
+HANDED_PASSWORD_LIFETIME = timedelta(days=1)
+CONFIRMATION_LIFETIME = timedelta(days=7)
+
+
+def path_for(route: str, user: User, lifetime: timedelta) -> str:
+    expires = int((timezone.now() + lifetime).timestamp())
+    return reverse(route, args=[signing.Signer(salt=route, sep=".").sign_object([user.pk, expires, _state_of(user)])])
+
+
+def owner_of(route: str, token: str) -> User | None:
+    try:
+        user_id, expires, state = signing.Signer(salt=route, sep=".").unsign_object(token)
+    except signing.BadSignature:
+        return None
+    user = User.objects.filter(pk=user_id, is_active=True).first()
+    is_valid = user and timezone.now().timestamp() < expires and constant_time_compare(state, _state_of(user))
+    return user if is_valid else None
+
+
+def _state_of(user: User) -> str:
+    return salted_hmac("link", repr((user.email, user.password)), algorithm="sha256").hexdigest()[:24]

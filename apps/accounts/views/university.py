@@ -1,0 +1,95 @@
+"""The way to the provider is always a link: the pages' `form-action` stops a form that redirects to another site."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect, render
+from django.urls import Resolver404, resolve, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_GET
+
+from apps.accounts import selectors, services, university
+from apps.accounts.forms import OwnPasswordForm
+from apps.accounts.models import User
+from apps.accounts.signing_in import let_in, next_url, try_own_password
+from apps.accounts.web import RefusedError, Request
+
+SIGN_UP_ROUTES = ("join-course", "invitation")
+
+
+@login_not_required
+@require_GET
+def start(request: HttpRequest) -> HttpResponse:
+    _require_provider()
+    try:
+        return HttpResponseRedirect(university.begin(request, {"next": next_url(request)}))
+    except RefusedError as refusal:
+        return _refused(request, refusal)
+
+
+@login_not_required
+@require_GET
+def callback(request: HttpRequest) -> HttpResponse:
+    _require_provider()
+    try:
+        person, purpose = university.finish(request)
+        if "link" in purpose:
+            return _link(request, person, purpose["link"])
+    except RefusedError as refusal:
+        return _refused(request, refusal)
+    if user := selectors.account_of(person.issuer, person.subject):
+        return let_in(request, user, purpose["next"] or reverse("home"))
+    if request.user.is_authenticated:
+        return _refused(request, RefusedError(_("This university sign-in is not linked to an account yet.")))
+    university.keep_newcomer(request, person)
+    if _signs_up(purpose["next"]):
+        return HttpResponseRedirect(purpose["next"])
+    return render(request, "accounts/university_unknown.html")
+
+
+@sensitive_post_parameters()
+def link(request: Request) -> HttpResponse:
+    """Asks for the password, so that whoever finds a computer signed in cannot add a way in of their own."""
+    _require_provider()
+    user, form, onward = request.user, OwnPasswordForm(request.POST or None), None
+    is_linked = selectors.is_linked(user)
+    try:
+        if form.is_valid():
+            if not try_own_password(user, lambda: user.check_password(form.cleaned_data["password"])):
+                raise RefusedError(_("This is not your password. Type it again."))
+            if "unlink" in request.POST:
+                services.unlink_identities(user)
+                messages.success(request, _("The university sign-in no longer opens this account."))
+                return redirect("account")
+            # Someone else may still be signed in at the provider.
+            onward = university.begin(request, {"link": user.pk}, prompt="login")
+    except RefusedError as refusal:
+        form.add_error(None, str(refusal))
+    return render(request, "accounts/university_link.html", {"form": form, "onward": onward, "is_linked": is_linked})
+
+
+def _link(request: HttpRequest, person: university.Person, user_id: int) -> HttpResponse:
+    if not (isinstance(request.user, User) and request.user.pk == user_id):
+        raise RefusedError(_("You were signed out meanwhile. Sign in, and link your account again."))
+    services.link_identity(request.user, person.issuer, person.subject)
+    messages.success(request, _("You can now sign in through the university."))
+    return redirect("account")
+
+
+def _signs_up(path: str) -> bool:
+    try:
+        return resolve(path).url_name in SIGN_UP_ROUTES
+    except Resolver404:
+        return False
+
+
+def _refused(request: HttpRequest, refusal: RefusedError) -> HttpResponse:
+    messages.error(request, str(refusal))
+    return redirect("account" if request.user.is_authenticated else "sign-in")
+
+
+def _require_provider() -> None:
+    if settings.OIDC is None:
+        raise Http404

@@ -1,0 +1,66 @@
+"""A course's code: showing it, changing it and joining with it."""
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.accounts.signing_in import let_in
+from apps.accounts.signing_up import SignUpForm
+from apps.accounts.web import Request, absolute_url
+from apps.courses import services
+from apps.courses.codes import qr_code
+from apps.courses.forms import JoinCodeForm
+from apps.courses.joining import try_code
+from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
+
+
+def join_code(request: Request, course_id: int) -> HttpResponse:
+    member = membership_or_404(request.user, course_id, INSTRUCTORS if request.method == "POST" else STAFF)
+    if request.method == "POST":
+        match request.POST.get("action"):
+            case "renew":
+                services.renew_code(member.course)
+                messages.success(request, _("This is the new code. The old one no longer works."))
+            case "open" | "close" as action:
+                services.set_open(member.course, action == "open")
+        return redirect("join-code", course_id)
+    services.note_code_in_use(member.course)
+    link = absolute_url(request, reverse("join-course", args=[member.course.join_code]))
+    context = {"member": member, "link": link, "qr": qr_code(link), "join_url": absolute_url(request, reverse("join"))}
+    return render(request, "courses/join_code.html", context)
+
+
+@login_not_required
+def join(request: HttpRequest) -> HttpResponse:
+    form = JoinCodeForm(request.GET or None)
+    if not form.is_valid():
+        return render(request, "courses/join.html", {"form": form})
+    course = try_code(request, form.cleaned_data["code"])
+    return redirect("join-course", course.join_code) if course else _unknown(request, form, status=200)
+
+
+@login_not_required
+def join_course(request: HttpRequest, code: str) -> HttpResponse:
+    course = try_code(request, code)
+    if course is None:
+        return _unknown(request, JoinCodeForm({"code": code}), status=404)
+    form = SignUpForm(request)
+    if isinstance(request.user, User):
+        if request.method == "POST" or course.memberships.filter(user=request.user).exists():
+            services.enrol(request.user, course)
+            return redirect("course", course.pk)
+    elif user := form.create_account(course.join_code, lambda user: services.enrol(user, course)):
+        route = "course" if course.memberships.get(user=user).team else "team"
+        return let_in(request, user, reverse(route, args=[course.pk]))
+    return render(request, "courses/sign_up.html", {"form": form, "course": course})
+
+
+def _unknown(request: HttpRequest, form: JoinCodeForm, status: int) -> HttpResponse:
+    form.add_error(
+        "code", _("No course has this code, or joining is closed. Check it against the one your instructor shows.")
+    )
+    return render(request, "courses/join.html", {"form": form}, status=status)

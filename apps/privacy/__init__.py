@@ -1,0 +1,1 @@
+"""Exporting and anonymising a person, and deleting a course: what spans all the other apps."""

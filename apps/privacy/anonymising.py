@@ -1,0 +1,105 @@
+"""Taking a person's name off the site, while their teams keep their work and marks."""
+
+import secrets
+import tomllib
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import Invitation, User
+from apps.accounts.selectors import open_invitations
+from apps.accounts.web import RefusedError
+from apps.analysis.exports.worksheet_file import as_toml
+from apps.courses.models import Course, Expected, Team
+from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
+from apps.experiments.models import Version
+from apps.privacy.mentions import Mentions
+from apps.privacy.selectors import courses_touched_by
+from apps.results.models import Attempt, Submission
+from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, Review
+
+# Everything in a course that people write into, with the way to its course.
+WRITTEN = {
+    Course: "pk",
+    Team: "course",
+    Version: "experiment__course",
+    Sheet: "assignment__course",
+    FrozenClass: "assignment__course",
+    Cell: "sheet__assignment__course",
+    Edit: "sheet__assignment__course",
+    Attempt: "sheet__assignment__course",
+    Submission: "sheet__assignment__course",
+    Comment: "submission__sheet__assignment__course",
+    Review: "submission__sheet__assignment__course",
+    OwnMark: "review__submission__sheet__assignment__course",
+    MarkChange: "review__submission__sheet__assignment__course",
+    BankedComment: "course",
+}
+
+
+@transaction.atomic
+def anonymise(person: User, by: User) -> None:
+    if person == by:
+        raise RefusedError(_("You cannot anonymise yourself. Ask another administrator."))
+    person = User.objects.select_for_update(no_key=True).get(pk=person.pk)
+    alias = _("Anonymous {number}").format(number=person.pk)
+    courses, listings = courses_touched_by(person), Expected.objects.filter(email=person.email)
+    names = _names_of(User.objects.filter(pk=person.pk))
+    for submission_id in person.submissions.values_list("pk", flat=True):
+        names |= _replace_author(Submission.objects.select_for_update().get(pk=submission_id), person, names, alias)
+    own_marks = MarkChange.objects.filter(kind=MarkChange.Kind.OWN, review__submission__authors=person)
+    own_marks.filter(subject__in=names).update(subject=alias)
+
+    around = User.objects.filter(Q(memberships__course__in=courses) | Q(submissions__sheet__team__course__in=courses))
+    names |= set(listings.values_list("name", flat=True))
+    mentions = Mentions(names, person.email, _names_of(around.exclude(pk=person.pk).distinct()), alias)
+    for model, to_course in WRITTEN.items():
+        mentions.replace_in(model._default_manager.filter(**{f"{to_course}__in": courses}))
+    # The names of imported files, which are often their owner's.
+    Edit.objects.filter(author=person, kind=Edit.Kind.IMPORTED).update(note="")
+    listings.delete()
+    _clear_invitations(person, mentions)
+    _close_account(person, alias)
+
+
+def _names_of(people: QuerySet[User]) -> set[str]:
+    return {name for now, former in people.values_list("name", "former_names") for name in (now, *former)}
+
+
+def _replace_author(submission: Submission, person: User, names: set[str], alias: str) -> set[str]:
+    """Returns what they were called there. A partner of the same name keeps theirs."""
+    authors: list[str] = submission.report["authors"]
+    unclaimed = list(authors)
+    for partner in submission.authors.exclude(pk=person.pk):
+        if theirs := next((name for name in (partner.name, *partner.former_names) if name in unclaimed), None):
+            unclaimed.remove(theirs)
+    # A name that is on record for nobody may be theirs, from before names were recorded.
+    own = [name for name in unclaimed if name in names][:1] or unclaimed
+    for name in own:
+        authors[authors.index(name)] = alias
+    if submission.concealed_report:
+        submission.concealed_report["authors"] = authors
+    submission.worksheet = as_toml(tomllib.loads(submission.worksheet) | {"authors": authors})
+    submission.save(update_fields=["report", "concealed_report", "worksheet"])
+    return set(own)
+
+
+def _clear_invitations(person: User, mentions: Mentions) -> None:
+    """A note may call them anything, and a spent invitation is never shown again, so all such notes go."""
+    open_invitations().filter(created_by=person).delete()
+    Invitation.objects.exclude(pk__in=open_invitations()).update(note="")
+    mentions.replace_in(open_invitations())
+
+
+def _close_account(person: User, alias: str) -> None:
+    """Its memberships stay, since a team without members drops out of the class's data."""
+    person.memberships.update(student_id="")
+    person.identities.all().delete()
+    Presence.objects.filter(user=person).delete()
+    person.name, person.former_names = alias, []
+    person.email = f"{secrets.token_hex(8)}@anonymous.invalid"
+    person.is_active = person.is_email_confirmed = person.can_teach = person.is_administrator = False
+    person.last_login = None
+    person.set_unusable_password()
+    person.save()

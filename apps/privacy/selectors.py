@@ -1,0 +1,50 @@
+from django.db.models import Count, Max, OuterRef, Prefetch, Q, QuerySet, Subquery
+
+from apps.accounts.models import User
+from apps.courses.models import Course, Expected, Membership, Role
+from apps.datasets.models import Edit
+from apps.experiments.models import Assignment, Version
+from apps.reviews.models import Comment, MarkChange
+
+
+def people_matching(query: str) -> QuerySet[User]:
+    people = User.objects.filter(is_active=True).order_by("name", "pk")
+    for word in query.split()[:5]:
+        # SQLite folds the case of ASCII letters only.
+        named = Q(name__icontains=word) | Q(name__contains=word.capitalize())
+        listed = Membership.objects.filter(student_id=word).values("user")
+        people = people.filter(named | Q(email__icontains=word) | Q(pk__in=listed))
+    return people
+
+
+def courses_in_brief() -> QuerySet[Course]:
+    """Oldest first, each with its `instructors`, its number of `students`, and when work was `last_due`."""
+    due = Assignment.objects.filter(course=OuterRef("pk")).values("course").annotate(last=Max("due_at")).values("last")
+    return (
+        Course.objects.annotate(
+            students=Count("memberships", filter=Q(memberships__role=Role.STUDENT)), last_due=Subquery(due)
+        )
+        .prefetch_related(Prefetch("memberships", Membership.objects.filter(role=Role.INSTRUCTOR), "instructors"))
+        .order_by("created_at")
+    )
+
+
+def courses_run_alone_by(person: User) -> QuerySet[Course]:
+    instructors = Membership.objects.filter(role=Role.INSTRUCTOR, user__is_active=True)
+    return Course.objects.filter(pk__in=instructors.filter(user=person).values("course")).exclude(
+        pk__in=instructors.exclude(user=person).values("course")
+    )
+
+
+def courses_touched_by(person: User) -> set[int]:
+    """Those that they have been removed from too, as far as they left a trace there."""
+    traces = (
+        person.memberships.values_list("course"),
+        person.submissions.values_list("sheet__assignment__course"),
+        Expected.objects.filter(email=person.email).values_list("course"),
+        Version.objects.filter(created_by=person).values_list("experiment__course"),
+        Edit.objects.filter(author=person).values_list("sheet__assignment__course"),
+        Comment.objects.filter(author=person).values_list("submission__sheet__assignment__course"),
+        MarkChange.objects.filter(by=person).values_list("review__submission__sheet__assignment__course"),
+    )
+    return {course for trace in traces for (course,) in trace.order_by().distinct()}

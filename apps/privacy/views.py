@@ -1,0 +1,77 @@
+import tempfile
+
+from django.contrib import messages
+from django.http import FileResponse, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_GET, require_POST
+
+from apps.accounts.limits import Limit
+from apps.accounts.models import User
+from apps.accounts.selectors import require_administrator
+from apps.accounts.web import RefusedError, Request
+from apps.privacy import selectors, services
+from apps.privacy.anonymising import anonymise
+from apps.privacy.exporting import write_export
+from apps.privacy.forms import ConfirmationForm, SearchForm
+
+MOST_PEOPLE_SHOWN = 50
+EXPORTS = Limit("export", 3, 10, gettext_lazy("You have just downloaded your data several times."))
+
+
+@require_POST
+def export_data(request: Request) -> FileResponse:
+    EXPORTS.take(request.user.pk)
+    file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
+    write_export(request.user, file)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename="labsite-data.zip")
+
+
+@require_GET
+def find_people(request: Request) -> HttpResponse:
+    require_administrator(request.user)
+    form = SearchForm(request.GET)
+    found = selectors.people_matching(form.cleaned_data["find"]) if form.is_valid() else User.objects.none()
+    context = {"form": form, "people": found[:MOST_PEOPLE_SHOWN], "more": max(found.count() - MOST_PEOPLE_SHOWN, 0)}
+    return render(request, "privacy/people.html", context)
+
+
+def manage_person(request: Request, user_id: int) -> HttpResponse:
+    require_administrator(request.user)
+    person = get_object_or_404(User, pk=user_id, is_active=True)
+    form = ConfirmationForm(person.email, request.POST or None)
+    if form.is_valid():
+        try:
+            anonymise(person, by=request.user)
+            messages.success(request, _("The person is anonymised."))
+            return redirect("find-people")
+        except RefusedError as refusal:
+            form.add_error(None, str(refusal))
+    context = {
+        "person": person,
+        "form": form,
+        "memberships": person.memberships.select_related("course"),
+        "run_alone": selectors.courses_run_alone_by(person),
+    }
+    return render(request, "privacy/person.html", context)
+
+
+@require_GET
+def all_courses(request: Request) -> HttpResponse:
+    require_administrator(request.user)
+    return render(request, "privacy/courses.html", {"courses": selectors.courses_in_brief()})
+
+
+def delete_course(request: Request, course_id: int) -> HttpResponse:
+    require_administrator(request.user)
+    course = get_object_or_404(selectors.courses_in_brief(), pk=course_id)
+    form = ConfirmationForm(course.title, request.POST or None)
+    if form.is_valid():
+        services.delete_course(course)
+        messages.success(request, _("The course is deleted."))
+        return redirect("all-courses")
+    is_running = course.assignments.filter(due_at__gt=timezone.now()).exists()
+    return render(request, "privacy/delete_course.html", {"course": course, "form": form, "is_running": is_running})
