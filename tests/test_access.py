@@ -4,11 +4,13 @@ import pytest
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from apps.accounts import links
 from apps.accounts.models import Invitation
 from apps.accounts.services import invite
 from apps.datasets.services import add_photograph, open_sheet
 from apps.results.services import submit_report
 from tests import factories
+from tests.accounts.provider import provider  # noqa: F401
 
 TEAM = {"owner", "partner"}
 STUDENTS = TEAM | {"classmate"}
@@ -25,6 +27,19 @@ NOBODY = set()
 RULES = {
     "sign-in": (ANYONE, ANYONE),
     "sign-out": (NOBODY, SIGNED_IN),
+    "university-sign-in": (ANYONE, NOBODY),
+    "university-callback": (ANYONE, NOBODY),
+    "university-link": (SIGNED_IN, SIGNED_IN),
+    "forgotten-password": (ANYONE, ANYONE),
+    "new-password": (ANYONE, ANYONE),
+    "send-confirmation": (NOBODY, SIGNED_IN),
+    "confirm-address": ({"owner"}, NOBODY),
+    "export-data": (NOBODY, SIGNED_IN),
+    "find-people": (ADMINISTRATOR, NOBODY),
+    "manage-person": (ADMINISTRATOR, ADMINISTRATOR),
+    "password-link": (NOBODY, ADMINISTRATOR),
+    "all-courses": (ADMINISTRATOR, NOBODY),
+    "delete-course": (ADMINISTRATOR, ADMINISTRATOR),
     "messages": (ANYONE, NOBODY),
     "offline": (ANYONE, NOBODY),
     "invitation": (ANYONE, ANYONE),
@@ -38,7 +53,7 @@ RULES = {
     "new-course": (TEACHERS, TEACHERS),
     "course": (COURSE, NOBODY),
     "course-settings": (INSTRUCTOR, INSTRUCTOR),
-    "join-code": (STAFF, STAFF),
+    "join-code": (STAFF, INSTRUCTOR),
     "people": (STAFF, INSTRUCTOR),
     "roster": (INSTRUCTOR, INSTRUCTOR),
     "gradebook": (STAFF, NOBODY),
@@ -140,6 +155,7 @@ def arguments(lab):
         "quantity": lambda: "H",
         "photograph_id": lambda: add_photograph(lab.sheet, lab.owner, "method", factories.picture()).pk,
         "token": token,
+        "user_id": lambda: lab.owner.pk,
         "invitation_id": lambda: token() and Invitation.objects.latest("pk").pk,
     }
 
@@ -149,7 +165,12 @@ def test_every_route_has_a_rule():
 
 
 @pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
-def test_only_those_who_may_get_in(lab, arguments, route):
+def test_only_those_who_may_get_in(lab, arguments, route, request, settings):
+    settings.SENDS_MAIL = route.name == "send-confirmation"
+    if route.name.startswith("university-"):
+        request.getfixturevalue("provider")
+    if route.name in (links.NEW_PASSWORD, links.CONFIRM_ADDRESS):
+        arguments["token"] = lambda: links.path_for(route.name, lab.owner, links.CONFIRMATION_LIFETIME).split("/")[-2]
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",
         "compared-figure": "teams-H_class.svg",

@@ -15,6 +15,8 @@ from apps.courses.roster import Listed
 
 @transaction.atomic
 def create_course(instructor: User, course: Course) -> Course:
+    """Open for joining, even as the copy of a closed one."""
+    course.is_open, course.code_used_at = True, timezone.now()
     course.save()
     Membership.objects.create(course=course, user=instructor, role=Role.INSTRUCTOR)
     return course
