@@ -13,10 +13,10 @@ from apps.accounts.web import RefusedError
 INVITATION_LIFETIME = timedelta(days=14)
 
 
-def create_account(email: str, name: str, password: str | None) -> User:
+def create_account(email: str, name: str, password_hash: str) -> User:
     try:
         with transaction.atomic():
-            return User.objects.create_user(email, name, password)
+            return User.objects.create(email=email.strip().lower(), name=name, password=password_hash)
     except IntegrityError:
         message = _(
             "There is already an account with this address. If you made it, sign in with its password. "

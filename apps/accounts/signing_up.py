@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -40,9 +41,11 @@ class SignUpForm(AddressForm, NameForm):
             return None
         BROWSER.take(browser_of(self.request))
         LINK_ON_NETWORK.take(door, network_of(self.request))
+        # Hashing is slow, and on SQLite everyone's saving waits for an open transaction.
+        password_hash = make_password(self.cleaned_data.get("password"))
         try:
             with transaction.atomic():
-                user = self._account()
+                user = self._account(password_hash)
                 then(user)
         except RefusedError as refusal:
             self.add_error(None, str(refusal))
@@ -51,9 +54,8 @@ class SignUpForm(AddressForm, NameForm):
             mail.send_confirmation(user)
         return user
 
-    def _account(self) -> User:
-        given = self.cleaned_data
-        user = services.create_account(given["email"], given["name"], given.get("password"))
+    def _account(self, password_hash: str) -> User:
+        user = services.create_account(self.cleaned_data["email"], self.cleaned_data["name"], password_hash)
         if self.newcomer:
             services.link_identity(user, self.newcomer.issuer, self.newcomer.subject)
             if self.newcomer.is_email_verified and self.newcomer.email == user.email:

@@ -92,7 +92,7 @@ def remove_member(membership: Membership) -> None:
 @transaction.atomic
 def change_role(membership: Membership, role: str) -> None:
     _lock(membership)
-    others = membership.course.memberships.filter(role=Role.INSTRUCTOR, user__is_active=True).exclude(pk=membership.pk)
+    others = membership.course.memberships.filter(role=Role.INSTRUCTOR).exclude(pk=membership.pk)
     if role != Role.INSTRUCTOR and not others.exists():
         raise RefusedError(_("A course needs an instructor. Make someone else an instructor first."))
     membership.role = role

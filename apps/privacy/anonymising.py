@@ -93,7 +93,8 @@ def _clear_invitations(person: User, mentions: Mentions) -> None:
 
 
 def _close_account(person: User, alias: str) -> None:
-    """Its memberships stay, since a team without members drops out of the class's data."""
+    """It stays in its teams, since a team without members drops out of the class's data."""
+    person.memberships.filter(team=None).delete()
     person.memberships.update(student_id="")
     person.identities.all().delete()
     Presence.objects.filter(user=person).delete()

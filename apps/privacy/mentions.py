@@ -56,6 +56,8 @@ def _folded(name: str) -> str:
 
 
 def _pattern(text: str) -> str:
+    if "@" in text:  # Not as a part of someone else's address.
+        return rf"(?<!\w[.+_-]){re.escape(text)}(?![.-]\w)"
     return r"\s+".join(re.escape(word) for word in text.split())
 
 

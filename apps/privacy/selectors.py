@@ -30,7 +30,7 @@ def courses_in_brief() -> QuerySet[Course]:
 
 
 def courses_run_alone_by(person: User) -> QuerySet[Course]:
-    instructors = Membership.objects.filter(role=Role.INSTRUCTOR, user__is_active=True)
+    instructors = Membership.objects.filter(role=Role.INSTRUCTOR)
     return Course.objects.filter(pk__in=instructors.filter(user=person).values("course")).exclude(
         pk__in=instructors.exclude(user=person).values("course")
     )

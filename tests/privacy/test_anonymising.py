@@ -72,10 +72,18 @@ def test_a_partners_name_or_an_odd_one_is_replaced_only_as_theirs(lab, name):
     assert submission.report["blocks"] == blocks
 
 
+def test_an_anonymised_student_is_given_no_partner(lab):
+    anonymise(factories.member(lab.course).user, lab.stranger)
+    newcomer = factories.member(lab.course, "New Student")
+    courses.pair_up(lab.course)
+    newcomer.refresh_from_db()
+    assert newcomer.team.names == ["New Student"]
+
+
 def test_only_the_whole_name_is_replaced():
     mentions = Mentions(["Ann Lee", "Max"], "ann@test.example", ["Mary Ann Lee"], "X")
-    text = "ann lee, Mary Ann Lee, Joann Lee, Max, joann@test.example, <ann@test.example>."
-    assert mentions.replaced(text) == "X, Mary Ann Lee, Joann Lee, Max, joann@test.example, <X>."
+    text = "ann lee, Mary Ann Lee, Joann Lee, Max, jo.ann@test.example, <ann@test.example>."
+    assert mentions.replaced(text) == "X, Mary Ann Lee, Joann Lee, Max, jo.ann@test.example, <X>."
 
 
 def test_an_administrator_is_warned_of_an_orphaned_course_and_cannot_anonymise_themselves(marked, client_of):
