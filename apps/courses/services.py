@@ -3,6 +3,7 @@ from dataclasses import asdict
 
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
@@ -14,13 +15,28 @@ from apps.courses.roster import Listed
 
 @transaction.atomic
 def create_course(instructor: User, course: Course) -> Course:
+    """Open for joining, even as the copy of a closed one."""
+    course.is_open, course.code_used_at = True, timezone.now()
     course.save()
     Membership.objects.create(course=course, user=instructor, role=Role.INSTRUCTOR)
     return course
 
 
+def renew_code(course: Course) -> None:
+    Course.objects.filter(pk=course.pk).update(join_code=codes.new_code(), is_open=True, code_used_at=timezone.now())
+
+
+def set_open(course: Course, is_open: bool) -> None:
+    Course.objects.filter(pk=course.pk).update(is_open=is_open)
+
+
+def note_code_in_use(course: Course) -> None:
+    Course.objects.filter(pk=course.pk).update(code_used_at=timezone.now())
+
+
 @transaction.atomic
 def enrol(user: User, course: Course) -> Membership:
+    note_code_in_use(course)
     membership = Membership.objects.get_or_create(course=course, user=user)[0]
     if expected := course.expected.filter(email=user.email).first():
         _take_over(membership, expected)
