@@ -58,8 +58,15 @@ def _parser() -> argparse.ArgumentParser:
     demo = commands.add_parser("demo", help="run a demonstration course on this machine only")
     for command in (serve, demo):
         command.add_argument("--port", type=int, default=8000)
-        command.add_argument("--data", type=Path, metavar="FOLDER", help="where the database and secret key are kept")
         command.add_argument("--workers", type=int, default=2, help="web processes (default: %(default)s)")
+
+    backup = commands.add_parser("backup", help="write the whole site to one file; it may be running")
+    restore = commands.add_parser("restore", help="fill an empty database from a backup")
+    restore.add_argument("--demo", action="store_true", help="restore a demonstration, into a folder of its own")
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, metavar="FILE")
+    for command in (serve, demo, backup, restore):
+        command.add_argument("--data", type=Path, metavar="FOLDER", help="where the database and secret key are kept")
 
     commands.add_parser("manage", help="run one of Django's management commands")
     return parser

@@ -3,14 +3,20 @@
 import os
 import socket
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+from urllib.parse import urlsplit
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import call_command
-from django.db import OperationalError, connections
+from django.core.management import CommandError
+from django.db import DatabaseError, connections
 
 from apps.analysis.language import gettext as _
+from labsite.database import schema
+from labsite.database.locking import maintenance_lock
+from labsite.logs import without_secrets
 
 THREADS = 4
 
@@ -27,16 +33,33 @@ def listen(host: str, port: int) -> socket.socket:
 def set_up() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "labsite.settings"
     try:
+        _port = urlsplit(os.environ.get("DATABASE_URL", "")).port
+    except ValueError:  # Its message would quote part of the password.
+        sys.exit(_("DATABASE_URL cannot be read. Percent-encode any punctuation in its password."))
+    try:
         django.setup()
     except (ImproperlyConfigured, OSError) as error:
-        sys.exit(str(error))
+        sys.exit(without_secrets(str(error)))
 
 
-def migrate() -> None:
+@contextmanager
+def exiting_on_refusal() -> Iterator[None]:
+    """What whoever runs the site can put right ends the command with a message, not a traceback."""
     try:
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        sys.exit(_("The database cannot be reached: {reason}").format(reason=error))
+        yield
+    except CommandError as error:
+        sys.exit(str(error))
+    except DatabaseError as error:
+        sys.exit(_("The database cannot be used: {reason}").format(reason=without_secrets(str(error))))
+
+
+@contextmanager
+def migrated() -> Iterator[None]:
+    """Brings the database up to date. Other servers that are starting wait until the block ends."""
+    with exiting_on_refusal(), maintenance_lock():
+        schema.require_usable_database()
+        schema.migrate()
+        yield
 
 
 def serve(listener: socket.socket, workers: int) -> None:

@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
     server.set_up()
     from django.conf import settings
 
-    from apps.accounts.services import invite_first_administrator
+    from labsite.first_administrator import first_administrator_path
 
     if settings.IS_DEMO:
         sys.exit(
@@ -28,12 +28,13 @@ def run(options: Namespace) -> int:
             )
         )
     listener = server.listen(options.host, options.port)
-    server.migrate()
+    with server.migrated():
+        path = first_administrator_path()
     host = "[::1]" if options.host == "::1" else options.host
     address = settings.PUBLIC_URL or f"http://{host}:{listener.getsockname()[1]}"
     print(_("Labsite is at {address}/").format(address=address))
     print(_("Its data folder is {folder}").format(folder=settings.DATA_FOLDER))
-    if path := invite_first_administrator():
+    if path:
         print(_("Create the first administrator with this one-time link:"), f"  {address}{path}", sep="\n")
     server.serve(listener, options.workers)
     return 0

@@ -1,0 +1,1 @@
+"""The database as a whole: its lock, its migrations and its tables."""
