@@ -1,45 +1,13 @@
 """The `labsite` command, as a separate process on loopback."""
 
 import json
-import os
 import re
-import subprocess
-import sys
-import urllib.request
-from contextlib import contextmanager
 
 import pytest
 
 from tests.analysis.helpers import COLUMN
 from tests.factories import pdf_text
-
-LABSITE = [sys.executable, "-m", "labsite"]
-DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def environment(**extra):
-    return {k: v for k, v in os.environ.items() if not k.startswith(("LABSITE", "DATABASE_URL", "DJANGO"))} | extra
-
-
-def labsite(*arguments, **extra):
-    return subprocess.run(
-        [*LABSITE, *map(str, arguments)], capture_output=True, text=True, env=environment(**extra), timeout=120
-    )
-
-
-@contextmanager
-def running(*arguments, lines, **extra):
-    command = [*LABSITE, *map(str, arguments), "--port", "0", "--workers", "1"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment(**extra)) as process:
-        try:
-            yield "".join(process.stdout.readline() for _line in range(lines))
-        finally:
-            process.terminate()
-
-
-def fetch(url):
-    with DIRECT.open(url, timeout=60) as response:
-        return response.read().decode()
+from tests.site.processes import fetch, labsite, running
 
 
 @pytest.fixture

@@ -1,0 +1,63 @@
+"""A small simulated course with one of everything that people store."""
+
+from types import SimpleNamespace
+
+from apps.analysis.numbers.display import show_result
+from apps.datasets.classroom import freeze_class
+from apps.datasets.services import add_photograph, open_sheet
+from apps.experiments.library import library_source
+from apps.results.selectors import own_analysis
+from apps.results.services import check_answer, submit_report
+from apps.reviews.services import add_comment
+from tests import factories
+
+TITLE = "Release fixture (simulated data)"
+STUDENT = "Demo student Łł Ññ Çç"
+METHOD = "Simulated report on the swings of a pendulum."
+CAPTION = "Simulated photograph"
+COMMENT = "Simulated comment on the method."
+MISTYPED = "9,23"
+PENDULUMS = [
+    {"l": "92,3", "t": ["96,33", "96,37", "96,30", "96,22", "96,28"]},
+    {"l": "60.1", "t": ["77.81", "77.70", "77.92", "77.75", "77.79"]},
+    {"l": "115.0", "t": ["107.52", "107.66", "107.49", "107.61", "107.58"]},
+]
+
+
+def make_course():
+    course = factories.course(TITLE)
+    instructor = factories.instructor_of(course)
+    instructor.name = "Demo instructor"
+    instructor.save()
+    teams = [
+        factories.team(course, *names) for names in ([STUDENT, "Demo partner"], ["Demo student 2"], ["Demo student 3"])
+    ]
+    student, team = teams[0][0].user, teams[0][0].team
+    pendulum = factories.assignment(course, library_source("pendulum-swings"))
+    sheet = open_sheet(pendulum, team)
+    factories.enter(sheet, author=student, l=MISTYPED)
+    for (member, *_partners), readings in zip(teams, PENDULUMS, strict=True):
+        factories.enter(open_sheet(pendulum, member.team), author=member.user, **readings)
+    result = show_result(own_analysis(sheet, hidden=()).quantities["g"].rounded)
+    for answer in ("9.9 ± 0.5", result):
+        factories.enter(sheet, "answer", student, g=answer)
+        check_answer(sheet, student, "g")
+    factories.enter(sheet, "text", student, method=METHOD, conclusion="We find {{g}}.")
+    photograph = add_photograph(sheet, student, "method", factories.picture())
+    factories.enter(sheet, "caption", student, photograph=[""] * photograph.pk + [CAPTION])
+    freeze_class(pendulum)
+    submission = submit_report(sheet, student)
+    add_comment(submission, instructor, "sections.method", COMMENT, keep=True)
+    factories.mark(submission, instructor, share=0.75)
+    draft = open_sheet(factories.assignment(course), team)
+    factories.enter(draft, author=student, **{"s": "12,10", "people.a": ["1,68", "1,81"], "people.o": ["0,68", "0,72"]})
+    return SimpleNamespace(
+        course=course,
+        instructor=instructor,
+        student=student,
+        sheet=sheet,
+        draft=draft,
+        photograph=photograph,
+        submission=submission,
+        result=result,
+    )
