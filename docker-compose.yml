@@ -3,6 +3,10 @@ services:
   site:
     build: .
     restart: unless-stopped
+    init: true
+    env_file:
+      - path: .env
+        required: false
     environment:
       DATABASE_URL: postgres://labsite@database/labsite
       # Apart from the URL, so that it may hold any character.
@@ -15,6 +19,20 @@ services:
     depends_on:
       database:
         condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - |
+          import http.client, sys
+          site = http.client.HTTPConnection("127.0.0.1", 8000, timeout=5)
+          site.request("GET", "/health/")
+          sys.exit(site.getresponse().status != 200)
+      interval: 15s
+      timeout: 10s
+      # Migrations run before the site answers.
+      start_period: 2m
 
   database:
     image: postgres:17
