@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from urllib.parse import urlsplit
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -32,10 +31,6 @@ def listen(host: str, port: int) -> socket.socket:
 
 def set_up() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "labsite.settings"
-    try:
-        _port = urlsplit(os.environ.get("DATABASE_URL", "")).port
-    except ValueError:  # Its message would quote part of the password.
-        sys.exit(_("DATABASE_URL cannot be read. Percent-encode any punctuation in its password."))
     try:
         django.setup()
     except (ImproperlyConfigured, OSError) as error:

@@ -75,7 +75,7 @@ def damaged() -> CommandError:
     return CommandError(_("The backup is cut short or damaged. Copy it again, or use another."))
 
 
-def too_new(release: str) -> CommandError:
+def _too_new(release: str) -> CommandError:
     message = _("The backup is from a newer release of Labsite ({release}) than this one ({own}). Upgrade first.")
     return CommandError(message.format(release=release, own=RELEASE))
 
@@ -90,7 +90,7 @@ def _manifest_of(archive: ZipFile) -> Manifest:
     # These two keys are read first, since a later format may change all the others.
     stated = json.loads(archive.read(MANIFEST))
     if stated["format"] > FORMAT or _numbers(stated["release"]) > _numbers(RELEASE):
-        raise too_new(stated["release"])
+        raise _too_new(stated["release"])
     return Manifest.model_validate(stated)
 
 

@@ -10,7 +10,7 @@ from django.db.migrations.exceptions import NodeNotFoundError
 from django.db.models import Model
 
 from apps.analysis.language import gettext as _
-from labsite.backups.archive import Manifest, damaged, member_for, opened, too_new
+from labsite.backups.archive import Manifest, damaged, member_for, opened
 from labsite.backups.rows import columns_of, insert_lines
 from labsite.backups.saving import APPS_LEFT_OUT
 from labsite.database import schema, tables
@@ -45,8 +45,9 @@ def _require_same_kind_of_site(manifest: Manifest) -> None:
 
 def _models_of(manifest: Manifest) -> dict[str, type[Model]]:
     migrations = set(manifest.migrations)
-    if schema.unknown_among(migrations):
-        raise too_new(manifest.release)
+    if unknown := schema.unknown_among(migrations):
+        message = _("The backup is from a newer release of Labsite: it needs the migration {migration}. Upgrade first.")
+        raise CommandError(message.format(migration=".".join(min(unknown))))
     try:
         every_model = schema.models_at(migrations)
     except (NodeNotFoundError, ValueError):

@@ -1,5 +1,6 @@
 import sys
 from argparse import Namespace
+from datetime import UTC
 
 from apps.analysis.language import gettext as _
 from labsite import server
@@ -16,7 +17,7 @@ def run(options: Namespace) -> int:
     except OSError as error:
         path = error.filename or options.file
         sys.exit(_("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror or error))
-    time = f"{manifest.made_at:%Y-%m-%d %H:%M} UTC"
+    time = f"{manifest.made_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
     print(_("Restored the backup of {time}. Rows: {count}.").format(time=time, count=manifest.rows))
     print(_("Everyone signs in again, with the same password. The old site’s secret key is not needed."))
     return 0

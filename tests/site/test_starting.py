@@ -65,8 +65,3 @@ def test_a_broken_database_shows_in_the_health_route_and_in_a_log_without_tokens
     assert re.search(r"Invalid request.*/invitations/\[hidden\]", log)
     assert "Traceback" in log
     assert token not in log
-
-
-def test_a_mistyped_database_address_does_not_show_its_password(tmp_path):
-    refused = labsite("serve", "--data", tmp_path, DATABASE_URL="postgres://labsite:hunter/2@127.0.0.1/labsite")
-    assert refused.stderr == "DATABASE_URL cannot be read. Percent-encode any punctuation in its password.\n"
