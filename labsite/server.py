@@ -34,7 +34,7 @@ def set_up() -> None:
     try:
         django.setup()
     except (ImproperlyConfigured, OSError) as error:
-        sys.exit(without_secrets(str(error)))
+        sys.exit(str(error))
 
 
 @contextmanager
