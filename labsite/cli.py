@@ -7,20 +7,30 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+from labsite.languages import LANGUAGES, speak
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # The problems are small, and a pool of threads for each worker only slows them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments[:1] == ["manage"]:
-        from django.core.management import execute_from_command_line
-
-        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
-        execute_from_command_line(["labsite manage", *arguments[1:]])
-        return 0
+        return _manage(arguments[1:])
     options = _parser().parse_args(arguments)
+    if (language := getattr(options, "language", None) or os.environ.get("LABSITE_LANGUAGE", "")) in LANGUAGES:
+        speak(language)
     status: int = import_module(f"labsite.commands.{options.command}").run(options)
     return status
+
+
+def _manage(arguments: list[str]) -> int:
+    from django.core.management import execute_from_command_line
+
+    from labsite.server import set_up
+
+    set_up()
+    execute_from_command_line(["labsite manage", *arguments])
+    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("--json", action="store_true", help="print one line of JSON for each worksheet")
     analyse.add_argument("--pdf", type=Path, metavar="OUT", help="write the report of a single worksheet")
     analyse.add_argument("--figures", type=Path, metavar="FOLDER", help="write its figures as SVG, PNG and PDF")
+    analyse.add_argument("--language", choices=LANGUAGES, help="of the report and the messages")
 
     read = commands.add_parser("read", help="show how a data file is read; what no option gives is detected")
     read.add_argument("file", type=Path, metavar="FILE")
@@ -58,7 +69,9 @@ def _parser() -> argparse.ArgumentParser:
     demo = commands.add_parser("demo", help="run a demonstration course on this machine only")
     for command in (serve, demo):
         command.add_argument("--port", type=int, default=8000)
-        command.add_argument("--workers", type=int, default=2, help="web processes (default: %(default)s)")
+        command.add_argument(
+            "--workers", type=int, default=2, help="web processes in each of the two lanes (default: %(default)s)"
+        )
 
     backup = commands.add_parser("backup", help="write the whole site to one file; it may be running")
     restore = commands.add_parser("restore", help="fill an empty database from a backup")

@@ -9,6 +9,7 @@ def site(_request: HttpRequest) -> dict[str, object]:
     demo = {"instructor": INSTRUCTOR, "student": STUDENT, "password": PASSWORD} if settings.IS_DEMO else None
     return {
         "demo": demo,
+        "languages": settings.LANGUAGES,
         "csrf_cookie": settings.CSRF_COOKIE_NAME,
         "sends_mail": settings.SENDS_MAIL,
         "has_university_sign_in": settings.OIDC is not None,

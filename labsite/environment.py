@@ -15,6 +15,7 @@ import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
 from apps.analysis.language import gettext as _
+from labsite.languages import LANGUAGES
 
 DEMO_MARKER = "this-is-a-demo"
 DATABASE_FILE = "labsite.sqlite3"
@@ -95,6 +96,13 @@ def debug(address: SplitResult | None) -> bool:
         message = _("LABSITE_DEBUG would show code and settings to everyone who opens {address}. Unset it.")
         raise ImproperlyConfigured(message.format(address=address.geturl()))
     return value == "1"
+
+
+def language() -> str:
+    code = os.environ.get("LABSITE_LANGUAGE") or "en"
+    if code not in LANGUAGES:
+        raise ImproperlyConfigured(_("LABSITE_LANGUAGE must be one of {codes}.").format(codes=", ".join(LANGUAGES)))
+    return code
 
 
 def trusted_proxies() -> list[IPv4Network | IPv6Network]:

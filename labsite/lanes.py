@@ -8,7 +8,7 @@ import http.client
 import socket
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from string import punctuation
 from urllib.parse import quote
@@ -22,7 +22,7 @@ from django.utils import translation
 
 from apps.accounts.web import whole_number
 
-# Whatever evaluates a worksheet of any size, draws, typesets or reads a file.
+# Whatever evaluates a worksheet of any size, draws, typesets, reads a file, hashes a password or waits for a server.
 HEAVY_ROUTES = frozenset(
     {
         *("sheet", "sheet-results", "sheet-figure", "check-answer", "import", "history", "restore"),
@@ -30,11 +30,15 @@ HEAVY_ROUTES = frozenset(
         *("class", "class-figure", "compared-figure", "class-export", "board"),
         *("submission", "submission-figure", "submission-pdf", "all-reports", "summary", "comments"),
         *("assign", "new-experiment", "edit-experiment", "new-analysis", "edit-sheet", "editor-figure"),
+        *("sign-in", "join-course", "invitation", "account", "new-password", "forgotten-password", "send-confirmation"),
+        *("university-sign-in", "university-callback", "university-link"),
+        *("roster", "export-data", "manage-person", "delete-course"),
     }
 )
 LIGHT_BYTES = 100_000
 LONGEST_WAIT = 600
 PIECE = 65_536
+PEER = "HTTP_LABSITE_PEER"
 
 
 class FrontLane:
@@ -44,9 +48,9 @@ class FrontLane:
         self.site, self.back_sockets = site, back_sockets
         self.places = threading.Semaphore(most_waiting)
 
-    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if not is_heavy(environ):
-            return self.site(environ, start_response)  # type: ignore[return-value]
+            return self.site(environ, start_response)
         return self._passed_on(environ, start_response)
 
     def _passed_on(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
@@ -71,6 +75,11 @@ class FrontLane:
             self.places.release()
 
 
+def back_lane(site: WSGIApplication) -> WSGIApplication:
+    """Only front workers reach its socket, so it believes what they say of the visitor's address."""
+    return lambda environ, start_response: site(environ | {"REMOTE_ADDR": environ.get(PEER, "")}, start_response)
+
+
 def is_heavy(environ: WSGIEnvironment) -> bool:
     if whole_number(environ.get("CONTENT_LENGTH")) > LIGHT_BYTES:
         return True
@@ -92,7 +101,7 @@ class _LocalConnection(http.client.HTTPConnection):
 
     def answer_to(self, environ: WSGIEnvironment) -> http.client.HTTPResponse:
         self.putrequest(environ["REQUEST_METHOD"], _target(environ), skip_host=True, skip_accept_encoding=True)
-        for key, value in environ.items():
+        for key, value in (environ | {PEER: environ.get("REMOTE_ADDR", "")}).items():
             name = key.removeprefix("HTTP_").replace("_", "-")
             is_header = key.startswith("HTTP_") or key in ("CONTENT_TYPE", "CONTENT_LENGTH")
             if is_header and not is_hop_by_hop(name) and name != "EXPECT":

@@ -5,7 +5,6 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -17,7 +16,7 @@ from labsite.database import schema
 from labsite.database.locking import maintenance_lock
 from labsite.logs import without_secrets
 
-THREADS = 4
+WINDOWS_THREADS = 4
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -65,26 +64,9 @@ def serve(listener: socket.socket, workers: int) -> None:
     if sys.platform == "win32":
         import waitress
 
-        waitress.serve(application, sockets=[listener], threads=THREADS * workers)
+        waitress.serve(application, sockets=[listener], threads=WINDOWS_THREADS * workers)
         return
-    from gunicorn.app.base import BaseApplication
+    from labsite.workers import Site, warm_up
 
-    settings = {
-        "bind": f"fd://{listener.detach()}",
-        "workers": max(workers, 1),
-        "threads": THREADS,
-        "timeout": 120,
-        "graceful_timeout": 5,
-        "loglevel": "warning",
-        "control_socket_disable": True,
-    }
-
-    class Site(BaseApplication):
-        def load_config(self) -> None:
-            for name in settings.keys() & self.cfg.settings.keys():
-                self.cfg.set(name, settings[name])
-
-        def load(self) -> Any:
-            return application
-
-    Site().run()
+    warm_up()
+    Site(application, listener, max(workers, 1)).run()

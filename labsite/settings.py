@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from labsite import environment, integrations
+from labsite import environment, integrations, languages, logs
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
@@ -26,8 +26,6 @@ if _ADDRESS and _ADDRESS.scheme == "https":
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = _ADDRESS.netloc
-    # A container probes it from inside, where there is no TLS.
-    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
 TRUSTED_PROXIES = environment.trusted_proxies()
 # Browsers share cookies between the ports of one host, where a demo and a real site may both run.
 SESSION_COOKIE_NAME = "labsite_demo_session" if IS_DEMO else "labsite_session"
@@ -51,7 +49,9 @@ INSTALLED_APPS = [
     "apps.privacy",
 ]
 MIDDLEWARE = [
+    "labsite.health.health_check",
     "django.middleware.security.SecurityMiddleware",
+    "apps.results.quiet_polls.quiet_polls",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "labsite.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -108,8 +108,10 @@ if _MAIL:
     EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.security == "starttls", _MAIL.security == "tls"
     EMAIL_TIMEOUT = 20
 
-LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGE_CODE = environment.language()
+LANGUAGES = [(code, language.name) for code, language in languages.LANGUAGES.items()]
+LOCALE_PATHS = [languages.CATALOGUES]
+LANGUAGE_COOKIE_AGE, LANGUAGE_COOKIE_SAMESITE = 365 * 24 * 3600, "Lax"
 TIME_ZONE = "UTC"
 
 STATIC_URL = "static/"
@@ -117,12 +119,4 @@ STATICFILES_DIRS = [_ASSETS / "static"]
 # Served from where they are, so there is no collectstatic step to forget.
 WHITENOISE_USE_FINDERS = True
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
-    "loggers": {
-        "django": {"handlers": ["console"], "level": "ERROR"},
-        "apps": {"handlers": ["console"], "level": "WARNING"},
-    },
-}
+LOGGING = logs.LOGGING

@@ -1,7 +1,8 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
+from django.views.decorators.http import require_POST
 from django.views.generic import TemplateView
-from django.views.i18n import JavaScriptCatalog
+from django.views.i18n import JavaScriptCatalog, set_language
 
 urlpatterns = [
     path("", include("apps.accounts.urls")),
@@ -17,5 +18,6 @@ urlpatterns = [
         login_not_required(TemplateView.as_view(template_name="offline.js", content_type="text/javascript")),
         name="offline",
     ),
+    path("language/", login_not_required(require_POST(set_language)), name="language"),
     path("messages.js", login_not_required(JavaScriptCatalog.as_view(packages=["apps.results"])), name="messages"),
 ]

@@ -8,26 +8,33 @@ import tempfile
 from typing import Any
 from wsgiref.types import WSGIApplication
 
+from django.core.cache import caches
+from django.db import connection
 from gunicorn.app.base import BaseApplication
 
-from labsite.lanes import FrontLane
+from labsite.caching import shared_in
+from labsite.lanes import FrontLane, back_lane
 
 # Most of them only wait, for a back worker or for their turn to draw.
 FRONT_THREADS, KEPT_FOR_SAVES, BACK_THREADS = 128, 16, 32
-BACK_NICENESS = 15
+# Low enough to give way to saves, and high enough to get on while other programs are busy.
+BACK_NICENESS = 7
 
 
 class Site(BaseApplication):
-    def __init__(self, site: WSGIApplication, listener: socket.socket, workers: int, **settings: Any) -> None:
+    def __init__(self, site: WSGIApplication, listener: socket.socket, workers: int) -> None:
         self.site, self.is_back = site, False
         self.folder = tempfile.mkdtemp(prefix="labsite-")
         self.back_sockets = [os.path.join(self.folder, f"back-{number}") for number in range(workers)]
-        self.settings = settings | {
-            "bind": [f"fd://{listener.detach()}", *(f"unix:{path}" for path in self.back_sockets)],
+        caches.settings["default"] = shared_in(os.path.join(self.folder, "cache"))
+        listeners = [listener, *(socket.create_server(path, family=socket.AF_UNIX) for path in self.back_sockets)]
+        self.settings = {
+            "bind": [f"fd://{bound.detach()}" for bound in listeners],
             "workers": 2 * workers,
             "threads": FRONT_THREADS,
             "keepalive": 20,
             "timeout": 120,
+            "loglevel": "warning",
             "graceful_timeout": 5,
             "control_socket_disable": True,
             "pre_fork": lambda arbiter, worker: self._choose_lane(arbiter, worker),
@@ -41,7 +48,11 @@ class Site(BaseApplication):
             self.cfg.set(name, self.settings[name])
 
     def load(self) -> WSGIApplication:
-        return self.site if self.is_back else FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)
+        if self.is_back:
+            _pool_connections(max_size=6, timeout=120)
+            return back_lane(self.site)
+        _pool_connections(max_size=4, timeout=10)
+        return FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)
 
     def _choose_lane(self, arbiter: Any, worker: Any) -> None:
         """A new worker takes a back socket that has none, so one that replaces a dead worker takes its place."""
@@ -59,15 +70,26 @@ class Site(BaseApplication):
             os.nice(BACK_NICENESS)
 
 
+def _pool_connections(max_size: int, timeout: float) -> None:
+    """Or each thread would keep a connection of its own. A short `reconnect_timeout` ends the growing pauses."""
+    database = connection.settings_dict
+    if connection.vendor == "postgresql":
+        database["CONN_MAX_AGE"] = 0
+        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": max_size, "timeout": timeout, "reconnect_timeout": 4}
+
+
 def warm_up() -> None:
     """Loads once what every worker needs, so that they share its memory and no student waits for an import."""
     from django.urls import get_resolver
 
-    from apps.analysis.figures import drawing  # noqa: F401
+    from apps.analysis.figures.rendering import render
+    from apps.analysis.report.blocks import Figure, flattened
     from apps.analysis.report.builder import build_report
     from apps.analysis.worksheet import compile_worksheet, evaluate
 
     get_resolver().reverse_dict  # noqa: B018
-    quantities = {"a": {"value": 2, "u": 0.1, "unit": "m"}, "b": {"formula": "a^2"}}
-    build_report(evaluate(compile_worksheet({"format": 1, "quantities": quantities})))
+    quantities = {"a": {"value": 2, "u": 0.1, "unit": "m"}, "b": {"formula": "a^2", "reference": 4}}
+    report = build_report(evaluate(compile_worksheet({"format": 1, "quantities": quantities})))
+    render(next(block.spec for block in flattened(report.blocks) if isinstance(block, Figure)))
     gc.freeze()
+    gc.set_threshold(20_000)  # A request makes thousands of objects, and frees nearly all by itself.

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+from django.core.cache import cache
 from hypothesis import HealthCheck, settings
 
 from apps.courses.models import Role
@@ -20,6 +21,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
         if "browser" in item.fixturenames:
             item.add_marker("browser")
+
+
+@pytest.fixture(autouse=True)
+def _empty_cache():
+    """Tests reuse the numbers of sheets, which a site never does."""
+    cache.clear()
 
 
 @pytest.fixture

@@ -7,8 +7,9 @@ import tempfile
 
 _folder = tempfile.mkdtemp(prefix="labsite-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
-for _name in ("DATABASE_URL", "LABSITE_URL", "LABSITE_SECRET_KEY", "LABSITE_DEBUG"):
-    os.environ.pop(_name, None)
+for _name in os.environ.keys() - {"LABSITE_REQUIRE_BROWSER", "LABSITE_SCREENSHOTS"}:
+    if _name.startswith(("LABSITE_", "DATABASE_URL")):
+        del os.environ[_name]
 os.environ["LABSITE_DATA"] = _folder
 if _url := os.environ.get("TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = _url

@@ -41,6 +41,7 @@ RULES = {
     "all-courses": (ADMINISTRATOR, NOBODY),
     "delete-course": (ADMINISTRATOR, ADMINISTRATOR),
     "messages": (ANYONE, NOBODY),
+    "language": (NOBODY, ANYONE),
     "offline": (ANYONE, NOBODY),
     "invitation": (ANYONE, ANYONE),
     "join": (ANYONE, ANYONE),

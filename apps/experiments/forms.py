@@ -2,14 +2,16 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
+from apps.analysis.language import current_language
 from apps.analysis.problems import AnalysisError
 from apps.analysis.worksheet import Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.loading import decode
-from apps.experiments.library import library, library_source
+from apps.experiments.library import library_names, library_source
 from apps.experiments.models import Assignment
 
 OWN = "own"
@@ -47,8 +49,14 @@ class AssignmentForm(forms.ModelForm):
 
 class NewAssignmentForm(AssignmentForm):
     experiment = forms.ChoiceField(
-        choices=lambda: [(name, name) for name in (*library(), OWN)],
+        choices=lambda: [(name, name) for name in (*library_names(), OWN)],
         error_messages={"required": _("Choose an experiment.")},
+    )
+    language = forms.ChoiceField(
+        label=_("Language of a library experiment"),
+        choices=settings.LANGUAGES,
+        initial=current_language,
+        required=False,
     )
     file = forms.FileField(label=_("Worksheet file"), required=False, widget=forms.FileInput({"accept": ".toml,.txt"}))
     source = forms.CharField(
@@ -61,8 +69,8 @@ class NewAssignmentForm(AssignmentForm):
         cleaned = self.cleaned_data
         if cleaned.get("experiment") == OWN and "source" in cleaned:
             self._check_own()
-        elif cleaned.get("experiment") in library():
-            cleaned["source"] = library_source(cleaned["experiment"])
+        elif cleaned.get("experiment") in library_names():
+            cleaned["source"] = library_source(cleaned["experiment"], cleaned.get("language") or current_language())
         return cleaned
 
     def _check_own(self) -> None:

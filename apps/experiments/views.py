@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.web import Request, download
+from apps.analysis.language import current_language
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
 from apps.experiments.forms import AssignmentForm, CopyForm, NewAssignmentForm, RevealForm, in_a_week
@@ -27,7 +28,8 @@ def assign(request: Request, course_id: int) -> HttpResponse:
                 given["allows_additions"],
             )
             return redirect("assignment", assignment.pk)
-        return render(request, "experiments/assign.html", {"member": member, "form": form, "library": library()})
+        context = {"member": member, "form": form, "library": library(current_language())}
+        return render(request, "experiments/assign.html", context)
 
 
 def settings(request: Request, assignment_id: int) -> HttpResponse:

@@ -42,6 +42,7 @@ def sheet_record(sheet: Sheet) -> Record:
     return {
         "sheet": sheet.pk,
         "experiment": str(sheet.assignment),
+        "additions": sheet.additions,
         "extended_to": sheet.extended_to,
         "cells": list(sheet.cells.order_by("name", "part", "row").values("name", "row", "part", "text")),
         "history": list(history),

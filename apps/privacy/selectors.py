@@ -1,4 +1,4 @@
-from django.db.models import Count, Max, OuterRef, Prefetch, Q, QuerySet, Subquery
+from django.db.models import Count, OuterRef, Prefetch, Q, QuerySet, Subquery
 
 from apps.accounts.models import User
 from apps.courses.models import Course, Expected, Membership, Role
@@ -19,7 +19,7 @@ def people_matching(query: str) -> QuerySet[User]:
 
 def courses_in_brief() -> QuerySet[Course]:
     """Oldest first, each with its `instructors`, its number of `students`, and when work was `last_due`."""
-    due = Assignment.objects.filter(course=OuterRef("pk")).values("course").annotate(last=Max("due_at")).values("last")
+    due = Assignment.objects.filter(course=OuterRef("pk"), team=None).order_by("-due_at").values("due_at")[:1]
     return (
         Course.objects.annotate(
             students=Count("memberships", filter=Q(memberships__role=Role.STUDENT)), last_due=Subquery(due)

@@ -5,6 +5,8 @@ import zipfile
 from collections.abc import Callable
 from functools import cached_property, partial
 
+from django.utils import translation
+
 from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_tables
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.figures.rendering import render
@@ -57,7 +59,7 @@ class Downloads:
 
     def everything(self) -> bytes:
         output, photographs = io.BytesIO(), photographs_in(self.sheet, self.report)
-        with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        with translation.override(self.report.language), zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("report.pdf", report_as_pdf(self.report, photographs))
             for name, content in self.files.items():
                 archive.writestr(name, content())

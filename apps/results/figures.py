@@ -22,9 +22,9 @@ def figures_url(route: str, *owner_ids: int) -> str:
 
 
 def remember(folder: str, spec: FigureSpec) -> str:
-    """Spares the figure's own request from evaluating again, if it reaches this process. Returns its version."""
+    """Spares the figure's own request from evaluating again. Returns its version."""
     version = content_hash(spec)
-    cache.set(f"figure:{folder}:{version}", spec, 600)
+    cache.set(f"figure:{folder}:{version}", spec)
     return version
 
 

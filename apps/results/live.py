@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
+from django.core.cache import cache
 from django.http import QueryDict
 from django.template.loader import render_to_string
+from django.utils.translation import get_language
 
 from apps.accounts.web import whole_number
 from apps.analysis.report.blocks import Block
@@ -15,7 +17,7 @@ from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import Reach
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import entries_if_few, entries_of, instructor_sheet
+from apps.datasets.selectors import entries_if_few, instructor_sheet, stamp_of
 from apps.results.answers import Question, hidden_from, questions_of
 from apps.results.feedback import cell_feedback
 from apps.results.figures import figures_url
@@ -34,7 +36,7 @@ class View:
     @classmethod
     def asked_in(cls, query: QueryDict) -> Self:
         rows = {key.removeprefix("first."): whole_number(query[key]) for key in query if key.startswith("first.")}
-        return cls(rows, set(query["open"].split(",")) if "open" in query else None)
+        return cls(rows, set(query.get("open", "").split(",")) if "open" in query else None)
 
 
 @dataclass
@@ -44,18 +46,7 @@ class LiveResults:
 
     @classmethod
     def of(cls, sheet: Sheet, member: Membership) -> Self:
-        entries = entries_of(sheet, instructor_sheet(sheet.assignment))
-        return cls(sheet, own_analysis(sheet, entries, hidden_from(member, sheet.assignment, sheet)))
-
-    @classmethod
-    def if_quick(cls, sheet: Sheet, member: Membership) -> Self | None:
-        """Only where they take so little time that they may go with a save, and hold up nobody else's."""
-        if not sheet.worksheet.is_quick:
-            return None
-        entries = entries_if_few(QUICK_CELLS, sheet, instructor_sheet(sheet.assignment))
-        if entries is None:
-            return None
-        return cls(sheet, own_analysis(sheet, entries, hidden_from(member, sheet.assignment, sheet)))
+        return cls(sheet, own_analysis(sheet, hidden_from(member, sheet.assignment, sheet)))
 
     @cached_property
     def questions(self) -> list[Question]:
@@ -75,8 +66,22 @@ class LiveResults:
     def as_json(self, view: View, stamp: str) -> dict[str, Any]:
         """`stamp` was taken before the entries were read, so a page that misses a change asks again."""
         context = self.context(view)
-        return {
-            "stamp": stamp,
-            "html": render_to_string("results/results.html", context),
-            "feedback": context["feedback"],
-        }
+        html = render_to_string("results/results.html", context)
+        return {"stamp": stamp, "html": html, "feedback": context["feedback"]}
+
+
+def quick_results(sheet: Sheet, member: Membership, view: View) -> dict[str, Any] | None:
+    """Only where they take so little time that they may go with a save. The partner then finds them in the cache."""
+    if not sheet.worksheet.is_quick:
+        return None
+    stamp, hidden = stamp_of(sheet), hidden_from(member, sheet.assignment, sheet)
+    key = f"results:{sheet.pk}"
+    made_for = (stamp, sheet.layout, sheet.assignment.course.conventions, hidden, get_language(), view)
+    cached_for, results = cache.get(key, (None, None))
+    if cached_for != made_for:
+        entries = entries_if_few(QUICK_CELLS, sheet, instructor_sheet(sheet.assignment))
+        if entries is None:
+            return None
+        results = LiveResults(sheet, own_analysis(sheet, hidden, entries)).as_json(view, stamp)
+        cache.set(key, (made_for, results))
+    return results

@@ -22,6 +22,7 @@ class Submission(models.Model):
     format = models.PositiveSmallIntegerField(default=1)
     # The sheet's at that time: its later moves lead from the names in here to the present ones.
     layout = models.PositiveIntegerField(default=0)
+    language = models.CharField(max_length=10, default="en")
     # The team's and the instructor's cells, as lists of [name, row, part, text].
     cells = models.JSONField()
     shared_cells = models.JSONField()

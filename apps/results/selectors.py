@@ -30,8 +30,9 @@ def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collectio
     return sheet.worksheet if sheet and sheet.additions and not hidden else assignment.worksheet
 
 
-def own_analysis(sheet: Sheet, entries: Entries, hidden: Collection[str]) -> Analysis:
+def own_analysis(sheet: Sheet, hidden: Collection[str], entries: Entries | None = None) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
+    entries = entries_of(sheet, instructor_sheet(sheet.assignment)) if entries is None else entries
     return conceal(evaluate(worksheet_for(sheet.assignment, sheet, hidden), entries), hidden)
 
 

@@ -106,6 +106,7 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
         sheet=sheet,
         version=assignment.version,
         layout=sheet.layout,
+        language=report.language,
         submitted_by=by,
         submitted_at=now,
         receipt=receipt,

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from django.utils import translation
 from django.utils.text import slugify
 
 from apps.analysis.report.pdf import report_as_pdf
@@ -29,8 +30,9 @@ class _Pipe(io.RawIOBase):
 
 
 def marked_pdf(submission: Submission, reader: Membership) -> bytes:
-    report = marked_report(submission, reader)
-    return report_as_pdf(report, photographs_in(submission.sheet, report))
+    with translation.override(submission.language):
+        report = marked_report(submission, reader)
+        return report_as_pdf(report, photographs_in(submission.sheet, report))
 
 
 def zipped_reports(rows: Sequence[Progress], reader: Membership) -> Iterator[bytes]:

@@ -27,6 +27,8 @@ def run(options: Namespace) -> int:
                 folder=settings.DATA_FOLDER
             )
         )
+    if settings.DEBUG and options.host not in LOOPBACK:
+        sys.exit(_("LABSITE_DEBUG would show code and settings to other machines. Unset it."))
     listener = server.listen(options.host, options.port)
     with server.migrated():
         path = first_administrator_path()

@@ -27,12 +27,13 @@ export async function request(url, body) {
     throw new Offline();
   }
   if (response.type === "opaqueredirect" || [401, 403].includes(response.status)) throw new SignedOut();
+  if (response.status === 429) throw new Offline(answer?.error);
   // A captive portal answers 200 with a page of its own.
-  if (response.status >= 500 || response.status === 429 || (response.ok && answer === null)) throw new Offline();
+  if (response.status >= 500 || (response.ok && answer === null)) throw new Offline();
   return { status: response.status, body: answer };
 }
 
 export const troubleInWords = (error) =>
   error instanceof SignedOut
     ? gettext("You are signed out. Sign in again, and try once more.")
-    : gettext("No connection. Try again when it is back.");
+    : (error instanceof Offline && error.message) || gettext("No connection. Try again when it is back.");

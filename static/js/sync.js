@@ -16,6 +16,7 @@ export class Sync extends EventTarget {
   #outdated = false;
   #label = document.getElementById("save-state");
 
+  #ticket = "";
   #resultsQuery;
 
   /** `resultsQuery` gives the query that asks for results, on a page that shows them. */
@@ -85,9 +86,11 @@ export class Sync extends EventTarget {
 
   async #poll() {
     const query = this.#outdated ? "" : this.#resultsQuery();
-    const { status, body } = await request(`${this.#state.urls.changes}?since=${this.#state.revision}&${query}`);
+    const known = new URLSearchParams({ since: this.#state.revision, stamp: this.#state.stamp, ticket: this.#ticket });
+    const { status, body } = await request(`${this.#state.urls.changes}?${known}&${query}`);
     if (status === 404) await this.#checkPerson();
-    if (status !== 200) return;
+    if (status !== 200 || body.unchanged) return;
+    this.#ticket = body.ticket;
     if (body.user !== this.#state.user) throw new SignedOut();
     // The server's names are no longer this page's, so its cells would land in the wrong fields.
     if (body.layout !== this.#state.layout) {

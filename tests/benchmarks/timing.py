@@ -27,12 +27,18 @@ class Outcome:
 
     @property
     def is_met(self):
-        return self.ratio >= self.faster if self.faster else self.ratio <= self.at_most
+        return self.ratio >= self.faster if self.faster else self.ratio <= (self.at_most or self.ratio)
 
     def __str__(self):
-        target = f"{self.faster:g}× faster" if self.faster else f"at most {self.at_most:g}×"
+        target = f"{self.faster:g}× faster" if self.faster else f"at most {self.at_most:g}×" if self.at_most else "none"
         figures = f"{self.ours:.3g} {self.unit} | {self.peer:.3g} {self.unit} | {self.ratio:.3g}×"
         return f"| {self.work} | {self.beside} | {figures} | {target}{'' if self.is_met else ' MISSED'} |"
+
+
+class Note(str):
+    """What a run found besides ratios. It has asserted whatever must hold."""
+
+    is_met = True
 
 
 def side_by_side(make_data, ours, peer, agree=None, repeats=9):

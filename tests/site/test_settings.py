@@ -9,7 +9,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from labsite import environment, integrations
-from tests.site.test_commands import labsite
+from tests.site.processes import labsite
 
 TLS = {"LABSITE_URL": "https://labs.example.edu"}
 MAIL = TLS | {"LABSITE_MAIL_HOST": "smtp.example.edu", "LABSITE_MAIL_FROM": "Labsite <labs@example.edu>"}

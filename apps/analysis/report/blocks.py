@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Field, TypeAdapter
 
 from apps.analysis.figures.specs import FigureSpec
+from apps.analysis.language import current_language
 from apps.analysis.markup.elements import Element, Rich
 
 Tone = Literal["plain", "note", "good", "warning", "error", "comment"]
@@ -111,6 +112,8 @@ class Report:
     course: str = ""
     status: str = ""
     headline: list[Result] = field(default_factory=list)
+    # Its words and decimal marks are fixed when it is built, so whatever renders it must speak the same.
+    language: str = field(default_factory=lambda: current_language()[:2])
 
 
 def flattened(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -74,16 +74,16 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
     def in_full(name: str) -> bool:
         return unfolded is None or name in unfolded
 
+    def plotted(quantity: QuantityDefinition) -> list[Block]:
+        return [quantity_result(analysis, quantity, in_full(quantity.name)), *error_bar_plot(analysis, quantity)]
+
     worksheet, blocks = analysis.worksheet, list[Block]()
     quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and _has_own_result(q)]
     averaged = {averaged_column(analysis, quantity) for quantity in quantities}
     with np.errstate(all="ignore"):
         for quantity in quantities:
             if quantity.formula is None:
-                blocks += [
-                    quantity_result(analysis, quantity, in_full(quantity.name)),
-                    *error_bar_plot(analysis, quantity),
-                ]
+                blocks += plotted(quantity)
         for column in worksheet.columns.values():
             if column.reach <= reach and column.name in analysis.columns:
                 blocks += worked_example(analysis, column, in_full(column.name))
@@ -98,7 +98,7 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
         if derived and any(isinstance(block, Heading) for block in blocks):
             blocks.append(Heading(_("Results"), 2, "results"))
         for quantity in derived:
-            blocks += [quantity_result(analysis, quantity, in_full(quantity.name)), *error_bar_plot(analysis, quantity)]
+            blocks += plotted(quantity)
     return blocks
 
 

@@ -9,6 +9,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.report.blocks import Photograph, Prose, Report
+from apps.analysis.report.fonts import missing_font_notes
 from apps.analysis.report.sections import Writing, sections_of
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Reach, TableDefinition
@@ -29,6 +30,7 @@ class Finding:
 
 def checklist(analysis: Analysis, writing: Writing, report: Report) -> list[Finding]:
     findings = [*_problems(analysis), *_entries(analysis), *_answers(analysis), *_writing(analysis, writing, report)]
+    findings += [Finding(note, False, "text") for note in missing_font_notes(report)]
     return sorted(findings, key=lambda finding: not finding.is_missing)
 
 

@@ -3,15 +3,15 @@
 import json
 from base64 import b64encode
 from collections.abc import Mapping
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
 
 import typst
 
 from apps.analysis.figures.rendering import render, with_font
-from apps.analysis.language import current_language
 from apps.analysis.language import gettext as _
-from apps.analysis.report.blocks import Figure, Photograph, Report, flattened, report_to_json
+from apps.analysis.report.blocks import Figure, Paragraph, Photograph, Report, flattened, report_to_json
+from apps.analysis.report.fonts import fonts, missing_font_notes
 
 TEMPLATE = Path(__file__).parent / "typst" / "report.typ"
 
@@ -27,8 +27,9 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
         if isinstance(block, Photograph):
             figures[str(block.number)] = _wrapped(block, (photographs or {})[block.image])
     words = {"table": _("Table"), "figure": _("Figure")}
-    data = report_to_json(report) | {"figures": figures, "words": words, "language": current_language()[:2]}
-    pdf = typst.compile(str(TEMPLATE), font_paths=_fonts(), sys_inputs={"report": json.dumps(data)})
+    notes = [Paragraph([note], "warning") for note in missing_font_notes(report)]
+    data = report_to_json(replace(report, blocks=[*notes, *report.blocks])) | {"figures": figures, "words": words}
+    pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": json.dumps(data)})
     assert isinstance(pdf, bytes)
     return pdf
 
@@ -39,9 +40,3 @@ def _wrapped(photograph: Photograph, jpeg: bytes) -> str:
     size = f'width="{photograph.width * scale:.1f}mm" height="{photograph.height * scale:.1f}mm"'
     image = f'<image {size} href="data:image/jpeg;base64,{b64encode(jpeg).decode()}"/>'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{image}</svg>'
-
-
-@cache
-def _fonts() -> typst.Fonts:
-    """Typst's own fonts set the report; the system's fill in other scripts. Finding them is slow."""
-    return typst.Fonts()

@@ -140,7 +140,7 @@ class Worksheet:
     @cached_property
     def is_quick(self) -> bool:
         """Whether a few hundred readings take it milliseconds: it is small, and nothing in it samples or searches."""
-        specs = [definition.spec for definition in (*self.quantities.values(), *self.columns.values())]
+        specs = [definition.spec for definition in (self.quantities | self.columns).values()]
         given = sum(len(column.spec.values or ()) for column in self.columns.values())
         given += sum(len(quantity.spec.readings or ()) for quantity in self.quantities.values())
         return (

@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request, whole_number
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import LARGEST_FILE, read_file
@@ -19,6 +20,7 @@ from apps.datasets.selectors import sheet_or_404
 
 
 @require_http_methods(["GET", "POST"])
+@limit_heavy_requests
 def import_file(request: Request, sheet_id: int, grid: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id, writing=True)
     into = importing.destination(sheet.worksheet, sheet.team_id is not None, grid)

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request
 from apps.datasets import services
 from apps.datasets.photographs import LARGEST_FILE
@@ -13,6 +14,7 @@ from apps.datasets.selectors import sheet_or_404
 
 
 @require_POST
+@limit_heavy_requests
 def add(request: Request, sheet_id: int) -> HttpResponse:
     sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
     file, page = request.FILES.get("file"), reverse("write", args=[sheet_id])

@@ -50,6 +50,7 @@ class Migration(migrations.Migration):
                 ("receipt", models.CharField(max_length=20)),
                 ("format", models.PositiveSmallIntegerField(default=1)),
                 ("layout", models.PositiveIntegerField(default=0)),
+                ("language", models.CharField(default="en", max_length=10)),
                 ("cells", models.JSONField()),
                 ("shared_cells", models.JSONField()),
                 ("results", models.JSONField()),

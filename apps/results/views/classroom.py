@@ -7,6 +7,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request, download, whole_number
 from apps.analysis.exports.spreadsheets import as_csv, as_xlsx
 from apps.analysis.report.blocks import Block, Table
@@ -90,6 +91,7 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
 
 
 @require_GET
+@limit_heavy_requests
 def export(request: Request, assignment_id: int, extension: str) -> HttpResponse:
     assignment, _member = assignment_or_404(request.user, assignment_id, STAFF)
     if extension not in ("csv", "xlsx"):

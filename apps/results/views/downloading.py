@@ -2,6 +2,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import Request, download
 from apps.datasets.selectors import sheet_or_404
 from apps.results.downloads import MEDIA_TYPES, Downloads
@@ -16,6 +17,7 @@ def downloads(request: Request, sheet_id: int) -> HttpResponse:
 
 
 @require_GET
+@limit_heavy_requests
 def file(request: Request, sheet_id: int, name: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     offered = Downloads(sheet, member)

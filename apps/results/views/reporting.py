@@ -5,6 +5,7 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request, download, whole_number
 from apps.analysis.markup.html import to_html
 from apps.analysis.report.blocks import Prose
@@ -85,6 +86,7 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
 
 
 @require_GET
+@limit_heavy_requests
 def draft_pdf(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id)
     if sheet.is_frozen and (submission := selectors.latest_submission(sheet)):

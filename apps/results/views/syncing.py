@@ -14,7 +14,8 @@ from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
 from apps.datasets.models import Edit, Sheet
 from apps.datasets.moving import caught_up
-from apps.results.live import LiveResults, View
+from apps.results.live import View, quick_results
+from apps.results.quiet_polls import ticket_for
 
 
 class _SentEdit(BaseModel):
@@ -60,13 +61,12 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
         authors = list(others.values_list("author__name", flat=True).distinct())
     stamp = selectors.stamp_of(sheet)
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
-    results = _results(request, sheet, member) if request.GET.get("results") != stamp else {}
-    return JsonResponse(state | {"cells": cells, "authors": authors, "stamp": stamp} | results)
+    results = _results(request, sheet, member) if request.GET.get("stamp") != stamp else {}
+    news = {"cells": cells, "authors": authors, "stamp": stamp, "ticket": ticket_for(request, sheet_id)}
+    return JsonResponse(state | news | results)
 
 
 def _results(request: Request, sheet: Sheet, member: Membership) -> dict[str, Any]:
     """If they are asked for and quick, which spares the page a second request."""
-    if "results" not in request.GET:
-        return {}
-    stamp, live = selectors.stamp_of(sheet), LiveResults.if_quick(sheet, member)
-    return {"results": live.as_json(View.asked_in(request.GET), stamp)} if live else {}
+    results = quick_results(sheet, member, View.asked_in(request.GET)) if "results" in request.GET else None
+    return {"results": results} if results else {}

@@ -7,10 +7,11 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request, download, whole_number
 from apps.analysis.report.blocks import Table, flattened
 from apps.courses.models import Membership
@@ -185,6 +186,7 @@ def own_mark(request: Request, submission_id: int) -> HttpResponse:
 
 
 @require_GET
+@limit_heavy_requests
 def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)
     return download(
@@ -195,4 +197,5 @@ def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
 @require_GET
 def submission_figure(request: Request, submission_id: int, name: str) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)
-    return figure_response(request, name, lambda: frozen_report(submission, member).blocks)
+    with translation.override(submission.language):
+        return figure_response(request, name, lambda: frozen_report(submission, member).blocks)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import Request, attachment, download
 from apps.analysis.exports.spreadsheets import as_csv
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
@@ -107,6 +108,7 @@ def summary(request: Request, assignment_id: int) -> HttpResponse:
 
 
 @require_GET
+@limit_heavy_requests
 def all_reports(request: Request, assignment_id: int) -> HttpResponseBase:
     assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
     rows = [row for row in queue.progress_of_teams(assignment) if row.submission]
