@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: demo test lint bench pins
+.PHONY: demo test lint bench messages pins
 
 demo: .venv/installed
 	$(BIN)/labsite demo --data .demo --port $(PORT)
@@ -19,6 +19,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m tests.benchmarks
+
+messages: .venv/installed-dev
+	$(BIN)/python -m tests.languages.messages
 
 # Rewrites the pinned versions from a fresh install of the newest that pyproject.toml allows.
 pins:

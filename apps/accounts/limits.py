@@ -46,6 +46,8 @@ class Limit:
 
     def take(self, *who: object) -> None:
         key, now = self._key(who), timezone.now()
+        if Tally.objects.filter(key=key, used__lt=self.most, expires_at__gt=now).update(used=F("used") + 1):
+            return
         Tally.objects.filter(expires_at__lte=now).delete()
         # The row is missing at the end only if another process pruned it just now.
         tally = None

@@ -19,9 +19,7 @@ CELL_FIELDS = ("name", "row", "part", "text")
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
     """A team reads and writes its own sheet. Staff read all but a team's own analyses, and write the instructor's."""
-    sheet = get_object_or_404(
-        Sheet.objects.select_related("assignment__course", "assignment__version"), pk=sheet_id
-    )
+    sheet = get_object_or_404(Sheet.objects.select_related("assignment__course", "assignment__version"), pk=sheet_id)
     # Without joins, since every save and every poll comes through here.
     member = get_object_or_404(Membership.objects.select_related(None), user=user, course=sheet.assignment.course_id)
     member.user, member.course = user, sheet.assignment.course

@@ -65,6 +65,7 @@ def draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report]:
 
 def frozen_report(submission: Submission, member: Membership) -> Report:
     may_see_all = member.is_staff or submission.sheet.is_revealed
+    submission.refresh_from_db(fields=["report"] if may_see_all else ["report", "concealed_report"])
     report = report_from_json(submission.report if may_see_all else submission.concealed_report or submission.report)
     return _for_reader(report, submission.sheet, member)
 
@@ -83,6 +84,6 @@ def latest_submission(sheet: Sheet) -> Submission | None:
 
 
 def submission_or_404(user: User, submission_id: int) -> tuple[Submission, Membership]:
-    submission = get_object_or_404(submissions(), pk=submission_id)
+    submission = get_object_or_404(submissions().select_related("version"), pk=submission_id)
     submission.sheet, member = sheet_or_404(user, submission.sheet_id)
     return submission, member

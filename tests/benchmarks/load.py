@@ -39,14 +39,9 @@ async def loaded(site, students, instructor, times):
     await hold_lab(site, students, instructor, SECONDS, INTERVAL)
     counts = ", ".join(f"{len(times[kind]):,} {kind}s" for kind in ("save", "poll", "figure", "board"))
     waits = ", ".join(f"{kind} {median(times[kind]):.0f} ms" for kind in ("save", "poll", "figure", "board"))
+    slow, usual = p95(times["save"]), median(times["alone"])
     return [
-        Outcome(
-            "p95 of a save among 300 students",
-            "its unloaded median",
-            p95(times["save"]),
-            median(times["alone"]),
-            at_most=10,
-        ),
+        Outcome("p95 of a save among 300 students", "its unloaded median", slow, usual, at_most=10),
         Note(f"In {SECONDS} s: {counts}, and no error. Medians: {waits}."),
         Note(memory(site)),
     ]
@@ -59,10 +54,10 @@ def memory(site):
     if not Path("/proc/self/smaps_rollup").exists():
         return "Memory is only measured on Linux."
     front, back = site.workers()
-    sizes = [
-        f"{name} {max(megabytes(p, 'Rss') for p in lane):.0f} MB ({max(megabytes(p, 'Private_Dirty') for p in lane):.0f} MB its own)"
-        for name, lane in (("a front worker", front), ("a back worker", back))
-    ]
+    sizes = []
+    for name, lane in (("a front worker", front), ("a back worker", back)):
+        resident, own = (max(megabytes(process, measure) for process in lane) for measure in ("Rss", "Private_Dirty"))
+        sizes.append(f"{name} {resident:.0f} MB ({own:.0f} MB its own)")
     total = sum(megabytes(process, "Pss") for process in (site.servers[0].pid, *front, *back))
     return f"Memory after it: {', '.join(sizes)}; the whole server {total:.0f} MB."
 
@@ -75,10 +70,8 @@ async def beside_heavy_work(site, students, record):
             await heavy.ask(kind, heavy.path + path)
 
     heavy, times = Student(site.people["heavy"], site.addresses, record), record.times
-    async with (
-        heavy.session,
-        meanwhile(*(keep_asking(*work) for work in [("fit", "results/"), ("pdf", "report.pdf")] * 2)),
-    ):
+    asking = [keep_asking(*work) for work in [("fit", "results/"), ("pdf", "report.pdf")] * 2]
+    async with heavy.session, meanwhile(*asking):
         while len(times["pdf"]) < 4 and not record.failures:
             await students[len(times["beside"]) % len(students)].save("beside")
             await asyncio.sleep(0.03)
@@ -104,18 +97,15 @@ async def all_submitting(site, students, times):
 async def pdf_beside_figure(site, students, times):
     """Each team's own report, typeset for the first time, after its page has shown its figures."""
     submissions = dict(site.rows("SELECT sheet_id, id FROM results_submission"))
-    for student in students[:60:2]:
+    for student in students[:120:2]:
         path = f"/submissions/{submissions[student.person['sheet']]}/"
         page = (await student.ask("page", path)).decode()
         for figure in re.findall(r'<img src="(/submissions/[^"]+)"', page):
             await student.ask("class figure" if "teams-" in figure else "other figure", figure)
         assert (await student.ask("report", f"{path}report.pdf")).startswith(b"%PDF")
     pdf, figure = median(times["report"]), median(times["class figure"])
-    return [
-        Outcome(
-            "the column report’s PDF, its figures cached", "drawing its figure of the teams", pdf, figure, at_most=1.5
-        )
-    ]
+    work, beside = "the column report’s PDF, its figures cached", "drawing its figure of the teams"
+    return [Outcome(work, beside, pdf, figure, at_most=1.5)]
 
 
 def large_lab():
@@ -128,7 +118,7 @@ def large_lab():
             await assert_nothing_lost(site, students, record)
             found += await all_submitting(site, students, record.times)
             found += await pdf_beside_figure(site, students, record.times)
-        assert (record.failures, site.log) == ([], "")
+        assert (record.failures, site.log) == ([], ""), (record.failures, site.log)
         return found
 
     with serving(TEAMS, heavy_team=True) as site:
@@ -136,18 +126,13 @@ def large_lab():
 
 
 def troubled_labs():
-    for name, hold in (
-        ("40 students on SQLite", lambda: faults.undisturbed(20, 30, 2, postgres=False)),
-        ("300 students on two servers", lambda: faults.undisturbed(TEAMS, 30, INTERVAL, servers=2)),
-        (
-            "300 students, two workers killed, PostgreSQL crashed",
-            lambda: faults.with_kills_and_a_crash(TEAMS, 40, INTERVAL),
-        ),
-    ):
-        record = hold()
-        yield Note(
-            f"{name}: all {len(record.acknowledged):,} acknowledged saves stored; {len(record.failures)} requests failed."
-        )
+    def kept(name, record):
+        saves, failed = len(record.acknowledged), len(record.failures)
+        return Note(f"{name}: all {saves:,} acknowledged saves are stored, and {failed} requests failed.")
+
+    yield kept("40 students on SQLite", faults.undisturbed(20, 30, 2, postgres=False))
+    yield kept("300 on two servers", faults.undisturbed(TEAMS, 30, INTERVAL, servers=2))
+    yield kept("300, two workers killed, PostgreSQL crashed", faults.with_kills_and_a_crash(TEAMS, 40, INTERVAL))
 
 
 BENCHMARKS = [large_lab, troubled_labs]

@@ -130,6 +130,8 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm):
     expect_saved(page)
 
     page.context.set_offline(True)
+    # Chromium lets a request through while it swaps pages, even when it is told to be offline.
+    page.context.route("**/edits/?*", lambda route: route.abort())
     cell(page, "Voltage", 1).fill("2")
     expect(page.locator("#save-state")).to_contain_text("No connection")
     cell(page, "Voltage", 1).fill("2,5")
@@ -139,6 +141,7 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm):
     cell(page, "Current", 2).fill("3")
     assert stored(ohm, "d.V") == []
 
+    page.context.unroute("**/edits/?*")
     page.context.set_offline(False)
     expect_saved(page)
     changes = [change[3:] for edit in ohm.edits.order_by("revision") for change in edit.changes]
@@ -147,7 +150,7 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm):
 
 def test_an_edit_whose_answer_is_lost_is_made_once(visit, lab, ohm):
     page = visit(f"/sheets/{ohm.pk}/", lab.owner)
-    page.context.route("**/edits/", lambda route: (route.fetch(), route.abort()), times=1)
+    page.context.route("**/edits/?*", lambda route: (route.fetch(), route.abort()), times=1)
     cell(page, "Current", 1).fill("1")
     expect(page.locator("#save-state")).to_contain_text("No connection")
     expect_saved(page)

@@ -216,13 +216,13 @@ def test_unsent_readings_follow_a_swap_of_names(lab, visit):
     source = 'format = 1\n[quantities]\n{} = {{ label = "First" }}\n{} = {{ label = "Second" }}\n'
     assignment = factories.assignment(lab.course, source.format("a", "b"))
     page = visit(reverse("own-sheet", args=[assignment.pk]), lab.owner)
-    page.route("**/edits/", lambda route: route.abort())
+    page.route("**/edits/?*", lambda route: route.abort())
     page.get_by_label("First").fill("1.5")
     swap = {"quantities.a": "quantities.b", "quantities.b": "quantities.a"}
     adopt_version(assignment, source.format("b", "a"), lab.instructor, swap)
     expect(page.get_by_role("link", name="Reload the page")).to_be_visible()
     page.reload()
-    page.unroute("**/edits/")
+    page.unroute("**/edits/?*")
     expect(page.get_by_label("First")).to_have_value("1.5")
     expect_saved(page)
     expect(page.get_by_label("Second")).to_have_value("")

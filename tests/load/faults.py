@@ -26,8 +26,8 @@ def lab(site, seconds, interval, trouble=None):
 
 def undisturbed(teams, seconds, interval, **options):
     with serving(teams, **options) as site:
-        record = lab(site, seconds, interval)
-        assert (record.failures, site.log) == ([], "")
+        at_the_start, record = site.log, lab(site, seconds, interval)
+        assert (record.failures, site.log) == ([], at_the_start), (record.failures, site.log)
     return record
 
 

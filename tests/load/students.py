@@ -153,10 +153,8 @@ async def hold_lab(site, students, instructor, seconds, interval):
         student.has_new_figures.clear()
     until = time.monotonic() + seconds
     background = [work for s in students for work in (s.keep_polling(), s.keep_figures_current())]
-    async with (
-        asyncio.timeout(seconds + 120),
-        meanwhile(instructor.watch_board(site.people["assignment"]), *background),
-    ):
+    background.append(instructor.watch_board(site.people["assignment"]))
+    async with asyncio.timeout(seconds + 120), meanwhile(*background):
         await asyncio.gather(*(student.keep_saving(interval, until) for student in students))
 
 

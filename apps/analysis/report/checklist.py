@@ -30,7 +30,8 @@ class Finding:
 
 def checklist(analysis: Analysis, writing: Writing, report: Report) -> list[Finding]:
     findings = [*_problems(analysis), *_entries(analysis), *_answers(analysis), *_writing(analysis, writing, report)]
-    findings += [Finding(note, False, "text") for note in missing_font_notes(report)]
+    written = "".join([*report.authors, *writing.texts.values()])
+    findings += [Finding(note, False, "text") for note in missing_font_notes(written)]
     return sorted(findings, key=lambda finding: not finding.is_missing)
 
 

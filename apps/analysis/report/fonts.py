@@ -1,13 +1,12 @@
 """The fonts for PDFs, and which letters none of them has."""
 
-import json
+import re
 from functools import cache, lru_cache
 
 import typst
 from fontTools.unicodedata import script, script_name
 
 from apps.analysis.language import gettext as _
-from apps.analysis.report.blocks import Report, report_to_json
 
 CJK = ("Hani", "Hira", "Kana", "Hang", "Bopo")
 # Signs that belong to no script, such as those of mathematics, which Typst's own fonts have.
@@ -21,10 +20,10 @@ def fonts() -> typst.Fonts:
     return typst.Fonts()
 
 
-def missing_font_notes(report: Report) -> list[str]:
-    """One for each script in the report that would print as boxes. The authors' letters are tried first."""
-    text = "".join(report.authors) + json.dumps(report_to_json(report), ensure_ascii=False)
-    letters = [sign for sign in dict.fromkeys(text) if sign > "ſ" and sign.isalpha() and script(sign) not in SHARED]
+def missing_font_notes(text: str) -> list[str]:
+    """One for each script in the text that would print as boxes."""
+    beyond_latin = dict.fromkeys(re.findall("[^\\0-ſ]", text))
+    letters = [sign for sign in beyond_latin if sign.isalpha() and script(sign) not in SHARED]
     missing: dict[str, str] = {}
     for letter in letters[:MOST_TRIED]:
         if script(letter) not in missing and not is_printable(letter):

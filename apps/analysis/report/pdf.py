@@ -3,15 +3,27 @@
 import json
 from base64 import b64encode
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import typst
 
 from apps.analysis.figures.rendering import render, with_font
 from apps.analysis.language import gettext as _
-from apps.analysis.report.blocks import Figure, Paragraph, Photograph, Report, flattened, report_to_json
+from apps.analysis.report.blocks import (
+    Block,
+    Equation,
+    Figure,
+    Paragraph,
+    Photograph,
+    Report,
+    Result,
+    Table,
+    flattened,
+    report_to_json,
+)
 from apps.analysis.report.fonts import fonts, missing_font_notes
+from apps.analysis.report.widths import column_widths, has_plain_rows, surely_fits
 
 TEMPLATE = Path(__file__).parent / "typst" / "report.typ"
 
@@ -27,11 +39,28 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
         if isinstance(block, Photograph):
             figures[str(block.number)] = _wrapped(block, (photographs or {})[block.image])
     words = {"table": _("Table"), "figure": _("Figure")}
-    notes = [Paragraph([note], "warning") for note in missing_font_notes(report)]
-    data = report_to_json(replace(report, blocks=[*notes, *report.blocks])) | {"figures": figures, "words": words}
-    pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": json.dumps(data)})
+    data = report_to_json(report) | {"figures": figures, "words": words}
+    _prepare(report.blocks, data["blocks"])
+    text = json.dumps(data, ensure_ascii=False)
+    if notes := missing_font_notes("".join(report.authors) + text):
+        warned = Report("", [Paragraph([note], "warning") for note in notes])
+        text = json.dumps(data | {"blocks": [*report_to_json(warned)["blocks"], *data["blocks"]]})
+    pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": text})
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _prepare(blocks: list[Block], dumped: list[dict[str, Any]]) -> None:
+    for block, item in zip(blocks, dumped, strict=True):
+        if isinstance(block, Figure):
+            del item["spec"]  # It is drawn already.
+        elif isinstance(block, Table):
+            widths = column_widths(block)
+            item |= {"widths": widths, "is_plain": widths is not None and has_plain_rows(block)}
+        elif isinstance(block, Equation):
+            item["fits"] = surely_fits(block.math)
+        elif isinstance(block, Result):
+            _prepare(block.remarks + block.details, item["remarks"] + item["details"])
 
 
 def _wrapped(photograph: Photograph, jpeg: bytes) -> str:

@@ -18,11 +18,14 @@ def implausible(state: State, definition: Measurable) -> Iterator[Problem]:
     values = value.readings.values if value.readings else value.number.value
     if isinstance(definition, ColumnDefinition) and definition.table in state.tables:
         values = state.tables[definition.table].kept(value.number).value
+    outside = np.flatnonzero((values < low) | (values > high))[:MOST_REPORTED].tolist()
+    if not outside:
+        return
     unit = definition.unit
     ends = [show_clock(end * unit.factor) if definition.clock else show_exact(end, unit.label) for end in (low, high)]
     message = _("This is outside the expected range, {low} to {high}. Check the readings and their units.")
     message = message.format(low=ends[0], high=ends[1])
-    for row in np.flatnonzero((values < low) | (values > high))[:MOST_REPORTED].tolist():
+    for row in outside:
         if np.ndim(values):
             yield Problem(definition.key, "warning", "implausible", in_row(row, message), row)
         else:

@@ -56,9 +56,10 @@
   if width > page.width { scale(page.width / width * 100%, reflow: true, box(width: width, body)) } else { body }
 })
 
-#let display-math(node) = block(width: 100%, above: 1.15em, below: 1.15em, align(center, fitted(
-  math.equation(block: true, alt: token-text(node), mathml(node)),
-)))
+#let display-math(node, fits: false) = {
+  let equation = math.equation(block: true, alt: token-text(node), mathml(node))
+  block(width: 100%, above: 1.15em, below: 1.15em, align(center, if fits { equation } else { fitted(equation) }))
+}
 
 #let markup(node) = {
   if type(node) == array { return node.map(markup).join(default: []) }

@@ -2,6 +2,8 @@
 #import "markup.typ": accent, display-math, markup, muted, token-text
 
 #let report = json(bytes(sys.inputs.report))
+// Apart, since Typst hashes whatever a function captures.
+#let (words, figures) = (report.words, report.figures)
 #let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"), comment: rgb("#6b3fa0"))
 #let tint = rgb("#edf4f7")
 
@@ -27,13 +29,13 @@
 #set table(stroke: none, inset: (x: 6pt, y: 3.8pt))
 #set table.hline(stroke: 0.7pt)
 #show table: set par(justify: false, leading: 0.45em)
-#show table: set text(size: 9.2pt, number-width: "tabular")
+#show table: set text(size: 9.2pt, number-width: "tabular", hyphenate: false)
 #set figure(gap: 0.8em)
 #show figure: set block(above: 1.6em, below: 1.6em)
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.caption: it => block(width: 94%, sticky: it.position == top, {
   set text(size: 9.2pt)
-  box(align(left, text(fill: accent, weight: "semibold", [#it.supplement #context it.counter.display().]) + [ ] + it.body))
+  box(align(left, text(fill: accent, weight: "semibold", it.supplement) + [ ] + it.body))
 })
 
 #let paragraph(item) = {
@@ -44,30 +46,32 @@
 }
 
 #let data-table(item) = {
-  let styled(row) = row.cells.map(cell => {
-    if row.style == "struck" { text(fill: muted, strike(markup(cell))) }
-    else if row.style == "strong" { text(weight: "semibold", markup(cell)) }
-    else { markup(cell) }
-  })
   let sides = item.align.clusters()
-  let unbroken(cell, side) = if side == "r" { context box(width: measure(cell).width + 0.1pt, cell) } else { cell }
+  let unbroken(part) = if type(part) == str { part.replace(" ", "\u{a0}") } else { part }
+  let styled(row) = row.cells.zip(sides).map(((cell, side)) => {
+    let body = markup(if side == "r" { cell.map(unbroken) } else { cell })
+    if row.style == "struck" { text(fill: muted, strike(body)) }
+    else if row.style == "strong" { text(weight: "semibold", body) }
+    else { body }
+  })
   show figure: set block(breakable: item.rows.len() > 14)
-  figure(kind: table, supplement: report.words.table, caption: markup(item.caption), table(
-    columns: sides.len(),
+  figure(kind: table, supplement: [#words.table #item.number.], caption: markup(item.caption), table(
+    columns: if item.widths == none { sides.len() } else { item.widths.map(width => width * 1em) },
+    rows: (auto, if item.is_plain { 0.66em + 7.6pt } else { auto }),
     align: sides.map(side => (l: left, c: center, r: right).at(side)),
     table.hline(),
     table.header(..item.header.map(cell => text(weight: "semibold", markup(cell)))),
     table.hline(stroke: 0.4pt),
-    ..item.rows.map(row => styled(row).zip(sides).map(pair => unbroken(..pair))).flatten(),
+    ..item.rows.map(styled).flatten(),
     table.hline(),
   ))
 }
 
 #let picture(item) = figure(
   kind: image,
-  supplement: report.words.figure,
+  supplement: [#words.figure #item.number.],
   caption: markup(item.caption),
-  image(bytes(report.figures.at(str(item.number))), format: "svg", alt: item.at("description", default: token-text((children: item.caption)))),
+  image(bytes(figures.at(str(item.number))), format: "svg", alt: item.at("description", default: token-text((children: item.caption)))),
 )
 
 #let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
@@ -76,7 +80,7 @@
   if item.kind == "heading" { heading(level: item.level, item.text) }
   else if item.kind == "paragraph" { paragraph(item) }
   else if item.kind == "prose" { markup(item.content) + parbreak() }
-  else if item.kind == "equation" { display-math(item.math) }
+  else if item.kind == "equation" { display-math(item.math, fits: item.fits) }
   else if item.kind == "table" { data-table(item) }
   else if item.kind in ("figure", "photograph") { picture(item) }
   else if item.kind == "result" {
