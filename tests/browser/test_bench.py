@@ -8,6 +8,7 @@ from apps.datasets.services import open_sheet
 from apps.experiments.services import choose_reveals
 from tests import factories
 from tests.browser.conftest import expect_saved, fits_the_screen, press, sign_in
+from tests.browser.relay import signal_to
 
 OHM = """
 format = 1
@@ -123,15 +124,19 @@ def test_two_partners_in_one_cell(visit, lab, route, label):
     expect(first).to_have_value("11,6")
 
 
-def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm):
-    page = visit(f"/sheets/{ohm.pk}/", lab.owner, phone=True)
+@pytest.fixture
+def signal(live_server):
+    with signal_to(live_server) as relay:
+        yield relay
+
+
+def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm, signal):
+    page = visit(f"{signal.url}/sheets/{ohm.pk}/", lab.owner, phone=True)
     expect(page.locator("body")).to_have_attribute("data-offline", "ready")
     cell(page, "Current", 1).fill("1")
     expect_saved(page)
 
-    page.context.set_offline(True)
-    # Chromium lets a request through while it swaps pages, even when it is told to be offline.
-    page.context.route("**/edits/?*", lambda route: route.abort())
+    signal.is_cut = True
     cell(page, "Voltage", 1).fill("2")
     expect(page.locator("#save-state")).to_contain_text("No connection")
     cell(page, "Voltage", 1).fill("2,5")
@@ -141,8 +146,7 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm):
     cell(page, "Current", 2).fill("3")
     assert stored(ohm, "d.V") == []
 
-    page.context.unroute("**/edits/?*")
-    page.context.set_offline(False)
+    signal.is_cut = False
     expect_saved(page)
     changes = [change[3:] for edit in ohm.edits.order_by("revision") for change in edit.changes]
     assert changes == [["", "1"], ["", "2"], ["2", "2,5"], ["", "3"]]
@@ -215,3 +219,20 @@ def test_writing_with_a_live_preview_and_a_photograph(visit, lab):
     page.get_by_label("Caption").fill("The column")
     press(page, "Next: check and submit")
     expect(page.locator("figure.photograph")).to_contain_text("Figure 1. The column")
+
+
+def test_the_working_and_the_figure_follow_what_is_typed(visit, lab):
+    factories.enter(lab.sheet, **factories.JULY)
+    page, partner = (visit(f"/sheets/{lab.sheet.pk}/", person) for person in (lab.owner, lab.partner))
+    figure = partner.locator("#figure-values-H img")
+    first_drawing = figure.get_attribute("src")
+    page.locator("[data-name=s]").fill("12")
+    expect(partner.locator("#result-H")).to_contain_text("29.24")  # 1.73 / 0.71 · 12
+    expect(figure).not_to_have_attribute("src", first_drawing)
+    expect(partner.locator("picture.outdated")).to_have_count(0)
+
+    row = page.locator("[id='result-people.h']")
+    row.get_by_text("Budget and working").click()
+    expect(row.locator("details")).to_contain_text("29.239")
+    page.locator("[data-name=s]").fill("13")
+    expect(row.locator("details")).to_contain_text("31.676")

@@ -41,18 +41,8 @@ def _source_messages(domain):
         for part in ("apps", "labsite", "templates") if domain == "django" else ("static/js",):
             shutil.copytree(ROOT / part, Path(folder, part), ignore=shutil.ignore_patterns("locale", "__pycache__"))
         Path(folder, "locale").mkdir()
-        command = [
-            sys.executable,
-            "-m",
-            "django",
-            "makemessages",
-            "-v0",
-            "-l",
-            "es",
-            "-d",
-            domain,
-            "--add-location=file",
-        ]
+        options = ["-v0", "-l", "es", "-d", domain, "--add-location=file"]
+        command = [sys.executable, "-m", "django", "makemessages", *options]
         variables = {name: text for name, text in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
         subprocess.run(command, cwd=folder, env=variables, check=True)
         return polib.pofile(f"{folder}/locale/es/LC_MESSAGES/{domain}.po")

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.load.servers import serving
@@ -20,7 +21,8 @@ def lab(site, seconds, interval, trouble=None):
             assert record.failures[troubled:] == []
 
     record = Record()
-    asyncio.run(held())
+    with ThreadPoolExecutor() as other_thread:  # Playwright may be running a loop in this one.
+        other_thread.submit(asyncio.run, held()).result()
     return record
 
 

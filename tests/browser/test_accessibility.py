@@ -1,0 +1,98 @@
+"""axe on every page, light and dark, on a phone and on a desktop. The routes come from the access test's list."""
+
+import os
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.test import Client
+from django.urls import reverse
+
+from apps.accounts import links
+from apps.accounts.models import Invitation
+from apps.accounts.services import invite
+from apps.datasets.services import add_photograph, open_sheet
+from apps.experiments.library import library_source
+from apps.experiments.models import Assignment
+from apps.experiments.services import choose_reveals
+from apps.results.services import check_answer, submit_report
+from tests import factories
+from tests.browser.conftest import DESKTOP, PHONE, fits_the_screen
+from tests.test_access import RULES, routes
+
+WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+# Each is shown to everyone who gets a page of their own kind from it.
+DIFFERS_BY_ROLE = {"home", "course", "class", "submission"}
+ROLES = ("visitor", "owner", "instructor", "administrator")
+
+
+@pytest.fixture
+def arguments(transactional_db, lab):
+    """A lab with something on every page: a blunder, a wrong answer, a photograph, a released mark."""
+    lab.administrator = factories.user(is_administrator=True, can_teach=True)
+    Assignment.objects.update(allows_additions=True)
+    for number in range(8):
+        sheet = open_sheet(lab.assignment, factories.team(lab.course, f"Simulated {number}")[0].team)
+        factories.enter(sheet, **factories.JULY | {"s": f"12.{number}" if number else "1200"})
+    factories.enter(lab.sheet, **factories.JULY | {"people.a": ["1,73", "tall"]})
+    factories.enter(lab.sheet, "text", method="We found {{H}}, by $a/o$.")
+    add_photograph(lab.sheet, lab.owner, "method", factories.picture())
+    asked = open_sheet(factories.assignment(lab.course, library_source("column-person")), lab.sheet.team)
+    choose_reveals(asked.assignment, lab.instructor, {"H": ("checked", 3)})
+    asked.refresh_from_db()
+    factories.enter(asked, **factories.JULY)
+    factories.enter(asked, "answer", H="27.78 ± 2.22")
+    check_answer(asked, lab.owner, "H")
+    marked = open_sheet(factories.assignment(lab.course), lab.sheet.team)
+    factories.enter(marked, **factories.JULY)
+    factories.mark(submission := submit_report(marked, lab.owner), lab.instructor)
+    lab.more_pages = [reverse("sheet", args=[asked.pk]), "/no-such-page/"]
+    return {
+        "course_id": lab.course.pk,
+        "code": lab.course.join_code,
+        "membership_id": lab.owner.memberships.get().pk,
+        "assignment_id": lab.assignment.pk,
+        "sheet_id": lab.sheet.pk,
+        "submission_id": submission.pk,
+        "team_id": lab.sheet.team_id,
+        "grid": "tables.people",
+        "user_id": lab.owner.pk,
+        "token": invite(Invitation.Kind.INSTRUCTOR, None).split("/")[-2],
+    }
+
+
+def pages_for(role, lab, arguments):
+    client = Client()
+    if role != "visitor":
+        client.force_login(getattr(lab, role))
+    for route in routes():
+        readers = [other for other in ROLES if other in RULES[route.name][0]]
+        is_theirs = role in (readers if route.name in DIFFERS_BY_ROLE else readers[:1])
+        if is_theirs and route.pattern.converters.keys() <= arguments.keys():
+            url = reverse(route.name, kwargs={name: arguments[name] for name in route.pattern.converters})
+            if route.name == links.NEW_PASSWORD:
+                url = links.path_for(route.name, lab.classmate, links.CONFIRMATION_LIFETIME)
+            if client.get(url, follow=True)["Content-Type"].startswith("text/html"):
+                yield route.name, url
+    yield from ((f"more-{number}", url) for number, url in enumerate(lab.more_pages) if role == "owner")
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_no_page_breaks_wcag_or_is_wider_than_a_phone_or_asks_another_site(visit, live_server, lab, arguments, role):
+    pages, faults, asked = dict(pages_for(role, lab, arguments)), [], set()
+    page = visit("/", None if role == "visitor" else getattr(lab, role))
+    page.on("request", lambda request: asked.add(request.url))
+    for name, url in pages.items():
+        page.goto(url, wait_until="load")
+        page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+        for scheme, screen in (("light", PHONE), ("dark", DESKTOP)):
+            page.emulate_media(color_scheme=scheme)
+            page.set_viewport_size(screen["viewport"])
+            if folder := os.environ.get("LABSITE_SCREENSHOTS"):
+                page.screenshot(path=f"{folder}/{role}-{name}-{scheme}.png", full_page=True)
+            if (found := Axe().run(page, options=WCAG_22_AA)).violations_count:
+                faults.append(f"{url}, {scheme}: {found.generate_report()}")
+            if not fits_the_screen(page):
+                faults.append(f"{url} is too wide")
+    assert len(pages) >= 4
+    assert not faults, "\n".join(faults)
+    assert [url for url in asked if not url.startswith(live_server.url)] == []
