@@ -8,6 +8,7 @@ from typing import Any
 
 from django.core.cache.backends.filebased import FileBasedCache
 
+SECONDS_KEPT = 120
 _writes = itertools.count()
 
 
@@ -18,9 +19,9 @@ class WorkersCache(FileBasedCache):
             return
         for name in self._list_cache_files():  # type: ignore[attr-defined]
             with suppress(FileNotFoundError):
-                if time.time() - os.path.getmtime(name) > self.default_timeout:
+                if time.time() - os.path.getmtime(name) > SECONDS_KEPT:
                     os.remove(name)
 
 
 def shared_in(folder: str) -> dict[str, Any]:
-    return {"BACKEND": "labsite.caching.WorkersCache", "LOCATION": folder, "TIMEOUT": 120}
+    return {"BACKEND": "labsite.caching.WorkersCache", "LOCATION": folder, "TIMEOUT": SECONDS_KEPT}

@@ -20,8 +20,6 @@ from django.template.loader import render_to_string
 from django.urls import Resolver404, resolve
 from django.utils import translation
 
-from apps.accounts.web import whole_number
-
 # Whatever evaluates a worksheet of any size, draws, typesets, reads a file, hashes a password or waits for a server.
 HEAVY_ROUTES = frozenset(
     {
@@ -81,7 +79,7 @@ def back_lane(site: WSGIApplication) -> WSGIApplication:
 
 
 def is_heavy(environ: WSGIEnvironment) -> bool:
-    if whole_number(environ.get("CONTENT_LENGTH")) > LIGHT_BYTES:
+    if _length(environ) > LIGHT_BYTES:
         return True
     try:
         return resolve(environ["PATH_INFO"]).url_name in HEAVY_ROUTES
@@ -107,7 +105,7 @@ class _LocalConnection(http.client.HTTPConnection):
             if is_header and not is_hop_by_hop(name) and name != "EXPECT":
                 self.putheader(name, value)
         self.endheaders()
-        left = whole_number(environ.get("CONTENT_LENGTH"))
+        left = _length(environ)
         with suppress(BrokenPipeError):  # A refusal may come before the whole body is read.
             while left and (piece := environ["wsgi.input"].read(min(left, PIECE))):
                 self.send(piece)
@@ -115,6 +113,10 @@ class _LocalConnection(http.client.HTTPConnection):
             if left:
                 self.sock.shutdown(socket.SHUT_WR)
         return self.getresponse()
+
+
+def _length(environ: WSGIEnvironment) -> int:
+    return int(environ.get("CONTENT_LENGTH") or 0)  # Gunicorn has refused any that is no number.
 
 
 def _target(environ: WSGIEnvironment) -> str:

@@ -16,8 +16,10 @@ from apps.analysis.editing.keys import name_at
 from apps.analysis.editing.renaming import Renames, with_renamed_marks
 from apps.analysis.editing.units import changed_units, with_unit
 from apps.analysis.editing.writing import written
+from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.loading import parse_toml
+from apps.courses.models import Course
 from apps.datasets.cells import Address, Part, Write, open_cells
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.experiments.models import Assignment, Version, compiled
@@ -93,6 +95,12 @@ def follow_version(assignment: Assignment, previous: Version, renames: Renames, 
     _move_frozen_class(assignment)
 
 
+def follow_course(instance: Course, update_fields: Any, **_signal: Any) -> None:
+    """New conventions change the results, which open pages learn of by the revision."""
+    if update_fields is None:
+        Sheet.objects.filter(assignment__course=instance, revision__gt=0).update(revision=F("revision") + 1)
+
+
 @transaction.atomic
 def save_additions(sheet: Sheet, source: str, renames: Renames, seen_layout: int) -> None:
     sheet = Sheet.objects.select_for_update().get(pk=sheet.pk)
@@ -145,11 +153,12 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
     def aside(name: str) -> str:
         return f"{name[: 120 if '.' in name else 50]}~{sheet.layout}"
 
-    # What a removed definition left under a name is set aside when another takes that name.
-    for moved in (names, sections):
-        moved |= {name: aside(name) for name in moved.values() if name not in moved}
     for_team = sheet.team_id is not None
     was_open, is_open = open_cells(before, for_team), open_cells(after, for_team)
+    # What a removed definition left under a name is set aside when another takes that name, renamed or new.
+    new_names, new_sections = _names_in(after) - _names_in(before), sections_of(after).keys() - sections_of(before)
+    for moved, fresh in ((names, new_names), (sections, new_sections)):
+        moved |= {name: aside(name) for name in (*moved.values(), *sorted(fresh)) if name not in moved}
     # So is what the other side fills in from now on, which this sheet's old readings would otherwise override.
     theirs = {name for name, part in open_cells(after, not for_team) if part in (Part.VALUE, Part.EXCLUDED)}
     names |= {name: aside(name) for name, part in was_open if part != Part.TEXT and names.get(name, name) in theirs}
@@ -159,6 +168,10 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
         if is_open.get((move.name(name, part), part), 0) < rows:
             move.closed.append([move.name(name, part), part, rows])
     return move
+
+
+def _names_in(worksheet: Worksheet) -> set[str]:
+    return {*worksheet.quantities, *worksheet.columns, *(table.key for table in worksheet.tables.values())}
 
 
 def _rewrite(sheet: Sheet, move: Move) -> None:

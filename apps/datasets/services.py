@@ -13,7 +13,7 @@ from apps.datasets import photographs
 from apps.datasets.cells import LONGEST, Address, Part, Write, open_cells
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
-from apps.datasets.models import Cell, Edit, Photograph, Sheet
+from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import caught_up
 from apps.datasets.selectors import CELL_FIELDS
 from apps.experiments.models import Assignment
@@ -178,6 +178,8 @@ def _restore(sheet: Sheet, author: User, texts: Mapping[Address, tuple[str, str]
 def _refuse_if_frozen(sheet: Sheet) -> None:
     if sheet.is_frozen:
         raise RefusedError(_("This report has been submitted, so it can no longer be changed."))
+    if sheet.team_id is None and FrozenClass.objects.filter(assignment=sheet.assignment_id).exists():
+        raise RefusedError(_("The class’s data are frozen. Unfreeze them first."))
 
 
 def _advance(sheet: Sheet) -> None:

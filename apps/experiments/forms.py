@@ -21,18 +21,19 @@ def in_a_week() -> datetime:
     return timezone.localtime().replace(hour=23, minute=59) + timedelta(days=7)
 
 
+def check_year(day: date) -> None:
+    if not 2000 <= day.year < 3000:
+        raise forms.ValidationError(_("Check the year."))
+
+
 class CopyForm(forms.Form):
     title = forms.CharField(label=_("Title of the new course"), max_length=200)
     first_due = forms.DateField(
+        validators=[check_year],
         label=_("The first experiment is due on"),
         help_text=_("The others follow at the same intervals, and at the same times of day."),
         widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
     )
-
-    def clean_first_due(self) -> date:
-        if not 2000 <= self.cleaned_data["first_due"].year < 3000:
-            raise forms.ValidationError(_("Check the year."))
-        return self.cleaned_data["first_due"]
 
 
 class AssignmentForm(forms.ModelForm):
@@ -45,6 +46,10 @@ class AssignmentForm(forms.ModelForm):
             "due_at": _("Later reports are still taken, and shown as late."),
             "max_mark": _("Only for an experiment without a rubric."),
         }
+
+    def clean_due_at(self) -> datetime:
+        check_year(self.cleaned_data["due_at"])
+        return self.cleaned_data["due_at"]
 
 
 class NewAssignmentForm(AssignmentForm):

@@ -18,7 +18,7 @@ from apps.datasets.models import Sheet
 from apps.datasets.selectors import photographs_in, writing_of
 from apps.results import selectors
 from apps.results.answers import hidden_from
-from apps.results.moving import frozen_analysis
+from apps.results.frozen import frozen_analysis
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",

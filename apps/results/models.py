@@ -61,6 +61,8 @@ class Attempt(models.Model):
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     judgement = models.JSONField()
+    # The result that it was judged against, to tell whether the readings have changed since.
+    expected = models.FloatField(null=True)
     hint = models.TextField()
     is_right = models.BooleanField()
     # Whether it used up a try.

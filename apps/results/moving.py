@@ -1,17 +1,11 @@
-"""Attempts follow a changed worksheet, and submissions are read by the names that they were made with."""
+"""Attempts follow a changed worksheet."""
 
-from collections.abc import Collection
 from typing import Any
 
-from apps.analysis.checking.concealing import conceal
-from apps.analysis.editing.additions import ADDABLE
-from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
-from apps.analysis.worksheet.definitions import CLASS, quantity_key
-from apps.analysis.worksheet.loading import parse_toml
 from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.moving import Move
-from apps.results.models import Attempt, Submission
+from apps.results.models import Attempt
 
 
 def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
@@ -21,22 +15,3 @@ def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
         attempt.name = move.name(attempt.name, Part.ANSWER)
         attempt.judgement["carried"] = [move.name(name, Part.ANSWER) for name in attempt.judgement["carried"]]
     Attempt.objects.bulk_update(attempts, ["name", "text", "judgement"])
-
-
-def frozen_analysis(submission: Submission, hidden: Collection[str]) -> Analysis:
-    """`hidden` has today's names. While anything is hidden, the team's additions are left out."""
-    keys = parse_toml(submission.worksheet)
-    if not hidden:
-        return evaluate(compile_worksheet(keys))
-    assigned = parse_toml(submission.version.source)
-    for group in keys.keys() & set(ADDABLE):
-        keys[group] = {name: kept for name, kept in keys[group].items() if name in (*assigned.get(group, ()), CLASS)}
-    worksheet, today = compile_worksheet(keys), submission.sheet.assignment.places_since(submission.version)
-    places = {quantity_key(name) for name in hidden}
-    # A result that has since been removed may live on under another name.
-    names = [
-        name
-        for name, quantity in worksheet.quantities.items()
-        if today.get(quantity.key) in places or (quantity.key not in today and quantity.spec.mode != "computed")
-    ]
-    return conceal(evaluate(worksheet), names)

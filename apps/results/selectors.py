@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
@@ -15,6 +16,7 @@ from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership
+from apps.courses.selectors import membership_or_404
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import entries_of, instructor_sheet, sheet_or_404, writing_of
@@ -85,5 +87,9 @@ def latest_submission(sheet: Sheet) -> Submission | None:
 
 def submission_or_404(user: User, submission_id: int) -> tuple[Submission, Membership]:
     submission = get_object_or_404(submissions().select_related("version"), pk=submission_id)
-    submission.sheet, member = sheet_or_404(user, submission.sheet_id)
+    try:
+        submission.sheet, member = sheet_or_404(user, submission.sheet_id)
+    except Http404:  # An author who has since been moved to another team still reads it.
+        get_object_or_404(submission.authors, pk=user.pk)
+        member = membership_or_404(user, submission.sheet.assignment.course_id)
     return submission, member

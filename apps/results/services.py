@@ -57,6 +57,7 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
             text=text,
             author=by,
             judgement=asdict(judgement),
+            expected=analysis.quantities[name].value,
             hint=hint(judgement, analysis.worksheet),
             is_right=judgement.is_right,
             counts=not (question.is_revealed or _is_new_carry(judgement.carried, question.attempts)),

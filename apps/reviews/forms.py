@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis.numbers.display import show_exact
+from apps.experiments.forms import check_year
 from apps.results.models import Submission
 from apps.reviews.proposals import Proposal
 from apps.reviews.rubric import Rubric, hundredths, points_for, shown
@@ -51,10 +52,17 @@ class MarkingForm(forms.Form):
             label=label, required=False, max_length=20_000, initial=stored.comment, widget=forms.Textarea({"rows": 2})
         )
         self.fields["seen-comment"] = _Comment(required=False, initial=stored.comment, widget=forms.HiddenInput)
+        self.scale = " ".join(f"{key}={item.points}" for key, item in rubric.items())
+        self.fields["scale"] = forms.CharField(required=False, initial=self.scale, widget=forms.HiddenInput)
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("scale", "") not in ("", self.scale):
+            self.data = {**dict(self.data.items()), "scale": self.scale}
+            raise forms.ValidationError(_("The rubric has just changed. Check the points, and save again."))
 
     def items(self) -> Iterator[dict[str, Any]]:
         for key, item in self.rubric.items():
-            is_proposed = key in self.proposals and self.stored.points[key] is None
+            is_proposed = self.fields[f"points.{key}"].initial is not None and self.stored.points[key] is None
             yield {
                 "field": self[f"points.{key}"],
                 "item": item,
@@ -74,6 +82,7 @@ class MarkingForm(forms.Form):
         data: dict[str, Any] = {
             COMMENT: mine.comment if COMMENT in conflicts else stored.comment,
             "seen-comment": stored.comment,
+            "scale": self.scale,
         }
         for key in self.rubric:
             points = mine.points[key] if key in conflicts else stored.points[key]
@@ -117,6 +126,7 @@ class OwnMarkForm(forms.Form):
 
 class ExtensionForm(forms.Form):
     due_at = forms.DateTimeField(
+        validators=[check_year],
         label=_("Due for this team"),
         required=False,
         help_text=_("Leave it empty to end the extension."),

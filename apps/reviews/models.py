@@ -52,7 +52,7 @@ class OwnMark(models.Model):
 
 
 class MarkChange(models.Model):
-    """The append-only log. `subject` is a rubric item's key, or the name of the member whose own mark changed."""
+    """The append-only log. `subject` is a rubric item's title, or the name of the member whose own mark changed."""
 
     class Kind(models.TextChoices):
         ITEM = "item"

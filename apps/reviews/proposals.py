@@ -13,12 +13,13 @@ from apps.analysis.checking.hints import slip_names
 from apps.analysis.checking.judging import CARRIED
 from apps.analysis.classroom.pooled import robust_spread
 from apps.analysis.numbers.display import show_exact
-from apps.analysis.worksheet import Analysis, compile_worksheet
+from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import CLASS
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.moving import present_name
-from apps.results.answers import Question, questions_of
-from apps.results.models import Submission
+from apps.experiments.models import compiled
+from apps.results.answers import Question
+from apps.results.models import Attempt, Submission
 from apps.results.selectors import evaluate_class
 from apps.reviews.rubric import Rubric
 
@@ -27,7 +28,9 @@ FEWEST_OTHERS = 3
 
 @dataclass(frozen=True)
 class Proposal:
-    share: float
+    """Without a `share` it only tells the marker why there is none."""
+
+    share: float | None
     reason: str
 
 
@@ -51,27 +54,29 @@ class _Proposer:
     def __init__(self, submission: Submission) -> None:
         self.sheet, moves = submission.sheet, submission.later_moves
         self.results = {present_name(moves, name): found for name, found in submission.results["quantities"].items()}
+        then = compiled(submission.version.source, self.sheet.assignment.course.conventions).quantities
+        self.quantities = {present_name(moves, name): quantity for name, quantity in then.items()}
+        attempts = list(self.sheet.attempts.order_by("pk"))
         self.questions = {
-            question.quantity.name: question for question in questions_of(self.sheet.assignment, self.sheet)
+            name: Question(quantity, [attempt for attempt in attempts if attempt.name == name])
+            for name, quantity in self.quantities.items()
+            if quantity.spec.mode != "computed"
         }
         self.submission = submission
 
     def propose(self, check: str, name: str) -> Proposal | None:
         result, question = self.results.get(name), self.questions.get(name)
         if result is None:
-            then = compile_worksheet(self.submission.version.source).quantities
-            is_known = any(present_name(self.submission.later_moves, old) == name for old in then)
-            return Proposal(0, _("The readings give no result.")) if is_known else None
+            return Proposal(0, _("The readings give no result.")) if name in self.quantities else None
         if check == "class":
             return self._against_class(name, result)
         if check == "reference":
-            return (
-                _by_distance(z, _("its reference"))
-                if (z := result.get("comparison", {}).get("z")) is not None
-                else None
-            )
+            z = result.get("comparison", {}).get("z")
+            return None if z is None else _by_distance(z, _("z = {z} from its reference."))
         if question is None:
             return Proposal(1, _("Computed from the team’s readings."))
+        if doubt := self._doubt(name, question, result):
+            return Proposal(None, doubt)
         answer = _answer_to_judge(question, result)
         if answer is None:
             return Proposal(0, _("No answer was given."))
@@ -88,6 +93,17 @@ class _Proposer:
             return Proposal(1, _("Follows correctly from an earlier wrong answer."))
         causes = "; ".join(slip_names()[cause] for cause in answer["causes"]) if check != "rounding" else ""
         return Proposal(0, _("Wrong: {causes}.").format(causes=causes) if causes else _("Wrong."))
+
+    def _doubt(self, name: str, question: Question, result: dict[str, Any]) -> str | None:
+        """Either way the team could have read the answer off the page."""
+        elsewhere = Attempt.objects.filter(sheet__assignment=self.sheet.assignment, name=name).exclude(sheet=self.sheet)
+        if elsewhere.filter(author__in=self.submission.authors.all()).exists():
+            return _("A member also tried this in another team. Judge it yourself.")
+        counted = [attempt for attempt in question.attempts if attempt.counts]
+        solved_for = counted[-1].expected if counted and counted[-1].is_right else None
+        if solved_for is not None and abs(solved_for - result["value"]) > (result["u"] or 0):
+            return _("It was answered for other readings, which were changed afterwards. Judge it yourself.")
+        return None
 
     @cached_property
     def _class(self) -> tuple[ClassDataset, Analysis]:
@@ -106,7 +122,8 @@ class _Proposer:
             return None
         median, spread = robust_spread(others)
         u = math.hypot(result["u"], 1.2533 * spread / math.sqrt(len(others)))
-        return _by_distance(abs(result["value"] - median) / u, _("the other teams’ median")) if u else None
+        reason = _("z = {z} from the other teams’ median.")
+        return _by_distance(abs(result["value"] - median) / u, reason) if u else None
 
 
 def _answer_to_judge(question: Question, result: dict[str, Any]) -> dict[str, Any] | None:
@@ -128,6 +145,5 @@ def _by_tries(question: Question, answer: dict[str, Any]) -> Proposal:
     return Proposal(max(1 - failed / allowed, 0), reason if failed else _("Right at the first try."))
 
 
-def _by_distance(z: float, other: str) -> Proposal:
-    reason = _("z = {z} from {other}.").format(z=show_exact(round(z, 1), digits=3), other=other)
-    return Proposal(1 if z < 2 else 0.5 if z < 3 else 0, reason)
+def _by_distance(z: float, reason: str) -> Proposal:
+    return Proposal(1 if z < 2 else 0.5 if z < 3 else 0, reason.format(z=show_exact(round(z, 1), digits=3)))

@@ -88,7 +88,11 @@ def progress_of_teams(assignment: Assignment) -> list[Progress]:
 
 def progress_of_member(member: Membership) -> list[Progress]:
     sheets = {sheet.assignment_id: sheet for sheet in member.team.sheets.all()} if member.team else {}
-    history = _histories(sheet__in=sheets.values())
+    # Someone who has been moved keeps the reports that they wrote, and does not inherit the new team's marks.
+    sheets = {key: sheet for key, sheet in sheets.items() if not sheet.is_frozen}
+    written = Sheet.objects.filter(submissions__authors=member.user, assignment__course=member.course_id)
+    sheets |= {sheet.assignment_id: sheet for sheet in written.order_by("submissions__submitted_at")}
+    history = _histories(sheet__in=sheets.values(), authors=member.user)
     own = {
         mark.review.submission_id: mark for mark in OwnMark.objects.filter(user=member.user).select_related("review")
     }

@@ -72,8 +72,10 @@ def follow_rubric(assignment: Assignment, by: User | None, renames: Mapping[str,
     """`renames` maps rubric items' old keys to their new ones."""
     rubric = rubric_of(assignment)
     for review in Review.objects.select_for_update(of=["self"]).filter(submission__sheet__assignment=assignment):
-        kept = {key: share for key, share in review.shares.items() if key not in renames}
-        review.shares = kept | {renames[key]: share for key, share in review.shares.items() if key in renames}
+        # A removed item's points must not pass to whichever item takes its key, now or later.
+        kept = {key: share for key, share in review.shares.items() if key not in (*renames, *renames.values())}
+        moved = kept | {renames[key]: share for key, share in review.shares.items() if key in renames}
+        review.shares = {key: share for key, share in moved.items() if key in rubric}
         _total(review, rubric, by, Kind.RUBRIC)
 
 
@@ -155,7 +157,12 @@ def note_presence(submission: Submission, marker: User) -> None:
 
 def _locked_review(submission: Submission) -> Review:
     lock_sheet(submission.sheet)
-    return Review.objects.select_for_update().get_or_create(submission=submission)[0]
+    review, is_new = Review.objects.select_for_update().get_or_create(submission=submission)
+    if is_new:  # What set a member apart still holds for the revision.
+        earlier = {"review__submission__sheet": submission.sheet, "review__submission__number": submission.number - 1}
+        for own in OwnMark.objects.filter(user__submissions=submission, **earlier):
+            review.own_marks.create(user_id=own.user_id, difference=own.difference, reason=own.reason)
+    return review
 
 
 def _total(review: Review, rubric: Rubric, by: User | None, kind: str) -> None:

@@ -21,6 +21,7 @@ export class Cells extends EventTarget {
   #saved = new Map(); // address → {text, revision}
   #unsent = new Map(); // address → the latest write in `queue`
   #loadedAt;
+  #known; // The unsettled addresses that this tab has seen. The others are another tab's.
   #open = null;
   /** Edits waiting to be sent, oldest first. Each is {name, key, writes: [[name, row, part, was, text]]}. */
   queue;
@@ -43,6 +44,7 @@ export class Cells extends EventTarget {
     }
     this.queue = this.vault.all("edit:");
     this.unsettled = new Map(this.vault.get("unsettled") ?? []);
+    this.#known = new Set(this.unsettled.keys());
     // What was typed before the worksheet changed has old names. It is shown once the server has placed it.
     for (const [address, { mine, layout }] of this.unsettled) {
       if (layout === this.layout) continue;
@@ -183,7 +185,10 @@ export class Cells extends EventTarget {
   }
 
   #keepUnsettled() {
-    if (this.unsettled.size) this.vault.put("unsettled", [...this.unsettled]);
+    const others = (this.vault.get("unsettled") ?? []).filter(([address]) => !this.#known.has(address));
+    const all = new Map([...others, ...this.unsettled]);
+    this.#known = new Set(this.unsettled.keys());
+    if (all.size) this.vault.put("unsettled", [...all]);
     else this.vault.remove("unsettled");
   }
 

@@ -52,6 +52,7 @@ function unsettledBox(cells, address, { mine, theirs, message }, lead) {
     );
   if (message) {
     const choice = version(mine, cells.editable ? gettext("Try again") : gettext("Dismiss"), cells.editable);
+    if (cells.editable) choice.append(make("button", { type: "button", onclick: () => cells.settle(address, false) }, gettext("Dismiss")));
     return make("div", { class: "conflict", role: "alert" }, lead, gettext("Not saved."), " ", message, choice);
   }
   return make(

@@ -38,13 +38,13 @@ bindFields(cells);
 showUnplaced(cells, (address) => ["text", "caption"].includes(partsOf(address)[2]));
 showPreview(readJson("report-preview"));
 const sync = new Sync(cells, state);
-sync.addEventListener(
-  "saved",
-  oneAtATime(async () => {
-    const answer = await request(document.getElementById("write").dataset.preview).catch(() => null);
-    if (answer?.status === 200) showPreview(answer.body);
-  }),
-);
+const refresh = oneAtATime(async () => {
+  const answer = await request(document.getElementById("write").dataset.preview).catch(() => null);
+  if (answer?.status === 200) showPreview(answer.body);
+});
+sync.addEventListener("saved", refresh);
+// The class's result moves with other teams' readings, which no poll tells of.
+addEventListener("focus", refresh);
 for (const input of document.querySelectorAll("[type=file]")) {
   input.addEventListener("change", async () => {
     input.labels[0].firstChild.textContent = gettext("Sending…");

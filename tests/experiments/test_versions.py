@@ -10,7 +10,7 @@ from apps.datasets.models import Sheet
 from apps.datasets.selectors import entries_of
 from apps.datasets.services import add_photograph, undo_edits
 from apps.experiments.models import Assignment
-from apps.experiments.services import choose_reveals, start_own_analysis
+from apps.experiments.services import adopt_version, choose_reveals, start_own_analysis
 from apps.experiments.signals import course_copied
 from apps.results.models import Submission
 from apps.results.selectors import evaluate_class
@@ -68,6 +68,15 @@ def test_a_name_can_be_taken_from_a_removed_definition(lab, editor):
     page.rename("tables.people.columns.a", "o")
     page.save()
     assert values(lab) == {"s": ["11,40"], "people.o": ["1,73"], "people.o~0": ["0,71 m"]}
+
+
+def test_a_later_definition_does_not_inherit_a_removed_ones_readings(lab, editor):
+    whole = lab.assignment.version.source
+    adopt_version(lab.assignment, whole + "[quantities.x]\n", lab.instructor)
+    factories.enter(Sheet.objects.get(pk=lab.sheet.pk), x="250")
+    for source in (whole, whole + '[quantities.x]\nunit = "s"\n'):
+        adopt_version(lab.assignment, source, lab.instructor)
+    assert values(lab).keys() == {*factories.JULY, "x~2"}
 
 
 def test_a_new_unit_leaves_typed_and_unsent_numbers_their_meaning(lab, editor, client_of):

@@ -10,7 +10,7 @@ from apps.courses.models import Course
 from apps.datasets.models import Sheet
 from apps.datasets.services import open_sheet
 from apps.experiments.services import choose_reveals
-from apps.results import quiet_polls
+from apps.results import live, quiet_polls
 from apps.results.services import submit_report
 from tests import factories
 
@@ -69,12 +69,14 @@ def test_a_poll_that_finds_nothing_takes_one_query(lab, client_of, django_assert
         assert poll(client, lab.sheet, **known).json() == {"unchanged": True}
 
 
-@pytest.mark.parametrize("change", ["cell", "version", "submission", "age"])
+@pytest.mark.parametrize("change", ["cell", "conventions", "version", "submission", "age"])
 def test_any_news_gets_a_full_answer(lab, client_of, change, monkeypatch):
+    factories.enter(lab.sheet, s="2")
     client = client_of(lab.owner)
     known = caught_up(client, lab.sheet)
     {
         "cell": lambda: factories.enter(lab.sheet, s="1"),
+        "conventions": lab.course.save,
         "version": lambda: choose_reveals(lab.assignment, lab.instructor, {"H": ("withheld", 3)}),
         "submission": lambda: submit_report(Sheet.objects.get(pk=lab.sheet.pk), lab.owner),
         "age": lambda: monkeypatch.setattr(quiet_polls, "TICKET_SECONDS", -1),
@@ -88,3 +90,24 @@ def test_a_ticket_serves_one_session_and_one_sheet(lab, client_of):
     assert poll(client, lab.other_sheet, **known).status_code == 404
     assert poll(Client(), lab.sheet, **known).status_code == 302
     assert poll(client_of(lab.classmate), lab.sheet, **known).status_code == 404
+
+
+def test_a_save_is_acknowledged_even_if_its_results_fail(lab, client_of, monkeypatch):
+    monkeypatch.setattr(live, "own_analysis", lambda *_arguments: 1 / 0)
+    edit = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "writes": [["s", 0, "value", "", "12"]]}
+    url = f"{reverse('sheet-edits', args=[lab.sheet.pk])}?results"
+    answer = client_of(lab.owner).post(url, edit, content_type="application/json")
+    assert answer.json() == {"revision": 1, "conflicts": []}
+
+
+def test_a_second_row_does_not_show_the_first_ones_hidden_result(lab, client_of):
+    choose_reveals(lab.assignment, lab.instructor, {"H": ("checked", 3)})
+    factories.enter(lab.sheet, **factories.JULY | {"people.a": ["1,73", "1"], "people.o": ["0,71", "1"]})
+    assert "27.7" not in poll(client_of(lab.owner), lab.sheet, results="").text
+
+
+def test_a_marker_is_not_told_who_is_typing_while_names_are_hidden(lab, client_of):
+    factories.enter(lab.sheet, author=lab.owner, s="1")
+    assert poll(client_of(lab.assistant), lab.sheet).json()["authors"] == ["Olga Owner"]
+    lab.course.assignments.update(hides_names=True)
+    assert poll(client_of(lab.assistant), lab.sheet).json()["authors"] == []

@@ -12,7 +12,7 @@ import numpy as np
 from apps.analysis.arrays import Reals
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Definition, Measurable, quantity_key
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Definition, Measurable, Worksheet, quantity_key
 from apps.analysis.worksheet.state import State
 
 
@@ -23,7 +23,7 @@ def conceal(analysis: Analysis, names: Collection[str]) -> Analysis:
     if not hidden:
         return analysis
     for name in list(hidden.values()):
-        hidden = dict.fromkeys(_twins(analysis, name), name) | hidden
+        hidden = dict.fromkeys([*_twins(analysis, name), *_averaged(worksheet, name)], name) | hidden
     count = 0
     while count < len(hidden):
         count = len(hidden)
@@ -40,6 +40,15 @@ def _made_from(definition: Definition) -> frozenset[str]:
     if isinstance(definition, ColumnDefinition) and definition.table == CLASS:
         return definition.needs | {quantity_key(definition.symbol)}
     return definition.needs
+
+
+def _averaged(worksheet: Worksheet, name: str) -> Iterator[str]:
+    """A computed column that is all that the result is made from: each of its rows is the result, for that row."""
+    quantity = worksheet.quantities[name]
+    needed = [worksheet.definitions.get(key) for key in quantity.needs]
+    match [part for part in needed if isinstance(part, Measurable)]:
+        case [ColumnDefinition() as column] if column.formula and column.unit.dimension == quantity.unit.dimension:
+            yield column.key
 
 
 def _twins(analysis: Analysis, name: str) -> Iterator[str]:

@@ -21,6 +21,7 @@ class Migration(migrations.Migration):
                 ("text", models.CharField(max_length=200)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("judgement", models.JSONField()),
+                ("expected", models.FloatField(null=True)),
                 ("hint", models.TextField()),
                 ("is_right", models.BooleanField()),
                 ("counts", models.BooleanField()),

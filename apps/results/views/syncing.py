@@ -1,5 +1,6 @@
 """The JSON that keeps a page and its sheet in step. See docs/architecture.md."""
 
+import logging
 import uuid
 from typing import Any
 
@@ -58,7 +59,8 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
     if since < sheet.revision:
         cells = selectors.cells_since(sheet, since)
         others = Edit.objects.filter(sheet=sheet, revision__gt=since).exclude(author=request.user)
-        authors = list(others.values_list("author__name", flat=True).distinct())
+        if not (member.is_staff and sheet.assignment.hides_names):
+            authors = list(others.values_list("author__name", flat=True).distinct())
     stamp = selectors.stamp_of(sheet)
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
     results = _results(request, sheet, member) if request.GET.get("stamp") != stamp else {}
@@ -68,5 +70,9 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
 
 def _results(request: Request, sheet: Sheet, member: Membership) -> dict[str, Any]:
     """If they are asked for and quick, which spares the page a second request."""
-    results = quick_results(sheet, member, View.asked_in(request.GET)) if "results" in request.GET else None
+    try:
+        results = quick_results(sheet, member, View.asked_in(request.GET)) if "results" in request.GET else None
+    except Exception:  # The save is made and must be acknowledged, or the page could never send its correction.
+        logging.getLogger(__name__).exception("The results of sheet %s failed", sheet.pk)
+        return {}
     return {"results": results} if results else {}

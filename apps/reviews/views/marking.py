@@ -104,7 +104,7 @@ def _after_saving(request: Request, submission: Submission, review: Review) -> H
     try:
         if then == "return":
             services.return_for_revision(submission, request.user)
-            messages.success(request, _("Returned to {team}, with the comments but without a mark.").format(team=team))
+            messages.success(request, _("Returned to {team}, with the comments.").format(team=team))
         elif then == "release":
             if not (services.release(Review.objects.filter(pk=review.pk), request.user) or review.is_released):
                 raise RefusedError(

@@ -53,8 +53,11 @@ async function save(replacing = null) {
   if (goToError()) return say(gettext("Not saved yet. Mend what is marked first."), "error");
   if (settings && !settings.reportValidity()) return;
   if (settings) draft.settings = Object.fromEntries(new FormData(settings));
-  const { status, body } = await ask("save", { replacing });
+  // Whatever were typed from here on would be neither saved nor kept.
+  element("editor").inert = true;
+  const { status, body } = await ask("save", { replacing }).finally(() => (element("editor").inert = false));
   if (status === 200) {
+    element("editor").inert = true;
     draft.forget();
     location.assign(body.next);
     // Nothing more may be saved from this page while the next one loads.

@@ -1,0 +1,29 @@
+"""A submission's analysis, read by the names that it was made with."""
+
+from collections.abc import Collection
+
+from apps.analysis.checking.concealing import conceal
+from apps.analysis.editing.additions import ADDABLE
+from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
+from apps.analysis.worksheet.definitions import CLASS, quantity_key
+from apps.analysis.worksheet.loading import parse_toml
+from apps.results.models import Submission
+
+
+def frozen_analysis(submission: Submission, hidden: Collection[str]) -> Analysis:
+    """`hidden` has today's names. While anything is hidden, the team's additions are left out."""
+    keys = parse_toml(submission.worksheet)
+    if not hidden:
+        return evaluate(compile_worksheet(keys))
+    assigned = parse_toml(submission.version.source)
+    for group in keys.keys() & set(ADDABLE):
+        keys[group] = {name: kept for name, kept in keys[group].items() if name in (*assigned.get(group, ()), CLASS)}
+    worksheet, today = compile_worksheet(keys), submission.sheet.assignment.places_since(submission.version)
+    places = {quantity_key(name) for name in hidden}
+    # A result that has since been removed may live on under another name.
+    names = [
+        name
+        for name, quantity in worksheet.quantities.items()
+        if today.get(quantity.key) in places or (quantity.key not in today and quantity.spec.mode != "computed")
+    ]
+    return conceal(evaluate(worksheet), names)
