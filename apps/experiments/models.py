@@ -11,6 +11,7 @@ from apps.analysis.conventions import Conventions
 from apps.analysis.editing.additions import merged
 from apps.analysis.editing.keys import places_in
 from apps.analysis.worksheet import Worksheet, compile_worksheet
+from apps.analysis.worksheet.definitions import Reach
 from apps.analysis.worksheet.loading import parse_toml
 from apps.courses.models import Course, Team
 
@@ -78,6 +79,10 @@ class Assignment(models.Model):
         fillers = [q.spec.filled_by for q in worksheet.quantities.values() if q.spec.is_entered]
         fillers += [worksheet.tables[c.table].spec.filled_by for c in worksheet.columns.values() if c.spec.is_entered]
         return "instructor" in fillers
+
+    @property
+    def pools_the_class(self) -> bool:
+        return any(quantity.reach == Reach.CLASS for quantity in self.worksheet.quantities.values())
 
     def places_since(self, version: Version) -> dict[str, str]:
         """Where each definition of an earlier version is now. One that has been removed is left out."""

@@ -53,7 +53,7 @@ def copy_course(request: Request, course_id: int) -> HttpResponse:
     if not request.user.can_teach:
         raise Http404
     assignments = gradable(member.course)
-    form = CopyForm(request.POST or None, initial={"title": member.course.title})
+    form = CopyForm(request.POST or None, initial={"title": _("{title}, new term").format(title=member.course.title)})
     if not assignments:
         del form.fields["first_due"]
     if form.is_valid():

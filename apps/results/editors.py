@@ -13,6 +13,7 @@ from apps.accounts.web import RefusedError
 from apps.analysis.editing import additions
 from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.renaming import Renames
+from apps.analysis.editing.units import keeping_meaning
 from apps.analysis.problems import Problem
 from apps.analysis.worksheet import Analysis, Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import sample_entries
@@ -88,6 +89,10 @@ class Editor:
             since = self.assignment.places_since(earlier) if earlier else {}
             places = {since[old]: new for old, new in places.items() if old in since}
         return services.possible_renames(parse_toml(self.source), keys, places)
+
+    def as_meant(self, keys: Keys, base: int, places: Renames) -> Keys:
+        renames = self.renames(keys, base, places)
+        return keeping_meaning(keys, parse_toml(self.source), self.saved_worksheet, self.compiled(keys), renames)
 
     def save(self, saving: Saving) -> str:
         """Returns the address to go on to."""

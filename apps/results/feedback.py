@@ -1,5 +1,6 @@
 """What the page shows at each cell: computed values, messages, and how a typed value was read."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -50,15 +51,19 @@ def cell_feedback(analysis: Analysis, questions: Sequence[Question], first_rows:
         notes += [
             (name, 0, Part.ANSWER, "error", p.message) for p in analysis.problems_at(f"{question.quantity.key}.answer")
         ]
-        advised[f"answer.{name}"] = _verdict(question, analysis.answer_to(name))
+        advised[f"answer.{name}"] = _verdict(question, analysis)
     return {"notes": notes, "computed": computed, "advice": advised}
 
 
-def _verdict(question: Question, answer: str) -> dict[str, str]:
+def _verdict(question: Question, analysis: Analysis) -> dict[str, str]:
     """The latest hint stays in view while the answer is being mended."""
     if not (question.is_checked and question.attempts):
         return {"text": question.status, "tone": ""}
-    last = question.attempts[-1]
+    last, name = question.attempts[-1], question.quantity.name
+    answer, result = analysis.answer_to(name), analysis.quantities.get(name)
+    if result and last.expected is not None and not math.isclose(result.value, last.expected, rel_tol=1e-9):
+        text = _("The readings have changed since you checked. Work it out and check again.")
+        return {"text": text, "tone": "warning"}
     lead = "" if last.text == answer else _("Last checked: {text}.").format(text=last.text)
     return {
         "text": " ".join(filter(None, (lead, last.hint, question.status))),

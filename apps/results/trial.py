@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from apps.analysis.checking.concealing import conceal
-from apps.analysis.editing.keys import Keys
+from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.remarks import at_fields, typeset_formulas, usable_names
 from apps.analysis.editing.renaming import Renames
 from apps.analysis.editing.units import changed_units
@@ -29,6 +29,12 @@ def preview(
     """The page's JSON, and the blocks whose figures it will ask for."""
     worksheet = editor.compiled(keys)
     problems = [*at_fields(editor.problems(keys, worksheet), keys, worksheet)]
+    unlabelled = _("Without a label, the report shows its short name.")
+    problems += [
+        Problem(f"{definition.key}.label", "warning", "unlabelled", unlabelled)
+        for definition in (worksheet.tables | worksheet.fits).values()
+        if not definition.spec.label and definition.key in places_in(keys)
+    ]
     problems += _consequences(editor, worksheet, renames)
     analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
     asked = [quantity for quantity in worksheet.quantities.values() if quantity.spec.mode != "computed"]
@@ -78,8 +84,8 @@ def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Ite
         if new and old.unit.text:
             message = _(
                 "Readings already typed keep their meaning: each gets “{unit}” written after it. "
-                "Check the uncertainty, range and other numbers that you gave here, which are now in {new}."
-            ).format(unit=old.unit.text, new=new.unit.described())
+                "So do the uncertainty, range and other numbers here that you leave as they are."
+            ).format(unit=old.unit.text)
             yield Problem(f"{new.key}.unit", "warning", "new-unit", message)
         elif new:
             message = _("Readings already typed had no unit, and will now be read in {unit}.")

@@ -40,10 +40,14 @@ class MarkingForm(forms.Form):
         super().__init__(data)
         self.rubric, self.stored, self.proposals = rubric, stored, proposals
         for key, item in rubric.items():
+            too_many = _("The most for this is {highest}.").format(highest=shown(hundredths(item.points)))
             proposed = points_for(item, proposals[key].share) if key in proposals else None
             initial = proposed if stored.points[key] is None else stored.points[key]
             self.fields[f"points.{key}"] = PointsField(
-                label=item.title, max_value=hundredths(item.points), initial=initial
+                label=item.title,
+                max_value=hundredths(item.points),
+                initial=initial,
+                error_messages={"max_value": too_many},
             )
             self.fields[f"points.{key}"].widget.attrs["data-highest"] = item.points
             self.fields[f"seen.{key}"] = PointsField(widget=forms.HiddenInput, initial=stored.points[key])

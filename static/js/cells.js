@@ -93,6 +93,14 @@ export class Cells extends EventTarget {
     else this.#announce([address]);
   }
 
+  /** Ends a conflict over prose with their text, then this person's paragraphs that it lacks. */
+  keepBoth(address) {
+    const conflict = this.unsettled.get(address);
+    const theirs = conflict.theirs.split("\n\n");
+    conflict.mine = [...theirs, ...conflict.mine.split("\n\n").filter((part) => !theirs.includes(part))].join("\n\n");
+    this.settle(address, true);
+  }
+
   /** The oldest edit. It takes no more writes, since the server may already have it under its key. */
   nextToSend() {
     if (this.queue[0] === this.#open) this.#open = null;

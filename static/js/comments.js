@@ -34,11 +34,16 @@ export function bindComments() {
     text.focus();
   }
 
-  form.addEventListener("submit", async (event) => {
-    event.preventDefault();
-    if (!(await act(new FormData(form)))) return;
+  async function add() {
+    if (!(await act(new FormData(form)))) return false;
     text.value = "";
     text.blur();
+    return true;
+  }
+
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    add();
   });
   form.addEventListener("click", ({ target }) => {
     const kind = ["remove", "unbank"].find((name) => name in target.dataset);
@@ -58,7 +63,7 @@ export function bindComments() {
   }
   showInReport();
   setInterval(() => document.hidden || send().catch(() => {}), HEARTBEAT);
-  return { open, isUnsent: () => Boolean(text.value.trim()) };
+  return { open, add, isUnsent: () => Boolean(text.value.trim()) };
 }
 
 function placeFor(anchor) {

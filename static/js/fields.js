@@ -62,6 +62,7 @@ function unsettledBox(cells, address, { mine, theirs, message }, lead) {
     gettext("Someone else changed this while you were typing. Which version should stay?"),
     version(theirs, gettext("Keep theirs"), false),
     version(mine, gettext("Keep mine"), true),
+    partsOf(address)[2] === "text" && make("button", { type: "button", onclick: () => cells.keepBoth(address) }, gettext("Keep both")),
   );
 }
 

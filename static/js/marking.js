@@ -25,7 +25,7 @@ const save = (then) => form.requestSubmit(form.querySelector(`[name=then][value=
 /** Moving on saves what was changed; it does not confirm points that were only proposed. */
 function go(where) {
   const link = document.getElementById(where);
-  if (isChanged) save(where);
+  if (isChanged || comments.isUnsent()) save(where);
   else if (link) location.assign(link.href);
 }
 
@@ -50,7 +50,11 @@ form.addEventListener("input", () => {
   isChanged = true;
   showTotal();
 });
-form.addEventListener("submit", () => (isChanged = false));
+form.addEventListener("submit", async (event) => {
+  if (!comments.isUnsent()) return (isChanged = false);
+  event.preventDefault();
+  if (await comments.add()) form.requestSubmit(event.submitter);
+});
 for (const where of ["next", "previous"]) {
   document.getElementById(where)?.addEventListener("click", (event) => {
     event.preventDefault();

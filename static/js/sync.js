@@ -95,6 +95,9 @@ export class Sync extends EventTarget {
     // The server's names are no longer this page's, so its cells would land in the wrong fields.
     if (body.layout !== this.#state.layout) {
       this.#outdated = true;
+      document.body.classList.add("outdated");
+      const isIdle = !this.#cells.queue.length && !document.activeElement.matches("input, textarea");
+      if (isIdle && this.#cells.vault.isReliable) return location.reload();
       return this.#show();
     }
     if (this.#cells.received(body.cells, body.revision) && body.authors.length) {
@@ -141,7 +144,7 @@ export class Sync extends EventTarget {
       this.#say("trouble", vault.isReliable ? kept : gettext("No connection. Keep this page open until it is back."));
     } else if (this.#outdated) {
       const link = make("a", { href: location.pathname }, gettext("Reload the page"));
-      this.#say("trouble", gettext("This experiment has been changed. What you typed is kept."), " ", link);
+      this.#say("trouble", gettext("This experiment has been changed. What you type is kept, but the results here are out of date."), " ", link);
     } else if (queue.length) this.#say("saving", gettext("Saving…"));
     else if (unsettled.size) this.#say("trouble", gettext("Something is not saved: see the marked entry."));
     else this.#say("saved", gettext("All saved"));

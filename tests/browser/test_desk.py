@@ -55,6 +55,12 @@ def test_comments_attach_to_a_part_and_come_back_from_the_bank(visit, lab, repor
     page.keyboard.press("Enter")
     expect(page.locator("#comment_list")).to_contain_text("Figure 2: How do you know?")
 
+    press(page, "Comment on Discussion")
+    page.keyboard.type("Typed, and never added.")
+    press(page, "Return for revision")
+    expect(page.get_by_text("Returned to Team 2")).to_be_visible()
+    assert reports[1].comments.last().text == "Typed, and never added."
+
 
 def test_the_zip_of_all_reports_shows_its_progress(visit, lab, reports):
     page = visit(f"/assignments/{lab.assignment.pk}/", lab.instructor)

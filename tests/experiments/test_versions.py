@@ -1,3 +1,4 @@
+import math
 import uuid
 from datetime import UTC, datetime
 
@@ -13,7 +14,7 @@ from apps.experiments.models import Assignment
 from apps.experiments.services import adopt_version, choose_reveals, start_own_analysis
 from apps.experiments.signals import course_copied
 from apps.results.models import Submission
-from apps.results.selectors import evaluate_class
+from apps.results.selectors import evaluate_class, own_analysis
 from apps.results.services import check_answer, submit_report
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import rubric_of
@@ -89,6 +90,19 @@ def test_a_new_unit_leaves_typed_and_unsent_numbers_their_meaning(lab, editor, c
     late = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "layout": 0, "writes": [["s", 0, "value", "11,40", "12"]]}
     client_of(lab.owner).post(reverse("sheet-edits", args=[lab.sheet.pk]), late, content_type="application/json")
     assert values(lab)["shadow"] == ["12 m"]
+
+
+def test_a_new_unit_changes_no_result_and_no_warning(lab, editor):
+    page = editor()
+    page.state["keys"]["quantities"]["s"]["unit"] = "cm"
+    page.state["keys"]["quantities"]["H"]["unit"] = "mm"
+    page.state["keys"]["tables"]["people"]["columns"]["a"]["unit"] = "mm"
+    page.save()
+    analysis = own_analysis(Sheet.objects.get(pk=lab.sheet.pk), ())
+    height, expected = analysis.quantities["H"], 1730 / 0.71 * 11.40
+    u = expected * math.hypot(0.005 / 1.73, 0.015 / 0.71, 0.125 / 11.40)
+    assert (height.value, height.u, analysis.comparisons["H"].reference.value) == pytest.approx((expected, u, 30_000))
+    assert "implausible" not in [problem.code for problem in analysis.problems]
 
 
 def test_a_teams_old_reading_does_not_override_the_instructors(lab, editor):

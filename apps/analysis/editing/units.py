@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from copy import deepcopy
+from typing import Any
 
+from apps.analysis.editing.keys import Keys, definitions_in
 from apps.analysis.numbers.typed import normalised, read_number
 from apps.analysis.problems import AnalysisError
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.definitions import Measurable, Worksheet
+
+IN_THE_UNIT = {
+    *("value", "values", "readings", "uncertainty", "uncertainties", "plausible", "reference"),
+    *("u", "standard", "expanded", "half_width", "resolution"),
+}
 
 
 def changed_units(
@@ -22,6 +30,25 @@ def changed_units(
             yield old, None
         elif any(getattr(old.unit, part) != getattr(new.unit, part) for part in ("dimension", "factor", "offset")):
             yield old, new
+
+
+def keeping_meaning(keys: Keys, saved: Keys, before: Worksheet, after: Worksheet, renames: Mapping[str, str]) -> Keys:
+    """Where a unit is changed for another of its kind, the numbers that were left alone get the old one after them."""
+    keys = deepcopy(keys)
+    earlier, present = dict(definitions_in(saved)), dict(definitions_in(keys))
+    for old, new in changed_units(before, after, renames):
+        if new and old.unit.text and old.unit.dimension == new.unit.dimension and old.key in earlier:
+            present[new.key].update(_spelled_out(present[new.key], earlier[old.key], old.unit.text))
+    return keys
+
+
+def _spelled_out(now: Any, then: Any, unit_text: str) -> Any:
+    if isinstance(now, dict) and isinstance(then, dict):
+        return now | {key: _spelled_out(now[key], then[key], unit_text) for key in IN_THE_UNIT & now.keys() & {*then}}
+    if isinstance(now, list) and isinstance(then, list):
+        return [*(_spelled_out(a, b, unit_text) for a, b in zip(now, then, strict=False)), *now[len(then) :]]
+    spelled = with_unit(str(now), unit_text)
+    return spelled if now == then and spelled != str(now) else now
 
 
 def with_unit(text: str, unit_text: str) -> str:

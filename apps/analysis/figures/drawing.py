@@ -9,13 +9,25 @@ from matplotlib.figure import Figure
 
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.figures.axes import Frame, frame_for
-from apps.analysis.figures.specs import Axis, ErrorBars, FigureSpec, Histogram, Level, Markers, Scatter, Shares
+from apps.analysis.figures.specs import (
+    Axis,
+    ErrorBar,
+    ErrorBars,
+    FigureSpec,
+    Histogram,
+    Level,
+    Markers,
+    Scatter,
+    Shares,
+)
 from apps.analysis.numbers.display import show_exact
 
 INK, ACCENT, TINT, WARM, GREY = "#1f2933", "#0b6285", "#c5dde8", "#b4500a", "#6b7680"
 # In inches.
 CHARACTER, LINE, BELOW, EDGE = 0.075, 0.2, 0.5, 0.14
 CAPPED_UP_TO = 120
+# In spans of the other values.
+FAR_OFF = 4
 
 
 def draw(spec: FigureSpec, width: float) -> Figure:
@@ -159,8 +171,17 @@ def _level(panel: Axes, level: Level, colour: str, dashes: str, band: dict[str, 
     return (panel.axhspan(level.value - level.u, level.value + level.u, lw=0, zorder=0, **band), line), level.label
 
 
+def _strays(spec: ErrorBars) -> list[ErrorBar]:
+    """Excluded values so far off that showing them would squash the rest into a line. An arrow points to each."""
+    kept = [bar for bar in spec.bars if bar.style != "excluded"] or spec.bars
+    low, high = min(bar.value - bar.u for bar in kept), max(bar.value + bar.u for bar in kept)
+    far = FAR_OFF * (high - low) or np.inf
+    return [bar for bar in spec.bars if bar.style == "excluded" and not low - far < bar.value < high + far]
+
+
 def _error_bars(spec: ErrorBars, width: float) -> Figure:
-    shown = [item for item in (*spec.bars, spec.pooled, spec.reference) if item]
+    strays = _strays(spec)
+    shown = [item for item in (*spec.bars, spec.pooled, spec.reference) if item and item not in strays]
     y_frame = frame_for(spec.y_axis, _reach([item.value for item in shown], [item.u for item in shown]), 6)
     own_label = spec.own_label if any(bar.style == "own" for bar in spec.bars) else ""
     rows, columns = _legend_shape(
@@ -178,6 +199,10 @@ def _error_bars(spec: ErrorBars, width: float) -> Figure:
     for style, look in styles.items():
         if chosen := [(place, bar.value, 0.0, bar.u) for place, bar in enumerate(spec.bars) if bar.style == style]:
             entries.append((_markers(panel, *zip(*chosen, strict=True), **look), own_label if style == "own" else ""))
+    for place, bar in enumerate(spec.bars):
+        if bar in strays:
+            edge, arrow = (y_frame.limits[1], "^") if bar.value > y_frame.limits[1] else (y_frame.limits[0], "v")
+            panel.plot([place], [edge], marker=arrow, color=GREY, mfc="white", ms=6, clip_on=False)
     if spec.pooled:
         entries.append(_level(panel, spec.pooled, ACCENT, "-", {"color": TINT}))
     if spec.reference:

@@ -17,6 +17,8 @@ from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit, si_unit
 from apps.analysis.units.unit import ONE, Unit
 
+COMMON_UNITS = ("m", "cm", "mm", "km", "s", "ms", "min", "kg", "g", "N", "J", "W", "V", "A", "mA", "K", "Pa", "Hz")
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -104,6 +106,9 @@ class _Compiler:
             raise AnalysisError("unknown-name", _("“{name}” needs brackets, as in {name}(x).").format(name=name))
         known = [*self.scope.names(), *CONSTANTS, *(BUILT_IN - {"log"}), "pi"]
         message = _("“{name}” is not defined in this worksheet.").format(name=excerpt(name))
+        if name in COMMON_UNITS:
+            hint = _("If it is a unit, put it in brackets after its number, as in 2[{unit}].")
+            message += " " + hint.format(unit=name)
         raise AnalysisError("unknown-name", message + suggestion(name, known))
 
     def call(self, node: Call, arguments: list[Expression]) -> Expression:

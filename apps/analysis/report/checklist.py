@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from apps.analysis.checking.judging import judge_entered
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline
 from apps.analysis.markup.plain import to_plain
@@ -92,6 +93,9 @@ def _answers(analysis: Analysis) -> Iterator[Finding]:
     for name, quantity in analysis.worksheet.quantities.items():
         if quantity.spec.mode != "computed" and not analysis.answer_to(name):
             yield Finding(_("{name}: your own answer is missing.").format(name=quantity.title), True)
+        # Only a revealed result is there to judge it by.
+        elif name in analysis.quantities and (judged := judge_entered(analysis, name)) and not judged.is_right:
+            yield Finding(_("{name}: your own answer does not match your readings.").format(name=quantity.title), False)
 
 
 def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[Finding]:

@@ -36,7 +36,7 @@ def coverage(result: Result) -> list[Block]:
         student = _("Student’s t, with ν = {dof} degrees of freedom").format(dof=degrees_of_freedom_text(result.dof))
         basis = student if math.isfinite(result.dof) else _("normal distribution")
         interval = _(
-            "For {confidence} confidence, multiply it by k = {k} ({basis}): ± {expanded}, or from {low} to {high}."
+            "For {confidence} confidence, multiply it by the coverage factor {k} ({basis}): ± {expanded}, or from {low} to {high}."
         ).format(
             confidence=percent_of_confidence(result),
             k=show_number(result.k, 3),
@@ -122,6 +122,8 @@ def comparison(result: Estimate, found: Comparison) -> Paragraph:
     weak = (
         _("The verdict is weak: with so few readings, such a difference can still be chance.") if found.is_weak else ""
     )
+    if found.verdict == "compatible" and found.u > abs(found.reference.value) / 2 > 0 and (found.relative or 0) > 0.5:
+        weak, tone = _("That says little: with so large an uncertainty, almost any value would be."), "warning"
     facts = text.format(difference=difference, z=show_exact(round(found.z or 0, 2), digits=3), p=p_text(found.p or 0))
     return paragraph(verdict.format(reference=reference), facts, weak, tone=tone)
 

@@ -85,6 +85,8 @@ def _scatter_against_claims(pooled: Pooled) -> list[Block]:
 def _more_teams(pooled: Pooled) -> str:
     if pooled.enough_teams is None:
         return _("The teams share no error that is accounted for, so four times as many would halve the uncertainty.")
+    if pooled.enough_teams > 10_000:
+        return _("The error that all teams share is slight, so four times as many would halve the uncertainty.")
     text = _(
         "From about {n} teams on, the error that all share outweighs the random part, and more teams would hardly help."
     )

@@ -101,6 +101,8 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
         caption = _(
             "The readings of {name}, with the instrument’s error as bars. The band is their mean with its uncertainty."
         )
+        if not result.readings.instrument_error:
+            caption = _("The readings of {name}. The band is their mean with its uncertainty.")
     elif reference:
         spec = ErrorBars(
             "", plots.axis_of(quantity), [ErrorBar(result_text(result), result.value, result.u)], None, reference

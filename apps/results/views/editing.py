@@ -116,6 +116,8 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
 
 
 def _act(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpResponse:
+    if sent.action in ("preview", "save"):
+        keys = editor.as_meant(keys, sent.base, sent.places)
     match sent.action:
         case "preview":
             folder = figures_url("editor-figure", editor.member.course_id)

@@ -17,13 +17,25 @@ function freshTable() {
   return { columns: { x: {}, y: {} } };
 }
 
+function freshClassMean() {
+  const isOwn = (name) => !String(draft.get(["quantities", name, "formula"])).includes("class.");
+  const own = draft.names(["quantities"]).filter(isOwn);
+  const name = own.findLast(isResult) ?? own.at(-1);
+  const unit = draft.get(["quantities", name, "unit"]);
+  return { formula: `mean(class.${name ?? ""})`, ...(unit && { unit }) };
+}
+
 function analysis() {
   return [
     part(
       gettext("Measurements"),
       ...cards("quantities", quantity, (name) => !isResult(name)),
       ...cards("tables", table),
-      actions(adder(gettext("Add a quantity"), ["quantities"], "q", () => ({})), adder(gettext("Add a table"), ["tables"], "table", freshTable)),
+      actions(
+        adder(gettext("Add a quantity"), ["quantities"], "q", () => ({})),
+        adder(gettext("Add repeated readings"), ["quantities"], "q", () => ({ repeat: { "#": "5" } })),
+        adder(gettext("Add a table"), ["tables"], "table", freshTable),
+      ),
     ),
     part(
       gettext("Fits and results"),
@@ -34,6 +46,7 @@ function analysis() {
         adder(gettext("Add a fit"), ["fits"], "fit", freshCurve),
         adder(gettext("Add a plot"), ["plots"], "plot", freshCurve),
         adder(gettext("Add a result"), ["quantities"], "r", () => ({ formula: "" })),
+        isInstructor && adder(gettext("Add the class’s mean"), ["quantities"], "mean", freshClassMean),
       ),
     ),
   ];
