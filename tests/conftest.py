@@ -2,6 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 from django.core.cache import cache
+from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 from apps.courses.models import Role
@@ -24,9 +25,10 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(autouse=True)
-def _empty_cache():
-    """Tests reuse the numbers of sheets, which a site never does."""
+def _fresh_start():
+    """Tests reuse the numbers of sheets, which a site never does; and a request leaves its language active."""
     cache.clear()
+    translation.deactivate()
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ class ReadingForm(forms.Form):
     header_row = forms.IntegerField(
         label=_("Header row"), required=False, min_value=0, help_text=_("0 if there is none.")
     )
-    cells = forms.CharField(label=_("Range"), required=False, max_length=40, help_text=_("Such as B3:F40."))
+    cells = forms.CharField(label=_("Cells"), required=False, max_length=40, help_text=_("Such as B3:F40."))
     decimal_mark = forms.ChoiceField(
         label=_("Decimal mark"),
         required=False,

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from apps.accounts.models import User
+from apps.analysis.language import current_language
 from apps.analysis.numbers.display import show_result
 from apps.analysis.numbers.rounding import round_result
 from apps.courses import services as courses
@@ -43,7 +44,7 @@ def load_demo() -> None:
     course = courses.create_course(instructor, Course(title="Demonstration course (simulated data)"))
     due = timezone.now().replace(hour=18, minute=0, second=0, microsecond=0) + timedelta(days=14)
     person, square = (
-        assign_experiment(course, library_source(name), instructor, due)
+        assign_experiment(course, library_source(name, current_language()), instructor, due)
         for name in ("column-person", "column-set-square")
     )
     _enter(open_sheet(square, None), instructor, set_square_table())
@@ -61,7 +62,11 @@ def load_demo() -> None:
         if number < MARKED:
             _mark(submission, instructor, share=0.5 + number % 3 / 4)
     release(Review.objects.filter(submission__sheet__team__number=1), instructor)
-    _pendulum_lab(assign_experiment(course, library_source("pendulum-swings"), instructor, due + timedelta(days=7)))
+    _pendulum_lab(
+        assign_experiment(
+            course, library_source("pendulum-swings", current_language()), instructor, due + timedelta(days=7)
+        )
+    )
     courses.create_team(_student(course, STUDENT, "Demo student", PASSWORD))
 
 

@@ -90,7 +90,7 @@ export class Grid extends EventTarget {
 
   /** Takes the server's [name, row, text] for the computed columns. */
   showComputed(values) {
-    this.#computed = new Map(values.map(([name, row, text]) => [addressOf(name, row, "value"), text.replace("\u00a0±", " ±")]));
+    this.#computed = new Map(values.map(([name, row, text]) => [addressOf(name, row, "value"), text.replace(/\s±\s/, " ±\u00a0")]));
     for (const row of this.#rows.keys()) this.#showRow(row);
   }
 

@@ -21,7 +21,7 @@ export function addKeypad() {
     ["×10ⁿ", gettext("Power of ten"), type("e")],
     ["±", gettext("Plus or minus"), type(" ± ")],
     ["abc", gettext("Switch keyboard"), letters],
-    [gettext("Next"), gettext("Next"), next],
+    [gettext("Next"), gettext("Next field"), next],
   ].map(([text, label, action]) => make("button", { type: "button", tabindex: -1, "aria-label": label, onclick: action }, text));
   // Pressing a key must not take the focus from the cell.
   const bar = make("div", { class: "keypad", role: "group", "aria-label": gettext("More keys"), hidden: true, onmousedown: (event) => event.preventDefault() }, ...keys);

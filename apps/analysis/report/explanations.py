@@ -36,7 +36,8 @@ def coverage(result: Result) -> list[Block]:
         student = _("Student’s t, with ν = {dof} degrees of freedom").format(dof=degrees_of_freedom_text(result.dof))
         basis = student if math.isfinite(result.dof) else _("normal distribution")
         interval = _(
-            "For {confidence} confidence, multiply it by the coverage factor {k} ({basis}): ± {expanded}, or from {low} to {high}."
+            "For {confidence} confidence, multiply it by the coverage factor {k} ({basis}): "
+            "± {expanded}, or from {low} to {high}."
         ).format(
             confidence=percent_of_confidence(result),
             k=show_number(result.k, 3),

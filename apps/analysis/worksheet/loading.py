@@ -15,6 +15,7 @@ from apps.analysis.worksheet import schema
 
 Spec = TypeVar("Spec", bound=BaseModel)
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+_SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _NESTED: dict[str, type[BaseModel]] = {
     "u": schema.ComponentSpec,
     "parameters": schema.ParameterSpec,
@@ -88,6 +89,14 @@ def _problem(spec: type[BaseModel], where: str, detail: ErrorDetails) -> Problem
             message = _("“{key}” must be a table of keys, as in {key} = {{ … }}.").format(key=key)
         case "too_long" | "string_too_long":
             message = _("“{key}” is too long: the limit is {limit}.").format(key=key, limit=context["max_length"])
+        case "float_parsing" | "float_type" | "finite_number":
+            message = _("“{key}” must be a number.").format(key=key)
+        case "int_parsing" | "int_type" | "int_from_float":
+            message = _("“{key}” must be a whole number.").format(key=key)
+        case "greater_than" | "greater_than_equal" | "less_than" | "less_than_equal":
+            ((kind, limit),) = context.items()
+            condition = f"{_SIGNS[kind]} {limit:g}"
+            message = _("“{key}” must be {condition}.").format(key=key, condition=condition)
         case _other:
             message = _("“{key}” is not valid: {reason}.").format(key=key, reason=detail["msg"])
     return Problem(place, "error", "invalid", message)

@@ -3,7 +3,7 @@
 import { format, make } from "../dom.js";
 import { adder, button, forgetControls, hint, idOf, more, slot, text } from "./controls.js";
 import { fit, freshCurve, plot } from "./curves.js";
-import { quantity, table } from "./measurements.js";
+import { quantity, table, teamQuantities } from "./measurements.js";
 import { draft, isInstructor, refusedNames, saved } from "./session.js";
 import { conventions, correlations, criterion, instrument, section } from "./teaching.js";
 
@@ -18,8 +18,7 @@ function freshTable() {
 }
 
 function freshClassMean() {
-  const isOwn = (name) => !String(draft.get(["quantities", name, "formula"])).includes("class.");
-  const own = draft.names(["quantities"]).filter(isOwn);
+  const own = teamQuantities();
   const name = own.findLast(isResult) ?? own.at(-1);
   const unit = draft.get(["quantities", name, "unit"]);
   return { formula: `mean(class.${name ?? ""})`, ...(unit && { unit }) };

@@ -108,3 +108,7 @@ export function table(path) {
   const rows = number([...path, "rows"], gettext("Rows"), { help: gettext("Left empty, the table grows as it is filled in.") });
   return card(path, gettext("Table"), main, [rows, filledBy(path)]);
 }
+
+/** Those that are not worked out from the whole class. */
+export const teamQuantities = () =>
+  draft.names(["quantities"]).filter((name) => !String(draft.get(["quantities", name, "formula"])).includes("class."));

@@ -2,7 +2,7 @@
 
 import { among, card, cell, choice, list, nameField, number, row, select, text, tracked } from "./controls.js";
 import { asList, asText } from "./draft.js";
-import { labelField } from "./measurements.js";
+import { labelField, teamQuantities } from "./measurements.js";
 import { draft } from "./session.js";
 
 export function section(path) {
@@ -25,7 +25,7 @@ export function criterion(path) {
   };
   tracked(path);
   const quantities = draft.names(["quantities"]);
-  const then = (check) => draft.set([...path, "result"], check ? (draft.get([...path, "result"]) ?? draft.names(["quantities"]).at(-1)) : undefined);
+  const then = (check) => draft.set([...path, "result"], check ? (draft.get([...path, "result"]) ?? teamQuantities().at(-1)) : undefined);
   const main = [
     row(text([...path, "title"], gettext("What is marked"), { needed: true, wide: true }), number([...path, "points"], gettext("Points"))),
     row(
