@@ -6,7 +6,6 @@ run at a low priority. Threads would not do: they share one interpreter lock.
 
 import http.client
 import socket
-import threading
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -33,6 +32,8 @@ HEAVY_ROUTES = frozenset(
         *("roster", "export-data", "manage-person", "delete-course"),
     }
 )
+# With this many heavy requests under way, light answers say so, and pages put off redrawing their figures.
+BUSY_FROM = 4
 LIGHT_BYTES = 100_000
 LONGEST_WAIT = 600
 PIECE = 65_536
@@ -44,20 +45,22 @@ class FrontLane:
 
     def __init__(self, site: WSGIApplication, back_sockets: Sequence[str], most_waiting: int) -> None:
         self.site, self.back_sockets = site, back_sockets
-        self.places = threading.Semaphore(most_waiting)
+        self.most_waiting, self.waiting = most_waiting, set[object]()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        if not is_heavy(environ):
-            return self.site(environ, start_response)
-        return self._passed_on(environ, start_response)
+        if is_heavy(environ):
+            return self._passed_on(environ, start_response)
+        news = [("Labsite-Busy", "1")] if len(self.waiting) >= BUSY_FROM else []
+        return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
 
     def _passed_on(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
-        if not self.places.acquire(blocking=False):
+        if len(self.waiting) >= self.most_waiting:
             yield from _busy(environ, start_response)
             return
         # One sheet always goes to one worker, which then has its figures and formulas cached.
         owner = "/".join(environ["PATH_INFO"].split("/")[:3]).encode("latin-1")
         back = _LocalConnection(self.back_sockets[zlib.crc32(owner) % len(self.back_sockets)])
+        self.waiting.add(back)
         try:
             try:
                 response = back.answer_to(environ)
@@ -70,7 +73,7 @@ class FrontLane:
                 yield piece
         finally:
             back.close()
-            self.places.release()
+            self.waiting.remove(back)
 
 
 def back_lane(site: WSGIApplication) -> WSGIApplication:

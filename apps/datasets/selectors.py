@@ -2,7 +2,6 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
 from apps.analysis.markup.markdown import from_one_line
@@ -12,6 +11,7 @@ from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, Sheet
+from apps.datasets.prepared import prepared
 from apps.experiments.models import Assignment
 
 CELL_FIELDS = ("name", "row", "part", "text")
@@ -19,13 +19,25 @@ CELL_FIELDS = ("name", "row", "part", "text")
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
     """A team reads and writes its own sheet. Staff read all but a team's own analyses, and write the instructor's."""
-    sheet = get_object_or_404(Sheet.objects.select_related("assignment__course", "assignment__version"), pk=sheet_id)
-    # Without joins, since every save and every poll comes through here.
-    member = get_object_or_404(Membership.objects.select_related(None), user=user, course=sheet.assignment.course_id)
+    sheets = _sheet_with_its_experiment(sheet_id)
+    members = _membership(user.pk, sheets[0].assignment.course_id) if sheets else []
+    if not members:
+        raise Http404
+    sheet, member = sheets[0], members[0]
     member.user, member.course = user, sheet.assignment.course
     if not (may_write(member, sheet) or (member.is_staff and not writing and not sheet.assignment.team_id)):
         raise Http404
     return sheet, member
+
+
+@prepared
+def _sheet_with_its_experiment(sheet_id: int) -> QuerySet[Sheet]:
+    return Sheet.objects.select_related("assignment__course", "assignment__version").filter(pk=sheet_id)
+
+
+@prepared
+def _membership(user_id: int, course_id: int) -> QuerySet[Membership]:
+    return Membership.objects.select_related(None).filter(user=user_id, course=course_id)
 
 
 def may_write(member: Membership, sheet: Sheet) -> bool:

@@ -1,15 +1,13 @@
-// Replaces figures with their successors, once typing has paused.
+// Replaces figures with their successors, once typing has paused and the server has time.
+
+import { server } from "./http.js";
 
 const PAUSE = 600;
-// A figure that was slow to come means a busy server, so the page then waits this many times as long.
-const PATIENCE = 10;
-const LONGEST_WAIT = 30_000;
 
 export class Figures {
   #swaps = [];
   #timer;
-  #busy = false;
-  #notBefore = 0;
+  #loading = false;
 
   /** Pairs of pictures: the one on the page, and its successor. They supersede those given before. */
   swap(swaps) {
@@ -20,16 +18,15 @@ export class Figures {
 
   #schedule() {
     clearTimeout(this.#timer);
-    if (this.#busy || !this.#swaps.length) return;
-    this.#timer = setTimeout(() => this.#load(), Math.max(PAUSE, this.#notBefore - performance.now()));
+    if (this.#loading || !this.#swaps.length) return;
+    this.#timer = setTimeout(() => this.#load(), PAUSE);
   }
 
   async #load() {
-    const start = performance.now();
-    this.#busy = true;
+    this.#loading = true;
+    if (server.isBusy) await new Promise((resolve) => server.addEventListener("idle", resolve, { once: true }));
     await Promise.all(this.#swaps.splice(0).map((pair) => this.#replace(...pair)));
-    this.#busy = false;
-    this.#notBefore = performance.now() + Math.min(PATIENCE * (performance.now() - start), LONGEST_WAIT);
+    this.#loading = false;
     this.#schedule();
   }
 

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import statistics
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -35,8 +36,10 @@ async def unloaded(students, times):
     ]
 
 
-async def loaded(site, students, instructor, times):
+async def loaded(site, students, instructor, record):
+    times, failures = record.times, record.failures
     await hold_lab(site, students, instructor, SECONDS, INTERVAL)
+    assert not failures, Counter(failures)
     counts = ", ".join(f"{len(times[kind]):,} {kind}s" for kind in ("save", "poll", "figure", "board"))
     waits = ", ".join(f"{kind} {median(times[kind]):.0f} ms" for kind in ("save", "poll", "figure", "board"))
     slow, usual = p95(times["save"]), median(times["alone"])
@@ -113,7 +116,7 @@ def large_lab():
         record, found = Record(), []
         async with browsers(site, record) as (students, instructor):
             found += await unloaded(students, record.times)
-            found += await loaded(site, students, instructor, record.times)
+            found += await loaded(site, students, instructor, record)
             found += await beside_heavy_work(site, students, record)
             await assert_nothing_lost(site, students, record)
             found += await all_submitting(site, students, record.times)

@@ -31,7 +31,7 @@ class Outcome:
 
     def __str__(self):
         target = f"{self.faster:g}× faster" if self.faster else f"at most {self.at_most:g}×" if self.at_most else "none"
-        figures = f"{self.ours:.3g} {self.unit} | {self.peer:.3g} {self.unit} | {self.ratio:.3g}×"
+        figures = f"{float(f'{self.ours:.3g}'):g} {self.unit} | {self.peer:.3g} {self.unit} | {self.ratio:.3g}×"
         return f"| {self.work} | {self.beside} | {figures} | {target}{'' if self.is_met else ' MISSED'} |"
 
 

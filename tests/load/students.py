@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 import aiohttp
 
 POLL, BOARD_POLL = 3, 5
-FIGURE_PAUSE, PATIENCE, LONGEST_WAIT = 0.6, 10, 30
+FIGURE_PAUSE = 0.6
 CSRF = "x" * 32
 
 
@@ -33,6 +33,7 @@ class Browser:
 
     def __init__(self, person, addresses, record):
         self.person, self.addresses, self.record = person, itertools.cycle(addresses), record
+        self.server_is_idle = asyncio.Event()
         cookies = f"labsite_session={person['session']}; labsite_csrf={CSRF}"
         self.session = aiohttp.ClientSession(
             headers={"Cookie": cookies, "X-CSRFToken": CSRF},
@@ -49,6 +50,8 @@ class Browser:
         except (aiohttp.ClientError, TimeoutError) as error:
             self.record.failures.append(f"{kind}: {type(error).__name__}")
             return None
+        if kind != "figure":
+            (self.server_is_idle.clear if "Labsite-Busy" in response.headers else self.server_is_idle.set)()
         if response.status != expected:
             self.record.failures.append(f"{kind}: {response.status}")
             return None
@@ -112,11 +115,10 @@ class Student(Browser):
     async def keep_figures_current(self):
         while await self.has_new_figures.wait():
             await asyncio.sleep(FIGURE_PAUSE)
+            await self.server_is_idle.wait()
             self.has_new_figures.clear()
-            start = time.monotonic()
             for path in self.figures:
                 await self.ask("figure", path)
-            await asyncio.sleep(min(PATIENCE * (time.monotonic() - start), LONGEST_WAIT) - FIGURE_PAUSE)
 
     def _show(self, results):
         self.stamp = results["stamp"]

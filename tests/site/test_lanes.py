@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler
 
 import pytest
 
-from labsite.lanes import FrontLane, back_lane
+from labsite.lanes import BUSY_FROM, FrontLane, back_lane
 
 
 class Echo(BaseHTTPRequestHandler):
@@ -56,6 +56,21 @@ def test_a_save_stays_in_front_unless_it_is_large(back_socket):
     lane = FrontLane(in_front, [back_socket], 1)
     assert post(lane, "/sheets/1/edits/") == (b"in front",)
     assert [post(lane, "/sheets/1/edits/", 200_000)[1] for _again in range(2)] == ["302 Found"] * 2
+
+
+def test_light_answers_tell_while_heavy_requests_are_waiting(back_socket):
+    def site(_environ, start_response):
+        start_response("200 OK", [])
+        return [b""]
+
+    lane = FrontLane(site, [back_socket], 9)
+    environ = {"REQUEST_METHOD": "POST", "PATH_INFO": "/sheets/1/submit/", "QUERY_STRING": "", "CONTENT_LENGTH": "0"}
+    unread = [lane(environ, lambda *_answer: None) for _request in range(BUSY_FROM)]
+    assert all(map(next, unread))
+    assert post(lane, "/sheets/1/edits/")[2] == [("Labsite-Busy", "1")]
+    for answer in unread:
+        answer.close()
+    assert post(lane, "/sheets/1/edits/")[2] == []
 
 
 @pytest.mark.parametrize(("suffix", "most_waiting"), [("", 0), ("-gone", 1)])
