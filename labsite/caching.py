@@ -1,7 +1,7 @@
 """A cache that one server's workers share. It holds nothing that cannot be worked out again."""
 
-import itertools
 import os
+import threading
 import time
 from contextlib import suppress
 from typing import Any
@@ -9,19 +9,29 @@ from typing import Any
 from django.core.cache.backends.filebased import FileBasedCache
 
 SECONDS_KEPT = 120
-_writes = itertools.count()
 
 
 class WorkersCache(FileBasedCache):
     def _cull(self) -> None:
         """Django's lists the folder at every write, which takes longer than the work that was cached."""
-        if next(_writes) % 200:
-            return
-        for name in self._list_cache_files():  # type: ignore[attr-defined]
-            with suppress(FileNotFoundError):
-                if time.time() - os.path.getmtime(name) > SECONDS_KEPT:
-                    os.remove(name)
 
 
 def shared_in(folder: str) -> dict[str, Any]:
     return {"BACKEND": "labsite.caching.WorkersCache", "LOCATION": folder, "TIMEOUT": SECONDS_KEPT}
+
+
+def sweep(folder: str) -> None:
+    with suppress(FileNotFoundError), os.scandir(folder) as files:
+        for file in files:
+            with suppress(FileNotFoundError):
+                if time.time() - file.stat().st_mtime > SECONDS_KEPT:
+                    os.remove(file)
+
+
+def keep_swept(folder: str) -> None:
+    def sweep_for_ever() -> None:
+        while True:
+            time.sleep(SECONDS_KEPT / 2)
+            sweep(folder)
+
+    threading.Thread(target=sweep_for_ever, daemon=True).start()

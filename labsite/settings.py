@@ -64,6 +64,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.accounts.limits.RefusalMiddleware",
 ]
+SESSION_ENGINE = "apps.accounts.sessions"
+AUTHENTICATION_BACKENDS = ["apps.accounts.sessions.Backend"]
 ROOT_URLCONF = "labsite.urls"
 WSGI_APPLICATION = "labsite.wsgi.application"
 TEMPLATES = [

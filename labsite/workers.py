@@ -12,7 +12,7 @@ from django.core.cache import caches
 from django.db import connection
 from gunicorn.app.base import BaseApplication
 
-from labsite.caching import shared_in
+from labsite.caching import keep_swept, shared_in
 from labsite.lanes import FrontLane, back_lane
 
 # Most of them only wait, for a back worker or for their turn to draw.
@@ -26,7 +26,8 @@ class Site(BaseApplication):
         self.site, self.is_back = site, False
         self.folder = tempfile.mkdtemp(prefix="labsite-")
         self.back_sockets = [os.path.join(self.folder, f"back-{number}") for number in range(workers)]
-        caches.settings["default"] = shared_in(os.path.join(self.folder, "cache"))
+        self.cache_folder = os.path.join(self.folder, "cache")
+        caches.settings["default"] = shared_in(self.cache_folder)
         listeners = [listener, *(socket.create_server(path, family=socket.AF_UNIX) for path in self.back_sockets)]
         self.settings = {
             "bind": [f"fd://{bound.detach()}" for bound in listeners],
@@ -50,6 +51,7 @@ class Site(BaseApplication):
     def load(self) -> WSGIApplication:
         if self.is_back:
             _pool_connections(max_size=6, timeout=120)
+            keep_swept(self.cache_folder)
             return back_lane(self.site)
         _pool_connections(max_size=4, timeout=10)
         return FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)

@@ -4,17 +4,19 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from apps.accounts.models import User
+from apps.accounts.prepared import prepared
 from apps.analysis.markup.markdown import from_one_line
 from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
 from apps.datasets.cells import Part, entries_from
-from apps.datasets.models import Cell, Sheet
-from apps.datasets.prepared import prepared
+from apps.datasets.models import Cell, Edit, Sheet
 from apps.experiments.models import Assignment
 
 CELL_FIELDS = ("name", "row", "part", "text")
+CellRow = tuple[str, int, str, str]
+FEW_CELLS = 600
 
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
@@ -54,18 +56,22 @@ def own_analyses(member: Membership) -> list[Sheet]:
 
 
 def entries_of(*sheets: Sheet | None) -> Entries:
-    return entries_from(_entered_cells(sheets))
+    return entries_from(_entered_cells(sheet.pk for sheet in sheets if sheet))
 
 
-def entries_if_few(most: int, *sheets: Sheet | None) -> Entries | None:
-    cells = list(_entered_cells(sheets)[: most + 1])
-    is_few = len(cells) <= most and all(row < most for _name, row, part, text in cells if text and part != Part.CAPTION)
-    return entries_from(cells) if is_few else None
+def entries_if_few(*sheets: Sheet | None) -> Entries | None:
+    cells = _first_entered_cells(*(sheet.pk for sheet in sheets if sheet))
+    rows = [row for _name, row, part, text in cells if text and part != Part.CAPTION]
+    return entries_from(cells) if len(cells) <= FEW_CELLS and max(rows, default=0) < FEW_CELLS else None
 
 
-def _entered_cells(sheets: Iterable[Sheet | None]) -> QuerySet[Cell, tuple[str, int, str, str]]:
-    cells = Cell.objects.filter(sheet__in=[sheet.pk for sheet in sheets if sheet]).exclude(part=Part.TEXT)
-    return cells.values_list(*CELL_FIELDS)
+@prepared
+def _first_entered_cells(*sheet_ids: int) -> QuerySet[Cell, CellRow]:
+    return _entered_cells(sheet_ids)[: FEW_CELLS + 1]
+
+
+def _entered_cells(sheet_ids: Iterable[int]) -> QuerySet[Cell, CellRow]:
+    return Cell.objects.filter(sheet__in=list(sheet_ids)).exclude(part=Part.TEXT).values_list(*CELL_FIELDS)
 
 
 def writing_of(sheet: Sheet) -> Writing:
@@ -85,9 +91,20 @@ def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:
     return {number: bytes(jpeg) for number, jpeg in sheet.photographs.filter(pk__in=shown).values_list("pk", "jpeg")}
 
 
-def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[tuple[str, int, str, str]]:
-    cells = sheet.cells.filter(revision__gt=revision)
-    return list((cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS))
+def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[CellRow]:
+    return _cells_since(sheet.pk, revision, *map(str, parts or ()))
+
+
+@prepared
+def _cells_since(sheet_id: int, revision: int, *parts: str) -> QuerySet[Cell, CellRow]:
+    cells = Cell.objects.filter(sheet=sheet_id, revision__gt=revision)
+    return (cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS)
+
+
+@prepared
+def other_authors_since(sheet_id: int, revision: int, user_id: int) -> QuerySet[Edit, str]:
+    others = Edit.objects.filter(sheet=sheet_id, revision__gt=revision).exclude(author=user_id)
+    return others.values_list("author__name", flat=True).distinct()
 
 
 def stamp_of(sheet: Sheet) -> str:

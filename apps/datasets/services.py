@@ -1,11 +1,14 @@
 import uuid
 from collections.abc import Mapping, Sequence
 from itertools import islice
+from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
+from apps.accounts.prepared import prepared
 from apps.accounts.web import RefusedError
 from apps.analysis.report.sections import sections_of
 from apps.courses.models import Team
@@ -15,7 +18,7 @@ from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import caught_up
-from apps.datasets.selectors import CELL_FIELDS
+from apps.datasets.selectors import CELL_FIELDS, CellRow
 from apps.experiments.models import Assignment
 
 ROWS_PER_STATEMENT = 2_000
@@ -28,11 +31,17 @@ def open_sheet(assignment: Assignment, team: Team | None) -> Sheet:
 
 def lock_sheet(sheet: Sheet) -> None:
     """One writer at a time, who sees the sheet as it is now. Call it inside a transaction."""
-    locked = Sheet.objects.select_for_update().filter(pk=sheet.pk)
-    sheet.revision, sheet.is_frozen, moves = locked.values_list("revision", "is_frozen", "moves").get()
+    if not (found := _locked(sheet.pk)):
+        raise Sheet.DoesNotExist
+    sheet.revision, sheet.is_frozen, moves = found[0]
     if len(moves) != sheet.layout:
         sheet.refresh_from_db(fields=["moves", "additions"])
         sheet.assignment.refresh_from_db(fields=["version"])
+
+
+@prepared
+def _locked(sheet_id: int) -> QuerySet[Sheet, tuple[int, bool, Any]]:
+    return Sheet.objects.select_for_update().filter(pk=sheet_id).values_list("revision", "is_frozen", "moves")
 
 
 def require_open(sheet: Sheet) -> None:
@@ -57,8 +66,8 @@ def save_cells(
     `layout` is the sheet's when they were typed, if its worksheet may have changed since.
     """
     lock_sheet(sheet)
-    if key and (made := sheet.edits.filter(key=key).first()):
-        return made
+    if key and (made := _edits_with_key(sheet.pk, key)):
+        return made[0]
     _refuse_if_frozen(sheet)
     writes, closed = (writes, {}) if layout is None else caught_up(sheet, writes, layout)
     _check(sheet, writes, closed)
@@ -200,8 +209,21 @@ def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], 
 
 def _current_texts(sheet: Sheet, addresses: Sequence[Address]) -> dict[Address, str]:
     rows = [address.row for address in addresses] or [0]
-    cells = sheet.cells.filter(name__in={address.name for address in addresses}, row__range=(min(rows), max(rows)))
-    return {Address(name, row, part): text for name, row, part, text in cells.values_list(*CELL_FIELDS)}
+    return {
+        Address(name, row, part): text
+        for column in {address.name for address in addresses}
+        for name, row, part, text in _cells_between(sheet.pk, column, min(rows), max(rows))
+    }
+
+
+@prepared
+def _cells_between(sheet_id: int, name: str, first: int, last: int) -> QuerySet[Cell, CellRow]:
+    return Cell.objects.filter(sheet=sheet_id, name=name, row__range=(first, last)).values_list(*CELL_FIELDS)
+
+
+@prepared
+def _edits_with_key(sheet_id: int, key: uuid.UUID) -> QuerySet[Edit]:
+    return Edit.objects.filter(sheet=sheet_id, key=key)
 
 
 def _store(sheet: Sheet, texts: dict[Address, str]) -> None:

@@ -23,8 +23,6 @@ from apps.results.feedback import cell_feedback
 from apps.results.figures import figures_url
 from apps.results.selectors import own_analysis
 
-QUICK_CELLS = 600
-
 
 @dataclass(frozen=True)
 class View:
@@ -79,7 +77,7 @@ def quick_results(sheet: Sheet, member: Membership, view: View) -> dict[str, Any
     made_for = (stamp, sheet.layout, sheet.assignment.course.conventions, hidden, get_language(), view)
     cached_for, results = cache.get(key, (None, None))
     if cached_for != made_for:
-        entries = entries_if_few(QUICK_CELLS, sheet, instructor_sheet(sheet.assignment))
+        entries = entries_if_few(sheet, instructor_sheet(sheet.assignment))
         if entries is None:
             return None
         results = LiveResults(sheet, own_analysis(sheet, hidden, entries)).as_json(view, stamp)

@@ -13,7 +13,7 @@ from apps.accounts.web import RefusedError, Request, whole_number
 from apps.courses.models import Membership
 from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
-from apps.datasets.models import Edit, Sheet
+from apps.datasets.models import Sheet
 from apps.datasets.moving import caught_up
 from apps.results.live import View, quick_results
 from apps.results.quiet_polls import ticket_for
@@ -58,9 +58,8 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
     cells, authors = [], []
     if since < sheet.revision:
         cells = selectors.cells_since(sheet, since)
-        others = Edit.objects.filter(sheet=sheet, revision__gt=since).exclude(author=request.user)
         if not (member.is_staff and sheet.assignment.hides_names):
-            authors = list(others.values_list("author__name", flat=True).distinct())
+            authors = selectors.other_authors_since(sheet.pk, since, request.user.pk)
     stamp = selectors.stamp_of(sheet)
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
     results = _results(request, sheet, member) if request.GET.get("stamp") != stamp else {}
