@@ -6,6 +6,7 @@ run at a low priority. Threads would not do: they share one interpreter lock.
 
 import http.client
 import socket
+import time
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -32,8 +33,9 @@ HEAVY_ROUTES = frozenset(
         *("roster", "export-data", "manage-person", "delete-course"),
     }
 )
-# With this many heavy requests under way, light answers say so, and pages put off redrawing their figures.
-BUSY_FROM = 4
+# With this many requests under way, light answers say so for a while, and pages put off redrawing their figures.
+# A low priority is not enough: a drawing slows the core beside it too.
+BUSY_FROM, BUSY_SECONDS = 4, 0.5
 LIGHT_BYTES = 100_000
 LONGEST_WAIT = 600
 PIECE = 65_536
@@ -46,12 +48,22 @@ class FrontLane:
     def __init__(self, site: WSGIApplication, back_sockets: Sequence[str], most_waiting: int) -> None:
         self.site, self.back_sockets = site, back_sockets
         self.most_waiting, self.waiting = most_waiting, set[object]()
+        self.answering, self.busy_until = set[int](), 0.0
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if is_heavy(environ):
             return self._passed_on(environ, start_response)
-        news = [("Labsite-Busy", "1")] if len(self.waiting) >= BUSY_FROM else []
-        return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
+        news = [("Labsite-Busy", "1")] if self._is_busy() else []
+        self.answering.add(id(environ))
+        try:
+            return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
+        finally:
+            self.answering.discard(id(environ))
+
+    def _is_busy(self) -> bool:
+        if len(self.waiting) + len(self.answering) >= BUSY_FROM:
+            self.busy_until = time.monotonic() + BUSY_SECONDS
+        return time.monotonic() < self.busy_until
 
     def _passed_on(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
         if len(self.waiting) >= self.most_waiting:

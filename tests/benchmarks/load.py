@@ -42,10 +42,12 @@ async def loaded(site, students, instructor, record):
     assert not failures, Counter(failures)
     counts = ", ".join(f"{len(times[kind]):,} {kind}s" for kind in ("save", "poll", "figure", "board"))
     waits = ", ".join(f"{kind} {median(times[kind]):.0f} ms" for kind in ("save", "poll", "figure", "board"))
+    faded = [wait / 1000 for wait in times["faded"]]
     slow, usual = p95(times["save"]), median(times["alone"])
     return [
         Outcome("p95 of a save among 300 students", "its unloaded median", slow, usual, at_most=10),
         Note(f"In {SECONDS} s: {counts}, and no error. Medians: {waits}."),
+        Note(f"An old figure stayed faded for a median {median(faded):.1f} s, and at most {max(faded):.0f} s."),
         Note(memory(site)),
     ]
 

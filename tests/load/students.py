@@ -114,11 +114,13 @@ class Student(Browser):
 
     async def keep_figures_current(self):
         while await self.has_new_figures.wait():
+            start = time.perf_counter()
             await asyncio.sleep(FIGURE_PAUSE)
             await self.server_is_idle.wait()
             self.has_new_figures.clear()
             for path in self.figures:
                 await self.ask("figure", path)
+            self.record.times["faded"].append(1000 * (time.perf_counter() - start))
 
     def _show(self, results):
         self.stamp = results["stamp"]

@@ -5,11 +5,12 @@ import json
 import socketserver
 import tempfile
 import threading
+import time
 from http.server import BaseHTTPRequestHandler
 
 import pytest
 
-from labsite.lanes import BUSY_FROM, FrontLane, back_lane
+from labsite.lanes import BUSY_FROM, BUSY_SECONDS, FrontLane, back_lane
 
 
 class Echo(BaseHTTPRequestHandler):
@@ -70,7 +71,22 @@ def test_light_answers_tell_while_heavy_requests_are_waiting(back_socket):
     assert post(lane, "/sheets/1/edits/")[2] == [("Labsite-Busy", "1")]
     for answer in unread:
         answer.close()
+    time.sleep(BUSY_SECONDS)
     assert post(lane, "/sheets/1/edits/")[2] == []
+
+
+def test_saves_that_crowd_each_other_say_that_the_server_is_busy():
+    told = []
+
+    def overtaken(environ, start_response):
+        start_response("200 OK", [])
+        if len(told) <= BUSY_FROM:
+            lane(dict(environ), lambda _status, headers: told.append(headers))
+        return [b""]
+
+    lane = FrontLane(overtaken, [], 1)
+    lane({"PATH_INFO": "/sheets/1/edits/"}, lambda _status, headers: told.append(headers))
+    assert told == [[]] * BUSY_FROM + [[("Labsite-Busy", "1")]]
 
 
 @pytest.mark.parametrize(("suffix", "most_waiting"), [("", 0), ("-gone", 1)])
