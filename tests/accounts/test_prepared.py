@@ -32,6 +32,6 @@ def test_it_takes_texts_and_keys_and_keeps_the_shape_of_its_rows(lab):
 
 def test_an_expired_session_signs_nobody_in(lab, client):
     client.force_login(lab.owner)
-    assert client.get("/join/").status_code == 200
+    assert client.get(f"/sheets/{lab.sheet.pk}/").status_code == 200
     Session.objects.update(expire_date=timezone.now())
-    assert client.get("/join/").status_code == 302
+    assert client.get(f"/sheets/{lab.sheet.pk}/").status_code == 302
