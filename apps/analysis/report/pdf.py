@@ -11,16 +11,13 @@ import typst
 from apps.analysis.figures.rendering import render, with_font
 from apps.analysis.language import gettext as _
 from apps.analysis.report.blocks import (
-    Block,
     Equation,
     Figure,
     Paragraph,
     Photograph,
     Report,
-    Result,
     Table,
     flattened,
-    report_to_json,
 )
 from apps.analysis.report.fonts import fonts, missing_font_notes
 from apps.analysis.report.widths import column_widths, has_plain_rows, surely_fits
@@ -39,28 +36,26 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
         if isinstance(block, Photograph):
             figures[str(block.number)] = _wrapped(block, (photographs or {})[block.image])
     words = {"table": _("Table"), "figure": _("Figure")}
-    data = report_to_json(report) | {"figures": figures, "words": words}
-    _prepare(report.blocks, data["blocks"])
-    text = json.dumps(data, ensure_ascii=False)
-    if notes := missing_font_notes("".join(report.authors) + text):
-        warned = Report("", [Paragraph([note], "warning") for note in notes])
-        text = json.dumps(data | {"blocks": [*report_to_json(warned)["blocks"], *data["blocks"]]})
+    data = vars(report) | {"figures": figures, "words": words}
+    text = json.dumps(data, default=_fields, ensure_ascii=False)
+    if notes := missing_font_notes(text):
+        warnings = [Paragraph([note], "warning") for note in notes]
+        text = json.dumps(data | {"blocks": [*warnings, *report.blocks]}, default=_fields)
     pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": text})
     assert isinstance(pdf, bytes)
     return pdf
 
 
-def _prepare(blocks: list[Block], dumped: list[dict[str, Any]]) -> None:
-    for block, item in zip(blocks, dumped, strict=True):
-        if isinstance(block, Figure):
-            del item["spec"]  # It is drawn already.
-        elif isinstance(block, Table):
-            widths = column_widths(block)
-            item |= {"widths": widths, "is_plain": widths is not None and has_plain_rows(block)}
-        elif isinstance(block, Equation):
-            item["fits"] = surely_fits(block.math)
-        elif isinstance(block, Result):
-            _prepare(block.remarks + block.details, item["remarks"] + item["details"])
+def _fields(part: object) -> dict[str, Any]:
+    """A block or element as the template reads it, with the measurements that would take Typst long."""
+    if isinstance(part, Figure):
+        return vars(part) | {"spec": None}  # It is drawn already.
+    if isinstance(part, Table):
+        widths = column_widths(part)
+        return vars(part) | {"widths": widths, "is_plain": widths is not None and has_plain_rows(part)}
+    if isinstance(part, Equation):
+        return vars(part) | {"fits": surely_fits(part.math)}
+    return vars(part)
 
 
 def _wrapped(photograph: Photograph, jpeg: bytes) -> str:
