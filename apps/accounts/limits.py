@@ -7,6 +7,7 @@ from datetime import timedelta
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from django.db import connection
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
@@ -21,6 +22,13 @@ from django.utils.translation import ngettext
 from apps.accounts.models import Tally
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+_TALLIES = Tally._meta.db_table
+_PRUNE = f"DELETE FROM {_TALLIES} WHERE expires_at <= %(now)s"  # noqa: S608
+# One statement, which both databases share, so that parallel requests cannot slip between a check and a count.
+_COUNT = f"""
+    INSERT INTO {_TALLIES} AS tally ("key", used, expires_at) VALUES (%(key)s, 1, %(end)s)
+    ON CONFLICT ("key") DO UPDATE SET used = tally.used + 1 WHERE tally.used < %(most)s
+"""  # noqa: S608
 
 
 class LimitError(Exception):
@@ -46,18 +54,20 @@ class Limit:
 
     def take(self, *who: object) -> None:
         key, now = self._key(who), timezone.now()
-        if Tally.objects.filter(key=key, used__lt=self.most, expires_at__gt=now).update(used=F("used") + 1):
-            return
-        Tally.objects.filter(expires_at__lte=now).delete()
-        # The row is missing at the end only if another process pruned it just now.
-        tally = None
-        while tally is None:
-            fresh = Tally(key=key, expires_at=now + timedelta(minutes=self.minutes))
-            Tally.objects.bulk_create([fresh], ignore_conflicts=True)
-            if Tally.objects.filter(key=key, used__lt=self.most).update(used=F("used") + 1):
+        stored = connection.ops.adapt_datetimefield_value
+        values = {
+            "key": key,
+            "now": stored(now),
+            "end": stored(now + timedelta(minutes=self.minutes)),
+            "most": self.most,
+        }
+        with connection.cursor() as cursor:
+            cursor.execute(_PRUNE, values)
+            cursor.execute(_COUNT, values)
+            if cursor.rowcount:
                 return
-            tally = Tally.objects.filter(key=key, used__gte=self.most).first()
-        raise LimitError(str(self.reason), max(1, math.ceil((tally.expires_at - timezone.now()).total_seconds())))
+        end = Tally.objects.filter(key=key).values_list("expires_at", flat=True).first() or now
+        raise LimitError(str(self.reason), max(1, math.ceil((end - timezone.now()).total_seconds())))
 
     def give_back(self, *who: object) -> None:
         """For a try that turned out right."""

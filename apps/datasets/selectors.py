@@ -88,7 +88,8 @@ def writing_of(sheet: Sheet) -> Writing:
 
 def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:
     shown = [block.image for block in report.blocks if isinstance(block, Photograph)]
-    return {number: bytes(jpeg) for number, jpeg in sheet.photographs.filter(pk__in=shown).values_list("pk", "jpeg")}
+    stored = sheet.photographs.filter(pk__in=shown).values_list("pk", "jpeg") if shown else ()
+    return {number: bytes(jpeg) for number, jpeg in stored}
 
 
 def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[CellRow]:
