@@ -10,6 +10,7 @@ import time
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from string import punctuation
 from urllib.parse import quote
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -33,7 +34,7 @@ HEAVY_ROUTES = frozenset(
         *("roster", "export-data", "manage-person", "delete-course"),
     }
 )
-# With this many requests under way, light answers say so for a while, and pages put off redrawing their figures.
+# With this many requests under way, light answers say so for a while, and pages poll less and put off their figures.
 # A low priority is not enough: a drawing slows the core beside it too.
 BUSY_FROM, BUSY_SECONDS = 4, 0.5
 LIGHT_BYTES = 100_000
@@ -94,10 +95,13 @@ def back_lane(site: WSGIApplication) -> WSGIApplication:
 
 
 def is_heavy(environ: WSGIEnvironment) -> bool:
-    if _length(environ) > LIGHT_BYTES:
-        return True
+    return _length(environ) > LIGHT_BYTES or _is_heavy_route(environ["PATH_INFO"])
+
+
+@lru_cache(maxsize=2048)
+def _is_heavy_route(path: str) -> bool:
     try:
-        return resolve(environ["PATH_INFO"]).url_name in HEAVY_ROUTES
+        return resolve(path).url_name in HEAVY_ROUTES
     except Resolver404:
         return False
 

@@ -23,6 +23,7 @@ from apps.experiments.models import Assignment
 
 ROWS_PER_STATEMENT = 2_000
 GRID_PARTS = (Part.VALUE, Part.UNCERTAINTY, Part.EXCLUDED)
+_ADVANCE = f"UPDATE {Sheet._meta.db_table} SET revision = %s WHERE id = %s"  # noqa: S608
 
 
 def open_sheet(assignment: Assignment, team: Team | None) -> Sheet:
@@ -193,7 +194,8 @@ def _refuse_if_frozen(sheet: Sheet) -> None:
 
 def _advance(sheet: Sheet) -> None:
     sheet.revision += 1
-    Sheet.objects.filter(pk=sheet.pk).update(revision=sheet.revision)
+    with connection.cursor() as cursor:
+        cursor.execute(_ADVANCE, [sheet.revision, sheet.pk])
 
 
 def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], int]) -> None:

@@ -1,7 +1,7 @@
 // Sends a sheet's edits once each and in order, and fetches the partners'.
 
 import { debounced, format, make } from "./dom.js";
-import { Offline, SignedOut, request } from "./http.js";
+import { Offline, SignedOut, request, server } from "./http.js";
 
 const PAUSE = 400;
 const POLL = 3000;
@@ -12,6 +12,7 @@ export class Sync extends EventTarget {
   #state;
   #sending = null;
   #polling = false;
+  #resting = false;
   #trouble = null;
   #outdated = false;
   #label = document.getElementById("save-state");
@@ -76,7 +77,9 @@ export class Sync extends EventTarget {
 
   async #tick() {
     await this.send();
-    if (document.hidden || this.#polling || this.#state.frozen) return;
+    // A busy server is asked half as often.
+    this.#resting = server.isBusy && !this.#resting;
+    if (document.hidden || this.#resting || this.#polling || this.#state.frozen) return;
     this.#polling = true;
     const before = this.#trouble;
     await this.#attempt(() => this.#poll());

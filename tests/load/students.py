@@ -111,6 +111,8 @@ class Student(Browser):
         await asyncio.sleep(self.random.uniform(0, POLL))
         while True:
             await asyncio.gather(self.poll(), asyncio.sleep(POLL))
+            if not self.server_is_idle.is_set():
+                await asyncio.sleep(POLL)
 
     async def keep_figures_current(self):
         while await self.has_new_figures.wait():
