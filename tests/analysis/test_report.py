@@ -6,15 +6,19 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import typst
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pypdf import PdfReader
 
+from apps.analysis.figures import rendering
 from apps.analysis.figures.rendering import NARROW, render
+from apps.analysis.figures.specs import Scatter
 from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown
 from apps.analysis.report.blocks import Figure, Prose, Report, flattened, report_from_json, report_to_json
 from apps.analysis.report.builder import build_report
+from apps.analysis.report.fonts import fonts
 from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.report.text import report_as_text
 from apps.analysis.worksheet import compile_worksheet, evaluate
@@ -156,3 +160,16 @@ MARKDOWN = [
 def test_whatever_is_written_can_be_typeset(texts):
     written = [Prose(from_markdown(form.format(text))) for text in texts for form in ("{}", "${}$")]
     assert report_as_pdf(Report("Test", written)).startswith(b"%PDF")
+
+
+def test_a_lightened_svg_has_the_pixels_of_matplotlibs_own(toolkit, monkeypatch):
+    def pixels(svg):
+        template = b'#image(bytes(sys.inputs.svg), format: "svg")'
+        return typst.compile(template, sys_inputs={"svg": svg.decode()}, font_paths=fonts(), format="png")
+
+    spec = next(b.spec for b in flattened(toolkit.blocks) if isinstance(b, Figure) and isinstance(b.spec, Scatter))
+    light = rendering.render(spec)
+    monkeypatch.setattr(rendering, "_lightened", str)
+    plain = rendering._drawn(spec, "svg", rendering.WIDE)
+    assert len(light) < len(plain)
+    assert pixels(light) == pixels(plain)

@@ -81,4 +81,14 @@ def _drawn(spec: FigureSpec, file_format: Format, width: float) -> bytes:
         return output.getvalue()
     # Control characters are not allowed in XML.
     svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", output.getvalue().decode())
-    return with_font(svg, "system-ui, 'DejaVu Sans', sans-serif").encode()
+    return with_font(_lightened(svg), "system-ui, 'DejaVu Sans', sans-serif").encode()
+
+
+def _lightened(svg: str) -> str:
+    """The same drawing with each style said once, which is quicker to send, show and typeset."""
+    svg = re.sub(r"<defs>\s*<style[^<]*</style>\s*</defs>", "", svg).replace(
+        "<svg ", '<svg stroke-linejoin="round" ', 1
+    )
+    svg = re.sub(r' transform="rotate\(-0 [^"]*"(?=>)', "", svg)
+    like_markers = r'<use [^>]*?( style="[^"]*")/>(?:\s*<use [^>]*?\1/>)+'
+    return re.sub(like_markers, lambda run: f"<g{run[1]}>{run[0].replace(run[1], '')}</g>", svg)
