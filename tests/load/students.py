@@ -88,7 +88,10 @@ class Student(Browser):
         self.cells[self.own_cell] = text
         self.record.acknowledged.append(edit["key"])
         self.revision += answer["revision"] == self.revision + 1
-        self._show(answer["results"])
+        if "results" in answer:
+            self._show(answer["results"])
+        else:  # The database went away just after the commit.
+            self.record.failures.append(f"{kind}: no results")
 
     async def poll(self):
         known = f"since={self.revision}&stamp={self.stamp}&ticket={self.ticket}"
