@@ -38,7 +38,9 @@ async def unloaded(students, times):
 
 async def loaded(site, students, instructor, record):
     times, failures = record.times, record.failures
+    before = processor_ticks()
     await hold_lab(site, students, instructor, SECONDS, INTERVAL)
+    ticks = processor_ticks() - before
     assert not failures, Counter(failures)
     counts = ", ".join(f"{len(times[kind]):,} {kind}s" for kind in ("save", "poll", "figure", "board"))
     waits = ", ".join(f"{kind} {median(times[kind]):.0f} ms" for kind in ("save", "poll", "figure", "board"))
@@ -48,8 +50,15 @@ async def loaded(site, students, instructor, record):
         Outcome("p95 of a save among 300 students", "its unloaded median", slow, usual, at_most=10),
         Note(f"In {SECONDS} s: {counts}, and no error. Medians: {waits}."),
         Note(f"An old figure stayed faded for a median {median(faded):.1f} s, and at most {max(faded):.0f} s."),
+        Note(f"A virtual machine’s host withheld {ticks[-1] / max(ticks.sum(), 1):.0%} of the cores’ time meanwhile."),
         Note(memory(site)),
     ]
+
+
+def processor_ticks():
+    """By what they went on, as Linux counts them. The last is what the host took."""
+    counts = Path("/proc/stat")
+    return np.array(counts.read_text().split()[1:9] if counts.exists() else [0], dtype=int)
 
 
 def memory(site):
