@@ -160,10 +160,12 @@ def test_what_cannot_be_fitted_is_an_error_and_no_result(columns, fit, code):
     assert (codes(analysis), analysis.fits) == ({("fits.f", code)}, {})
 
 
-def test_a_model_that_can_only_run_away_is_no_result():
+@pytest.mark.parametrize("slope", [1.7, 2, 3])
+@pytest.mark.parametrize(("a", "b"), [(9, 3), (5, 1)])
+def test_a_model_that_can_only_run_away_is_no_result(slope, a, b):
     analysis = analyse(
-        columns={"x": X, "y": 2 * X},
-        fit={"model": "a (1 - exp(-x / b))", "parameters": {"a": {"start": 9}, "b": {"start": 3}}},
+        columns={"x": X, "y": slope * X},
+        fit={"model": "a (1 - exp(-x / b))", "parameters": {"a": {"start": a}, "b": {"start": b}}},
     )
     assert analysis.has_errors
 

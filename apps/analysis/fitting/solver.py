@@ -14,6 +14,8 @@ from apps.analysis.problems import AnalysisError
 
 # A design whose singular values differ by more than this cannot tell its parameters apart.
 SINGULAR = 1e-11
+# Parameters that run away end up so entangled, where the model's own rounding can pass for an exact fit.
+RUNAWAY_CONDITION = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +130,8 @@ def _pull(solution: Solution) -> Array:
 def _is_minimum(objective: Objective, solution: Solution) -> bool:
     state = solution.state
     rounding = 1e-13 * np.linalg.norm(objective.y / state.sigma)
+    if np.sqrt(state.chi2) <= rounding and not objective.model.is_linear:
+        return bool(np.linalg.cond(state.jacobian / np.abs(state.jacobian).max(axis=0)) < RUNAWAY_CONDITION)
     return bool(np.linalg.norm(_pull(solution)) <= 1e-4 * np.sqrt(state.chi2 / len(state.x)) + rounding)
 
 
