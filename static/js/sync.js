@@ -159,6 +159,8 @@ export class Sync extends EventTarget {
     this.#label.dataset.state = "";
     void this.#label.offsetWidth;
     this.#label.dataset.state = state;
-    this.#label.replaceChildren(...content);
+    // A link that is replaced while it is being pressed loses the click.
+    const text = content.map((part) => part.textContent ?? part).join("");
+    if (text !== this.#label.textContent) this.#label.replaceChildren(...content);
   }
 }

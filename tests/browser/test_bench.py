@@ -83,7 +83,7 @@ def test_a_phone_can_type_a_minus_sign_and_an_exponent(visit, lab, ohm):
     page = visit(f"/sheets/{ohm.pk}/", lab.owner, phone=True)
     cell(page, "Current", 1).tap()
     expect(cell(page, "Current", 1)).to_have_attribute("inputmode", "decimal")
-    for key, digits in (("Minus sign", "1,5"), ("Power of ten", ""), ("Minus sign", "3"), ("Next", "2")):
+    for key, digits in (("Minus sign", "1,5"), ("Power of ten", ""), ("Minus sign", "3"), ("Next field", "2")):
         page.get_by_role("button", name=key, exact=True).tap()
         page.keyboard.type(digits)
     expect(page.get_by_text("Read as −0.0015")).to_be_visible()
@@ -167,7 +167,7 @@ def test_unsent_work_waits_for_its_author_and_nobody_else(visit, lab, ohm):
     page = visit(f"/sheets/{ohm.pk}/", lab.owner)
     Session.objects.all().delete()
     cell(page, "Current", 1).fill("42")
-    press(page, "Sign in again")
+    page.get_by_role("link", name="Sign in again").click(delay=500)  # Pressing it tries the save once more.
 
     sign_in(page, lab.partner)
     expect(cell(page, "Current", 1)).to_have_value("")
