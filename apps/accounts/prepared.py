@@ -19,7 +19,7 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
     """`build` takes whole numbers, texts and UUIDs by position, and may use them only as values to compare with."""
 
     @cache
-    def template(*kinds: type) -> tuple[list[Any], QuerySet[Any, Row], Any, str, tuple[Any, ...]]:
+    def template(_vendor: str, *kinds: type) -> tuple[list[Any], QuerySet[Any, Row], Any, str, tuple[Any, ...]]:
         marks = [UUID(int=mark) if kind is UUID else kind(mark) for mark, kind in enumerate(kinds, FIRST_MARK)]
         queryset = build(*marks)
         compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
@@ -28,10 +28,11 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
 
     @wraps(build)
     def run(*values: Any) -> list[Row]:
-        marks, queryset, compiler, sql, parameters = template(*map(type, values))
+        connection = connections[DEFAULT_DB_ALIAS]
+        marks, queryset, compiler, sql, parameters = template(connection.vendor, *map(type, values))
         given = {_stored(mark): _stored(value) for mark, value in zip(marks, values, strict=True)}
         compiler, queryset = copy(compiler), queryset.all()
-        compiler.connection = connections[DEFAULT_DB_ALIAS]
+        compiler.connection = connection
         compiler.as_sql = lambda: (sql, [given.get(parameter, parameter) for parameter in parameters])
         queryset.query.get_compiler = lambda *_arguments, **_options: compiler  # type: ignore[method-assign]
         return list(queryset)
