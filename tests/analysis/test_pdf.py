@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from apps.analysis.report import fonts
+from apps.analysis.report.blocks import Paragraph, Report
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.worksheet import compile_worksheet, evaluate
@@ -54,3 +55,9 @@ def test_a_missing_font_is_named(name, font, monkeypatch):
     monkeypatch.setattr(fonts, "fonts", lambda: own_fonts_only)
     monkeypatch.setattr(fonts, "is_printable", fonts.is_printable.__wrapped__)
     assert f"install {font}." in pdf_text(pdf_by(name))
+
+
+def test_a_name_is_tried_before_the_letters_of_a_long_text(monkeypatch):
+    monkeypatch.setattr(fonts, "is_printable", lambda letter: letter not in "ሰላም")
+    long_text = Paragraph(["".join(chr(0x4E00 + step) for step in range(fonts.MOST_TRIED))])
+    assert "install Noto Sans Ethiopic." in pdf_text(report_as_pdf(Report("Test", [long_text], ["ሰላም"])))

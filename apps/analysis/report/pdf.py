@@ -38,7 +38,7 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
     words = {"table": _("Table"), "figure": _("Figure")}
     data = vars(report) | {"figures": figures, "words": words}
     text = json.dumps(data, default=_fields, ensure_ascii=False)
-    if notes := missing_font_notes(text):
+    if notes := missing_font_notes("".join(report.authors) + text):  # Names first: only so many letters are tried.
         warnings = [Paragraph([note], "warning") for note in notes]
         text = json.dumps(data | {"blocks": [*warnings, *report.blocks]}, default=_fields)
     pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": text})
