@@ -6,10 +6,11 @@ run at a low priority. Threads would not do: they share one interpreter lock.
 
 import http.client
 import socket
+import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
 from string import punctuation
 from urllib.parse import quote
@@ -48,33 +49,44 @@ class FrontLane:
 
     def __init__(self, site: WSGIApplication, back_sockets: Sequence[str], most_waiting: int) -> None:
         self.site, self.back_sockets = site, back_sockets
-        self.most_waiting, self.waiting = most_waiting, set[object]()
-        self.answering, self.busy_until = set[int](), 0.0
+        self.places = threading.Semaphore(most_waiting)
+        self.under_way: set[object] = set()
+        self.busy_until = 0.0
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if is_heavy(environ):
             return self._passed_on(environ, start_response)
         news = [("Labsite-Busy", "1")] if self._is_busy() else []
-        self.answering.add(id(environ))
-        try:
+        with self._counted():
             return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
+
+    @contextmanager
+    def _counted(self) -> Iterator[None]:
+        self.under_way.add(request := object())
+        try:
+            yield
         finally:
-            self.answering.discard(id(environ))
+            self.under_way.remove(request)
 
     def _is_busy(self) -> bool:
-        if len(self.waiting) + len(self.answering) >= BUSY_FROM:
+        if len(self.under_way) >= BUSY_FROM:
             self.busy_until = time.monotonic() + BUSY_SECONDS
         return time.monotonic() < self.busy_until
 
     def _passed_on(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
-        if len(self.waiting) >= self.most_waiting:
+        if not self.places.acquire(blocking=False):
             yield from _busy(environ, start_response)
             return
+        try:
+            with self._counted():
+                yield from self._relayed(environ, start_response)
+        finally:
+            self.places.release()
+
+    def _relayed(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
         # One sheet always goes to one worker, which then has its figures and formulas cached.
         owner = "/".join(environ["PATH_INFO"].split("/")[:3]).encode("latin-1")
-        back = _LocalConnection(self.back_sockets[zlib.crc32(owner) % len(self.back_sockets)])
-        self.waiting.add(back)
-        try:
+        with closing(_LocalConnection(self.back_sockets[zlib.crc32(owner) % len(self.back_sockets)])) as back:
             try:
                 response = back.answer_to(environ)
             except (OSError, http.client.HTTPException):  # The worker died. Its successor is on its way.
@@ -84,9 +96,6 @@ class FrontLane:
             start_response(f"{response.status} {response.reason}", headers)
             while piece := response.read1(PIECE):
                 yield piece
-        finally:
-            back.close()
-            self.waiting.remove(back)
 
 
 def back_lane(site: WSGIApplication) -> WSGIApplication:
