@@ -51,7 +51,6 @@ class Site(BaseApplication):
     def load(self) -> WSGIApplication:
         if self.is_back:
             _pool_connections(max_size=6, timeout=120)
-            keep_swept(self.cache_folder)
             return back_lane(self.site)
         _pool_connections(max_size=4, timeout=10)
         return FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)
@@ -70,6 +69,8 @@ class Site(BaseApplication):
             self.is_back = True
             self.cfg.set("threads", BACK_THREADS)
             os.nice(BACK_NICENESS)
+        if worker.back_socket == self.back_sockets[0]:
+            keep_swept(self.cache_folder)
 
 
 def _pool_connections(max_size: int, timeout: float) -> None:

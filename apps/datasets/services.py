@@ -210,17 +210,16 @@ def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], 
 
 
 def _current_texts(sheet: Sheet, addresses: Sequence[Address]) -> dict[Address, str]:
-    rows = [address.row for address in addresses] or [0]
-    return {
-        Address(name, row, part): text
-        for column in {address.name for address in addresses}
-        for name, row, part, text in _cells_between(sheet.pk, column, min(rows), max(rows))
-    }
+    if not addresses:
+        return {}
+    rows, names = [address.row for address in addresses], {address.name for address in addresses}
+    cells = _cells_between(sheet.pk, min(rows), max(rows), *names)
+    return {Address(name, row, part): text for name, row, part, text in cells}
 
 
 @prepared
-def _cells_between(sheet_id: int, name: str, first: int, last: int) -> QuerySet[Cell, CellRow]:
-    return Cell.objects.filter(sheet=sheet_id, name=name, row__range=(first, last)).values_list(*CELL_FIELDS)
+def _cells_between(sheet_id: int, first: int, last: int, *names: str) -> QuerySet[Cell, CellRow]:
+    return Cell.objects.filter(sheet=sheet_id, name__in=names, row__range=(first, last)).values_list(*CELL_FIELDS)
 
 
 @prepared
