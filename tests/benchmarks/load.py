@@ -49,7 +49,7 @@ async def loaded(site, students, instructor, record):
     return [
         Outcome("p95 of a save among 300 students", "its unloaded median", slow, usual, at_most=10),
         Note(f"In {SECONDS} s: {counts}, and no error. Medians: {waits}."),
-        Note(f"An old figure stayed faded for a median {median(faded):.1f} s, and at most {max(faded):.0f} s."),
+        Note(f"Figures redrawn in time had waited a median {median(faded):.1f} s, and up to {max(faded):.0f} s."),
         Note(f"A virtual machine’s host withheld {ticks[-1] / max(ticks.sum(), 1):.0%} of the cores’ time meanwhile."),
         Note(memory(site)),
     ]
