@@ -253,5 +253,6 @@ def test_a_figure_waits_faded_while_the_server_is_busy(visit, lab):
     expect(faded).to_have_count(1)
     page.wait_for_timeout(2000)
     assert faded.count() == 1
+    assert "out of date" in faded.evaluate("picture => getComputedStyle(picture, '::after').content")
     page.unroute(syncing)
     expect(faded).to_have_count(0)
