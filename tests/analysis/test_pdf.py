@@ -1,6 +1,8 @@
 """What makes the PDF readable to everyone: tags, text alternatives, and letters of any script."""
 
 import io
+import tempfile
+from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
@@ -61,3 +63,16 @@ def test_a_name_is_tried_before_the_letters_of_a_long_text(monkeypatch):
     monkeypatch.setattr(fonts, "is_printable", lambda letter: letter not in "ሰላም")
     long_text = Paragraph(["".join(chr(0x4E00 + step) for step in range(fonts.MOST_TRIED))])
     assert "install Noto Sans Ethiopic." in pdf_text(report_as_pdf(Report("Test", [long_text], ["ሰላም"])))
+
+
+def test_a_report_keeps_nothing_of_the_like_one_before_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    for author, value in [("First Author", 2), ("Second Author", 3)]:
+        report = build_report(evaluate(compile_worksheet(SOURCE.replace("= 2", f"= {value}"))), authors=[author])
+        reader = PdfReader(io.BytesIO(report_as_pdf(replace(report, blocks=report.blocks * 3))))
+    pages = [page.extract_text() for page in reader.pages]
+    assert reader.metadata.author == "Second Author"
+    assert len(pages) > 1
+    assert all("Second Author" in page and "First" not in page for page in pages)
+    assert ("9.00 ± 0.60" in pages[0], "4.00 ± 0.40" in "".join(pages)) == (True, False)
+    assert list(tmp_path.iterdir()) == []

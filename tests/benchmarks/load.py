@@ -119,7 +119,8 @@ async def pdf_beside_figure(site, students, times):
         assert (await student.ask("report", f"{path}report.pdf")).startswith(b"%PDF")
     pdf, figure = median(times["report"]), median(times["class figure"])
     work, beside = "the column report’s PDF, its figures cached", "drawing its figure of the teams"
-    return [Outcome(work, beside, pdf, figure, at_most=1.5)]
+    first = Note(f"The first PDF, for which Typst had no layout to reuse, took {times['report'][0]:.0f} ms.")
+    return [Outcome(work, beside, pdf, figure, at_most=1.5), first]
 
 
 def large_lab():

@@ -57,8 +57,8 @@ def heavy_team(course):
 def simulated_class(teams, with_heavy_team):
     course = factories.course("Simulated class")
     assignment, students = factories.assignment(course), []
-    for readings, _other in simulated_pairs(teams):
-        pair = factories.team(course, "Simulated A", "Simulated B")
+    for number, (readings, _other) in enumerate(simulated_pairs(teams), 1):
+        pair = factories.team(course, f"Simulated {number}A", f"Simulated {number}B")
         sheet = open_sheet(assignment, pair[0].team)
         save_cells(sheet, pair[0].user, [Write(address, "", text) for address, text in readings.items()])
         # Each partner types in a row of their own.

@@ -1,8 +1,9 @@
 """A report as a PDF. The Typst template is fixed, and the report reaches it as JSON data, never as source."""
 
 import json
-from base64 import b64encode
+import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,28 +23,41 @@ from apps.analysis.report.blocks import (
 from apps.analysis.report.fonts import fonts, missing_font_notes
 from apps.analysis.report.widths import column_widths, has_plain_rows, surely_fits
 
-TEMPLATE = Path(__file__).parent / "typst" / "report.typ"
+TEMPLATES = Path(__file__).parent / "typst"
 
 
 def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None) -> bytes:
     """`photographs` holds the JPEG of each `Photograph.image`."""
-    figures = {
-        str(block.number): with_font(render(block.spec).decode(), "'Libertinus Serif'", larger=1.1)
+    drawings = {
+        f"{block.number}.svg": with_font(render(block.spec).decode(), "'Libertinus Serif'", larger=1.1)
         for block in flattened(report.blocks)
         if isinstance(block, Figure)
     }
+    data = _as_json(report)
+    # Names first: only so many letters are tried.
+    if notes := missing_font_notes("".join([*report.authors, data, *drawings.values()])):
+        data = _as_json(replace(report, blocks=[*(Paragraph([note], "warning") for note in notes), *report.blocks]))
+    files = {name: text.encode() for name, text in (drawings | {"report.json": data}).items()}
     for block in report.blocks:
         if isinstance(block, Photograph):
-            figures[str(block.number)] = _wrapped(block, (photographs or {})[block.image])
-    words = {"table": _("Table"), "figure": _("Figure")}
-    data = vars(report) | {"figures": figures, "words": words}
-    text = json.dumps(data, default=_fields, ensure_ascii=False)
-    if notes := missing_font_notes("".join(report.authors) + text):  # Names first: only so many letters are tried.
-        warnings = [Paragraph([note], "warning") for note in notes]
-        text = json.dumps(data | {"blocks": [*warnings, *report.blocks]}, default=_fields)
-    pdf = typst.compile(str(TEMPLATE), font_paths=fonts(), sys_inputs={"report": text})
+            files[f"{block.number}.jpg"] = (photographs or {})[block.image]
+    return _typeset(files)
+
+
+def _typeset(files: dict[str, bytes]) -> bytes:
+    """From files, since with other `sys_inputs` Typst would reuse nothing that it laid out for earlier reports."""
+    templates = {template.name: template.read_bytes() for template in TEMPLATES.glob("*.typ")}
+    with tempfile.TemporaryDirectory(prefix="labsite-pdf-") as folder:
+        for name, content in (templates | files).items():
+            Path(folder, name).write_bytes(content)
+        pdf = typst.compile(Path(folder, "report.typ"), font_paths=fonts())
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _as_json(report: Report) -> str:
+    words = {"table": _("Table"), "figure": _("Figure")}
+    return json.dumps(vars(report) | {"words": words}, default=_fields, ensure_ascii=False)
 
 
 def _fields(part: object) -> dict[str, Any]:
@@ -56,11 +70,3 @@ def _fields(part: object) -> dict[str, Any]:
     if isinstance(part, Equation):
         return vars(part) | {"fits": surely_fits(part.math)}
     return vars(part)
-
-
-def _wrapped(photograph: Photograph, jpeg: bytes) -> str:
-    """Typst's inputs are text, so a photograph travels inside an SVG. It is at most 130 mm wide and 85 mm high."""
-    scale = min(130 / photograph.width, 85 / photograph.height)
-    size = f'width="{photograph.width * scale:.1f}mm" height="{photograph.height * scale:.1f}mm"'
-    image = f'<image {size} href="data:image/jpeg;base64,{b64encode(jpeg).decode()}"/>'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{image}</svg>'

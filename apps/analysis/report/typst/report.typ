@@ -1,21 +1,23 @@
 // The report's layout. Its content arrives as JSON: see blocks.py.
+//
+// Typst reuses a part's layout from earlier reports, as long as the styles around it are the same. So no function, and
+// no rule at the top level, may mention `report`.
 #import "markup.typ": accent, display-math, markup, muted, token-text
 
-#let report = json(bytes(sys.inputs.report))
-// Apart, since Typst hashes whatever a function captures.
-#let (words, figures) = (report.words, report.figures)
+#let report = json("report.json")
+#let (words, language) = (report.words, report.language)
 #let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"), comment: rgb("#6b3fa0"))
 #let tint = rgb("#edf4f7")
 
-#set document(title: report.title, author: report.authors)
-#set text(font: "Libertinus Serif", size: 10.5pt, lang: report.language, fill: rgb("#14191f"))
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: language, fill: rgb("#14191f"))
 #set par(justify: true, leading: 0.6em, spacing: 1.05em)
 #set page(
   paper: "a4",
   margin: (x: 24mm, top: 25mm, bottom: 24mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
-    grid(columns: (1fr, 1fr), align: (left, right), emph(report.title), report.authors.join(", "))
+    let (name, authors) = query(<running-head>).first().value
+    grid(columns: (1fr, 1fr), align: (left, right), emph(name), authors.join(", "))
   },
   footer: context align(center, text(size: 8.5pt, fill: muted, counter(page).display("1 / 1", both: true))),
 )
@@ -67,11 +69,12 @@
   ))
 }
 
-#let picture(item) = figure(
-  kind: image,
-  supplement: [#words.figure #item.number.],
-  caption: markup(item.caption),
-  image(bytes(figures.at(str(item.number))), format: "svg", alt: item.at("description", default: token-text((children: item.caption)))),
+#let picture(item, body) = figure(kind: image, supplement: [#words.figure #item.number.], caption: markup(item.caption), body)
+#let drawing(item) = image(str(item.number) + ".svg", alt: item.description)
+#let photograph(item) = image(
+  str(item.number) + ".jpg",
+  width: calc.min(130mm, 85mm * item.width / item.height),
+  alt: token-text((children: item.caption)),
 )
 
 #let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
@@ -82,7 +85,8 @@
   else if item.kind == "prose" { markup(item.content) + parbreak() }
   else if item.kind == "equation" { display-math(item.math, fits: item.fits) }
   else if item.kind == "table" { data-table(item) }
-  else if item.kind in ("figure", "photograph") { picture(item) }
+  else if item.kind == "figure" { picture(item, drawing(item)) }
+  else if item.kind == "photograph" { picture(item, photograph(item)) }
   else if item.kind == "result" {
     block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
       columns: (1fr, auto), column-gutter: 1em, align: horizon, item.label, text(size: 11.5pt, stated(item)),
@@ -91,6 +95,10 @@
   } else { panic("unknown block", item.kind) }
 }
 
+#{
+  set document(title: report.title, author: report.authors)
+  [#metadata((report.title, report.authors))<running-head>]
+}
 #block(below: 1.4em, {
   set par(justify: false)
   if report.course != "" { block(below: 1.1em, text(size: 10pt, fill: accent, tracking: 0.04em, smallcaps(report.course))) }
