@@ -22,6 +22,8 @@ from django.template.loader import render_to_string
 from django.urls import Resolver404, resolve
 from django.utils import translation
 
+from labsite.turns import Turns
+
 # Whatever evaluates a worksheet of any size, draws, typesets, reads a file, hashes a password or waits for a server.
 HEAVY_ROUTES = frozenset(
     {
@@ -38,6 +40,8 @@ HEAVY_ROUTES = frozenset(
 # With this many requests under way, light answers say so for a while, and pages poll less and put off their figures.
 # A low priority is not enough: a drawing slows the core beside it too.
 BUSY_FROM, BUSY_SECONDS = 4, 0.5
+# Nobody is watching for a poll's answer, so saves and pages may overtake it for this many seconds.
+POLL_ROUTE, POLL_PATIENCE = "sheet-changes", 1.0
 LIGHT_BYTES = 100_000
 LONGEST_WAIT = 600
 PIECE = 65_536
@@ -52,12 +56,14 @@ class FrontLane:
         self.places = threading.Semaphore(most_waiting)
         self.under_way: set[object] = set()
         self.busy_until = 0.0
+        self.turns = Turns()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if is_heavy(environ):
             return self._passed_on(environ, start_response)
         news = [("Labsite-Busy", "1")] if self._is_busy() else []
-        with self._counted():
+        patience = POLL_PATIENCE if _route_of(environ["PATH_INFO"]) == POLL_ROUTE else 0
+        with self._counted(), self.turns.taken(patience):
             return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
 
     @contextmanager
@@ -104,15 +110,15 @@ def back_lane(site: WSGIApplication) -> WSGIApplication:
 
 
 def is_heavy(environ: WSGIEnvironment) -> bool:
-    return _length(environ) > LIGHT_BYTES or _is_heavy_route(environ["PATH_INFO"])
+    return _length(environ) > LIGHT_BYTES or _route_of(environ["PATH_INFO"]) in HEAVY_ROUTES
 
 
 @lru_cache(maxsize=2048)
-def _is_heavy_route(path: str) -> bool:
+def _route_of(path: str) -> str | None:
     try:
-        return resolve(path).url_name in HEAVY_ROUTES
+        return resolve(path).url_name
     except Resolver404:
-        return False
+        return None
 
 
 class _LocalConnection(http.client.HTTPConnection):

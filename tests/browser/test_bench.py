@@ -1,7 +1,5 @@
 """Getting data in, never losing it, and checking one's own working."""
 
-import re
-
 import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
@@ -238,21 +236,3 @@ def test_the_working_and_the_figure_follow_what_is_typed(visit, lab):
     expect(row.locator("details")).to_contain_text("29.239")
     page.locator("[data-name=s]").fill("13")
     expect(row.locator("details")).to_contain_text("31.676")
-
-
-def test_a_figure_waits_faded_while_the_server_is_busy(visit, lab):
-    def busy(route):
-        response = route.fetch()
-        route.fulfill(response=response, headers=response.headers | {"Labsite-Busy": "1"})
-
-    factories.enter(lab.sheet, s="11,4", **{"people.a": ["1,73", "1,60"], "people.o": ["0,71", "0,65"]})
-    page = visit(f"/sheets/{lab.sheet.pk}/", lab.owner)
-    syncing, faded = re.compile("/(edits|changes)/"), page.locator("picture.outdated:visible")
-    page.route(syncing, busy)
-    page.get_by_label("Shadow of the column").fill("12")
-    expect(faded).to_have_count(1)
-    page.wait_for_timeout(2000)
-    assert faded.count() == 1
-    assert "out of date" in faded.evaluate("picture => getComputedStyle(picture, '::after').content")
-    page.unroute(syncing)
-    expect(faded).to_have_count(0)

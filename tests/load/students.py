@@ -9,13 +9,13 @@ import re
 import time
 import uuid
 from collections import defaultdict
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
 import aiohttp
 
 POLL, BOARD_POLL = 3, 5
-FIGURE_PAUSE = 0.6
+FIGURE_PAUSE, FIGURE_PATIENCE = 0.6, 60
 CSRF = "x" * 32
 
 
@@ -121,7 +121,9 @@ class Student(Browser):
         while await self.has_new_figures.wait():
             start = time.perf_counter()
             await asyncio.sleep(FIGURE_PAUSE)
-            await self.server_is_idle.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FIGURE_PATIENCE):  # Python 3.11's wait_for can swallow a cancellation.
+                    await self.server_is_idle.wait()
             self.has_new_figures.clear()
             for path in self.figures:
                 await self.ask("figure", path)
