@@ -109,6 +109,7 @@ RULES = {
     "submission": (TEAM | STAFF, STAFF),
     "submission-pdf": (TEAM | STAFF, NOBODY),
     "submission-figure": (TEAM | STAFF, NOBODY),
+    "submission-photograph": (TEAM | STAFF, NOBODY),
 }
 
 
@@ -179,6 +180,9 @@ def test_only_those_who_may_get_in(lab, arguments, route, request, settings):
         request.getfixturevalue("provider")
     if route.name in (links.NEW_PASSWORD, links.CONFIRM_ADDRESS):
         arguments["token"] = lambda: links.path_for(route.name, lab.owner, links.CONFIRMATION_LIFETIME).split("/")[-2]
+    if route.name == "submission-photograph":
+        submitted = arguments["photograph_id"]()
+        arguments["photograph_id"] = lambda: submitted
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",
         "compared-figure": "teams-H_class.svg",

@@ -10,7 +10,7 @@ from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pool, pooled_columns
 from apps.analysis.exports.spreadsheets import Rows, class_rows
 from apps.analysis.formulas.functions import affine
-from apps.analysis.report.blocks import Block, Heading, numbered
+from apps.analysis.report.blocks import Block, Heading
 from apps.analysis.report.builder import class_page_blocks
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.phrases import paragraph
@@ -57,7 +57,7 @@ class StaffView:
         audience = Audience(names=[str(team) for team in teams], groups=[team.group for team in teams])
         with np.errstate(all="ignore"):
             compared = [Heading(_("Two methods compared"), 2, "methods"), *self._compared_with(other)] if other else []
-        return numbered([*compared, *class_page_blocks(self.analysis, audience)])
+        return [*compared, *class_page_blocks(self.analysis, audience)]
 
     def rows(self) -> Rows:
         names = (

@@ -21,6 +21,10 @@ def figures_url(route: str, *owner_ids: int) -> str:
     return reverse(route, args=[*owner_ids, "-"]).removesuffix("-")
 
 
+def photographs_url(route: str, owner_id: int) -> str:
+    return reverse(route, args=[owner_id, 0]).removesuffix("0.jpg")
+
+
 def remember(folder: str, spec: FigureSpec) -> str:
     """Spares the figure's own request from evaluating again. Returns its version."""
     version = content_hash(spec)

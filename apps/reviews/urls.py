@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.reviews.views import course, marking, overview
+from apps.reviews.views import course, files, marking, overview
 
 urlpatterns = [
     path("courses/<int:course_id>/", course.course, name="course"),
@@ -14,6 +14,11 @@ urlpatterns = [
     path("submissions/<int:submission_id>/", marking.submission, name="submission"),
     path("submissions/<int:submission_id>/comments/", marking.comments, name="comments"),
     path("submissions/<int:submission_id>/own-mark/", marking.own_mark, name="own-mark"),
-    path("submissions/<int:submission_id>/report.pdf", marking.submission_pdf, name="submission-pdf"),
-    path("submissions/<int:submission_id>/figures/<str:name>", marking.submission_figure, name="submission-figure"),
+    path("submissions/<int:submission_id>/report.pdf", files.submission_pdf, name="submission-pdf"),
+    path("submissions/<int:submission_id>/figures/<str:name>", files.submission_figure, name="submission-figure"),
+    path(
+        "submissions/<int:submission_id>/photographs/<int:photograph_id>.jpg",
+        files.submission_photograph,
+        name="submission-photograph",
+    ),
 ]

@@ -19,12 +19,13 @@ function insert(section, key) {
   textarea.focus();
 }
 
-function showPreview({ stamp, sections: html, references }) {
+function showPreview({ stamp, sections: html, slips, references }) {
   state.stamp = stamp;
   for (const section of sections) {
     const preview = section.querySelector(".preview");
     preview.hidden = !html[section.dataset.section];
     preview.querySelector(".prose").innerHTML = html[section.dataset.section] ?? ""; // Escaped by the server.
+    preview.querySelector(".advice").textContent = slips[section.dataset.section] ?? "";
     const list = section.querySelector(".insertable");
     const listed = JSON.stringify(references);
     if (!list || list.dataset.listed === listed) continue;

@@ -114,7 +114,7 @@ def test_markdown_with_mathematics():
     assert "<mfrac>" in html
     assert "costs $5 and $6 &lt;u&gt;c&lt;/u&gt;" in html
     assert "<img" not in html
-    assert "<code>$\\frac{$</code>" in html
+    assert "<mark><code>$\\frac{$</code></mark>" in html
 
 
 LATEX = [
@@ -173,3 +173,22 @@ def test_a_lightened_svg_has_the_pixels_of_matplotlibs_own(toolkit, monkeypatch)
     plain = rendering._drawn(spec, "svg", rendering.WIDE)
     assert len(light) < len(plain)
     assert pixels(light) == pixels(plain)
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("1,70 m", "1.70"),
+        ("170 cm", "1.70"),
+        ("-20.0 mm", "−0.0200"),
+        ("0.050 km", "50"),
+        ("2.50e-1", "0.250"),
+        ("0 cm", "0"),
+        ("10 in", "0.254"),
+    ],
+)
+def test_a_converted_reading_keeps_its_significant_zeros(typed, shown):
+    columns = {"x": {"unit": "m", "u": 0.01, "values": [typed]}}
+    report = build_report(evaluate(compile_worksheet({"format": 1, "tables": {"d": {"columns": columns}}})))
+    (table,) = (block for block in report.blocks if block.kind == "table")
+    assert table.rows[0].cells[1] == [shown]

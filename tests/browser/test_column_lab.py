@@ -49,6 +49,8 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
     partner.get_by_label("Your partner’s team code").fill(phone.locator("#team-code").inner_text())
     press(partner, "Join")
     expect(partner.get_by_text("Anna Student, Biel Student")).to_be_visible()
+    expect(phone.get_by_text("Anna Student, Biel Student")).to_be_visible()
+    expect(phone.locator("#team-code")).to_be_hidden()
 
     # 3. They type their readings; a wrong one gets its message, and results follow without a reload.
     press(phone, "Go to the experiments")

@@ -156,3 +156,13 @@ def test_in_a_spreadsheet_numbers_are_numbers_and_text_is_never_a_formula(lab, c
         "=1+1",
         "s",
     )
+
+
+@pytest.mark.parametrize("typed", [r"$\frac{a}$", r"$\fracc{a}{b}$", "$x^$", r"$\left(a$"])
+def test_mathematics_that_cannot_be_typeset_is_named_while_writing_and_before_submitting(lab, client_of, typed):
+    client = client_of(lab.owner)
+    factories.enter(lab.sheet, part="text", method=f"So *{typed}*.", discussion=r"$\sin\theta \pm 5\,\%$, `$x^$`")
+    slips = client.get(reverse("preview", args=[lab.sheet.pk])).json()["slips"]
+    assert slips["method"].startswith(f"The mathematics {typed} cannot be typeset.")
+    assert slips["discussion"] == ""
+    assert slips["method"] in findings(client, lab.sheet)

@@ -1,12 +1,13 @@
 """Marks and proposals, when the experiment, the readings or the teams change around them."""
 
+import re
 from decimal import Decimal
 
 import pytest
 from django.urls import reverse
 
 from apps.courses import services as courses
-from apps.datasets.services import open_sheet
+from apps.datasets.services import add_photograph, open_sheet, show_photograph
 from apps.experiments.services import change_points, choose_reveals
 from apps.results.services import check_answer, submit_report
 from apps.reviews import services
@@ -102,6 +103,17 @@ def test_a_moved_student_keeps_their_own_report_and_mark(lab, client_of):
     assert [row.mark for row in client.get(reverse("course", args=[lab.course.pk])).context["rows"]] == [10]
     opened = client.get(reverse("assignment", args=[lab.assignment.pk]), follow=True)
     assert opened.context["submission"] == submission
+
+
+def test_a_moved_student_sees_the_photographs_of_their_report_and_no_others(lab, client_of):
+    shown, removed = (add_photograph(lab.sheet, lab.owner, "method", factories.picture()) for _photograph in range(2))
+    show_photograph(removed, False)
+    submission = submitted(lab)
+    courses.place_in_team(lab.owner.memberships.get(), lab.other_sheet.team)
+    client = client_of(lab.owner)
+    (url,) = re.findall(r'<img src="([^"]+\.jpg)"', client.get(reverse("submission", args=[submission.pk])).text)
+    assert client.get(url).content == bytes(shown.jpeg)
+    assert client.get(reverse("submission-photograph", args=[submission.pk, removed.pk])).status_code == 404
 
 
 def test_a_members_own_mark_outlasts_a_resubmission(lab):

@@ -77,13 +77,13 @@ def symbol(name: str) -> Element:
 
 
 def from_latex(latex: str, display: bool = False) -> Element:
-    """What cannot be typeset stays visible as the text that was typed."""
+    """What cannot be typeset stays visible as the text that was typed, and is marked."""
     # Macros could expand without bound.
     if len(latex) <= LONGEST_LATEX and not re.search(r"\\(def|(re)?new|let|Declare)", latex):
         # latex2mathml fails with a different class for each kind of slip.
         with suppress(Exception):
             return math(*_cleaned(convert_to_element(_with_decimal_commas(latex)), 0).children, display=display)
-    return element("code", f"${latex}$")
+    return element("mark", element("code", f"${latex}$"))
 
 
 def _with_decimal_commas(latex: str) -> str:
@@ -103,6 +103,8 @@ def _cleaned(node: XmlElement, depth: int) -> Element:
     attributes = {name: value for name, value in node.attrib.items() if name in ATTRIBUTES}
     if node.tag in TOKENS:
         text = html.unescape(node.text or "")
+        if node.tag != "mtext" and re.match(r"\\[A-Za-z]", text):
+            raise ValueError("an unknown command")
         return Element(node.tag, [re.sub(r"\\([%&_{}$#])", r"\1", text)], attributes)
     children: list[Inline] = [_cleaned(child, depth + 1) for child in node]
     if len(children) != LAYOUTS.get(node.tag, len(children)):

@@ -104,7 +104,7 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
 
 def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
     with np.errstate(all="ignore"):
-        return numbered([*class_blocks(analysis, audience), *class_table(analysis, audience)])
+        return [*class_blocks(analysis, audience), *class_table(analysis, audience)]
 
 
 def _has_own_result(quantity: QuantityDefinition) -> bool:

@@ -7,11 +7,10 @@ from typing import Literal
 
 from apps.analysis.checking.judging import judge_entered
 from apps.analysis.language import gettext as _
-from apps.analysis.markup.elements import Element, Inline
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.report.blocks import Photograph, Prose, Report
 from apps.analysis.report.fonts import missing_font_notes
-from apps.analysis.report.sections import Writing, sections_of
+from apps.analysis.report.sections import Writing, sections_of, slips_in
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Reach, TableDefinition
 from apps.analysis.worksheet.entries import entry_for, is_blank
@@ -117,16 +116,11 @@ def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[F
             yield Finding(text.format(name=quantity.title), False, "text")
     for block in report.blocks:
         if isinstance(block, Prose):
-            for marked in _marked(block.content):
-                yield Finding(_("{reference} in your text refers to nothing.").format(reference=marked), False, "text")
-        elif isinstance(block, Photograph) and not to_plain(block.caption).strip():
-            yield Finding(_("Figure {number} has no caption.").format(number=block.number), True, "text")
-
-
-def _marked(parts: Iterable[Inline]) -> Iterator[str]:
-    for part in parts:
-        if isinstance(part, Element):
-            yield from [to_plain([part])] if part.tag == "mark" else _marked(part.children)
+            yield from (Finding(slip, False, "text") for slip in slips_in(block.content))
+        elif isinstance(block, Photograph):
+            yield from (Finding(slip, False, "text") for slip in slips_in(block.caption))
+            if not to_plain(block.caption).strip():
+                yield Finding(_("Figure {number} has no caption.").format(number=block.number), True, "text")
 
 
 def _words(text: str) -> int:

@@ -1,13 +1,14 @@
 """The parts of a report that people write, with their photographs and their references to the rest."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, Rich, element
 from apps.analysis.markup.markdown import from_markdown
 from apps.analysis.markup.plain import to_plain
+from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Figure, Heading, Photograph, Prose, Table, flattened
 from apps.analysis.report.phrases import result_text, stand_in
 from apps.analysis.worksheet.analysis import Analysis
@@ -96,3 +97,17 @@ def with_references(blocks: Iterable[Block], known: Mapping[str, Reference]) -> 
         return [part for part in result if part != ""]
 
     return [replace(block, content=resolved(block.content)) if isinstance(block, Prose) else block for block in blocks]
+
+
+def slips_in(text: Iterable[Inline]) -> Iterator[str]:
+    """A message for each marked part: an unknown reference, or mathematics that could not be typeset."""
+    for part in text:
+        if isinstance(part, str):
+            continue
+        if part.tag != "mark":
+            yield from slips_in(part.children)
+        elif REFERENCE.fullmatch(typed := to_plain([part])):
+            yield _("{reference} in your text refers to nothing.").format(reference=typed)
+        else:
+            message = _("The mathematics {typed} cannot be typeset. Check its braces and the spelling of its commands.")
+            yield message.format(typed=excerpt(typed))

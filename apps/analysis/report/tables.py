@@ -10,8 +10,8 @@ from apps.analysis.language import decimal_mark
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Rich, element, joined, sentence
-from apps.analysis.numbers.display import ABSENT, show_clock, show_exact, show_number, show_result
-from apps.analysis.numbers.rounding import round_result
+from apps.analysis.numbers.display import ABSENT, EXACT_DIGITS, show_clock, show_exact, show_number, show_result
+from apps.analysis.numbers.rounding import round_result, significant
 from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol
@@ -139,13 +139,19 @@ def _column(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> tu
 
 
 def _as_typed(definition: Measurable, cell: object, value: float) -> str:
-    """Plain digits keep their trailing zeros; anything else is shown as it was understood."""
+    """Plain digits stay. Anything else is shown as it was understood, with the trailing zeros that it had."""
     text = "" if is_blank(cell) else str(cell).strip()
     if re.fullmatch(r"-?[0-9]{1,12}([.,][0-9]{1,10})?", text) and not definition.clock:
         return re.sub("[.,]", decimal_mark(), text).replace("-", "−")
     if np.isnan(value):
         return excerpt(text) or ABSENT
-    return show_clock(value * definition.unit.factor) if definition.clock else show_exact(value)
+    if definition.clock:
+        return show_clock(value * definition.unit.factor)
+    digits = re.match(r"[-−+]?[0.,]*([0-9]*[.,]?[0-9]*)", text)
+    count = min(sum(map(str.isdigit, digits[1])), EXACT_DIGITS) if digits else 0
+    if count and significant(value, count) == significant(value, EXACT_DIGITS):
+        return show_number(value, count)
+    return show_exact(value)
 
 
 def column_heading(definition: Measurable) -> Rich:

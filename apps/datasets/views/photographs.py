@@ -9,6 +9,7 @@ from django.views.decorators.http import require_GET, require_POST
 from apps.accounts.limits import limit_heavy_requests
 from apps.accounts.web import RefusedError, Request
 from apps.datasets import services
+from apps.datasets.models import Sheet
 from apps.datasets.photographs import LARGEST_FILE
 from apps.datasets.selectors import sheet_or_404
 
@@ -46,5 +47,10 @@ def toggle(request: Request, sheet_id: int, photograph_id: int) -> HttpResponse:
 @require_GET
 def image(request: Request, sheet_id: int, photograph_id: int) -> HttpResponse:
     sheet, _member = sheet_or_404(request.user, sheet_id)
+    return image_response(sheet, photograph_id)
+
+
+def image_response(sheet: Sheet, photograph_id: int) -> HttpResponse:
+    """The caller has authorised the reader."""
     jpeg = bytes(get_object_or_404(sheet.photographs, pk=photograph_id).jpeg)
     return HttpResponse(jpeg, "image/jpeg", headers={"Cache-Control": "private, max-age=3600", "Vary": "Cookie"})

@@ -24,11 +24,11 @@ ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
 
 
 @register.simple_tag
-def blocks(items: Iterable[Block], figures: str, unfolded: bool = False, sheet_id: int | None = None) -> SafeString:
-    """`figures` is the URL of the folder that serves these blocks' figures; `sheet_id` owns their photographs."""
+def blocks(items: Iterable[Block], figures: str, unfolded: bool = False, photographs: str = "") -> SafeString:
+    """`figures` and `photographs` are the URLs of the folders that serve those of these blocks."""
     parts = []
     for block in items:
-        context: dict[str, Any] = {"block": block, "figures": figures, "unfolded": unfolded, "sheet_id": sheet_id}
+        context: dict[str, Any] = {"block": block, "figures": figures, "photographs": photographs, "unfolded": unfolded}
         if isinstance(block, Figure):
             context |= {"version": remember(figures, block.spec), "formats": MEDIA_TYPES}
             context |= {"wide": round(WIDE * PIXELS_PER_INCH), "narrow": round(NARROW * PIXELS_PER_INCH)}

@@ -1,3 +1,4 @@
+from itertools import islice
 from typing import Any
 
 from django.contrib import messages
@@ -11,15 +12,17 @@ from apps.analysis.markup.html import to_html
 from apps.analysis.report.blocks import Prose
 from apps.analysis.report.checklist import checklist
 from apps.analysis.report.pdf import report_as_pdf
-from apps.analysis.report.sections import references, sections_of
+from apps.analysis.report.sections import references, sections_of, slips_in
 from apps.courses.models import Membership
 from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import photographs_in, sheet_or_404, stamp_of
 from apps.results import selectors, services
+from apps.results.figures import photographs_url
 from apps.results.views.measuring import sheet_context
 
 WRITTEN = (Part.TEXT, Part.CAPTION)
+SLIPS_SHOWN = 3
 
 
 def team_sheet_or_404(request: Request, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
@@ -57,9 +60,11 @@ def preview(request: Request, sheet_id: int) -> JsonResponse:
 def _preview(sheet: Sheet, member: Membership) -> dict[str, Any]:
     stamp = stamp_of(sheet)
     analysis, _writing, report = selectors.draft(sheet, member)
+    written = {block.key: block.content for block in report.blocks if isinstance(block, Prose)}
     return {
         "stamp": stamp,
-        "sections": {block.key: to_html(block.content) for block in report.blocks if isinstance(block, Prose)},
+        "sections": {key: to_html(text) for key, text in written.items()},
+        "slips": {key: " ".join(islice(slips_in(text), SLIPS_SHOWN)) for key, text in written.items()},
         "references": [[key, found.title[:80]] for key, found in references(analysis, report.blocks).items()],
     }
 
@@ -80,9 +85,8 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     if context["submission"]:
         return redirect("submission", context["submission"].pk)
     analysis, writing, report = selectors.draft(sheet, member)
-    return render(
-        request, "results/submit.html", context | {"report": report, "findings": checklist(analysis, writing, report)}
-    )
+    context |= {"report": report, "findings": checklist(analysis, writing, report)}
+    return render(request, "results/submit.html", context | {"photographs": photographs_url("photograph", sheet.pk)})
 
 
 @require_GET

@@ -7,20 +7,18 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_GET, require_http_methods, require_POST
+from django.views.decorators.http import require_http_methods, require_POST
 
-from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request, download, whole_number
+from apps.accounts.web import RefusedError, Request, whole_number
 from apps.analysis.report.blocks import Table, flattened
 from apps.courses.models import Membership
 from apps.results.answers import questions_of
-from apps.results.figures import figure_response, figures_url
+from apps.results.figures import figures_url, photographs_url
 from apps.results.models import Submission
 from apps.results.selectors import frozen_report, latest_submission, submission_or_404
 from apps.reviews import queue, services
-from apps.reviews.archive import marked_pdf
 from apps.reviews.differences import differences_of
 from apps.reviews.forms import CommentForm, MarkingForm, OwnMarkForm
 from apps.reviews.marked_report import anchors_of, commented_report, marking_blocks
@@ -72,6 +70,7 @@ def _context(submission: Submission, member: Membership) -> dict[str, Any]:
         "review": queue.review_of(submission),
         "differences": differences_of(submission, member),
         "figures": figures_url("submission-figure", submission.pk),
+        "photographs": photographs_url("submission-photograph", submission.pk),
     }
 
 
@@ -183,19 +182,3 @@ def own_mark(request: Request, submission_id: int) -> HttpResponse:
         rubric, services.marking_of(queue.review_of(submission), rubric), proposals_for(submission, rubric)
     )
     return _marking_page(request, submission, member, form, own)
-
-
-@require_GET
-@limit_heavy_requests
-def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
-    submission, member = submission_or_404(request.user, submission_id)
-    return download(
-        marked_pdf(submission, member), "application/pdf", f"{submission.sheet.team} {submission.version}", "pdf"
-    )
-
-
-@require_GET
-def submission_figure(request: Request, submission_id: int, name: str) -> HttpResponse:
-    submission, member = submission_or_404(request.user, submission_id)
-    with translation.override(submission.language):
-        return figure_response(request, name, lambda: frozen_report(submission, member).blocks)
