@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -37,19 +38,19 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
     # Names first: only so many letters are tried.
     if notes := missing_font_notes("".join([*report.authors, data, *drawings.values()])):
         data = _as_json(replace(report, blocks=[*(Paragraph([note], "warning") for note in notes), *report.blocks]))
-    files = {name: text.encode() for name, text in (drawings | {"report.json": data}).items()}
+    files = drawings | {"report.json": data}
     for block in report.blocks:
         if isinstance(block, Photograph):
-            files[f"{block.number}.jpg"] = (photographs or {})[block.image]
+            files[f"{block.number}.svg"] = _wrapped(block, (photographs or {})[block.image])
     return _typeset(files)
 
 
-def _typeset(files: dict[str, bytes]) -> bytes:
+def _typeset(files: dict[str, str]) -> bytes:
     """From files, since with other `sys_inputs` Typst would reuse nothing that it laid out for earlier reports."""
-    templates = {template.name: template.read_bytes() for template in TEMPLATES.glob("*.typ")}
+    templates = {template.name: template.read_text("utf-8") for template in TEMPLATES.glob("*.typ")}
     with tempfile.TemporaryDirectory(prefix="labsite-pdf-") as folder:
         for name, content in (templates | files).items():
-            Path(folder, name).write_bytes(content)
+            Path(folder, name).write_text(content, "utf-8")
         pdf = typst.compile(Path(folder, "report.typ"), font_paths=fonts())
     assert isinstance(pdf, bytes)
     return pdf
@@ -70,3 +71,11 @@ def _fields(part: object) -> dict[str, Any]:
     if isinstance(part, Equation):
         return vars(part) | {"fits": surely_fits(part.math)}
     return vars(part)
+
+
+def _wrapped(photograph: Photograph, jpeg: bytes) -> str:
+    """At most 130 mm wide and 85 mm high. Of a bare JPEG, Typst would keep the decoded pixels for ten more reports."""
+    scale = min(130 / photograph.width, 85 / photograph.height)
+    size = f'width="{photograph.width * scale:.1f}mm" height="{photograph.height * scale:.1f}mm"'
+    image = f'<image {size} href="data:image/jpeg;base64,{b64encode(jpeg).decode()}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{image}</svg>'

@@ -69,12 +69,11 @@
   ))
 }
 
-#let picture(item, body) = figure(kind: image, supplement: [#words.figure #item.number.], caption: markup(item.caption), body)
-#let drawing(item) = image(str(item.number) + ".svg", alt: item.description)
-#let photograph(item) = image(
-  str(item.number) + ".jpg",
-  width: calc.min(130mm, 85mm * item.width / item.height),
-  alt: token-text((children: item.caption)),
+#let picture(item) = figure(
+  kind: image,
+  supplement: [#words.figure #item.number.],
+  caption: markup(item.caption),
+  image(str(item.number) + ".svg", alt: item.at("description", default: token-text((children: item.caption)))),
 )
 
 #let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
@@ -85,8 +84,7 @@
   else if item.kind == "prose" { markup(item.content) + parbreak() }
   else if item.kind == "equation" { display-math(item.math, fits: item.fits) }
   else if item.kind == "table" { data-table(item) }
-  else if item.kind == "figure" { picture(item, drawing(item)) }
-  else if item.kind == "photograph" { picture(item, photograph(item)) }
+  else if item.kind in ("figure", "photograph") { picture(item) }
   else if item.kind == "result" {
     block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
       columns: (1fr, auto), column-gutter: 1em, align: horizon, item.label, text(size: 11.5pt, stated(item)),
