@@ -12,8 +12,8 @@ from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
 from apps.analysis.report.phrases import result_text
 from apps.analysis.report.quantities import averaged_column, is_final
-from apps.analysis.worksheet import Analysis, Entries, Entry
-from apps.analysis.worksheet.definitions import QuantityDefinition, Reach
+from apps.analysis.worksheet import Analysis, Entry
+from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition, Reach
 from apps.analysis.worksheet.entries import is_blank
 from apps.courses.models import Team
 from apps.courses.selectors import teams_of
@@ -68,7 +68,7 @@ def live_board(assignment: Assignment) -> Board:
     lab_is_on = any(time > since for time in last_edits.values())
     started = {}
     for sheet, team, reasons in zip(dataset.sheets, analysis.teams, needs, strict=True):
-        progress = 100 if sheet.is_frozen else _progress(team.entries, wanted)
+        progress = 100 if sheet.is_frozen else _progress(team, wanted)
         if lab_is_on and progress < 100 and sheet.pk in last_edits and last_edits[sheet.pk] < since:
             reasons.append(_("Quiet for a while"))
         result = team.quantities.get(quantity.name) if quantity else None
@@ -95,26 +95,26 @@ def _main_quantity(analysis: Analysis) -> QuantityDefinition | None:
     return next(iter([*pooled, *asked[::-1], *(q for q in own[::-1] if is_final(analysis, q))]), None)
 
 
-def _wanted_cells(analysis: Analysis) -> dict[str, int]:
+def _wanted_cells(analysis: Analysis) -> dict[Measurable, int]:
     worksheet = analysis.worksheet
-    wanted = {
-        name: q.spec.repeat or 1
-        for name, q in worksheet.quantities.items()
-        if q.reach == Reach.TEAM and q.spec.is_entered
+    wanted: dict[Measurable, int] = {
+        q: q.spec.repeat or 1 for q in worksheet.quantities.values() if q.reach == Reach.TEAM and q.spec.is_entered
     }
-    for name, column in worksheet.columns.items():
+    for column in worksheet.columns.values():
         if column.reach == Reach.TEAM and column.spec.is_entered:
             given = max(len(other.spec.values or ()) for other in worksheet.columns_of(column.table))
-            wanted[name] = given or worksheet.tables[column.table].spec.rows or USUAL_ROWS
+            wanted[column] = given or worksheet.tables[column.table].spec.rows or USUAL_ROWS
     return wanted
 
 
-def _progress(entries: Entries, wanted: dict[str, int]) -> int:
-    filled = (
-        min(sum(not is_blank(cell) for cell in entries.get(name, Entry()).values), count)
-        for name, count in wanted.items()
-    )
-    return 100 * sum(filled) // (sum(wanted.values()) or 1)
+def _progress(team: Analysis, wanted: dict[Measurable, int]) -> int:
+    """A cell with an error is still to do."""
+    faulty = {(problem.where, problem.row or 0) for problem in team.state.problems if problem.level == "error"}
+    done = 0
+    for definition, count in wanted.items():
+        cells = enumerate(team.entries.get(definition.name, Entry()).values)
+        done += min(sum(not is_blank(cell) and (definition.key, row) not in faulty for row, cell in cells), count)
+    return 100 * done // (sum(wanted.values()) or 1)
 
 
 def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> list[list[str]]:
@@ -140,6 +140,7 @@ def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> l
         )
         if any(problem.level == "error" for problem in own):
             reasons.append(_("An entry has an error"))
-        if any(count >= WRONG_TRIES and (sheet.pk, name) not in solved for name, count in wrong[sheet.pk].items()):
+        tries = (count for name, count in wrong[sheet.pk].items() if (sheet.pk, name) not in solved)
+        if not sheet.is_frozen and max(tries, default=0) >= WRONG_TRIES:
             reasons.append(_("Stuck on an answer"))
     return needs

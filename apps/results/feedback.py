@@ -88,7 +88,8 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
         for row, cell in enumerate(entry.values[first : first + WINDOW], first):
             if message := _how_read(definition, str(cell)):
                 yield name, row, Part.VALUE, "note", message
-    for row in _flagged(analysis, definition):
+    strays = (fit.stray_row for key, fit in analysis.fits.items() if analysis.worksheet.fits[key].y.name == name)
+    for row in (*_flagged(analysis, definition), *(row for row in strays if row is not None)):
         yield name, row, Part.VALUE, "warning", misread_question()
     is_single = isinstance(definition, QuantityDefinition) and not definition.spec.is_repeated
     for problem in analysis.state.problems:
@@ -131,4 +132,4 @@ def _how_read(definition: QuantityDefinition | ColumnDefinition, cell: str) -> s
     message = _("Read as {value}.").format(
         value=shown if reading.u is None else f"{shown} ± {show_exact(reading.u, unit)}"
     )
-    return f"{message} {_('If you meant thousands, leave the comma out.')}" if ambiguous else message
+    return message + " " + _("If you meant thousands, leave the comma out.") if ambiguous else message

@@ -25,7 +25,7 @@ from apps.analysis.report.blocks import (
 from apps.courses.models import Membership
 from apps.results.models import Submission
 from apps.results.selectors import frozen_report
-from apps.reviews.models import Review
+from apps.reviews.models import Comment, Review
 from apps.reviews.queue import review_of
 from apps.reviews.rubric import hundredths, mark_with, points_for, rubric_of, shown
 
@@ -44,28 +44,36 @@ def anchors_of(report: Report) -> dict[str, str]:
 
 
 def commented_report(submission: Submission, reader: Membership) -> Report:
-    report, review = frozen_report(submission, reader), review_of(submission)
+    report = frozen_report(submission, reader)
     comments: dict[str, list[Block]] = {}
-    if reader.is_staff or (review and review.shows_comments):
-        for comment in submission.comments.select_related("author"):
-            lead = element("strong", f"{comment.author or _('Marker')}: ")
-            comments.setdefault(comment.anchor, []).append(Paragraph([lead, *from_one_line(comment.text)], "comment"))
+    for comment in _comments_for(submission, reader):
+        lead = element("strong", str(comment.author or _("Marker")) + ": ")
+        comments.setdefault(comment.anchor, []).append(Paragraph([lead, *from_one_line(comment.text)], "comment"))
     blocks = _with_comments(report.blocks, comments)
     # A comment on a part that is concealed from this reader comes last.
     return replace(report, blocks=[*blocks, *(block for left in comments.values() for block in left)])
 
 
+def commented_parts(submission: Submission, reader: Membership, report: Report) -> dict[str, str]:
+    """The anchors at which this reader sees a comment, in the report's order."""
+    seen = {comment.anchor for comment in _comments_for(submission, reader)}
+    return {anchor: name for anchor, name in anchors_of(report).items() if anchor in seen}
+
+
+def _comments_for(submission: Submission, reader: Membership) -> Iterable[Comment]:
+    review = review_of(submission)
+    return submission.comments.select_related("author") if reader.is_staff or (review and review.shows_comments) else ()
+
+
 def marked_report(submission: Submission, reader: Membership) -> Report:
     report = commented_report(submission, reader)
-    marking = marking_blocks(
-        submission, reader, tables_before=sum(isinstance(b, Table) for b in flattened(report.blocks))
-    )
+    marking = marking_blocks(submission, reader, 1 + sum(isinstance(b, Table) for b in flattened(report.blocks)))
     return (
         replace(report, blocks=[*report.blocks, Heading(_("Marking"), 1, "marking"), *marking]) if marking else report
     )
 
 
-def marking_blocks(submission: Submission, reader: Membership, tables_before: int = 0) -> list[Block]:
+def marking_blocks(submission: Submission, reader: Membership, table_number: int = 0) -> list[Block]:
     review = review_of(submission)
     if review is None or not (reader.is_staff or review.shows_comments):
         return []
@@ -80,7 +88,7 @@ def marking_blocks(submission: Submission, reader: Membership, tables_before: in
         f"{shown(review.mark)} / {shown(review.out_of)}",
         _own_marks(review, reader),
     )
-    return [mark, *comment, *_rubric_table(review, tables_before + 1)]
+    return [mark, *comment, *_rubric_table(review, table_number)]
 
 
 def _own_marks(review: Review, reader: Membership) -> list[Block]:

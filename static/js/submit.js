@@ -18,6 +18,10 @@ function update() {
   hadWork = hasWork;
 }
 
+document.getElementById("submit").addEventListener("submit", (event) => {
+  const question = gettext("Something is still missing, and only your instructor can reopen a submitted report. Submit it anyway?");
+  if (document.querySelector(".checklist .warning") && !confirm(question)) event.preventDefault();
+});
 showUnplaced(cells, () => false);
 cells.addEventListener("change", update);
 update();

@@ -101,3 +101,8 @@ def test_a_slip_carried_into_a_later_answer_counts_once():
 def test_the_engines_own_result_is_always_right(value, u, digits):
     analysis = analyse(q={"value": value, "u": u}, keys={"conventions": {"digits": digits}})
     assert judge(analysis, "q", show_result(analysis.quantities["q"].rounded)).is_right
+
+
+def test_a_wrong_value_is_not_blamed_on_a_slip_in_an_uncertainty_that_is_right():
+    judged = judge(analyse(g={"value": 9.829, "u": 0.044}), "g", "9.9 ± 0.05")
+    assert (judged.value, judged.u, judged.causes) == (False, True, ["unexplained"])

@@ -102,6 +102,7 @@ def test_what_is_no_length_is_refused(text):
         ("30° 15′ 36″", "deg", 30.26),
         ("20 G", "mT", 2),
         ("3 Nm", "J", 3),
+        ("52,4 gr", "kg", 0.0524),
         ("4 mOhm", "ohm", 0.004),
         ("36 km/h", "m/s", 10),
         ("1 g·cm⁻³", "kg/m^3", 1000),

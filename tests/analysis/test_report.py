@@ -192,3 +192,22 @@ def test_a_converted_reading_keeps_its_significant_zeros(typed, shown):
     report = build_report(evaluate(compile_worksheet({"format": 1, "tables": {"d": {"columns": columns}}})))
     (table,) = (block for block in report.blocks if block.kind == "table")
     assert table.rows[0].cells[1] == [shown]
+
+
+@pytest.mark.parametrize(
+    ("typed", "html"),
+    [
+        ("4*pi^2*l/g", "4*pi^2*l/g"),
+        ("2*(a+b)*(c+d)*e", "2*(a+b)*(c+d)*e"),
+        ("*v*(t), **a*b** and *(so)*.", "<em>v</em>(t), <strong>a*b</strong> and <em>(so)</em>."),
+    ],
+)
+def test_an_asterisk_between_operands_stays(typed, html):
+    assert to_html(from_markdown(typed)) == f"<p>{html}</p>"
+
+
+def test_a_negative_r_squared_is_not_called_a_share():
+    falling = {"x": [1, 2, 3], "y": [3, 2, 1]}
+    pinned, free = (analyse(columns=falling, fit={"model": model}) for model in ("proportional", "line"))
+    assert pinned.fits["f"].r2 < 0
+    assert ["R²" in report_as_text(build_report(analysis)) for analysis in (pinned, free)] == [False, True]

@@ -91,7 +91,11 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
     expect(phone.locator(".paper .prose strong")).to_have_text("short")
     expect(phone.locator(".paper .prose mfrac")).to_be_visible()
     assert fits_the_screen(phone)
+    phone.once("dialog", lambda question: question.dismiss())  # Two sections are empty.
     press(phone, "Submit the report")
+    phone.once("dialog", lambda question: question.accept())
+    press(phone, "Submit the report")
+    expect(phone.get_by_text("Your report is frozen")).to_be_visible()
     press(partner, "Height of a column")
     press(partner, "Measure")
     expect(partner.get_by_label("Shadow of the column")).not_to_be_editable()

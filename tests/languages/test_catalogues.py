@@ -1,5 +1,6 @@
 """Every message has a translation that can be filled in, and the compiled files are current."""
 
+import ast
 import re
 import shutil
 from collections import Counter
@@ -7,7 +8,7 @@ from collections import Counter
 import polib
 import pytest
 
-from tests.languages.messages import DOMAINS, TRANSLATED, catalogue_path, template_of
+from tests.languages.messages import DOMAINS, ROOT, TRANSLATED, catalogue_path, template_of
 
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{\w*(?:[:!][^}]*)?\}|%\(\w+\)[sd]|%%|</?\w+>")
 each_catalogue = pytest.mark.parametrize(("domain", "code"), [(d, code) for d in DOMAINS for code in TRANSLATED])
@@ -23,6 +24,19 @@ def test_the_catalogues_have_the_sources_messages(domain):
     wanted = {entry.msgid for entry in template_of(domain)}
     for code in TRANSLATED:
         assert {entry.msgid for entry in polib.pofile(catalogue_path(domain, code))} == wanted, "Run make messages."
+
+
+def test_the_extractor_has_missed_no_message():
+    """xgettext does not look inside an f-string, and cannot know a message that is put together."""
+    known = {entry.msgid for entry in polib.pofile(catalogue_path("django", "es"))}
+    missed = [
+        f"{path.name}: {ast.unparse(node)}"
+        for path in (*ROOT.glob("apps/**/*.py"), *ROOT.glob("labsite/**/*.py"))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("_", "gettext", "gettext_lazy", "ngettext")
+        if getattr(node.args[0], "value", None) not in known
+    ]
+    assert missed == []
 
 
 @each_catalogue

@@ -47,6 +47,7 @@ def everything_shown(client, sheet):
 
 
 def gives_the_height_away(text):
+    text = re.sub(r"T\d\d:\d\d:\d\d\.\d+", "", text)  # A time's seconds can be any number.
     return re.findall(r"27\.7[78]|27\.8\b|0\.6[67]\d*|0\.44[34]|16\.06|formula = \"mean\(people|a / o", text)
 
 
@@ -137,3 +138,18 @@ def test_the_instructor_chooses_on_the_settings_page(lab, client_of):
     lab.assignment.refresh_from_db()
     spec = lab.assignment.worksheet.quantities["H"].spec
     assert (spec.mode, spec.tries, lab.assignment.version.number) == ("checked", 5, 2)
+
+
+def test_the_checklist_tells_an_unchecked_answer_from_a_badly_rounded_one(lab, client_of):
+    def about_the_answer():
+        findings = client.get(reverse("submit", args=[lab.sheet.pk])).context["findings"]
+        return [finding.text.partition(": ")[2] for finding in findings if "own answer" in finding.text]
+
+    choose_reveals(lab.assignment, lab.instructor, {"H": ("checked", 2)})
+    lab.sheet.refresh_from_db()
+    factories.enter(lab.sheet, **JULY)
+    client = client_of(lab.owner)
+    check(client, lab.sheet, "H", "31 ± 2")
+    assert about_the_answer() == ["your own answer has not passed its check yet, and you have tries left."]
+    check(client, lab.sheet, "H", "27.8 ± 0.7")
+    assert about_the_answer() == ["check the rounding of your own answer."]

@@ -119,9 +119,12 @@ def test_the_board_shows_progress_and_who_needs_help_without_names(six_teams, cl
     factories.enter(lab.sheet, **{"people.a": ["1,73", "tall"]})
     page = client_of(lab.assistant).get(reverse("board", args=[lab.assignment.pk]))
     first, second, *_others, last = page.context["board"].tiles
-    assert (first.progress, first.needs, first.result) == (80, ("An entry has an error",), "27.78 ± 0.67\u00a0m")
+    assert (first.progress, first.needs, first.result) == (60, ("An entry has an error",), "27.78 ± 0.67\u00a0m")
     assert (second.needs, last.progress) == (("Wrong unit?",), 0)
     assert "Olga" not in page.text
+    factories.enter(lab.sheet, **{"people.o": ["0,71", "0,65"]})
+    page = client_of(lab.assistant).get(reverse("board", args=[lab.assignment.pk]))
+    assert page.context["board"].tiles[0].progress == 80  # Four of five: “tall” is no reading.
 
 
 def test_the_instructor_decides_when_students_see_the_class(six_teams, client_of):

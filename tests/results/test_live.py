@@ -111,3 +111,11 @@ def test_a_marker_is_not_told_who_is_typing_while_names_are_hidden(lab, client_o
     assert poll(client_of(lab.assistant), lab.sheet).json()["authors"] == ["Olga Owner"]
     lab.course.assignments.update(hides_names=True)
     assert poll(client_of(lab.assistant), lab.sheet).json()["authors"] == []
+
+
+def test_a_reading_far_from_the_fitted_line_gets_a_question_at_its_cell(lab, client_of):
+    source = 'format = 1\ntables.d.columns = { x = {}, y = { u = 0.1 } }\nfits.f = { x = "d.x", y = "d.y" }'
+    sheet = open_sheet(factories.assignment(lab.course, source), lab.sheet.team)
+    factories.enter(sheet, **{"d.x": list("123456"), "d.y": ["2.0", "4.1", "5.9", "6.0", "10.1", "12.0"]})
+    notes = client_of(lab.owner).get(reverse("sheet-results", args=[sheet.pk])).json()["feedback"]["notes"]
+    assert [(name, row, "misread" in text) for name, row, _part, _tone, text in notes] == [("d.y", 3, True)]

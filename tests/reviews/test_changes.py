@@ -128,3 +128,12 @@ def test_a_members_own_mark_outlasts_a_resubmission(lab):
 def test_an_extension_to_an_impossible_year_is_refused(lab, client_of):
     url = reverse("extension", args=[lab.assignment.pk, lab.sheet.team_id])
     assert "Check the year." in client_of(lab.instructor).post(url, {"due_at": "9999-12-31T23:59"}).text
+
+
+def test_comments_are_linked_beside_the_mark_once_the_team_may_read_them(lab, client_of):
+    submission = submitted(lab)
+    services.add_comment(submission, lab.instructor, "result-H", "Well done.", keep=False)
+    client, url = client_of(lab.owner), reverse("submission", args=[submission.pk])
+    assert 'href="#result-H"' not in client.get(url).text
+    services.return_for_revision(submission, lab.instructor)
+    assert all(part in client.get(url).text for part in ('href="#result-H"', 'id="result-H"'))

@@ -36,7 +36,7 @@ def hint(judgement: Judgement, worksheet: Worksheet) -> str:
         return text.format(names=", ".join(map(worksheet.title_of, judgement.carried)))
     rounding = _rounding(worksheet.conventions.digits)
     if judgement.numbers_are_right:
-        return f"{_('Your numbers are right, but not their rounding.')} {rounding}"
+        return _("Your numbers are right, but not their rounding.") + " " + rounding
     if judgement.value and not judgement.has_u:
         return _("The value is right. Now add its uncertainty, after a ± sign.")
     if judgement.value or judgement.u:
@@ -48,7 +48,7 @@ def hint(judgement: Judgement, worksheet: Worksheet) -> str:
     else:
         verdict = _("Neither the value nor its uncertainty is right yet.")
     causes = [_cause(code, judgement) for code in judgement.causes]
-    return " ".join([verdict, *causes[:1], *(f"{_('Also check this:')} {cause}" for cause in causes[1:])])
+    return " ".join([verdict, *causes[:1], *(_("Also check this:") + " " + cause for cause in causes[1:])])
 
 
 def _rounding(digits: Digits) -> str:
@@ -58,7 +58,7 @@ def _rounding(digits: Digits) -> str:
         "1-or-2": _("Give the uncertainty one significant digit, or two if the first is a 1."),
         "pdg": _("Give the uncertainty two significant digits if they read up to 35, and otherwise one."),
     }
-    return f"{rule[digits]} {_('End the value at the same place.')}"
+    return rule[digits] + " " + _("End the value at the same place.")
 
 
 def _cause(code: str, judgement: Judgement) -> str:

@@ -81,7 +81,9 @@ def _explained(judgement: Judgement, answer: Answer, result: Result, slips: list
     if not judgement.value:
         factor = _power_of_ten(answer.value.value, result.value)
         scaled = Slip(("unit-factor",), result.value * factor, result.u * factor)
-        found = closest([*slips, scaled], 0)[:1] or unexplained
+        # A slip in the uncertainty alone excuses a coarser value only if the answer has made that slip.
+        made = [] if judgement.u else closest(slips, 1)
+        found = closest([*(s for s in slips if s.value != result.value or s in made), scaled], 0)[:1] or unexplained
         if found == [scaled]:
             slips += [replace(slip, value=slip.value * factor, u=slip.u * factor) for slip in slips]
         slips += [slip for slip in found if slip not in unexplained]

@@ -15,6 +15,7 @@ from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.result import Errors, Fit, Method, Points
 from apps.analysis.fitting.solver import Solution, solve
+from apps.analysis.fitting.strays import stray_point
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, in_row
@@ -90,7 +91,10 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
     chi2 = None if method == "ordinary" else solution.state.chi2
-    return Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2)
+    fit = Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2)
+    if fit.verdict == "poor" and conventions.outliers != "none" and (stray := stray_point(solution)) is not None:
+        return replace(fit, stray_row=int(points.rows[stray]))
+    return fit
 
 
 def _method(asked: Method | Literal["auto"], points: Points) -> Method:

@@ -57,6 +57,8 @@ class Fit:
     points: Points
     curve: Prediction
     chi2: float | None
+    # The table's row that makes a poor fit poor, if one stands out.
+    stray_row: int | None = None
 
     @property
     def n(self) -> int:

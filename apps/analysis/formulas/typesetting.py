@@ -23,6 +23,10 @@ class _Piece:
     binding: int = ATOM
     is_number: bool = False
 
+    @property
+    def is_word(self) -> bool:
+        return self.markup.tag == "mi" and len(str(self.markup.children[0])) > 1
+
     def at_least(self, binding: int) -> Element:
         return self.markup if self.binding >= binding else bracketed(self.markup)
 
@@ -103,9 +107,9 @@ def _side_by_side(pieces: list[_Piece]) -> Element:
     if len(pieces) == 1:
         return pieces[0].markup
     parts: list[Inline] = []
-    for piece in pieces:
-        starts_with_digit = piece.is_number or _first_tag(piece.markup) == "mn"
-        parts += [operator("·") if starts_with_digit else THIN, piece.at_least(PRODUCT)]
+    for before, piece in zip([pieces[0], *pieces], pieces, strict=False):
+        needs_dot = piece.is_number or _first_tag(piece.markup) == "mn" or piece.is_word or before.is_word
+        parts += [operator("·") if needs_dot else THIN, piece.at_least(PRODUCT)]
     return row(*parts[1:])
 
 

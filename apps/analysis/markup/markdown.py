@@ -1,8 +1,10 @@
 """People's Markdown as a tree. Raw HTML stays text, and nothing is fetched from elsewhere."""
 
+import re
 from functools import cache
 
 from markdown_it import MarkdownIt
+from markdown_it.rules_inline import StateInline
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
@@ -10,6 +12,7 @@ from apps.analysis.markup.elements import Element, Rich, element
 from apps.analysis.markup.mathml import from_latex
 
 DEEPEST = 12
+_TIMES = re.compile(r"(?<=[0-9A-Za-zΑ-ω²³)])\*(?=[0-9A-Za-zΑ-ω])|(?<=[0-9)])\*(?=\()")
 _SAME_TAG = {
     "paragraph",
     "em",
@@ -30,7 +33,17 @@ _SAME_TAG = {
 @cache
 def _parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+    parser.inline.ruler.before("emphasis", "times", _times)
     return parser.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
+
+
+def _times(state: StateInline, silent: bool) -> bool:
+    """In 4*pi*r the asterisks multiply. Markdown would drop them, and set what is between in italics."""
+    if not _TIMES.match(state.src, state.pos):
+        return False
+    state.pending += "" if silent else "*"
+    state.pos += 1
+    return True
 
 
 def from_markdown(text: str) -> Rich:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element as XmlElement
 
 from latex2mathml.converter import convert_to_element
 
+from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, element
 
 TOKENS = frozenset({"mi", "mn", "mo", "mtext"})
@@ -72,7 +73,7 @@ def symbol(name: str) -> Element:
     match = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))?", own)
     base, index = (match[1], match[2] or match[3]) if match else (own, None)
     below = ",".join(_letter(part) for part in (index, owner) if part)
-    letter = element("mi", _letter(base))
+    letter = element("mi", _("slope") if base == "slope" else _("intercept") if base == "intercept" else _letter(base))
     return element("msub", letter, upright(below)) if below else letter
 
 

@@ -94,7 +94,15 @@ def _answers(analysis: Analysis) -> Iterator[Finding]:
             yield Finding(_("{name}: your own answer is missing.").format(name=quantity.title), True)
         # Only a revealed result is there to judge it by.
         elif name in analysis.quantities and (judged := judge_entered(analysis, name)) and not judged.is_right:
-            yield Finding(_("{name}: your own answer does not match your readings.").format(name=quantity.title), False)
+            text = (
+                _("{name}: check the rounding of your own answer.")
+                if judged.numbers_are_right
+                else _("{name}: your own answer does not match your readings.")
+            )
+            yield Finding(text.format(name=quantity.title), False)
+        elif quantity.spec.mode == "checked" and analysis.concealed.get(quantity.key) == name:
+            text = _("{name}: your own answer has not passed its check yet, and you have tries left.")
+            yield Finding(text.format(name=quantity.title), False)
 
 
 def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[Finding]:

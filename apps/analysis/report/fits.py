@@ -27,6 +27,7 @@ from apps.analysis.report.working import equation
 from apps.analysis.uncertainty.combining import part, uncertainty
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition
+from apps.analysis.worksheet.running_fits import why_poor
 
 _FORMULAS = {
     "line": "slope x + intercept",
@@ -50,7 +51,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
         _parameters(definition, fit),
         paragraph(_method(fit), _errors(definition, fit), _quality(definition, fit)),
     ]
-    blocks += [note for note in (_chi2(fit), _slope_test(definition, fit), _slope_range(fit)) if note]
+    blocks += [note for note in (_chi2(definition, fit), _slope_test(definition, fit), _slope_range(fit)) if note]
     poor = [problem.message for problem in analysis.problems_at(definition.key) if problem.code == "poor-fit"]
     return blocks + [note for note in problem_notes(analysis, definition.key) if getattr(note, "text", None) != poor]
 
@@ -122,7 +123,7 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
                 sd=show_number(fit.residual_sd, 2, definition.y.unit.label)
             )
         )
-    if fit.r2 is not None:
+    if fit.r2 is not None and fit.r2 >= 0:  # A weighted or pinned curve can do worse than the mean.
         correlation = f" (r = {show_number(fit.r, 4)})" if fit.is_straight and fit.r is not None else ""
         sentences.append(
             _("It accounts for a share R² = {r2} of their variation.").format(r2=show_number(fit.r2, 4) + correlation)
@@ -130,7 +131,7 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
     return " ".join(sentences)
 
 
-def _chi2(fit: Fit) -> Block | None:
+def _chi2(definition: FitDefinition, fit: Fit) -> Block | None:
     if fit.verdict is None:
         return None
     facts = _("χ² = {chi2} for {dof} ({p}); about {expected} is expected.")
@@ -142,9 +143,7 @@ def _chi2(fit: Fit) -> Block | None:
             _("An acceptable fit."), facts, _("The points scatter about as much as their error bars say."), tone="good"
         )
     if fit.verdict == "poor":
-        return paragraph(
-            _("A poor fit."), facts, _("Either the model is wrong, or the error bars are too small."), tone="warning"
-        )
+        return paragraph(_("A poor fit."), facts, why_poor(definition, fit), tone="warning")
     reason = _("The error bars are probably too large, or they describe an error that all points share.")
     return paragraph(_("Too good a fit."), facts, reason, tone="note")
 
@@ -174,9 +173,8 @@ def _slope_range(fit: Fit) -> Block | None:
     if not (fit.is_straight and fit.has_bars):
         return None
     if fit.slope_range is None:
-        return paragraph(
-            _("No straight line crosses every error box. That is usual when the bars are standard uncertainties.")
-        )
+        usual = "" if fit.verdict == "poor" else _("That is usual when the bars are standard uncertainties.")
+        return paragraph(_("No straight line crosses every error box."), usual)
     low, high = (
         at_precision(end, fit.parameters["slope"]) if math.isfinite(end) else show_exact(end) for end in fit.slope_range
     )

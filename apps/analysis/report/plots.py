@@ -166,7 +166,7 @@ def _with_fit(spec: Scatter, fit: Fit, plot: PlotDefinition) -> Scatter:
             )
     unit = plot.y.unit.label
     residuals = np.array(spec.points.y) - fit.curve.value(np.array(spec.points.x))
-    label = f"{_('Residual')} ({unit})" if 0 < len(unit) <= 4 else _("Residual")
+    label = _("Residual") + (f" ({unit})" if 0 < len(unit) <= 4 else "")
     return replace(spec, curve=curve, guides=guides, residuals=_numbers(residuals), residual_label=label)
 
 

@@ -115,7 +115,7 @@ def _combination(definition: Measurable, tree: Node, result: Result, rows: list[
         amount = result.u - sum(item.contribution for item in rows) if linear else covariance.variance
         general_extra = [operator("+"), element("mi", "C")]
         extra = [operator("+" if amount > 0 else "−"), number(show_number(abs(amount), 3))]
-        text = f"{_('These inputs have errors in common, and C accounts for that.')} {text}"
+        text = _("These inputs have errors in common, and C accounts for that.") + " " + text
     with_numbers = _added(sizes, linear, extra)
     if result.unit.label:
         with_numbers = row(bracketed(with_numbers) if linear else with_numbers, THIN, mathml.upright(result.unit.label))

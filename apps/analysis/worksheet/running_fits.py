@@ -15,7 +15,7 @@ from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import NotYetError, Problem
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.binding import Binder
-from apps.analysis.worksheet.definitions import FitDefinition, Reach
+from apps.analysis.worksheet.definitions import CLASS, FitDefinition, Reach
 from apps.analysis.worksheet.state import State
 
 
@@ -50,10 +50,15 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     request = FitRequest(spec.model, build, definition.parameters, origin, spec.method, spec.errors, constants)
     fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
     if fit.verdict == "poor":
-        message = _(
-            "The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}). "
-            "Either the model is wrong, or the error bars are too small."
-        )
+        message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")
         message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
-        state.problems.append(Problem(definition.key, "warning", "poor-fit", message))
+        state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
     return fit
+
+
+def why_poor(definition: FitDefinition, fit: Fit) -> str:
+    if fit.stray_row is None:
+        return _("Either the model is wrong, or the error bars are too small.")
+    if definition.x.table == CLASS:
+        return _("One team lies far from the curve that the others follow.")
+    return _("Row {row} lies far from the curve that the others follow. Was it misread?").format(row=fit.stray_row + 1)

@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
 from apps.accounts.web import RefusedError, Request, whole_number
-from apps.analysis.report.blocks import Table, flattened
 from apps.courses.models import Membership
 from apps.results.answers import questions_of
 from apps.results.figures import figures_url, photographs_url
@@ -21,7 +20,7 @@ from apps.results.selectors import frozen_report, latest_submission, submission_
 from apps.reviews import queue, services
 from apps.reviews.differences import differences_of
 from apps.reviews.forms import CommentForm, MarkingForm, OwnMarkForm
-from apps.reviews.marked_report import anchors_of, commented_report, marking_blocks
+from apps.reviews.marked_report import anchors_of, commented_parts, commented_report, marking_blocks
 from apps.reviews.models import Presence, Review
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import highest_of, rubric_of
@@ -43,12 +42,9 @@ def submission(request: Request, submission_id: int) -> HttpResponse:
         if request.method == "POST":
             raise Http404
         report = commented_report(submission, member)
-        marking = marking_blocks(
-            submission, member, sum(isinstance(block, Table) for block in flattened(report.blocks))
-        )
-        return render(
-            request, "reviews/submission.html", _context(submission, member) | {"report": report, "marking": marking}
-        )
+        context = _context(submission, member) | {"report": report, "marking": marking_blocks(submission, member)}
+        context["commented"] = commented_parts(submission, member, report)
+        return render(request, "reviews/submission.html", context)
     rubric = rubric_of(submission.sheet.assignment)
     stored = services.marking_of(queue.review_of(submission), rubric)
     form = MarkingForm(rubric, stored, proposals_for(submission, rubric), request.POST or None)

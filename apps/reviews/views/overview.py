@@ -128,5 +128,5 @@ def gradebook_file(request: Request, course_id: int) -> HttpResponse:
     course = membership_or_404(request.user, course_id, STAFF).course
     # Commas and decimal points in every language, since a program reads it.
     return download(
-        as_csv(gradebook_of(course).as_rows(), "."), MEDIA_TYPES["csv"], f"{course} {_('Gradebook')}", "csv"
+        as_csv(gradebook_of(course).as_rows(), "."), MEDIA_TYPES["csv"], f"{course} " + _("Gradebook"), "csv"
     )

@@ -122,7 +122,7 @@ export function nameField(definition, label = gettext("Symbol")) {
 }
 
 export function more(path, label, ...content) {
-  return make("details", { id: `${idOf(path)}-more` }, make("summary", { id: `${idOf(path)}-summary` }, label), ...content);
+  return make("details", { id: `${idOf(path)}-more` }, make("summary", { id: `${idOf(path)}-more-toggle` }, label), ...content);
 }
 
 /** A definition: the few fields in `main`, and the `rest` one tap away. */
@@ -131,7 +131,7 @@ export function card(path, kind, main, rest) {
   const act = (action) => () => {
     draft[action](path);
     if (action === "remove") refusedNames.delete(path.join("."));
-    draft.reshape(action === "remove" ? ["undo"] : [...path, "summary"]);
+    draft.reshape(action === "remove" ? ["undo"] : [...path, "more-toggle"]);
   };
   const isFirst = draft.names(path.slice(0, -1))[0] === path.at(-1);
   const tools = make(

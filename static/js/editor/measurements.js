@@ -22,9 +22,13 @@ function source(path, choices, fresh) {
   return select([...path, "source"], gettext("Comes from"), choices, sourceOf(path, Object.keys(fresh)), choose);
 }
 
+// Once set, a range stays in sight: it must change with what is measured.
+const hasRange = (path) => draft.get([...path, "plausible"]) !== undefined;
+const range = (path) => pair([...path, "plausible"], [gettext("Lowest plausible"), gettext("Highest plausible")]);
+
 const sharedDetails = (path) => [
   components(path),
-  pair([...path, "plausible"], [gettext("Lowest plausible"), gettext("Highest plausible")]),
+  !hasRange(path) && range(path),
   tick([...path, "clock"], gettext("A time of day, such as 13:05")),
 ];
 
@@ -63,6 +67,7 @@ export function quantity(path) {
     from === "value" && cell([...path, "value"], gettext("Value"), { needed: true, placeholder: "9.81 ± 0.01" }),
     from === "readings" && cells([...path, "readings"], gettext("Readings")),
     from === "repeat" && number([...path, "repeat"], gettext("Readings to ask for"), { needed: true }),
+    hasRange(path) && range(path),
   ];
   const rest = [
     source(path, choices, fresh),
@@ -83,6 +88,7 @@ function column(path) {
     row(labelField(path), nameField(path), unitField(path), from !== "formula" && plainUncertainty(path)),
     from === "formula" && formula([...path, "formula"], gettext("Formula"), "V / I"),
     from === "values" && cells([...path, "values"], gettext("Values")),
+    hasRange(path) && range(path),
   ];
   const rest = [
     source(path, { "": gettext("Readings"), formula: gettext("A formula"), values: gettext("Given values") }, fresh),
