@@ -16,9 +16,13 @@ def page(visit, lab):
     return visit(f"/sheets/{lab.sheet.pk}/", lab.owner)
 
 
-def busy(route):
-    response = route.fetch()
-    route.fulfill(response=response, headers=response.headers | {"Labsite-Busy": "1"})
+def make_server_busy(page):
+    def busy(route):
+        response = route.fetch()
+        route.fulfill(response=response, headers=response.headers | {"Labsite-Busy": "1"})
+
+    page.route(SYNCING, busy)
+    page.reload()  # A poll that is already under way would say otherwise.
 
 
 def outdate_figure(page):
@@ -31,7 +35,7 @@ def outdate_figure(page):
 
 
 def test_a_figure_waits_faded_while_the_server_is_busy(page):
-    page.route(SYNCING, busy)
+    make_server_busy(page)
     faded = outdate_figure(page)
     assert "out of date" in faded.evaluate("picture => getComputedStyle(picture, '::after').content")
     page.unroute(SYNCING)
@@ -40,7 +44,7 @@ def test_a_figure_waits_faded_while_the_server_is_busy(page):
 
 def test_it_waits_no_longer_than_a_minute(page):
     page.clock.install()
-    page.route(SYNCING, busy)
+    make_server_busy(page)
     faded = outdate_figure(page)
     page.clock.fast_forward(60_000)
     expect(faded).to_have_count(0)
