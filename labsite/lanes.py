@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
 from string import punctuation
+from typing import Any
 from urllib.parse import quote
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from wsgiref.util import is_hop_by_hop
@@ -38,7 +39,7 @@ HEAVY_ROUTES = frozenset(
         *("roster", "export-data", "manage-person", "delete-course"),
     }
 )
-# With this many requests under way, light answers say so for a while, and pages poll less and put off their figures.
+# With this many requests under way, answers say so for a while, and pages poll less and put off their figures.
 # A low priority is not enough: a drawing slows the core beside it too.
 BUSY_FROM, BUSY_SECONDS = 4, 0.5
 # Nobody is watching for a poll's answer, so saves and pages may overtake it for this many seconds.
@@ -60,12 +61,16 @@ class FrontLane:
         self.turns = Turns()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        if is_heavy(environ):
-            return self._passed_on(environ, start_response)
         news = [("Labsite-Busy", "1")] if self._is_busy() else []
+
+        def start_with_news(status: str, headers: list[tuple[str, str]], /, *error: Any) -> Any:
+            return start_response(status, [*headers, *news], *error)
+
+        if is_heavy(environ):
+            return self._passed_on(environ, start_with_news)
         patience = POLL_PATIENCE if _route_of(environ["PATH_INFO"]) == POLL_ROUTE else 0
         with self._counted(), self.turns.taken(patience):
-            return self.site(environ, lambda status, headers, *error: start_response(status, [*headers, *news], *error))
+            return self.site(environ, start_with_news)
 
     @contextmanager
     def _counted(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests import factories
 
-SYNCING, FIGURES = re.compile("/(edits|changes)/"), re.compile("/figures/")
+SYNCING, FIGURES = re.compile("/(edits|changes|results)/"), re.compile("/figures/")
 
 
 @pytest.fixture
@@ -22,7 +22,6 @@ def make_server_busy(page):
         route.fulfill(response=response, headers=response.headers | {"Labsite-Busy": "1"})
 
     page.route(SYNCING, busy)
-    page.reload()  # A poll that is already under way would say otherwise.
 
 
 def outdate_figure(page):

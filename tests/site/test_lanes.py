@@ -59,7 +59,7 @@ def test_a_save_stays_in_front_unless_it_is_large(back_socket):
     assert [post(lane, "/sheets/1/edits/", 200_000)[1] for _again in range(2)] == ["302 Found"] * 2
 
 
-def test_light_answers_tell_while_heavy_requests_are_waiting(back_socket):
+def test_answers_tell_while_heavy_requests_are_waiting(back_socket):
     def site(_environ, start_response):
         start_response("200 OK", [])
         return [b""]
@@ -69,6 +69,7 @@ def test_light_answers_tell_while_heavy_requests_are_waiting(back_socket):
     unread = [lane(environ, lambda *_answer: None) for _request in range(BUSY_FROM)]
     assert all(map(next, unread))
     assert post(lane, "/sheets/1/edits/")[2] == [("Labsite-Busy", "1")]
+    assert ("Labsite-Busy", "1") in post(lane, "/sheets/1/results/")[2]
     for answer in unread:
         answer.close()
     time.sleep(BUSY_SECONDS)
