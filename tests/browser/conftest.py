@@ -27,8 +27,8 @@ def visit(browser, live_server, transactional_db):
     """Opens a page in a browser of its own, signed in as `user` if one is given. A script error fails the test."""
     contexts, errors = [], []
 
-    def opened(path="/", user=None, phone=False):
-        contexts.append(browser.new_context(base_url=live_server.url, **(PHONE if phone else DESKTOP)))
+    def opened(path="/", user=None, phone=False, **options):
+        contexts.append(browser.new_context(base_url=live_server.url, **(PHONE if phone else DESKTOP), **options))
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("console", lambda message: "Content Security Policy" in message.text and errors.append(message.text))

@@ -153,7 +153,7 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm, signal)
 
 
 def test_an_edit_whose_answer_is_lost_is_made_once(visit, lab, ohm):
-    page = visit(f"/sheets/{ohm.pk}/", lab.owner)
+    page = visit(f"/sheets/{ohm.pk}/", lab.owner, service_workers="block")
     page.context.route("**/edits/?*", lambda route: (route.fetch(), route.abort()), times=1)
     cell(page, "Current", 1).fill("1")
     expect(page.locator("#save-state")).to_contain_text("No connection")

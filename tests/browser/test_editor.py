@@ -217,7 +217,7 @@ def test_a_team_adds_a_result(lab, visit):
 def test_unsent_readings_follow_a_swap_of_names(lab, visit):
     source = 'format = 1\n[quantities]\n{} = {{ label = "First" }}\n{} = {{ label = "Second" }}\n'
     assignment = factories.assignment(lab.course, source.format("a", "b"))
-    page = visit(reverse("own-sheet", args=[assignment.pk]), lab.owner)
+    page = visit(reverse("own-sheet", args=[assignment.pk]), lab.owner, service_workers="block")
     page.route("**/edits/?*", lambda route: route.abort())
     page.get_by_label("First").fill("1.5")
     swap = {"quantities.a": "quantities.b", "quantities.b": "quantities.a"}

@@ -13,7 +13,8 @@ SYNCING, FIGURES = re.compile("/(edits|changes|results)/"), re.compile("/figures
 @pytest.fixture
 def page(visit, lab):
     factories.enter(lab.sheet, s="11,4", **{"people.a": ["1,73", "1,60"], "people.o": ["0,71", "0,65"]})
-    return visit(f"/sheets/{lab.sheet.pk}/", lab.owner)
+    # When a service worker claims the page, Playwright now and then loses sight of its requests.
+    return visit(f"/sheets/{lab.sheet.pk}/", lab.owner, service_workers="block")
 
 
 def make_server_busy(page):
