@@ -50,9 +50,10 @@ def team(request: Request, course_id: int) -> HttpResponse:
             form.add_error("code", str(refusal))
     context: dict[str, object] = {"member": member, "form": form}
     if member.team:
-        has_room = not member.team.is_settled and len(member.team.names) < member.course.team_size
+        names = member.team.names
+        has_room = not member.team.is_settled and len(names) < member.course.team_size
         if "members" in request.GET:
-            return JsonResponse({"names": member.team.names, "has_room": has_room})
+            return JsonResponse({"names": names, "has_room": has_room})
         link = absolute_url(request, f"{reverse('team', args=[course_id])}?code={member.team.shown_code}")
         context |= {"qr": qr_code(link), "has_room": has_room}
     return render(request, "courses/team.html", context)

@@ -88,8 +88,7 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
         for row, cell in enumerate(entry.values[first : first + WINDOW], first):
             if message := _how_read(definition, str(cell)):
                 yield name, row, Part.VALUE, "note", message
-    strays = (fit.stray_row for key, fit in analysis.fits.items() if analysis.worksheet.fits[key].y.name == name)
-    for row in (*_flagged(analysis, definition), *(row for row in strays if row is not None)):
+    for row in _flagged(analysis, definition):
         yield name, row, Part.VALUE, "warning", misread_question()
     is_single = isinstance(definition, QuantityDefinition) and not definition.spec.is_repeated
     for problem in analysis.state.problems:
@@ -107,6 +106,11 @@ def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefiniti
     if isinstance(definition, QuantityDefinition):
         readings = analysis.readings.get(definition.name)
         return sorted({*readings.flagged, *readings.far_off})[:WINDOW] if readings else []
+    fits = (fit for name, fit in analysis.fits.items() if analysis.worksheet.fits[name].y.name == definition.name)
+    return [*_far_from_mean(analysis, definition), *(fit.stray_row for fit in fits if fit.stray_row is not None)]
+
+
+def _far_from_mean(analysis: Analysis, definition: ColumnDefinition) -> list[int]:
     averaged = any(
         result.reduction and result.reduction.name == definition.name for result in analysis.quantities.values()
     )

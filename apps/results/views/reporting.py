@@ -85,8 +85,12 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     if context["submission"]:
         return redirect("submission", context["submission"].pk)
     analysis, writing, report = selectors.draft(sheet, member)
-    context |= {"report": report, "findings": checklist(analysis, writing, report)}
-    return render(request, "results/submit.html", context | {"photographs": photographs_url("photograph", sheet.pk)})
+    context |= {
+        "report": report,
+        "findings": checklist(analysis, writing, report),
+        "photographs": photographs_url("photograph", sheet.pk),
+    }
+    return render(request, "results/submit.html", context)
 
 
 @require_GET
