@@ -45,6 +45,8 @@ INSTALLED_APPS = [
     "apps.experiments",
     "apps.datasets",
     "apps.results",
+    "apps.editor",
+    "apps.board",
     "apps.reviews",
     "apps.privacy",
 ]

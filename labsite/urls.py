@@ -10,6 +10,8 @@ urlpatterns = [
     path("", include("apps.experiments.urls")),
     path("", include("apps.datasets.urls")),
     path("", include("apps.results.urls")),
+    path("", include("apps.editor.urls")),
+    path("", include("apps.board.urls")),
     path("", include("apps.reviews.urls")),
     path("", include("apps.privacy.urls")),
     # At the root, since a service worker only serves the pages below its own address.

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Identity, Invitation, User
 from apps.accounts.selectors import open_invitations, token_hash
-from apps.accounts.web import RefusedError
+from apps.web.http import RefusedError
 
 INVITATION_LIFETIME = timedelta(days=14)
 

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.accounts.prepared import prepared
+from apps.web.prepared import prepared
 
 
 class SessionStore(db.SessionStore):

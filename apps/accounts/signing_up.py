@@ -13,7 +13,7 @@ from apps.accounts.forms import AddressForm, NameForm, new_password_field
 from apps.accounts.limits import Limit
 from apps.accounts.models import User
 from apps.accounts.visitors import browser_of, network_of
-from apps.accounts.web import RefusedError
+from apps.web.http import RefusedError
 
 BROWSER = Limit("sign-up, browser", 10, 10, _("Too many accounts were tried in this browser."))
 LINK_ON_NETWORK = Limit(

@@ -16,7 +16,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from joserfc.errors import JoseError
 
-from apps.accounts.web import RefusedError
+from apps.web.http import RefusedError
 
 logger = logging.getLogger(__name__)
 # With a public key only, whatever else the provider offers.

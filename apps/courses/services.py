@@ -7,10 +7,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.accounts.web import RefusedError
 from apps.courses import codes
 from apps.courses.models import Course, Expected, Membership, Role, Team
 from apps.courses.roster import Listed
+from apps.web.http import RefusedError
 
 
 @transaction.atomic

@@ -7,7 +7,6 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
-from apps.accounts.web import RefusedError
 from apps.analysis.worksheet import Entries, Entry
 from apps.analysis.worksheet.definitions import CLASS
 from apps.courses.models import Membership
@@ -15,6 +14,7 @@ from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, FrozenClass, Sheet
 from apps.datasets.selectors import CELL_FIELDS
 from apps.experiments.models import Assignment
+from apps.web.http import RefusedError
 
 Cells = list[tuple[str, int, str, str]]
 

@@ -7,10 +7,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Case, F, QuerySet, Value, When
 from django.db.models.functions import Concat, Substr
-from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
-from apps.accounts.web import RefusedError
 from apps.analysis.editing.additions import as_additions, following
 from apps.analysis.editing.keys import name_at
 from apps.analysis.editing.renaming import Renames, with_renamed_marks
@@ -19,13 +17,12 @@ from apps.analysis.editing.writing import written
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.loading import parse_toml
-from apps.courses.models import Course
 from apps.datasets.cells import Address, Part, Write, open_cells
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
+from apps.datasets.signals import sheet_moved
 from apps.experiments.models import Assignment, Version, compiled
+from apps.web.http import RefusedError
 
-# With `sheet` and `move`, in the transaction, for whatever else is kept under a sheet's names.
-sheet_moved = Signal()
 _NUMBERS = (Part.VALUE, Part.UNCERTAINTY, Part.ANSWER)
 
 
@@ -71,7 +68,9 @@ def present_cells(moves: Iterable[dict[str, Any]], cells: Iterable[Sequence[Any]
     return moved
 
 
-def caught_up(sheet: Sheet, writes: Sequence[Write], layout: int) -> tuple[list[Write], dict[tuple[str, str], int]]:
+def writes_after_moves(
+    sheet: Sheet, writes: Sequence[Write], layout: int
+) -> tuple[list[Write], dict[tuple[str, str], int]]:
     """Writes from a page that had seen only `layout` moves, as they read now; and the cells closed since then."""
     changes: list[list[Any]] = [[*address, was, text] for address, was, text in writes]
     closed: dict[tuple[str, str], int] = {}
@@ -82,8 +81,8 @@ def caught_up(sheet: Sheet, writes: Sequence[Write], layout: int) -> tuple[list[
     return [Write(Address(*change[:3]), *change[3:]) for change in changes], closed
 
 
-def follow_version(assignment: Assignment, previous: Version, renames: Renames, **_signal: Any) -> None:
-    """Frozen sheets too, since they may be reopened."""
+def move_sheets(assignment: Assignment, previous: Version, renames: Renames) -> None:
+    """Move every sheet to the new version. Frozen ones too, since they may be reopened."""
     conventions = assignment.course.conventions
     for sheet in assignment.sheets.select_for_update().order_by("pk"):
         before, aside = compiled(previous.source, conventions, sheet.additions), dict[str, str]()
@@ -93,12 +92,6 @@ def follow_version(assignment: Assignment, previous: Version, renames: Renames, 
             sheet.additions = written(sheet.additions, additions, aside)
         _move(sheet, before, compiled(assignment.version.source, conventions, sheet.additions), {**renames, **aside})
     _move_frozen_class(assignment)
-
-
-def follow_course(instance: Course, update_fields: Any, **_signal: Any) -> None:
-    """New conventions change the results, which open pages learn of by the revision."""
-    if update_fields is None:
-        Sheet.objects.filter(assignment__course=instance, revision__gt=0).update(revision=F("revision") + 1)
 
 
 @transaction.atomic

@@ -6,7 +6,7 @@ import warnings
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
 
-from apps.accounts.web import RefusedError
+from apps.web.http import RefusedError
 
 LARGEST_FILE = 25_000_000
 MOST_PIXELS = 110_000_000
@@ -16,7 +16,7 @@ LONGEST_SIDE = 1_600
 MOST_PER_SHEET = 20
 
 
-def prepared(content: bytes) -> tuple[bytes, int, int]:
+def as_report_jpeg(content: bytes) -> tuple[bytes, int, int]:
     """A JPEG, upright and at most 1600 pixels long, with its size. Only the pixels are kept, so no location is."""
     if len(content) > LARGEST_FILE:
         raise RefusedError(_("The photograph is larger than {limit} MB.").format(limit=LARGEST_FILE // 10**6))

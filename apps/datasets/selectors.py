@@ -4,7 +4,6 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from apps.accounts.models import User
-from apps.accounts.prepared import prepared
 from apps.analysis.markup.markdown import from_one_line
 from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.sections import Writing
@@ -13,6 +12,7 @@ from apps.courses.models import Membership
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, Edit, Sheet
 from apps.experiments.models import Assignment
+from apps.web.prepared import prepared
 
 CELL_FIELDS = ("name", "row", "part", "text")
 CellRow = tuple[str, int, str, str]

@@ -8,8 +8,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.accounts.prepared import prepared
-from apps.accounts.web import RefusedError
 from apps.analysis.report.sections import sections_of
 from apps.courses.models import Team
 from apps.datasets import photographs
@@ -17,9 +15,11 @@ from apps.datasets.cells import LONGEST, Address, Part, Write, open_cells
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
-from apps.datasets.moving import caught_up
+from apps.datasets.moving import writes_after_moves
 from apps.datasets.selectors import CELL_FIELDS, CellRow
 from apps.experiments.models import Assignment
+from apps.web.http import RefusedError
+from apps.web.prepared import prepared
 
 ROWS_PER_STATEMENT = 2_000
 GRID_PARTS = (Part.VALUE, Part.UNCERTAINTY, Part.EXCLUDED)
@@ -70,7 +70,7 @@ def save_cells(
     if key and (made := _edits_with_key(sheet.pk, key)):
         return made[0]
     _refuse_if_frozen(sheet)
-    writes, closed = (writes, {}) if layout is None else caught_up(sheet, writes, layout)
+    writes, closed = (writes, {}) if layout is None else writes_after_moves(sheet, writes, layout)
     _check(sheet, writes, closed)
     current = _current_texts(sheet, [write.address for write in writes])
     changes, conflicts, changed = [], [], {}
@@ -154,7 +154,7 @@ def use_stale_write(sheet: Sheet, author: User, revision: int) -> Edit:
 def add_photograph(sheet: Sheet, author: User, section: str, content: bytes) -> Photograph:
     if sheet.team_id is None or section not in sections_of(sheet.worksheet):
         raise RefusedError(_("This report has no such section. Reload the page."))
-    jpeg, width, height = photographs.prepared(content)
+    jpeg, width, height = photographs.as_report_jpeg(content)
     with transaction.atomic():
         require_open(sheet)
         _refuse_another_photograph(sheet)

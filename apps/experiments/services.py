@@ -9,7 +9,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.accounts.web import RefusedError
 from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import compile_worksheet
@@ -19,6 +18,7 @@ from apps.courses.services import create_course
 from apps.experiments.models import Assignment, Experiment, Version
 from apps.experiments.selectors import gradable
 from apps.experiments.signals import course_copied, version_adopted
+from apps.web.http import RefusedError
 
 
 @transaction.atomic

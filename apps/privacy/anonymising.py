@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Invitation, User
 from apps.accounts.selectors import open_invitations
-from apps.accounts.web import RefusedError
 from apps.analysis.exports.worksheet_file import as_toml
 from apps.courses.models import Course, Expected, Team
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
@@ -18,6 +17,7 @@ from apps.privacy.mentions import Mentions
 from apps.privacy.selectors import courses_touched_by
 from apps.results.models import Attempt, Submission
 from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, Review
+from apps.web.http import RefusedError
 
 # Everything in a course that people write into, with the way to its course.
 WRITTEN = {

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 
@@ -5,7 +7,4 @@ class ResultsConfig(AppConfig):
     name = "apps.results"
 
     def ready(self) -> None:
-        from apps.datasets.moving import sheet_moved
-        from apps.results.moving import move_attempts
-
-        sheet_moved.connect(move_attempts)
+        import_module("apps.results.receivers")

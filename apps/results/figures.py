@@ -7,10 +7,10 @@ from django.db import connection
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
-from apps.accounts.web import download
 from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE, content_hash, render
 from apps.analysis.figures.specs import FigureSpec
 from apps.analysis.report.blocks import Block, find_figure
+from apps.web.http import download
 
 # Opened by itself, a drawing may style itself and do nothing else.
 SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'"

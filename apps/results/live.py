@@ -10,7 +10,6 @@ from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
 
-from apps.accounts.web import whole_number
 from apps.analysis.report.blocks import Block
 from apps.analysis.report.builder import result_blocks
 from apps.analysis.worksheet import Analysis
@@ -22,6 +21,7 @@ from apps.results.answers import Question, hidden_from, questions_of
 from apps.results.feedback import cell_feedback
 from apps.results.figures import figures_url
 from apps.results.selectors import own_analysis
+from apps.web.http import whole_number
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.accounts.web import RefusedError
 from apps.analysis.checking.concealing import conceal
 from apps.analysis.checking.hints import hint
 from apps.analysis.checking.judging import judge
@@ -21,6 +20,7 @@ from apps.datasets.services import lock_sheet, require_open
 from apps.results import selectors
 from apps.results.answers import questions_of, unrevealed
 from apps.results.models import Attempt, Submission
+from apps.web.http import RefusedError
 
 
 def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:

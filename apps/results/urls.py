@@ -1,13 +1,8 @@
 from django.urls import path
 
-from apps.results.views import classroom, downloading, editing, measuring, reporting, syncing
+from apps.results.views import classroom, downloading, measuring, reporting, syncing
 
 urlpatterns = [
-    path("courses/<int:course_id>/experiments/new/", editing.new_experiment, name="new-experiment"),
-    path("courses/<int:course_id>/analyses/new/", editing.new_analysis, name="new-analysis"),
-    path("courses/<int:course_id>/editor/figures/<str:name>", editing.figure, name="editor-figure"),
-    path("assignments/<int:assignment_id>/edit/", editing.experiment, name="edit-experiment"),
-    path("sheets/<int:sheet_id>/edit/", editing.sheet, name="edit-sheet"),
     path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
     path("assignments/<int:assignment_id>/report/", measuring.own_sheet, {"page": "write"}, name="own-report"),
     path("assignments/<int:assignment_id>/class/", classroom.class_dataset, name="class"),
@@ -19,7 +14,6 @@ urlpatterns = [
     ),
     path("assignments/<int:assignment_id>/class/control/", classroom.control, name="class-control"),
     path("assignments/<int:assignment_id>/class.<str:extension>", classroom.export, name="class-export"),
-    path("assignments/<int:assignment_id>/board/", classroom.board, name="board"),
     path("sheets/<int:sheet_id>/", measuring.sheet, name="sheet"),
     path("sheets/<int:sheet_id>/edits/", syncing.edits, name="sheet-edits"),
     path("sheets/<int:sheet_id>/changes/", syncing.changes, name="sheet-changes"),

@@ -9,7 +9,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.accounts.web import RefusedError
 from apps.datasets.models import Sheet
 from apps.datasets.services import lock_sheet
 from apps.experiments.models import Assignment
@@ -17,6 +16,7 @@ from apps.results.models import Submission
 from apps.results.selectors import latest_submission
 from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, Review
 from apps.reviews.rubric import Rubric, highest_of, points_for, rubric_of, total_of
+from apps.web.http import RefusedError
 
 COMMENT = "comment"
 Kind = MarkChange.Kind

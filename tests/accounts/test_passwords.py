@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from apps.accounts import mail, services
 from apps.accounts.models import User
-from apps.accounts.web import RefusedError
+from apps.web.http import RefusedError
 from tests import factories
 
 pytestmark = pytest.mark.usefixtures("db")

@@ -1,11 +1,11 @@
 import pytest
 from django.urls import reverse
 
-from apps.accounts.web import RefusedError
 from apps.courses import services
 from apps.courses.models import Role
 from apps.datasets.classroom import class_dataset
 from apps.results.services import submit_report
+from apps.web.http import RefusedError
 from tests import factories
 
 

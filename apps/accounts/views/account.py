@@ -12,7 +12,7 @@ from apps.accounts import selectors, services, university
 from apps.accounts.forms import NameForm, SignInForm
 from apps.accounts.signing_in import let_in, next_url, try_own_password, try_password
 from apps.accounts.visitors import remember_device
-from apps.accounts.web import Request
+from apps.web.http import Request
 
 
 @login_not_required

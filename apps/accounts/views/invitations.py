@@ -10,7 +10,7 @@ from apps.accounts.forms import InvitationForm
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.signing_up import SignUpForm
-from apps.accounts.web import RefusedError, Request, absolute_url
+from apps.web.http import RefusedError, Request, absolute_url
 
 
 @login_not_required

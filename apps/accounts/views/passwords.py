@@ -17,7 +17,7 @@ from apps.accounts.limits import Limit
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.visitors import browser_of
-from apps.accounts.web import RefusedError, Request
+from apps.web.http import RefusedError, Request
 
 BROWSER = Limit("mail, browser", 10, 30, gettext_lazy("Too many links were asked for in this browser."))
 MAILBOX = Limit(

@@ -14,7 +14,7 @@ from apps.accounts import selectors, services, university
 from apps.accounts.forms import OwnPasswordForm
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in, next_url, try_own_password
-from apps.accounts.web import RefusedError, Request
+from apps.web.http import RefusedError, Request
 
 SIGN_UP_ROUTES = ("join-course", "invitation")
 

@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_POST
 
-from apps.accounts.web import RefusedError, Request, whole_number
 from apps.datasets import services
 from apps.datasets.history import steps_of
 from apps.datasets.selectors import may_write, sheet_or_404
+from apps.web.http import RefusedError, Request, whole_number
 
 
 class _RestoreForm(forms.Form):

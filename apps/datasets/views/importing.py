@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request, whole_number
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import LARGEST_FILE, read_file
 from apps.datasets import importing, services
 from apps.datasets.forms import ReadingForm
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import sheet_or_404
+from apps.web.http import RefusedError, Request, whole_number
 
 
 @require_http_methods(["GET", "POST"])

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request
 from apps.datasets import services
 from apps.datasets.models import Sheet
 from apps.datasets.photographs import LARGEST_FILE
 from apps.datasets.selectors import sheet_or_404
+from apps.web.http import RefusedError, Request
 
 
 @require_POST

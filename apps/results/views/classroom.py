@@ -1,14 +1,12 @@
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request, download, whole_number
 from apps.analysis.exports.spreadsheets import as_csv, as_xlsx
 from apps.analysis.report.blocks import Block, Table
 from apps.courses.models import Membership
@@ -17,10 +15,10 @@ from apps.datasets import classroom as dataset
 from apps.datasets.models import FrozenClass, Sheet
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, gradable
-from apps.results.board import live_board
 from apps.results.classroom import StaffView, blocks_for_team
 from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
+from apps.web.http import RefusedError, Request, download, whole_number
 
 
 class _ExclusionForm(forms.Form):
@@ -103,23 +101,6 @@ def export(request: Request, assignment_id: int, extension: str) -> HttpResponse
         str(assignment),
         extension,
     )
-
-
-@require_GET
-def board(request: Request, assignment_id: int) -> HttpResponse:
-    """On a projector, a result that teams must work out themselves would be given away, so it starts hidden."""
-    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
-    asks = any(quantity.spec.mode != "computed" for quantity in assignment.worksheet.quantities.values())
-    context = {
-        "member": member,
-        "assignment": assignment,
-        "board": live_board(assignment),
-        "names": "names" in request.GET,
-        "results": "results" in request.GET if "chosen" in request.GET else not asks,
-    }
-    if "tiles" in request.GET:
-        return JsonResponse({"html": render_to_string("results/board_tiles.html", context)})
-    return render(request, "results/board.html", context)
 
 
 def _own_sheet(assignment: Assignment, member: Membership) -> Sheet | None:

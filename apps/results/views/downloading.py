@@ -3,9 +3,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import Request, download
 from apps.datasets.selectors import sheet_or_404
 from apps.results.downloads import MEDIA_TYPES, Downloads
+from apps.web.http import Request, download
 
 
 @require_GET

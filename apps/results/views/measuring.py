@@ -6,7 +6,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
-from apps.accounts.web import RefusedError, Request, whole_number
 from apps.courses.models import Membership
 from apps.datasets.models import Edit, Sheet
 from apps.datasets.selectors import cells_since, may_write, sheet_or_404, stamp_of
@@ -14,8 +13,9 @@ from apps.datasets.services import open_sheet
 from apps.experiments.selectors import assignment_or_404
 from apps.results import selectors, services
 from apps.results.figures import figure_response, figures_url
-from apps.results.layout import panels
 from apps.results.live import LiveResults, View
+from apps.results.panels import panels
+from apps.web.http import RefusedError, Request, whole_number
 
 
 @require_GET

@@ -7,7 +7,6 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request, download, whole_number
 from apps.analysis.markup.html import to_html
 from apps.analysis.report.blocks import Prose
 from apps.analysis.report.checklist import checklist
@@ -20,6 +19,7 @@ from apps.datasets.selectors import photographs_in, sheet_or_404, stamp_of
 from apps.results import selectors, services
 from apps.results.figures import photographs_url
 from apps.results.views.measuring import sheet_context
+from apps.web.http import RefusedError, Request, download, whole_number
 
 WRITTEN = (Part.TEXT, Part.CAPTION)
 SLIPS_SHOWN = 3

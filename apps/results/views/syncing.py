@@ -9,14 +9,14 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 from pydantic import BaseModel, NonNegativeInt, ValidationError
 
-from apps.accounts.web import RefusedError, Request, whole_number
 from apps.courses.models import Membership
 from apps.datasets import selectors, services
 from apps.datasets.cells import Address, Write
 from apps.datasets.models import Sheet
-from apps.datasets.moving import caught_up
+from apps.datasets.moving import writes_after_moves
 from apps.results.live import View, quick_results
 from apps.results.quiet_polls import ticket_for
+from apps.web.http import RefusedError, Request, whole_number
 
 
 class _SentEdit(BaseModel):
@@ -45,7 +45,7 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
     answer: dict[str, Any] = {"revision": edit.revision, "conflicts": edit.conflicts}
     if sent.layout not in (None, sheet.layout):
         answer["moved"] = [
-            [*address, was, text] for address, was, text in caught_up(sheet, writes, sent.layout or 0)[0]
+            [*address, was, text] for address, was, text in writes_after_moves(sheet, writes, sent.layout or 0)[0]
         ]
     return JsonResponse(answer | _results(request, sheet, member))
 

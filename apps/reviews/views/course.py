@@ -3,12 +3,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from apps.accounts.web import Request
 from apps.courses.models import Role
 from apps.courses.selectors import membership_or_404
 from apps.datasets.selectors import own_analyses
 from apps.experiments.selectors import gradable
 from apps.reviews import queue
+from apps.web.http import Request
 
 
 @require_GET

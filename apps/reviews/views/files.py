@@ -5,12 +5,12 @@ from django.utils import translation
 from django.views.decorators.http import require_GET
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import Request, download
 from apps.analysis.report.blocks import Photograph
 from apps.datasets.views.photographs import image_response
 from apps.results.figures import figure_response
 from apps.results.selectors import frozen_report, submission_or_404
 from apps.reviews.archive import marked_pdf
+from apps.web.http import Request, download
 
 
 @require_GET

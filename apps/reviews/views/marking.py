@@ -11,7 +11,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
-from apps.accounts.web import RefusedError, Request, whole_number
 from apps.courses.models import Membership
 from apps.results.answers import questions_of
 from apps.results.figures import figures_url, photographs_url
@@ -24,6 +23,7 @@ from apps.reviews.marked_report import anchors_of, commented_parts, commented_re
 from apps.reviews.models import Presence, Review
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import highest_of, rubric_of
+from apps.web.http import RefusedError, Request, whole_number
 
 PRESENT_FOR = timedelta(seconds=25)
 

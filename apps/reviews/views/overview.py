@@ -9,7 +9,6 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import Request, attachment, download
 from apps.analysis.exports.spreadsheets import as_csv
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.datasets.selectors import instructor_sheet
@@ -24,6 +23,7 @@ from apps.reviews.gradebook import gradebook_of
 from apps.reviews.models import Review
 from apps.reviews.rubric import highest_of, rubric_of
 from apps.reviews.summary import commonest_slips, spreads
+from apps.web.http import Request, attachment, download
 
 
 @require_GET

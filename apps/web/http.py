@@ -1,19 +1,21 @@
 """What every app's views need."""
 
 import re
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from apps.accounts.models import User
+if TYPE_CHECKING:
+    from apps.accounts.models import User
 
 
 class Request(HttpRequest):
     """A request that `LoginRequiredMiddleware` has let through."""
 
-    user: User
+    user: "User"
 
 
 class RefusedError(Exception):

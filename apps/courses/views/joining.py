@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.signing_up import SignUpForm
-from apps.accounts.web import Request, absolute_url
 from apps.courses import services
 from apps.courses.codes import qr_code
 from apps.courses.forms import JoinCodeForm
 from apps.courses.joining import try_code
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
+from apps.web.http import Request, absolute_url
 
 
 def join_code(request: Request, course_id: int) -> HttpResponse:

@@ -20,8 +20,8 @@ from apps.courses.selectors import teams_of
 from apps.datasets.classroom import live_class_dataset
 from apps.datasets.models import Edit, Sheet
 from apps.experiments.models import Assignment
-from apps.results.layout import USUAL_ROWS
 from apps.results.models import Attempt
+from apps.results.panels import USUAL_ROWS
 from apps.results.selectors import evaluate_class
 
 QUIET = timedelta(minutes=20)

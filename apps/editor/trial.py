@@ -18,9 +18,9 @@ from apps.analysis.report.builder import result_blocks
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.datasets.cells import Part, open_cells
-from apps.results.editors import Editor
+from apps.editor.editors import Editor
 from apps.results.feedback import cell_feedback
-from apps.results.layout import Panel, panels
+from apps.results.panels import Panel, panels
 
 
 def preview(
@@ -50,8 +50,8 @@ def preview(
         "names": usable_names(worksheet),
         "panels": [_described(panel, worksheet) for panel in entered],
         "feedback": cell_feedback(analysis, [], {}) if analysis and is_whole else {"notes": [], "computed": []},
-        "above": render_to_string("experiments/trial_above.html", context),
-        "below": render_to_string("experiments/trial_below.html", context),
+        "above": render_to_string("editor/trial_above.html", context),
+        "below": render_to_string("editor/trial_below.html", context),
     }, blocks
 
 

@@ -11,11 +11,11 @@ from django.views.decorators.http import require_GET, require_POST
 from apps.accounts.limits import Limit
 from apps.accounts.models import User
 from apps.accounts.selectors import require_administrator
-from apps.accounts.web import RefusedError, Request
 from apps.privacy import selectors, services
 from apps.privacy.anonymising import anonymise
 from apps.privacy.exporting import write_export
 from apps.privacy.forms import ConfirmationForm, SearchForm
+from apps.web.http import RefusedError, Request
 
 MOST_PEOPLE_SHOWN = 50
 EXPORTS = Limit("export", 3, 10, gettext_lazy("You have just downloaded your data several times."))

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from django.dispatch import receiver
+
 from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.moving import Move
+from apps.datasets.signals import sheet_moved
 from apps.results.models import Attempt
 
 
+@receiver(sheet_moved)
 def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
     attempts = list(sheet.attempts.all()) if move.names or move.units else []
     for attempt in attempts:

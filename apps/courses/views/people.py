@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.accounts.web import RefusedError, Request
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import LARGEST_FILE
 from apps.courses import services
@@ -19,6 +18,7 @@ from apps.courses.forms import MemberForm
 from apps.courses.models import Role
 from apps.courses.roster import Listed, read_roster
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404, teams_of
+from apps.web.http import RefusedError, Request
 
 
 @require_http_methods(["GET", "POST"])

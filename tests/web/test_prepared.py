@@ -1,8 +1,8 @@
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from apps.accounts.prepared import prepared
 from apps.datasets.models import Edit, Sheet
+from apps.web.prepared import prepared
 
 
 def test_a_prepared_query_finds_what_the_plain_one_finds_each_time(lab, django_assert_num_queries):

@@ -5,12 +5,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.accounts.web import RefusedError, Request, absolute_url
 from apps.courses import services
 from apps.courses.codes import qr_code
 from apps.courses.forms import CourseForm, JoinCodeForm, TeamCodeForm
 from apps.courses.joining import TEAM_CODES
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
+from apps.web.http import RefusedError, Request, absolute_url
 
 
 def home(request: Request) -> HttpResponse:

@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_http_methods
 from pydantic import BaseModel, ValidationError
 
-from apps.accounts.web import RefusedError, Request
 from apps.analysis import limits
 from apps.analysis.editing.keys import Keys, editable, from_json, to_json
 from apps.analysis.editing.renaming import renamed, renames_for
@@ -22,12 +21,13 @@ from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
 from apps.datasets.selectors import sheet_or_404
+from apps.editor.editors import BLANK, AdditionsEditor, Editor, OwnEditor, Saving
+from apps.editor.trial import preview
 from apps.experiments.forms import AssignmentForm, in_a_week
 from apps.experiments.selectors import assignment_or_404
 from apps.experiments.services import named_places
-from apps.results.editors import BLANK, AdditionsEditor, Editor, OwnEditor, Saving
 from apps.results.figures import figure_response, figures_url
-from apps.results.trial import preview
+from apps.web.http import RefusedError, Request
 
 page_and_json = require_http_methods(["GET", "POST"])
 # The figures of the latest preview, so that any web process can draw them.
@@ -112,7 +112,7 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
     with timezone.override(editor.member.course.time_zone):
         if editor.kind == "experiment" and editor.assignment is None:
             context["form"] = AssignmentForm(initial={"due_at": in_a_week()})
-        return render(request, "experiments/editor.html", context)
+        return render(request, "editor/editor.html", context)
 
 
 def _act(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpResponse:

@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.accounts.web import RefusedError
 from apps.analysis.editing import additions
 from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.renaming import Renames
@@ -27,6 +26,7 @@ from apps.experiments import services
 from apps.experiments.forms import AssignmentForm
 from apps.experiments.models import Assignment
 from apps.results.answers import unrevealed
+from apps.web.http import RefusedError
 
 BLANK = "format = 1\n"
 

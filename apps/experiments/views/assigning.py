@@ -4,13 +4,13 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from apps.accounts.web import Request, download
 from apps.analysis.language import current_language
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
 from apps.experiments.forms import AssignmentForm, CopyForm, NewAssignmentForm, RevealForm, in_a_week
 from apps.experiments.library import library
 from apps.experiments.selectors import assignment_or_404, gradable
+from apps.web.http import Request, download
 
 
 def assign(request: Request, course_id: int) -> HttpResponse:

@@ -1,0 +1,1 @@
+"""The pages of a course's settings, people, sections and teams."""

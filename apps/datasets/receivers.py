@@ -1,0 +1,26 @@
+"""Sheets follow what happens to their course, team and experiment."""
+
+from typing import Any
+
+from django.db.models import F
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from apps.analysis.editing.renaming import Renames
+from apps.courses.models import Course
+from apps.datasets.models import Sheet
+from apps.datasets.moving import move_sheets
+from apps.experiments.models import Assignment, Version
+from apps.experiments.signals import version_adopted
+
+
+@receiver(version_adopted)
+def follow_version(assignment: Assignment, previous: Version, renames: Renames, **_signal: Any) -> None:
+    move_sheets(assignment, previous, renames)
+
+
+@receiver(post_save, sender=Course)
+def follow_conventions(instance: Course, update_fields: Any, **_signal: Any) -> None:
+    """Advance every begun sheet's revision, by which open pages learn that the results may have changed."""
+    if update_fields is None:
+        Sheet.objects.filter(assignment__course=instance, revision__gt=0).update(revision=F("revision") + 1)

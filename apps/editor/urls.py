@@ -1,0 +1,11 @@
+from django.urls import path
+
+from apps.editor.views import editing
+
+urlpatterns = [
+    path("courses/<int:course_id>/experiments/new/", editing.new_experiment, name="new-experiment"),
+    path("courses/<int:course_id>/analyses/new/", editing.new_analysis, name="new-analysis"),
+    path("courses/<int:course_id>/editor/figures/<str:name>", editing.figure, name="editor-figure"),
+    path("assignments/<int:assignment_id>/edit/", editing.experiment, name="edit-experiment"),
+    path("sheets/<int:sheet_id>/edit/", editing.sheet, name="edit-sheet"),
+]

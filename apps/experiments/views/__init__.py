@@ -1,0 +1,1 @@
+"""Assigning experiments, and their settings and handouts."""

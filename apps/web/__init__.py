@@ -1,0 +1,1 @@
+"""Plumbing that every app shares: requests, responses and prepared queries."""
