@@ -10,12 +10,13 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
+	npm run --silent lint
 
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m tests.benchmarks
@@ -40,3 +41,6 @@ $(BIN)/python:
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install -q -c constraints.txt -e '.[$*]'
 	@touch $@ .venv/installed
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund

@@ -1,12 +1,16 @@
 from django.conf import settings
 from django.http import HttpRequest
 
-from labsite.demo.accounts import INSTRUCTOR, PASSWORD, STUDENT
+from labsite.demo.accounts import ASSISTANT, INSTRUCTOR, PASSWORD, STUDENT
 
 
 def site(_request: HttpRequest) -> dict[str, object]:
     """What every template may use."""
-    demo = {"instructor": INSTRUCTOR, "student": STUDENT, "password": PASSWORD} if settings.IS_DEMO else None
+    demo = (
+        {"instructor": INSTRUCTOR, "assistant": ASSISTANT, "student": STUDENT, "password": PASSWORD}
+        if settings.IS_DEMO
+        else None
+    )
     return {
         "demo": demo,
         "languages": settings.LANGUAGES,

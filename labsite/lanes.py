@@ -36,6 +36,10 @@ HEAVY_ROUTES = frozenset(
         *("assign", "new-experiment", "edit-experiment", "new-analysis", "edit-sheet", "editor-figure"),
         *("sign-in", "join-course", "invitation", "account", "new-password", "forgotten-password", "send-confirmation"),
         *("university-sign-in", "university-callback", "university-link"),
+        *("course", "assignment", "next-report", "act-on-reports", "gradebook", "gradebook-file", "grading", "lab-day"),
+        *("people", "person", "delete-section", "timetable", "rotation", "dates", "extension", "sheet-members"),
+        *("assignment-settings", "assignment-control", "handouts", "handout", "assistant-invitation"),
+        *("upload-report", "report-page", "submitted-page", "submitted-pdf", "ask-for-remark", "own-mark"),
         *("roster", "export-data", "manage-person", "delete-course"),
     }
 )

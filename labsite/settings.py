@@ -32,6 +32,8 @@ SESSION_COOKIE_NAME = "labsite_demo_session" if IS_DEMO else "labsite_session"
 CSRF_COOKIE_NAME = "labsite_demo_csrf" if IS_DEMO else "labsite_csrf"
 DEVICE_COOKIE_NAME = "labsite_demo_device" if IS_DEMO else "labsite_device"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32_000_000
+# A timetable's grid, or a tick for each student of a large course.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -44,10 +46,13 @@ INSTALLED_APPS = [
     "apps.courses",
     "apps.experiments",
     "apps.datasets",
+    "apps.timetable",
+    "apps.prelabs",
     "apps.results",
     "apps.editor",
     "apps.board",
     "apps.reviews",
+    "apps.overview",
     "apps.privacy",
 ]
 MIDDLEWARE = [
@@ -63,6 +68,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "apps.courses.student_view.StudentViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.accounts.limits.RefusalMiddleware",
 ]

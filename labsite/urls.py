@@ -9,10 +9,13 @@ urlpatterns = [
     path("", include("apps.courses.urls")),
     path("", include("apps.experiments.urls")),
     path("", include("apps.datasets.urls")),
+    path("", include("apps.timetable.urls")),
+    path("", include("apps.prelabs.urls")),
     path("", include("apps.results.urls")),
     path("", include("apps.editor.urls")),
     path("", include("apps.board.urls")),
     path("", include("apps.reviews.urls")),
+    path("", include("apps.overview.urls")),
     path("", include("apps.privacy.urls")),
     # At the root, since a service worker only serves the pages below its own address.
     path(

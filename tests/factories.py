@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.datastructures import MultiValueDict
 from PIL import Image
 from pypdf import PdfReader
 
@@ -17,6 +18,7 @@ from apps.datasets.cells import Address, Write
 from apps.datasets.services import save_cells
 from apps.experiments.library import library_source
 from apps.experiments.services import assign_experiment
+from apps.reviews.gradebook import gradebook_of
 from apps.reviews.models import Review
 from apps.reviews.rubric import points_for, rubric_of
 from apps.reviews.services import Marking, release, save_marking
@@ -55,6 +57,18 @@ def assignment(course, source=None, days=7):
     return assign_experiment(course, source or library_source("column-person"), instructor_of(course), due)
 
 
+def configure(row, **fields):
+    """Saves these fields as a settings page does."""
+    for name, value in fields.items():
+        setattr(row, name, value)
+    row.save()
+    return row
+
+
+def fresh(row):
+    return type(row).objects.get(pk=row.pk)
+
+
 def enter(sheet, part="value", author=None, **texts):
     """Writes over whatever is there. A list fills a column."""
     current = {Address(cell.name, cell.row, cell.part): cell.text for cell in sheet.cells.all()}
@@ -84,6 +98,29 @@ def picture(size=(60, 40), file_format="JPEG", **options):
     output = io.BytesIO()
     Image.new("RGB", size, "teal").save(output, file_format, **options)
     return output.getvalue()
+
+
+def pdf(pages=1, **options):
+    first, *others = (Image.new("RGB", (210, 297), "white") for _page in range(pages))
+    first.save(output := io.BytesIO(), "PDF", save_all=True, append_images=others, **options)
+    return output.getvalue()
+
+
+def confirm(client, page):
+    """Presses the button of a page that asks first."""
+    fields = MultiValueDict()
+    for name, value in page.context["fields"]:
+        fields.appendlist(name, value)
+    return client.post(page.wsgi_request.get_full_path(), dict(fields.lists()), follow=True)
+
+
+def changes_on(page):
+    return [(mark.student, mark.before, mark.after) for mark in page.context["changed"]]
+
+
+def marks(course):
+    """The CSV's marks, by name."""
+    return {row[0]: row[3:] for row in gradebook_of(fresh(course)).as_rows()[1:]}
 
 
 def pdf_text(content):

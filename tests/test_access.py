@@ -7,16 +7,23 @@ from django.urls import URLResolver, get_resolver, reverse
 from apps.accounts import links
 from apps.accounts.models import Invitation
 from apps.accounts.services import invite
-from apps.datasets.services import add_photograph, open_sheet
-from apps.results.services import submit_report
+from apps.courses import services as courses
+from apps.datasets.models import Sheet
+from apps.datasets.services import add_photograph, open_report, open_sheet
+from apps.experiments.services import add_handout
+from apps.results.services import add_report_file, submit_report
+from apps.timetable.services import feed_of
 from tests import factories
 from tests.accounts.provider import provider  # noqa: F401
 
-TEAM = {"owner", "partner"}
-STUDENTS = TEAM | {"classmate"}
+# The ex-partner did the experiment and has left the team. The new partner is in it now, and had no part.
+TEAM = {"owner", "partner", "ex_partner"}
+STUDENTS = TEAM | {"classmate", "new_partner"}
 INSTRUCTOR = {"instructor"}
+# The staff of the team's section, and with them another section's assistant.
 STAFF = INSTRUCTOR | {"assistant"}
-COURSE = STUDENTS | STAFF
+ALL_STAFF = STAFF | {"other_assistant"}
+COURSE = STUDENTS | ALL_STAFF
 ADMINISTRATOR = {"administrator"}
 TEACHERS = INSTRUCTOR | ADMINISTRATOR | {"stranger"}
 SIGNED_IN = COURSE | TEACHERS
@@ -54,11 +61,11 @@ RULES = {
     "new-course": (TEACHERS, TEACHERS),
     "course": (COURSE, NOBODY),
     "course-settings": (INSTRUCTOR, INSTRUCTOR),
-    "join-code": (STAFF, INSTRUCTOR),
-    "people": (STAFF, INSTRUCTOR),
+    "join-code": (ALL_STAFF, INSTRUCTOR),
+    "people": (ALL_STAFF, INSTRUCTOR),
     "roster": (INSTRUCTOR, INSTRUCTOR),
-    "gradebook": (STAFF, NOBODY),
-    "gradebook-file": (STAFF, NOBODY),
+    "gradebook": (ALL_STAFF, NOBODY),
+    "gradebook-file": (ALL_STAFF, NOBODY),
     "person": (INSTRUCTOR, INSTRUCTOR),
     "team": (STUDENTS, STUDENTS),
     "create-team": (NOBODY, STUDENTS),
@@ -73,19 +80,19 @@ RULES = {
     "editor-figure": (NOBODY, NOBODY),
     "assignment": (COURSE, NOBODY),
     "assignment-settings": (INSTRUCTOR, INSTRUCTOR),
-    "worksheet-file": (STAFF, STAFF),
+    "worksheet-file": (ALL_STAFF, ALL_STAFF),
     "own-sheet": (COURSE, NOBODY),
     "own-report": (COURSE, NOBODY),
     "class": (COURSE, NOBODY),
     "class-figure": (COURSE, NOBODY),
-    "compared-figure": (STAFF, NOBODY),
+    "compared-figure": (ALL_STAFF, NOBODY),
     "class-control": (NOBODY, INSTRUCTOR),
-    "class-export": (STAFF, NOBODY),
-    "board": (STAFF, NOBODY),
+    "class-export": (ALL_STAFF, NOBODY),
+    "board": (ALL_STAFF, NOBODY),
     "marks-control": (NOBODY, INSTRUCTOR),
-    "summary": (STAFF, INSTRUCTOR),
-    "all-reports": (STAFF, NOBODY),
-    "extension": (INSTRUCTOR, INSTRUCTOR),
+    "summary": (ALL_STAFF, INSTRUCTOR),
+    "all-reports": (ALL_STAFF, NOBODY),
+    "extension": (STAFF, STAFF),
     "comments": (NOBODY, STAFF),
     "own-mark": (NOBODY, STAFF),
     "sheet": (TEAM | STAFF, NOBODY),
@@ -110,6 +117,34 @@ RULES = {
     "submission-pdf": (TEAM | STAFF, NOBODY),
     "submission-figure": (TEAM | STAFF, NOBODY),
     "submission-photograph": (TEAM | STAFF, NOBODY),
+    "submitted-pdf": (TEAM | STAFF, NOBODY),
+    "submitted-page": (TEAM | STAFF, NOBODY),
+    "ask-for-remark": (NOBODY, TEAM),
+    "upload-report": (NOBODY, TEAM),
+    "report-page": (TEAM | STAFF, NOBODY),
+    "sheet-members": (STAFF, STAFF),
+    "change-sheet": (NOBODY, TEAM),
+    "assistant-invitation": (ANYONE, ANYONE),
+    "sections": (INSTRUCTOR, INSTRUCTOR),
+    "delete-section": (NOBODY, INSTRUCTOR),
+    "find-listing": (STUDENTS, STUDENTS),
+    "student-view": (ALL_STAFF, ALL_STAFF),
+    "end-student-view": (NOBODY, SIGNED_IN),
+    "assignment-control": (NOBODY, INSTRUCTOR),
+    "handouts": (INSTRUCTOR, INSTRUCTOR),
+    "handout": (COURSE, NOBODY),
+    "instructions": (COURSE, NOBODY),
+    "own-working": (COURSE, NOBODY),
+    "prelab": (COURSE, COURSE),
+    "timetable": (ALL_STAFF, INSTRUCTOR),
+    "rotation": (INSTRUCTOR, INSTRUCTOR),
+    "dates": (ALL_STAFF, ALL_STAFF),
+    "own-dates": (STUDENTS, STUDENTS),
+    "calendar": (ANYONE, NOBODY),
+    "lab-day": (ALL_STAFF, NOBODY),
+    "grading": (INSTRUCTOR, INSTRUCTOR),
+    "act-on-reports": (NOBODY, ALL_STAFF),
+    "next-report": (ALL_STAFF, NOBODY),
 }
 
 
@@ -124,9 +159,9 @@ def is_let_in(response):
     return response.status_code not in (404, 405) and not sent_to_sign_in
 
 
-def visitors_let_in(lab, url, method):
+def visitors_let_in(lab, url, method, roles=ANYONE):
     allowed = set()
-    for role in sorted(ANYONE):
+    for role in sorted(roles):
         client = Client()
         if role != "visitor":
             client.force_login(getattr(lab, role))
@@ -139,7 +174,18 @@ def visitors_let_in(lab, url, method):
 def arguments(lab):
     """A maker for each argument that a route can take."""
     lab.administrator = factories.user(is_administrator=True, can_teach=True)
+    own, other = (courses.section_named(lab.course, name) for name in ("Monday", "Tuesday"))
+    courses.move_team(lab.sheet.team, own)
+    leaving, joining, assistant = (
+        factories.member(lab.course, role=role) for role in ("student", "student", "assistant")
+    )
+    lab.ex_partner, lab.new_partner, lab.other_assistant = leaving.user, joining.user, assistant.user
+    courses.set_reach(lab.assistant.memberships.get(), [own], sees_all=False)
+    courses.set_reach(assistant, [other], sees_all=False)
+    courses.place_in_team(leaving, lab.sheet.team)
     factories.enter(lab.sheet, **factories.JULY)
+    courses.place_in_team(leaving, courses.new_team(lab.course, own))
+    courses.place_in_team(joining, lab.sheet.team)
 
     def submission():
         made = submit_report(lab.sheet, lab.owner)
@@ -164,6 +210,9 @@ def arguments(lab):
         "quantity": lambda: "H",
         "photograph_id": lambda: add_photograph(lab.sheet, lab.owner, "method", factories.picture()).pk,
         "token": token,
+        "section_id": lambda: courses.section_named(lab.course, "Spare").pk,
+        "handout_id": lambda: add_handout(lab.assignment, "notes.txt", b"Notes").pk,
+        "page": lambda: 1,
         "user_id": lambda: lab.owner.pk,
         "invitation_id": lambda: token() and Invitation.objects.latest("pk").pk,
     }
@@ -173,34 +222,59 @@ def test_every_route_has_a_rule():
     assert sorted(route.name for route in routes()) == sorted(RULES)
 
 
-@pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
-def test_only_those_who_may_get_in(lab, arguments, route, request, settings):
-    settings.SENDS_MAIL = route.name == "send-confirmation"
-    if route.name.startswith("university-"):
-        request.getfixturevalue("provider")
+def address_maker(route, lab, arguments):
+    """Each call gives an address that works, whatever the visitor before has done."""
     if route.name in (links.NEW_PASSWORD, links.CONFIRM_ADDRESS):
         arguments["token"] = lambda: links.path_for(route.name, lab.owner, links.CONFIRMATION_LIFETIME).split("/")[-2]
-    if route.name == "submission-photograph":
+    if route.name == "assistant-invitation":
+        arguments["token"] = lambda: courses.invite_assistant(lab.course, "Someone", []).split("/")[-2]
+    if route.name == "calendar":
+        arguments["token"] = lambda: feed_of(lab.owner.memberships.get()).token
+    if route.name.endswith("photograph"):
         submitted = arguments["photograph_id"]()
         arguments["photograph_id"] = lambda: submitted
+    if route.name in ("report-page", "submitted-page", "submitted-pdf"):
+        factories.configure(lab.sheet.assignment, takes_pdf=True)
+        add_report_file(lab.sheet, lab.owner, factories.pdf())
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",
         "compared-figure": "teams-H_class.svg",
         "download": "data.xlsx",
     }.get(route.name, "values-H.svg")
+    return lambda: reverse(route.name, kwargs={name: arguments[name]() for name in route.pattern.converters})
 
-    def url():
-        return reverse(route.name, kwargs={name: arguments[name]() for name in route.pattern.converters})
 
+@pytest.mark.parametrize("route", list(routes()), ids=lambda route: route.name)
+def test_only_those_who_may_get_in(lab, arguments, route, request, settings):
+    settings.SENDS_MAIL = route.name == "send-confirmation"
+    if route.name.startswith("university-"):
+        request.getfixturevalue("provider")
+    url = address_maker(route, lab, arguments)
     assert (visitors_let_in(lab, url, "get"), visitors_let_in(lab, url, "post")) == RULES[route.name]
+
+
+@pytest.mark.parametrize(
+    "route",
+    [route for route in routes() if {"sheet_id", "submission_id"} & route.pattern.converters.keys()],
+    ids=lambda route: route.name,
+)
+def test_an_individual_report_is_closed_to_the_partners(lab, arguments, route):
+    factories.configure(lab.assignment, has_individual_reports=True)
+    lab.sheet = open_report(Sheet.objects.get(pk=lab.sheet.pk), lab.owner)
+    assert lab.sheet.author == lab.owner
+    url, tried = address_maker(route, lab, arguments), {"owner", "partner", "assistant", "other_assistant"}
+    # Files go into the shared readings.
+    readers, writers = (NOBODY, NOBODY) if route.name == "import" else RULES[route.name]
+    found = (visitors_let_in(lab, url, "get", tried), visitors_let_in(lab, url, "post", tried))
+    assert found == (readers & {"owner", "assistant"}, writers & {"owner", "assistant"})
 
 
 @pytest.mark.parametrize(
     ("route", "method", "allowed"),
     [
-        ("sheet", "get", STAFF),
-        ("sheet-changes", "get", STAFF),
-        ("sheet-edits", "post", STAFF),
+        ("sheet", "get", ALL_STAFF),
+        ("sheet-changes", "get", ALL_STAFF),
+        ("sheet-edits", "post", ALL_STAFF),
         ("submit", "post", NOBODY),
     ],
 )

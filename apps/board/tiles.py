@@ -1,6 +1,7 @@
 """The live board: how far each team is, and who needs help."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -16,9 +17,9 @@ from apps.analysis.worksheet import Analysis, Entry
 from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition, Reach
 from apps.analysis.worksheet.entries import is_blank
 from apps.courses.models import Team
-from apps.courses.selectors import teams_of
 from apps.datasets.classroom import live_class_dataset
 from apps.datasets.models import Edit, Sheet
+from apps.datasets.selectors import names_on
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt
 from apps.results.panels import USUAL_ROWS
@@ -33,6 +34,7 @@ class Tile:
     """`progress` is in per cent. `needs` holds short reasons to go and help, none of which gives a number away."""
 
     team: Team
+    names: list[str]
     sheet: Sheet | None = None
     progress: int = 0
     result: str = ""
@@ -41,6 +43,7 @@ class Tile:
 
 @dataclass(frozen=True)
 class Board:
+    assignment: Assignment
     tiles: list[Tile]
     quantity: QuantityDefinition | None
     pooled: list[tuple[str, str]]
@@ -54,8 +57,9 @@ class Board:
         return sum(bool(tile.needs) for tile in self.tiles)
 
 
-def live_board(assignment: Assignment) -> Board:
-    dataset = live_class_dataset(assignment)
+def live_board(assignment: Assignment, teams: Sequence[Team], compared_with: Collection[Team] | None = None) -> Board:
+    """A tile for each of these teams' sheets, whose numbers are compared with the class's or with those given."""
+    dataset = live_class_dataset(assignment, compared_with)
     analysis = evaluate_class(assignment, dataset)
     quantity, wanted, needs = (
         _main_quantity(analysis),
@@ -66,18 +70,20 @@ def live_board(assignment: Assignment) -> Board:
     last_edits: dict[int, datetime] = dict(edits)
     since = timezone.now() - QUIET
     lab_is_on = any(time > since for time in last_edits.values())
-    started = {}
+    started, names = defaultdict[int | None, list[Tile]](list), names_on(dataset.sheets)
     for sheet, team, reasons in zip(dataset.sheets, analysis.teams, needs, strict=True):
         progress = 100 if sheet.is_frozen else _progress(team, wanted)
         if lab_is_on and progress < 100 and sheet.pk in last_edits and last_edits[sheet.pk] < since:
             reasons.append(_("Quiet for a while"))
         result = team.quantities.get(quantity.name) if quantity else None
-        started[sheet.team_id] = (sheet, progress, result_text(result) if result else "", tuple(dict.fromkeys(reasons)))
-    tiles = [Tile(team, *started.get(team.pk, ())) for team in teams_of(assignment.course)]
+        shown = (sheet, progress, result_text(result) if result else "", tuple(dict.fromkeys(reasons)))
+        started[sheet.team_id] += [Tile(sheet.team, names[sheet], *shown)] if sheet.team else []
+    tiles = [tile for team in teams for tile in started[team.pk] or [Tile(team, team.listed_names)]]
     of_class = [
         q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
     ]
-    return Board(tiles, quantity, [(q.title, _class_result(analysis, q)) for q in of_class])
+    pooled = [(q.title, _class_result(analysis, q)) for q in of_class] if compared_with is None else []
+    return Board(assignment, tiles, quantity, pooled)
 
 
 def _class_result(analysis: Analysis, quantity: QuantityDefinition) -> str:
@@ -127,11 +133,7 @@ def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> l
     needs: list[list[str]] = [[] for _sheet in sheets]
     for blunder in find_blunders(analysis):
         needs[blunder.team].append(names[blunder.kind])
-    attempts = Attempt.objects.filter(sheet__assignment=assignment).values_list("sheet", "name", "is_right", "counts")
-    wrong, solved = defaultdict[int, Counter[str]](Counter), set()
-    for sheet_id, name, is_right, counts in attempts:
-        wrong[sheet_id][name] += counts and not is_right
-        solved |= {(sheet_id, name)} if is_right else set()
+    stuck = _stuck_on_an_answer(assignment)
     for sheet, team, reasons in zip(sheets, analysis.teams, needs, strict=True):
         own = (
             p
@@ -140,7 +142,18 @@ def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> l
         )
         if any(problem.level == "error" for problem in own):
             reasons.append(_("An entry has an error"))
-        tries = (count for name, count in wrong[sheet.pk].items() if (sheet.pk, name) not in solved)
-        if not sheet.is_frozen and max(tries, default=0) >= WRONG_TRIES:
+        if sheet.pk in stuck:
             reasons.append(_("Stuck on an answer"))
     return needs
+
+
+def _stuck_on_an_answer(assignment: Assignment) -> set[int]:
+    """The ids of the readings whose team, or one of whose members, has several wrong tries and no right one."""
+    attempts = Attempt.objects.filter(sheet__assignment=assignment, sheet__is_frozen=False)
+    wrong, solved = Counter[tuple[int, int | None, str]](), set()
+    for sheet, readings, name, is_right, counts in attempts.values_list(
+        "sheet", "sheet__readings", "name", "is_right", "counts"
+    ):
+        wrong[sheet, readings, name] += counts and not is_right
+        solved |= {(sheet, readings, name)} if is_right else set()
+    return {key[1] or key[0] for key, count in wrong.items() if count >= WRONG_TRIES and key not in solved}

@@ -1,1 +1,1 @@
-"""Courses, roles, join codes and teams."""
+"""Courses and their people: roles, sections, teams and class lists."""

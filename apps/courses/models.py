@@ -1,3 +1,6 @@
+from functools import cached_property
+from typing import TypeAlias
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -21,6 +24,14 @@ class Course(models.Model):
     )
     # The keys of a worksheet's `conventions`.
     convention_choices = models.JSONField(default=dict, blank=True)
+    # The late rule: see `apps/reviews/lateness.py`.
+    late_grace_minutes = models.PositiveIntegerField(default=0, validators=[MaxValueValidator(525_600)])
+    late_percent_a_day = models.DecimalField(
+        max_digits=5, decimal_places=2, default=0, validators=[MinValueValidator(0), MaxValueValidator(100)]
+    )
+    late_cutoff_days = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(365)])
+    # How many of each student's lowest marks are left out of their total.
+    drop_lowest = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
@@ -35,17 +46,35 @@ class Course(models.Model):
         return codes.grouped(self.join_code)
 
 
+class Section(models.Model):
+    """Students who meet together, with their assistants."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="sections")
+    name = models.CharField(max_length=100)
+    # A rotation starts here, and keeps this weekday and time.
+    first_lab_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["course", "name"], name="one_section_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Team(models.Model):
-    """Partners join with its `code`. Once it has submitted it `is_settled`, and only staff change who is in it."""
+    """The pairing for experiments that are not begun yet. Its members are all in its section.
+
+    Partners join with its `code`. Once it has submitted it `is_settled`, and only staff change who is in it.
+    """
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="teams")
     number = models.PositiveIntegerField()
     code = models.CharField(max_length=16, unique=True, default=codes.new_code)
     is_settled = models.BooleanField(default=False)
-    # Such as a weekday or a method. Groups are compared on the class page.
-    group = models.CharField(max_length=60, blank=True)
-    # What the class list calls this team, so that those who join later find it.
-    listed_as = models.CharField(max_length=130, blank=True)
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="teams")
+    # What the class list calls this team, as "section/team", so that the next list finds it.
+    listed_as = models.CharField(max_length=170, blank=True)
 
     class Meta:
         ordering = ["number"]
@@ -62,6 +91,16 @@ class Team(models.Model):
     def names(self) -> list[str]:
         return [membership.user.name for membership in self.memberships.all()]
 
+    @property
+    def listed_names(self) -> list[str]:
+        """With those who have not joined yet."""
+        return [*self.names, *map(str, self.expected.all())]
+
+    @property
+    def group(self) -> str:
+        """Its section's name, as exports give it."""
+        return self.section.name if self.section else ""
+
 
 class Role(models.TextChoices):
     STUDENT = "student", _("Student")
@@ -69,19 +108,46 @@ class Role(models.TextChoices):
     INSTRUCTOR = "instructor", _("Instructor")
 
 
+class ListedDetails(models.Model):
+    """What a class list says of a student."""
+
+    student_id = models.CharField(max_length=60, blank=True)
+    surname = models.CharField(max_length=150, blank=True)
+    # A learning platform's own identifiers, which its gradebook wants back: "canvas_id" and "login".
+    platform_ids = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def key(self) -> str:
+        """Tells it from the rows of the other kinds, in a list that has several."""
+        return f"{self._meta.model_name}-{self.pk}"
+
+    def take_details_from(self, other: "ListedDetails") -> None:
+        """Copy what `other` knows, and keep the rest."""
+        self.student_id, self.surname = other.student_id or self.student_id, other.surname or self.surname
+        self.platform_ids = self.platform_ids | other.platform_ids
+
+
 class MembershipManager(models.Manager["Membership"]):
     def get_queryset(self) -> models.QuerySet["Membership"]:
         return super().get_queryset().select_related("user")
 
 
-class Membership(models.Model):
+class Membership(ListedDetails):
     course = models.ForeignKey(Course, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role, default=Role.STUDENT)
     team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="memberships")
-    student_id = models.CharField(max_length=60, blank=True)
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="students")
+    # These two are an assistant's.
+    assisted_sections = models.ManyToManyField(Section, related_name="assistants")
+    sees_all_sections = models.BooleanField(default=False)
 
     objects = MembershipManager()
+    # The member of staff who is looking at the pages as this student. See `student_view.py`.
+    viewer: "Membership | None" = None
 
     class Meta:
         ordering = ["pk"]
@@ -91,6 +157,14 @@ class Membership(models.Model):
         return f"{self.user} ({self.role})"
 
     @property
+    def name(self) -> str:
+        return self.user.name
+
+    @property
+    def email(self) -> str:
+        return self.user.email
+
+    @property
     def is_staff(self) -> bool:
         return self.role != Role.STUDENT
 
@@ -98,20 +172,74 @@ class Membership(models.Model):
     def is_instructor(self) -> bool:
         return self.role == Role.INSTRUCTOR
 
+    @property
+    def sees_everyone(self) -> bool:
+        return self.is_instructor or (self.is_staff and self.sees_all_sections)
 
-class Expected(models.Model):
-    """Someone on the class list who has not joined yet. Joining with this address takes over the rest."""
+    def looks_after(self, section_id: int | None) -> bool:
+        """Whether this member of staff sees that section's students. None stands for those who are in no section."""
+        return self.is_staff and (self.sees_everyone or section_id in self._own_sections)
+
+    @cached_property
+    def _own_sections(self) -> set[int | None]:
+        """An assistant without sections has the students without one: in a course that has none, everyone."""
+        return set(self.assisted_sections.values_list("pk", flat=True)) or {None}
+
+
+class Expected(ListedDetails):
+    """Someone on the class list who has not joined yet. Whoever joins as this person takes over the rest."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="expected")
-    email = models.EmailField()
+    email = models.EmailField(blank=True)
     name = models.CharField(max_length=150, blank=True)
-    student_id = models.CharField(max_length=60, blank=True)
-    team = models.CharField(max_length=60, blank=True)
-    group = models.CharField(max_length=60, blank=True)
+    team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="expected")
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="expected")
 
     class Meta:
         ordering = ["name", "email"]
-        constraints = [models.UniqueConstraint(fields=["course", "email"], name="one_listing_per_address")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["course", "email"], condition=~models.Q(email=""), name="one_listing_per_given_address"
+            )
+        ]
 
     def __str__(self) -> str:
-        return self.name or self.email
+        return self.name or self.email or self.student_id
+
+
+class FormerStudent(ListedDetails):
+    """Someone who was removed or made staff. Their marks stay in the gradebook, and their place can be given back."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="former_students")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="+")
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="+")
+    left_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["course", "user"], name="one_former_place_per_course")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return self.user.name
+
+
+class AssistantInvitation(models.Model):
+    """A one-time link that makes an assistant. Only a hash of its token is kept."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="assistant_invitations")
+    token_hash = models.CharField(max_length=64, unique=True)
+    note = models.CharField(max_length=150)
+    sections = models.ManyToManyField(Section, related_name="invitations")
+    sees_all_sections = models.BooleanField(default=False)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.note
+
+
+# Someone with a place in the course's sections and teams, whether or not they have joined yet.
+Student: TypeAlias = Membership | Expected

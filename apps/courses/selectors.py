@@ -1,22 +1,47 @@
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from apps.accounts.models import User
+from apps.accounts.selectors import token_hash
 from apps.courses import codes
-from apps.courses.models import Course, Membership, Role, Team
+from apps.courses.models import (
+    AssistantInvitation,
+    Course,
+    Expected,
+    FormerStudent,
+    Membership,
+    Role,
+    Section,
+    Student,
+    Team,
+)
+from apps.web.listing import folded, is_found, natural, sorted_by
 
 ANYONE = tuple(Role)
 STAFF = (Role.ASSISTANT, Role.INSTRUCTOR)
 INSTRUCTORS = (Role.INSTRUCTOR,)
 STUDENTS = (Role.STUDENT,)
+# In a filter, for those who are in no section.
+NO_SECTION = "none"
 
 
 def membership_or_404(user: User, course_id: int, roles: Collection[Role] = ANYONE) -> Membership:
     """The one gate to a course. Whoever may not pass learns nothing, not even that it exists."""
     memberships = Membership.objects.select_related("course", "team")
-    return get_object_or_404(memberships, user=user, course_id=course_id, role__in=roles)
+    member = as_viewed(user, get_object_or_404(memberships, user=user, course_id=course_id))
+    if member.role not in roles:
+        raise Http404
+    return member
+
+
+def as_viewed(user: User, own: Membership) -> Membership:
+    """The student as whom this person is looking at that course, or else their own membership."""
+    student: Membership | None = user.viewing_as
+    return student if student and student.course_id == own.course_id else own
 
 
 def course_with_code(typed: str) -> Course | None:
@@ -24,5 +49,67 @@ def course_with_code(typed: str) -> Course | None:
 
 
 def teams_of(course: Course) -> QuerySet[Team]:
-    """Teams that everyone has left are kept with their work, but count for nothing."""
-    return course.teams.filter(memberships__isnull=False).distinct().prefetch_related("memberships")
+    """Those with someone in them, joined or only listed. The others are kept for their work's sake."""
+    joined, listed = (Exists(model.objects.filter(team=OuterRef("pk"))) for model in (Membership, Expected))
+    return course.teams.filter(joined | listed).select_related("section").prefetch_related("memberships", "expected")
+
+
+def sections_seen_by(member: Membership) -> list[Section]:
+    own = (section for section in member.course.sections.all() if member.looks_after(section.pk))
+    return sorted(own, key=lambda section: natural(section.name))
+
+
+def joined_students(course: Course) -> QuerySet[Membership]:
+    return course.memberships.filter(role=Role.STUDENT).select_related("team", "section")
+
+
+def students_of(course: Course) -> list[Student]:
+    """Those who have joined and those who are only listed, by surname."""
+    return sorted([*joined_students(course), *course.expected.select_related("team", "section")], key=by_surname)
+
+
+def students_seen_by(member: Membership) -> list[Student]:
+    return [student for student in students_of(member.course) if member.looks_after(student.section_id)]
+
+
+def by_surname(student: Student | FormerStudent) -> tuple[str, str]:
+    """A key to sort by. Without a surname from a class list, the name's last word is taken for it."""
+    return folded(student.surname or student.name.strip().rpartition(" ")[2]), folded(student.name)
+
+
+def is_in_section(section_id: int | None, asked: object) -> bool:
+    """`asked` is a filter's value: empty for any section."""
+    return not asked or asked == str(section_id or NO_SECTION)
+
+
+def students_matching(students: list[Student], query: Mapping[str, object]) -> list[Student]:
+    """Those that pass the query's `section` and `find`, in its `sort` order."""
+
+    def texts(student: Student) -> tuple[str, ...]:
+        return student.name, student.email, student.student_id, str(student.team or ""), str(student.section or "")
+
+    found = (s for s in students if is_in_section(s.section_id, query.get("section")))
+    return sorted_by(
+        (student for student in found if is_found(query.get("find"), *texts(student))),
+        {
+            "name": by_surname,
+            "id": lambda student: natural(student.student_id),
+            "section": lambda student: natural(str(student.section or "")),
+            "team": lambda student: student.team.number if student.team else 0,
+        },
+        query.get("sort"),
+    )
+
+
+def must_find_listing(member: Membership) -> bool:
+    """Whether the student may be on the class list in a row that has no address."""
+    is_known = member.is_staff or member.student_id or member.platform_ids or member.team_id
+    return not is_known and member.course.expected.filter(email="").exists()
+
+
+def open_assistant_invitations() -> QuerySet[AssistantInvitation]:
+    return AssistantInvitation.objects.filter(expires_at__gt=timezone.now()).order_by("pk")
+
+
+def assistant_invitation_for(token: str) -> AssistantInvitation | None:
+    return open_assistant_invitations().filter(token_hash=token_hash(token)).first()

@@ -1,25 +1,47 @@
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+import secrets
+from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
 
 from django.db import transaction
 from django.db.models import Max
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
+from apps.accounts.selectors import token_hash
+from apps.accounts.services import INVITATION_LIFETIME
 from apps.courses import codes
-from apps.courses.models import Course, Expected, Membership, Role, Team
-from apps.courses.roster import Listed
+from apps.courses.matching import listing_for, listing_with_id
+from apps.courses.models import (
+    AssistantInvitation,
+    Course,
+    Expected,
+    FormerStudent,
+    Membership,
+    Role,
+    Section,
+    Student,
+    Team,
+)
+from apps.courses.selectors import students_of
+from apps.courses.signals import partner_joined
 from apps.web.http import RefusedError
+from apps.web.listing import folded
 
 
 @transaction.atomic
 def create_course(instructor: User, course: Course) -> Course:
-    """Open for joining, even as the copy of a closed one."""
+    """Save it with its first instructor. It is open for joining, even as the copy of a closed one."""
     course.is_open, course.code_used_at = True, timezone.now()
     course.save()
     Membership.objects.create(course=course, user=instructor, role=Role.INSTRUCTOR)
     return course
+
+
+def lock_course(course_id: int) -> None:
+    """Allow one change to a course's teams and roles at a time. Call it inside a transaction."""
+    Course.objects.select_for_update(no_key=True).only("pk").get(pk=course_id)
 
 
 def renew_code(course: Course) -> None:
@@ -36,22 +58,38 @@ def note_code_in_use(course: Course) -> None:
 
 @transaction.atomic
 def enrol(user: User, course: Course) -> Membership:
+    """Make them a student, in the place that they had before or that the class list gives them."""
+    lock_course(course.pk)
     note_code_in_use(course)
-    membership = Membership.objects.get_or_create(course=course, user=user)[0]
-    if expected := course.expected.filter(email=user.email).first():
-        _take_over(membership, expected)
+    membership, is_new = Membership.objects.get_or_create(course=course, user=user)
+    if is_new:
+        _restore_place(membership)
+    if listing := listing_for(membership) if is_new else course.expected.filter(email=user.email).first():
+        take_over(membership, listing)
     return membership
 
 
 @transaction.atomic
-def import_roster(course: Course, students: Sequence[Listed]) -> None:
-    """Nobody is removed, and nobody who is in a team already is moved."""
-    members = {membership.user.email: membership for membership in course.memberships.all()}
-    for student in students:
-        details = {name: value for name, value in asdict(student).items() if value}
-        expected = Expected.objects.update_or_create(course=course, email=student.email, defaults=details)[0]
-        if student.email in members:
-            _take_over(members[student.email], expected)
+def claim_listing(membership: Membership, typed_id: str) -> None:
+    """Give the student the class list's row that has this ID number or login."""
+    _lock(membership)
+    if (listing := listing_with_id(membership.course, typed_id)) is None:
+        raise RefusedError(
+            _("Nobody who is still to join has this ID on the class list. Check it, or ask your instructor.")
+        )
+    take_over(membership, listing)
+
+
+def take_over(membership: Membership, listing: Expected) -> None:
+    """Give them that row's details and, unless they have a team already, its section and team."""
+    membership.take_details_from(listing)
+    is_placed = membership.team is None and not membership.is_staff
+    if is_placed:
+        membership.section, membership.team = listing.section or membership.section, listing.team
+    _put(membership, membership.team)
+    listing.delete()
+    if is_placed and membership.team:
+        partner_joined.send(Membership, membership=membership)
 
 
 def forget_expected(course: Course) -> None:
@@ -59,59 +97,232 @@ def forget_expected(course: Course) -> None:
 
 
 @transaction.atomic
-def pair_up(course: Course) -> None:
-    """Puts the students who have no team into new teams, by name."""
-    Course.objects.select_for_update().get(pk=course.pk)
-    alone = list(course.memberships.filter(role=Role.STUDENT, team=None).order_by("user__name"))
-    for start in range(0, len(alone), course.team_size):
-        together = [membership.pk for membership in alone[start : start + course.team_size]]
-        Membership.objects.filter(pk__in=together).update(team=new_team(course))
-
-
-@transaction.atomic
-def new_team(course: Course, **details: str) -> Team:
-    Course.objects.select_for_update().get(pk=course.pk)
-    last = course.teams.aggregate(last=Max("number"))["last"] or 0
-    return Team.objects.create(course=course, number=last + 1, **details)
-
-
-def set_groups(course: Course, groups: Mapping[int, str]) -> None:
-    teams = list(course.teams.filter(pk__in=groups))
-    for team in teams:
-        team.group = groups[team.pk]
-    Team.objects.bulk_update(teams, ["group"])
+def remove_students(students: Collection[Student]) -> None:
+    for student in students:
+        if isinstance(student, Membership):
+            remove_member(student)
+        else:
+            student.delete()
 
 
 @transaction.atomic
 def remove_member(membership: Membership) -> None:
-    """Their team's work and submissions stay."""
-    change_role(membership, Role.STUDENT)
+    """Take them out of the course. Their work and marks stay, and a student's place is remembered."""
+    _leave_role(membership)
     membership.delete()
 
 
 @transaction.atomic
 def change_role(membership: Membership, role: str) -> None:
+    """A student who is made staff leaves their team, and gets it back on becoming a student again."""
+    _lock(membership)
+    if role == membership.role:
+        return
+    _leave_role(membership)
+    membership.role, membership.team, membership.section = role, None, None
+    membership.sees_all_sections = role == Role.ASSISTANT
+    membership.assisted_sections.clear()
+    membership.save()
+    if role == Role.STUDENT:
+        _restore_place(membership)
+
+
+def _leave_role(membership: Membership) -> None:
     _lock(membership)
     others = membership.course.memberships.filter(role=Role.INSTRUCTOR).exclude(pk=membership.pk)
-    if role != Role.INSTRUCTOR and not others.exists():
+    if not others.exists():
         raise RefusedError(_("A course needs an instructor. Make someone else an instructor first."))
-    membership.role = role
-    membership.team = membership.team if role == Role.STUDENT else None
-    membership.save()
+    if not membership.is_staff:
+        former = FormerStudent.objects.get_or_create(course=membership.course, user=membership.user)[0]
+        former.team, former.section = membership.team, membership.section
+        former.take_details_from(membership)
+        former.save()
+
+
+def _restore_place(membership: Membership) -> None:
+    """Give a former student their details and section back, and their team if it has room."""
+    if former := membership.course.former_students.filter(user=membership.user).first():
+        membership.take_details_from(former)
+        membership.section = former.section
+        _put(membership, former.team if former.team and _has_room(former.team) else None)
+        former.delete()
+
+
+def set_details(membership: Membership, **details: str) -> None:
+    """Set a student's ID number and surname. A new ID brings its row of the class list with it."""
+    is_new_id = details.get("student_id", membership.student_id) != membership.student_id
+    Membership.objects.filter(pk=membership.pk).update(**details)
+    membership.refresh_from_db()
+    if is_new_id and (listing := listing_with_id(membership.course, membership.student_id)):
+        take_over(membership, listing)
+
+
+def set_reach(assistant: Membership, sections: Collection[Section], sees_all: bool) -> None:
+    assistant.sees_all_sections = sees_all
+    assistant.save(update_fields=["sees_all_sections"])
+    assistant.assisted_sections.set(sections)
+
+
+@transaction.atomic
+def invite_assistant(course: Course, note: str, sections: Collection[Section], sees_all: bool = False) -> str:
+    """The path of a new one-time link."""
+    token = secrets.token_urlsafe(24)
+    course.assistant_invitations.create(
+        token_hash=token_hash(token),
+        note=note,
+        sees_all_sections=sees_all,
+        expires_at=timezone.now() + INVITATION_LIFETIME,
+    ).sections.set(sections)
+    return reverse("assistant-invitation", args=[token])
+
+
+def withdraw_assistant_invitation(course: Course, invitation_id: int) -> None:
+    course.assistant_invitations.filter(pk=invitation_id).delete()
+
+
+@transaction.atomic
+def delete_section(section: Section) -> None:
+    """Its students and teams stay in the course, without a section."""
+    lock_course(section.course_id)
+    Section.objects.filter(pk=section.pk).delete()
+
+
+@transaction.atomic
+def accept_assistant_invitation(invitation: AssistantInvitation, user: User) -> None:
+    """Make them an assistant, or give one more sections."""
+    lock_course(invitation.course_id)
+    known = invitation.course.memberships.filter(user=user).first()
+    if known and known.is_instructor:
+        raise RefusedError(_("You are an instructor of this course. Send the link to the assistant."))
+    sections = list(invitation.sections.all())
+    if not AssistantInvitation.objects.filter(pk=invitation.pk).delete()[0]:
+        raise RefusedError(_("This link has already been used."))
+    assistant = known or invitation.course.memberships.create(user=user, role=Role.ASSISTANT)
+    sees_all = invitation.sees_all_sections or assistant.sees_everyone
+    change_role(assistant, Role.ASSISTANT)
+    set_reach(assistant, [*assistant.assisted_sections.all(), *sections], sees_all)
+
+
+@transaction.atomic
+def name_sections(course: Course, names: Mapping[Section, str], new: Sequence[str]) -> None:
+    """Rename sections and add others. In two steps, since an exchange of names would pass through a duplicate."""
+    lock_course(course.pk)
+    renamed = {section: name for section, name in names.items() if name != section.name}
+    for interim in (True, False):
+        for section, name in renamed.items():
+            section.name = secrets.token_hex() if interim else name
+            section.save(update_fields=["name"])
+    for name in new:
+        section_named(course, name)
+
+
+def add_assistant(course: Course, name_or_address: str, sections: Collection[Section]) -> str | None:
+    """Give the sections to the assistant who is called so. If there is none, return the path of an invitation."""
+    assistants = course.memberships.filter(role=Role.ASSISTANT)
+    known = [one for one in assistants if folded(name_or_address) in (folded(one.name), one.email)]
+    if len(known) != 1:
+        return invite_assistant(course, name_or_address, sections)
+    known[0].assisted_sections.add(*sections)
+    return None
+
+
+def section_named(course: Course, name: str) -> Section | None:
+    """The course's section of that name, made if need be; None for no name."""
+    return course.sections.get_or_create(name=name)[0] if name else None
+
+
+@transaction.atomic
+def set_groups(course: Course, names: Mapping[int, str]) -> None:
+    """Put teams, by id, into the sections of these names."""
+    lock_course(course.pk)
+    for team in course.teams.filter(pk__in=names):
+        move_team(team, section_named(course, names[team.pk]))
+
+
+def move_team(team: Team, section: Section | None) -> None:
+    team.section = section
+    team.save(update_fields=["section"])
+    team.memberships.update(section=section)
+    team.expected.update(section=section)
+
+
+@transaction.atomic
+def move_to_section(course: Course, students: Collection[Student], section: Section | None) -> None:
+    """A team moves whole if all of it is among the students. Anyone else who moves leaves their team."""
+    lock_course(course.pk)
+    moving = {student for student in students if student.section != section}
+    staying = {student.team for student in students_of(course) if student not in moving}
+    for student in moving:
+        if student.team and student.team not in staying:
+            move_team(student.team, section)
+        else:
+            student.section = section
+            _put(student, None)
+
+
+@transaction.atomic
+def new_team(course: Course, section: Section | None = None, listed_as: str = "") -> Team:
+    lock_course(course.pk)
+    last = course.teams.aggregate(last=Max("number"))["last"] or 0
+    return Team.objects.create(course=course, number=last + 1, section=section, listed_as=listed_as)
+
+
+@transaction.atomic
+def pair_up(course: Course) -> None:
+    """Put the students who have no team into new teams, by surname within each section."""
+    lock_course(course.pk)
+    alone = sorted((s for s in students_of(course) if s.team is None), key=lambda student: student.section_id or 0)
+    for _section, grouped in groupby(alone, lambda student: student.section_id):
+        students = list(grouped)
+        for start in range(0, len(students), course.team_size):
+            form_team(course, students[start : start + course.team_size])
+
+
+@transaction.atomic
+def form_team(course: Course, students: Sequence[Student]) -> Team:
+    if len(sections := {student.section for student in students} - {None}) > 1:
+        raise RefusedError(_("These students are in different sections. Move them into one first."))
+    team = new_team(course, next(iter(sections), None))
+    for student in students:
+        place_in_team(student, team)
+    return team
+
+
+@transaction.atomic
+def swap_places(first: Student, second: Student) -> None:
+    """Exchange their teams and sections."""
+    _lock(first)
+    _lock(second)
+    first.section, second.section, teams = second.section, first.section, (second.team, first.team)
+    for student, team in zip((first, second), teams, strict=True):
+        _put(student, team)
+
+
+@transaction.atomic
+def place_in_team(student: Student, team: Team | None, shares_open_work: bool = False) -> None:
+    """An instructor's move, which neither a full team nor a settled one refuses.
+
+    It holds for the experiments that are not begun, and with `shares_open_work` for the team's unsubmitted ones too.
+    """
+    _lock(student)
+    if isinstance(student, Membership) and student.is_staff:
+        return
+    _put(student, team)
+    if team and shares_open_work:
+        partner_joined.send(Membership, membership=student)
 
 
 @transaction.atomic
 def create_team(membership: Membership) -> Team:
     _lock(membership)
-    if membership.team is None:
-        membership.team = new_team(membership.course)
-        membership.save()
-    return membership.team
+    team = membership.team or new_team(membership.course, membership.section)
+    _put(membership, team)
+    return team
 
 
 @transaction.atomic
 def join_team(membership: Membership, typed_code: str) -> Team:
-    """Moves the student from any team that they were in."""
+    """Move the student, from any team that they were in, to the one with this code."""
     _lock(membership)
     team = membership.course.teams.filter(code=codes.normalised(typed_code)).first()
     if team is None:
@@ -120,11 +331,14 @@ def join_team(membership: Membership, typed_code: str) -> Team:
         return team
     if team.is_settled:
         raise RefusedError(_("That team has already submitted a report. Ask your instructor to add you."))
-    if team.memberships.count() >= membership.course.team_size:
+    if not _has_room(team):
         raise RefusedError(_("That team is full."))
+    if membership.section and team.section is None:
+        move_team(team, membership.section)
+    if membership.section not in (None, team.section):
+        raise RefusedError(_("That team is in another section. Ask your instructor to move you."))
     leave_team(membership)
-    membership.team = team
-    membership.save()
+    place_in_team(membership, team, shares_open_work=True)
     return team
 
 
@@ -133,30 +347,21 @@ def leave_team(membership: Membership) -> None:
     _lock(membership)
     if membership.team and membership.team.is_settled:
         raise RefusedError(_("Your team has submitted a report, so only your instructor can change it."))
-    membership.team = None
-    membership.save()
+    _put(membership, None)
 
 
-@transaction.atomic
-def place_in_team(membership: Membership, team: Team | None) -> None:
-    """An instructor's move, which neither a full team nor a settled one refuses."""
-    _lock(membership)
-    membership.team = None if membership.is_staff else team
-    membership.save()
+def _has_room(team: Team) -> bool:
+    return team.memberships.count() < team.course.team_size
 
 
-def _take_over(membership: Membership, expected: Expected) -> None:
-    _lock(membership)
-    membership.student_id = expected.student_id or membership.student_id
-    if expected.team and membership.team is None and not membership.is_staff:
-        listed_as = f"{expected.group}/{expected.team}"
-        known = membership.course.teams.filter(listed_as=listed_as).first()
-        membership.team = known or new_team(membership.course, listed_as=listed_as, group=expected.group)
-    membership.save()
-    expected.delete()
+def _put(student: Student, team: Team | None) -> None:
+    student.team = team
+    if team:
+        student.section_id = team.section_id
+    student.save()
 
 
-def _lock(membership: Membership) -> None:
-    """One change to a course's teams and roles at a time, judged on fresh data."""
-    Course.objects.select_for_update().get(pk=membership.course_id)
-    membership.refresh_from_db()
+def _lock(student: Student) -> None:
+    """Lock the course, and read the student afresh."""
+    lock_course(student.course_id)
+    student.refresh_from_db()

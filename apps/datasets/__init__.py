@@ -1,1 +1,1 @@
-"""What teams enter, its history, and the class dataset."""
+"""Sheets: who they belong to, what is entered on them, its history, and the class dataset."""

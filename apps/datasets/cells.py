@@ -27,6 +27,8 @@ class Part(StrEnum):
 LONGEST = {Part.VALUE: 500, Part.UNCERTAINTY: 500, Part.ESTIMATED: 2_000, Part.EXCLUDED: 2_000, Part.TEXT: 50_000}
 LONGEST |= {Part.CAPTION: 1_000, Part.ANSWER: 200}
 PHOTOGRAPH = "photograph"
+# What is each student's own, where reports are individual.
+OF_A_REPORT = (Part.TEXT, Part.CAPTION, Part.ANSWER)
 
 
 class Address(NamedTuple):

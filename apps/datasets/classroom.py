@@ -1,15 +1,16 @@
 """The class dataset: reading it, and what an instructor does to it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from apps.analysis.worksheet import Entries, Entry
 from apps.analysis.worksheet.definitions import CLASS
-from apps.courses.models import Membership
+from apps.courses.models import Membership, Team
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, FrozenClass, Sheet
 from apps.datasets.selectors import CELL_FIELDS
@@ -37,7 +38,8 @@ class ClassDataset:
         return {f"tables.{CLASS}": Entry(excluded={row: reason for row, reason in enumerate(self.reasons) if reason})}
 
     def row_of(self, sheet: Sheet | None) -> int | None:
-        return self.sheets.index(sheet) if sheet in self.sheets else None
+        readings = sheet and sheet.readings_sheet
+        return self.sheets.index(readings) if readings in self.sheets else None
 
 
 def class_dataset(assignment: Assignment) -> ClassDataset:
@@ -47,19 +49,22 @@ def class_dataset(assignment: Assignment) -> ClassDataset:
         return live_class_dataset(assignment)
     sheets = [
         sheet
-        for sheet in assignment.sheets.select_related("team").order_by("team__number")
+        for sheet in assignment.sheets.select_related("team__section").order_by("team__number", "pk")
         if str(sheet.pk) in frozen.rows
     ]
     rows = [frozen.rows[str(sheet.pk)] for sheet in sheets]
     return ClassDataset(sheets, [row["cells"] for row in rows], [row["excluded"] for row in rows], frozen.frozen_at)
 
 
-def live_class_dataset(assignment: Assignment) -> ClassDataset:
-    """In a fixed number of queries, however many teams there are."""
-    with_members = assignment.sheets.filter(Exists(Membership.objects.filter(team=OuterRef("team"))))
-    sheets = list(with_members.select_related("team").order_by("team__number"))
+def live_class_dataset(assignment: Assignment, teams: Collection[Team] | None = None) -> ClassDataset:
+    """The sheets that are someone's, of all teams or of those given, in a fixed number of queries."""
+    has_members = Exists(Sheet.members.through.objects.filter(sheet=OuterRef("pk")))
+    awaits_team = Q(is_begun=False, readings=None) & Exists(Membership.objects.filter(team=OuterRef("team")))
+    wanted = assignment.sheets.all() if teams is None else assignment.sheets.filter(team__in=teams)
+    wanted = wanted.filter(has_members | awaits_team)
+    sheets = list(wanted.select_related("team__section").order_by("team__number", "pk"))
     cells: dict[int, Cells] = {sheet.pk: [] for sheet in sheets}
-    stored = Cell.objects.filter(sheet__assignment=assignment).exclude(part__in=(Part.TEXT, Part.CAPTION))
+    stored = Cell.objects.filter(sheet__in=wanted).exclude(part__in=(Part.TEXT, Part.CAPTION))
     for sheet_id, name, row, part, text in stored.values_list("sheet_id", *CELL_FIELDS):
         if sheet_id in cells:
             cells[sheet_id].append((name, row, part, text))

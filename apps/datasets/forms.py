@@ -1,7 +1,13 @@
+from collections.abc import Sequence
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.models import User
 from apps.analysis.tables import ReadOptions
+from apps.courses.models import Membership
+from apps.web.fields import Ticks
 
 
 class ReadingForm(forms.Form):
@@ -30,3 +36,29 @@ class ReadingForm(forms.Form):
     def options(self) -> ReadOptions:
         self.is_valid()
         return ReadOptions(**{name: value for name, value in self.cleaned_data.items() if value != ""})
+
+
+class MembersForm(forms.Form):
+    stay = forms.TypedMultipleChoiceField(
+        label=_("Who did this experiment"),
+        coerce=int,
+        required=False,
+        widget=Ticks(),
+        help_text=_("Untick whoever did not."),
+    )
+    add = forms.TypedChoiceField(
+        label=_("Add a student"),
+        coerce=int,
+        required=False,
+        help_text=_("They leave any other readings of this experiment, and the team’s report and mark there."),
+    )
+
+    def __init__(self, people: Sequence[User], students: Sequence[Membership], data: Any) -> None:
+        super().__init__(data, initial={"stay": [user.pk for user in people]})
+        self.users = {user.pk: user for user in (*people, *(student.user for student in students))}
+        others = [(s.user_id, f"{s.name} ({s.team})" if s.team else s.name) for s in students if s.user not in people]
+        self.fields["stay"].choices = [(user.pk, user.name) for user in people]  # type: ignore[attr-defined]
+        self.fields["add"].choices = [("", _("Nobody")), *others]  # type: ignore[attr-defined]
+
+    def members(self) -> list[User]:
+        return [self.users[pk] for pk in (*self.cleaned_data["stay"], self.cleaned_data["add"]) if pk]

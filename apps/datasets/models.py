@@ -6,19 +6,30 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.analysis.worksheet import Worksheet
 from apps.courses.models import Team
+from apps.datasets.cells import OF_A_REPORT, open_cells
 from apps.experiments.models import Assignment, compiled
 
 
 class Sheet(models.Model):
-    """What one team typed for an assignment; without a team, what the instructor did. `revision` counts its edits."""
+    """What was typed for an assignment: by its members or, without a team, by staff. `revision` counts its edits.
+
+    Until it `is_begun` it is for whoever is in its team. From then on it is its `members`' alone, wherever they move.
+    If it `has_individual_reports` it holds only the readings, and each member's text and answers are on a sheet of
+    their own, which has an `author` and points to those `readings`.
+    """
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="sheets")
     team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="sheets")
+    is_begun = models.BooleanField(default=False)
+    members = models.ManyToManyField(User, related_name="sheets")
+    has_individual_reports = models.BooleanField(default=False)
+    readings = models.ForeignKey("self", models.CASCADE, null=True, related_name="reports")
+    author = models.ForeignKey(User, models.CASCADE, null=True, related_name="individual_reports")
     revision = models.PositiveIntegerField(default=0)
     is_frozen = models.BooleanField(default=False)
     # Set when its mark is released: from then on the team sees every result.
     is_revealed = models.BooleanField(default=False)
-    extended_to = models.DateTimeField(null=True)
+    is_lateness_waived = models.BooleanField(default=False)
     # Why the instructor left this team out of the class's result; empty if they did not.
     excluded_because = models.CharField(max_length=500, blank=True)
     # The team's own definitions, as TOML.
@@ -28,7 +39,12 @@ class Sheet(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["assignment", "team"], name="one_sheet_per_team"),
+            models.UniqueConstraint(
+                fields=["assignment", "team"],
+                condition=models.Q(is_begun=False, readings=None),
+                name="one_fresh_sheet_per_team",
+            ),
+            models.UniqueConstraint(fields=["readings", "author"], name="one_report_per_author"),
             models.UniqueConstraint(fields=["assignment"], condition=models.Q(team=None), name="one_instructor_sheet"),
         ]
 
@@ -38,15 +54,49 @@ class Sheet(models.Model):
     @property
     def worksheet(self) -> Worksheet:
         """The assignment's, with the team's additions."""
-        return compiled(self.assignment.version.source, self.assignment.course.conventions, self.additions)
+        additions = self.readings_sheet.additions
+        return compiled(self.assignment.version.source, self.assignment.course.conventions, additions)
 
     @property
     def layout(self) -> int:
+        """How many times its worksheet has changed."""
         return len(self.moves)
 
     @property
+    def readings_sheet(self) -> "Sheet":
+        return self.readings or self
+
+    @property
+    def report_revision(self) -> int:
+        """Grows with every edit that its report shows."""
+        return self.revision + (self.readings.revision if self.readings else 0)
+
+    @property
+    def people(self) -> list[User]:
+        """Whose it is."""
+        if self.author:
+            return [self.author]
+        if self.is_begun or self.team is None:
+            return sorted(self.members.all(), key=lambda user: user.pk)
+        in_team = User.objects.filter(memberships__team=self.team)
+        return list(in_team.exclude(sheets__assignment=self.assignment_id).order_by("pk"))
+
+    @property
+    def names(self) -> list[str]:
+        return [user.name for user in self.people]
+
+    @property
+    def open_cells(self) -> dict[tuple[str, str], int]:
+        """How many rows each name and part has here."""
+        extents = open_cells(self.worksheet, for_team=self.team_id is not None)
+        if not (self.has_individual_reports or self.author_id):
+            return extents
+        return {place: rows for place, rows in extents.items() if (place[1] in OF_A_REPORT) == bool(self.author_id)}
+
+    @property
     def takes_additions(self) -> bool:
-        return self.assignment.allows_additions and self.team_id is not None and not self.is_frozen
+        is_teams = self.team_id is not None and self.author_id is None
+        return self.assignment.allows_additions and is_teams and not self.is_frozen
 
 
 class Cell(models.Model):

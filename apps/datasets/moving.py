@@ -18,6 +18,7 @@ from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.loading import parse_toml
 from apps.datasets.cells import Address, Part, Write, open_cells
+from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.datasets.signals import sheet_moved
 from apps.experiments.models import Assignment, Version, compiled
@@ -84,7 +85,7 @@ def writes_after_moves(
 def move_sheets(assignment: Assignment, previous: Version, renames: Renames) -> None:
     """Move every sheet to the new version. Frozen ones too, since they may be reopened."""
     conventions = assignment.course.conventions
-    for sheet in assignment.sheets.select_for_update().order_by("pk"):
+    for sheet in assignment.sheets.filter(readings=None).select_for_update().order_by("pk"):
         before, aside = compiled(previous.source, conventions, sheet.additions), dict[str, str]()
         if sheet.additions:
             old, new = parse_toml(previous.source), parse_toml(assignment.version.source)
@@ -96,6 +97,7 @@ def move_sheets(assignment: Assignment, previous: Version, renames: Renames) -> 
 
 @transaction.atomic
 def save_additions(sheet: Sheet, source: str, renames: Renames, seen_layout: int) -> None:
+    begin_sheet(sheet)
     sheet = Sheet.objects.select_for_update().get(pk=sheet.pk)
     if sheet.is_frozen or sheet.layout != seen_layout:
         raise RefusedError(_("This sheet has just changed. Save once more."))
@@ -131,6 +133,8 @@ def _move(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
     sheet.revision += bool(sheet.revision)
     sheet.save(update_fields=["moves", "revision", "additions"])
     sheet_moved.send(Sheet, sheet=sheet, move=move)
+    for report in sheet.reports.select_for_update().order_by("pk") if sheet.has_individual_reports else ():
+        _move(report, before, after, renames)
 
 
 def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, str]) -> Move:

@@ -7,7 +7,9 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from apps.analysis.editing.renaming import Renames
-from apps.courses.models import Course
+from apps.courses.models import Course, Membership
+from apps.courses.signals import partner_joined
+from apps.datasets.members import share_open_work
 from apps.datasets.models import Sheet
 from apps.datasets.moving import move_sheets
 from apps.experiments.models import Assignment, Version
@@ -24,3 +26,8 @@ def follow_conventions(instance: Course, update_fields: Any, **_signal: Any) -> 
     """Advance every begun sheet's revision, by which open pages learn that the results may have changed."""
     if update_fields is None:
         Sheet.objects.filter(assignment__course=instance, revision__gt=0).update(revision=F("revision") + 1)
+
+
+@receiver(partner_joined)
+def follow_partner(membership: Membership, **_signal: Any) -> None:
+    share_open_work(membership)

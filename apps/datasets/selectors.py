@@ -1,6 +1,6 @@
 from collections.abc import Collection, Iterable
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 from django.http import Http404
 
 from apps.accounts.models import User
@@ -9,8 +9,10 @@ from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
+from apps.courses.selectors import as_viewed, joined_students
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, Edit, Sheet
+from apps.datasets.signals import obstacle_asked
 from apps.experiments.models import Assignment
 from apps.web.prepared import prepared
 
@@ -20,14 +22,25 @@ FEW_CELLS = 600
 
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
-    """A team reads and writes its own sheet. Staff read all but a team's own analyses, and write the instructor's."""
+    """The one gate to a sheet. Members read and write it; staff read their sections', and write the instructor's."""
+    sheet, member = sheet_and_reader_or_404(user, sheet_id)
+    if not (may_write(member, sheet) or (not writing and oversees(member, sheet))):
+        raise Http404
+    return sheet, member
+
+
+def sheet_and_reader_or_404(user: User, sheet_id: int) -> tuple[Sheet, Membership]:
+    """Any sheet of an experiment that this person sees. The caller must still ask whether it is theirs."""
     sheets = _sheet_with_its_experiment(sheet_id)
     members = _membership(user.pk, sheets[0].assignment.course_id) if sheets else []
     if not members:
         raise Http404
-    sheet, member = sheets[0], members[0]
-    member.user, member.course = user, sheet.assignment.course
-    if not (may_write(member, sheet) or (member.is_staff and not writing and not sheet.assignment.team_id)):
+    sheet, assignment = sheets[0], sheets[0].assignment
+    members[0].user, members[0].course = user, assignment.course
+    sheet.readings_sheet.assignment = assignment
+    member = as_viewed(user, members[0])
+    is_kept_from_staff = assignment.team_id or assignment.hides_names
+    if (assignment.is_draft and not member.is_staff) or (member.viewer and is_kept_from_staff):
         raise Http404
     return sheet, member
 
@@ -43,7 +56,55 @@ def _membership(user_id: int, course_id: int) -> QuerySet[Membership]:
 
 
 def may_write(member: Membership, sheet: Sheet) -> bool:
-    return member.is_staff if sheet.team_id is None else sheet.team_id == member.team_id
+    return member.is_staff if sheet.team_id is None else takes_part(member, sheet)
+
+
+def takes_part(member: Membership, sheet: Sheet) -> bool:
+    """Whether it is this student's: as a member once it is begun, and until then by being in its team."""
+    if member.is_staff or sheet.author_id not in (None, member.user_id):
+        return False
+    readings, begun = sheet.readings_sheet, _sheets_begun_by(member.user_id, sheet.assignment_id)
+    return readings.pk in begun or not (begun or readings.is_begun or readings.team_id != member.team_id)
+
+
+@prepared
+def _sheets_begun_by(user_id: int, assignment_id: int) -> QuerySet[Sheet, int]:
+    return Sheet.objects.filter(members=user_id, assignment=assignment_id).values_list("pk", flat=True)
+
+
+def oversees(member: Membership, sheet: Sheet) -> bool:
+    """Whether this member of staff looks after its team's section, or the section that one of its people is in now."""
+    if not member.is_staff or sheet.assignment.team_id:
+        return False
+    if member.sees_everyone or sheet.team is None or member.looks_after(sheet.team.section_id):
+        return True
+    people = joined_students(member.course).filter(user__in=sheet.people)
+    return any(member.looks_after(student.section_id) for student in people)
+
+
+def names_on(sheets: list[Sheet]) -> dict[Sheet, list[str]]:
+    """The names of each sheet's members, or of its team's if it is not begun, in a fixed number of queries."""
+    prefetch_related_objects(sheets, "members", "team__memberships")
+    return {sheet: sheet.names if sheet.is_begun or sheet.team is None else sheet.team.names for sheet in sheets}
+
+
+def obstacle_to(sheet: Sheet, user: User) -> str:
+    """Why this person may not change their sheet just now, such as a date; empty if they may."""
+    if sheet.team_id is None or sheet.assignment.team_id:
+        return ""
+    return next((reason for _receiver, reason in obstacle_asked.send(Sheet, sheet=sheet, user=user) if reason), "")
+
+
+def sheet_of(member: Membership, assignment: Assignment) -> Sheet | None:
+    """The readings that this student has begun, or else their team's that nobody has."""
+    begun = assignment.sheets.filter(members=member.user).order_by("-is_frozen", "pk").first()
+    fresh = assignment.sheets.filter(team=member.team_id, is_begun=False, readings=None)
+    return begun or (fresh.first() if member.team_id else None)
+
+
+def report_sheet(sheet: Sheet | None, user: User) -> Sheet | None:
+    """The sheet that has this person's text and answers for those readings; None if they have not opened it yet."""
+    return sheet.reports.filter(author=user).first() if sheet and sheet.has_individual_reports else sheet
 
 
 def instructor_sheet(assignment: Assignment) -> Sheet | None:
@@ -51,16 +112,20 @@ def instructor_sheet(assignment: Assignment) -> Sheet | None:
 
 
 def own_analyses(member: Membership) -> list[Sheet]:
-    sheets = Sheet.objects.filter(assignment__team=member.team).select_related("assignment__version")
-    return list(sheets.order_by("pk")) if member.team else []
+    own = member.user.sheets.filter(assignment__course=member.course, assignment__team__isnull=False)
+    return [] if member.viewer else list(own.select_related("assignment__version").order_by("pk"))
 
 
 def entries_of(*sheets: Sheet | None) -> Entries:
-    return entries_from(_entered_cells(sheet.pk for sheet in sheets if sheet))
+    return entries_from(_entered_cells(_with_their_readings(sheets)))
+
+
+def _with_their_readings(sheets: Iterable[Sheet | None]) -> list[int]:
+    return [pk for sheet in sheets if sheet for pk in (sheet.pk, sheet.readings_id) if pk]
 
 
 def entries_if_few(*sheets: Sheet | None) -> Entries | None:
-    cells = _first_entered_cells(*(sheet.pk for sheet in sheets if sheet))
+    cells = _first_entered_cells(*_with_their_readings(sheets))
     rows = [row for _name, row, part, text in cells if text and part != Part.CAPTION]
     return entries_from(cells) if len(cells) <= FEW_CELLS and max(rows, default=0) < FEW_CELLS else None
 
@@ -111,4 +176,5 @@ def other_authors_since(sheet_id: int, revision: int, user_id: int) -> QuerySet[
 def stamp_of(sheet: Sheet) -> str:
     """Changes with anything that the sheet's own results depend on."""
     shared = instructor_sheet(sheet.assignment)
-    return f"{sheet.assignment.version_id}.{shared.revision if shared else 0}.{sheet.revision}"
+    elsewhere = sum(other.revision for other in (shared, sheet.readings) if other)
+    return f"{sheet.assignment.version_id}.{elsewhere}.{sheet.revision}"

@@ -8,15 +8,15 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.analysis.report.sections import sections_of
-from apps.courses.models import Team
+from apps.courses.models import Membership, Team
 from apps.datasets import photographs
-from apps.datasets.cells import LONGEST, Address, Part, Write, open_cells
+from apps.datasets.cells import LONGEST, Address, Part, Write
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
+from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import writes_after_moves
-from apps.datasets.selectors import CELL_FIELDS, CellRow
+from apps.datasets.selectors import CELL_FIELDS, CellRow, obstacle_to, sheet_of
 from apps.experiments.models import Assignment
 from apps.web.http import RefusedError
 from apps.web.prepared import prepared
@@ -27,16 +27,36 @@ _ADVANCE = f"UPDATE {Sheet._meta.db_table} SET revision = %s WHERE id = %s"  # n
 
 
 def open_sheet(assignment: Assignment, team: Team | None) -> Sheet:
-    return Sheet.objects.get_or_create(assignment=assignment, team=team)[0]
+    """The team's first sheet, or without a team the instructor's, made if need be."""
+    return assignment.sheets.filter(team=team, readings=None).order_by("pk").first() or _fresh_sheet(assignment, team)
+
+
+def open_own_sheet(member: Membership, assignment: Assignment) -> Sheet | None:
+    """The student's readings for this experiment, made if need be. None if they have none, and no team either."""
+    return sheet_of(member, assignment) or (_fresh_sheet(assignment, member.team) if member.team else None)
+
+
+def _fresh_sheet(assignment: Assignment, team: Team | None) -> Sheet:
+    kind = {"has_individual_reports": assignment.has_individual_reports and team is not None}
+    return assignment.sheets.get_or_create(team=team, is_begun=False, readings=None, defaults=kind)[0]
+
+
+def open_report(sheet: Sheet, user: User) -> Sheet:
+    """The sheet for this person's text and answers: the same one, or their own if reports are individual."""
+    if not sheet.has_individual_reports:
+        return sheet
+    return sheet.reports.get_or_create(author=user, defaults={"assignment": sheet.assignment, "team": sheet.team})[0]
 
 
 def lock_sheet(sheet: Sheet) -> None:
-    """One writer at a time, who sees the sheet as it is now. Call it inside a transaction."""
+    """Let in one writer at a time, who sees the sheet as it is now. This begins it. Call it inside a transaction."""
+    begin_sheet(sheet)
     if not (found := _locked(sheet.pk)):
         raise Sheet.DoesNotExist
     sheet.revision, sheet.is_frozen, moves = found[0]
     if len(moves) != sheet.layout:
-        sheet.refresh_from_db(fields=["moves", "additions"])
+        for changed in {sheet, sheet.readings_sheet}:
+            changed.refresh_from_db(fields=["moves", "additions"])
         sheet.assignment.refresh_from_db(fields=["version"])
 
 
@@ -45,10 +65,10 @@ def _locked(sheet_id: int) -> QuerySet[Sheet, tuple[int, bool, Any]]:
     return Sheet.objects.select_for_update().filter(pk=sheet_id).values_list("revision", "is_frozen", "moves")
 
 
-def require_open(sheet: Sheet) -> None:
+def require_open(sheet: Sheet, by: User) -> None:
     """Locks the sheet for a change that is no cell's, which its other readers must nonetheless notice."""
     lock_sheet(sheet)
-    _refuse_if_frozen(sheet)
+    refuse_if_closed(sheet, by)
     _advance(sheet)
 
 
@@ -69,7 +89,7 @@ def save_cells(
     lock_sheet(sheet)
     if key and (made := _edits_with_key(sheet.pk, key)):
         return made[0]
-    _refuse_if_frozen(sheet)
+    refuse_if_closed(sheet, author)
     writes, closed = (writes, {}) if layout is None else writes_after_moves(sheet, writes, layout)
     _check(sheet, writes, closed)
     current = _current_texts(sheet, [write.address for write in writes])
@@ -152,18 +172,18 @@ def use_stale_write(sheet: Sheet, author: User, revision: int) -> Edit:
 
 
 def add_photograph(sheet: Sheet, author: User, section: str, content: bytes) -> Photograph:
-    if sheet.team_id is None or section not in sections_of(sheet.worksheet):
+    if (section, Part.TEXT) not in sheet.open_cells:
         raise RefusedError(_("This report has no such section. Reload the page."))
     jpeg, width, height = photographs.as_report_jpeg(content)
     with transaction.atomic():
-        require_open(sheet)
+        require_open(sheet, author)
         _refuse_another_photograph(sheet)
         return sheet.photographs.create(section=section, jpeg=jpeg, width=width, height=height, added_by=author)
 
 
 @transaction.atomic
-def show_photograph(photograph: Photograph, is_shown: bool) -> None:
-    require_open(photograph.sheet)
+def show_photograph(photograph: Photograph, is_shown: bool, by: User) -> None:
+    require_open(photograph.sheet, by)
     if is_shown:
         _refuse_another_photograph(photograph.sheet)
     photograph.is_shown = is_shown
@@ -178,18 +198,20 @@ def _refuse_another_photograph(sheet: Sheet) -> None:
 
 def _restore(sheet: Sheet, author: User, texts: Mapping[Address, tuple[str, str]]) -> Edit:
     """`texts` has what each cell should hold again, and what it is believed to hold now."""
-    extents = open_cells(sheet.worksheet, for_team=sheet.team_id is not None)
+    extents = sheet.open_cells
     writes = [
         Write(address, now, text) for address, (text, now) in texts.items() if (address.name, address.part) in extents
     ]
     return save_cells(sheet, author, writes, kind=Edit.Kind.RESTORED)
 
 
-def _refuse_if_frozen(sheet: Sheet) -> None:
+def refuse_if_closed(sheet: Sheet, by: User) -> None:
     if sheet.is_frozen:
         raise RefusedError(_("This report has been submitted, so it can no longer be changed."))
     if sheet.team_id is None and FrozenClass.objects.filter(assignment=sheet.assignment_id).exists():
         raise RefusedError(_("The class’s data are frozen. Unfreeze them first."))
+    if obstacle := obstacle_to(sheet, by):
+        raise RefusedError(obstacle)
 
 
 def _advance(sheet: Sheet) -> None:
@@ -199,7 +221,7 @@ def _advance(sheet: Sheet) -> None:
 
 
 def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], int]) -> None:
-    extents = open_cells(sheet.worksheet, for_team=sheet.team_id is not None) | closed
+    extents = sheet.open_cells | closed
     for address, _was, text in writes:
         if not 0 <= address.row < extents.get((address.name, address.part), 0):
             raise RefusedError(_("This experiment has no such cell. Reload the page."))

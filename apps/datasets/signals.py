@@ -1,6 +1,10 @@
-"""How the apps above this one hear of changes to a sheet. All are sent in the transaction."""
+"""How the apps above this one hear of changes to a sheet, and have a say in them."""
 
 from django.dispatch import Signal
 
 # With `sheet` and `move`, for whatever else is kept under a sheet's names.
 sheet_moved = Signal()
+# With `sheet`, the users that staff have `added` and `removed`, and `by`.
+members_corrected = Signal()
+# With `sheet` and `user`. A receiver returns why they may not change it now, or "".
+obstacle_asked = Signal()

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.analysis.editing import additions
-from apps.analysis.editing.keys import Keys, places_in
+from apps.analysis.editing.keys import FOR_MARKING, Keys, places_in
 from apps.analysis.editing.renaming import Renames
 from apps.analysis.editing.units import keeping_meaning
 from apps.analysis.problems import Problem
@@ -18,14 +18,15 @@ from apps.analysis.worksheet import Analysis, Worksheet, compile_worksheet, eval
 from apps.analysis.worksheet.entries import sample_entries
 from apps.analysis.worksheet.loading import parse_toml
 from apps.courses.models import Membership
+from apps.datasets.members import begin_sheet
 from apps.datasets.models import Sheet
 from apps.datasets.moving import save_additions
-from apps.datasets.selectors import entries_of, instructor_sheet
+from apps.datasets.selectors import entries_of, instructor_sheet, obstacle_to
 from apps.datasets.services import open_sheet
 from apps.experiments import services
 from apps.experiments.forms import AssignmentForm
 from apps.experiments.models import Assignment
-from apps.results.answers import unrevealed
+from apps.results.answers import hidden_from
 from apps.web.http import RefusedError
 
 BLANK = "format = 1\n"
@@ -122,7 +123,9 @@ class OwnEditor(Editor):
         return additions.as_own(keys)
 
     def save(self, saving: Saving) -> str:
-        return reverse("sheet", args=[open_sheet(self._saved(saving), self.member.team).pk])
+        analysis = self._saved(saving)
+        begin_sheet(sheet := open_sheet(analysis, analysis.team))
+        return reverse("sheet", args=[sheet.pk])
 
     def _created(self, saving: Saving) -> Assignment:
         assert self.member.team
@@ -152,7 +155,7 @@ class AdditionsEditor(Editor):
 
     @property
     def outer(self) -> set[str]:
-        return {place for place in places_in(self._assigned) if not place.startswith("rubric.")}
+        return {place for place in places_in(self._assigned) if not place.startswith(FOR_MARKING)}
 
     def allowed(self, keys: Keys) -> Keys:
         return additions.as_additions(keys)
@@ -166,7 +169,7 @@ class AdditionsEditor(Editor):
         return [*additions.refusals(self._assigned, keys), *(p for p in worksheet.problems if p not in known)]
 
     def trial(self, worksheet: Worksheet) -> Analysis | None:
-        if unrevealed(self.sheet.assignment, self.sheet):
+        if hidden_from(self.member, self.sheet.assignment, self.sheet):
             return None
         return evaluate(worksheet, entries_of(self.sheet, instructor_sheet(self.sheet.assignment)))
 
@@ -178,5 +181,7 @@ class AdditionsEditor(Editor):
 
     def save(self, saving: Saving) -> str:
         renames = self.renames(parse_toml(saving.source), saving.base, saving.places)
+        if obstacle := obstacle_to(self.sheet, self.member.user):
+            raise RefusedError(obstacle)
         save_additions(self.sheet, saving.source, renames, self.state)
         return reverse("sheet", args=[self.sheet.pk])

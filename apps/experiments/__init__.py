@@ -1,1 +1,1 @@
-"""Worksheets and their versions, the library, and assignments."""
+"""Worksheets and their versions, the library, assignments and their handouts."""

@@ -1,4 +1,4 @@
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -13,17 +13,13 @@ from apps.analysis.worksheet import Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.loading import decode
 from apps.experiments.library import library_names, library_source
 from apps.experiments.models import Assignment
+from apps.web.fields import MomentField, check_year
 
 OWN = "own"
 
 
 def in_a_week() -> datetime:
     return timezone.localtime().replace(hour=23, minute=59) + timedelta(days=7)
-
-
-def check_year(day: date) -> None:
-    if not 2000 <= day.year < 3000:
-        raise forms.ValidationError(_("Check the year."))
 
 
 class CopyForm(forms.Form):
@@ -37,23 +33,59 @@ class CopyForm(forms.Form):
 
 
 class AssignmentForm(forms.ModelForm):
+    """What a new experiment is asked."""
+
+    due_at = MomentField(label=_("Due"), help_text=_("Later reports are still taken, and shown as late."))
+    is_draft = forms.BooleanField(label=_("Keep it as a draft, which students do not see"), required=False)
+
     class Meta:
         model = Assignment
         fields = ["due_at", "max_mark", "allows_additions"]
         localized_fields = ["max_mark"]
-        widgets = {"due_at": forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")}
+        help_texts = {"max_mark": _("Only for an experiment without a rubric.")}
+
+
+class SettingsForm(forms.ModelForm):
+    """The page for dates sets `due_at`. It is taken here too, for programs that send it."""
+
+    due_at = MomentField(required=False)
+
+    class Meta:
+        model = Assignment
+        fields = ["due_at", "has_individual_reports", "takes_pdf", "requires_prelab", "allows_additions", "max_mark"]
+        localized_fields = ["max_mark"]
         help_texts = {
-            "due_at": _("Later reports are still taken, and shown as late."),
+            "has_individual_reports": _(
+                "Partners share their readings. Answers, tries, text and mark are each student’s own. "
+                "Teams that have begun writing go on as they began."
+            ),
+            "takes_pdf": _("You mark the PDF beside the numbers that Labsite has checked."),
+            "requires_prelab": _("You write the questions under Edit."),
             "max_mark": _("Only for an experiment without a rubric."),
         }
 
+    def shown_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name != "due_at"]
+
     def clean_due_at(self) -> datetime:
-        check_year(self.cleaned_data["due_at"])
-        return self.cleaned_data["due_at"]
+        due_at: datetime = self.cleaned_data["due_at"] or self.instance.due_at
+        return due_at
+
+
+class HandoutForm(forms.Form):
+    file = forms.FileField(label=_("File"), allow_empty_file=True)
+    description = forms.CharField(
+        label=_("What it shows"),
+        max_length=300,
+        required=False,
+        help_text=_("A diagram’s caption, which is also read aloud."),
+    )
 
 
 class NewAssignmentForm(AssignmentForm):
-    experiment = forms.ChoiceField(
+    """`sources` has a worksheet for each experiment that was ticked."""
+
+    experiment = forms.MultipleChoiceField(
         choices=lambda: [(name, name) for name in (*library_names(), OWN)],
         error_messages={"required": _("Choose an experiment.")},
     )
@@ -72,10 +104,12 @@ class NewAssignmentForm(AssignmentForm):
 
     def clean(self) -> dict[str, Any]:
         cleaned = self.cleaned_data
-        if cleaned.get("experiment") == OWN and "source" in cleaned:
+        chosen, language = cleaned.get("experiment", []), cleaned.get("language") or current_language()
+        if OWN in chosen and "source" in cleaned:
             self._check_own()
-        elif cleaned.get("experiment") in library_names():
-            cleaned["source"] = library_source(cleaned["experiment"], cleaned.get("language") or current_language())
+        cleaned["sources"] = [
+            cleaned.get("source") if name == OWN else library_source(name, language) for name in chosen
+        ]
         return cleaned
 
     def _check_own(self) -> None:
@@ -87,7 +121,7 @@ class NewAssignmentForm(AssignmentForm):
             return
         self.cleaned_data["source"] = source
         # A browser forgets a chosen file, so its text comes back in the box, ready to be corrected.
-        self.data = {**dict(self.data.items()), "source": source}
+        self.data = {**dict(self.data.items()), "experiment": self.cleaned_data["experiment"], "source": source}
         if not source.strip():
             self.add_error("source", _("Choose a file, or paste a worksheet."))
             return

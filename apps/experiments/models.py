@@ -1,7 +1,8 @@
+from datetime import time
 from decimal import Decimal
 from functools import lru_cache
 
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -45,12 +46,41 @@ class Version(models.Model):
 
 
 class Assignment(models.Model):
-    """With a `team` it is that team's own analysis, which nobody else sees; its due date and mark then mean nothing."""
+    """An experiment as a course sets it. With a `team` it is an own analysis, whose dates and marks mean nothing."""
+
+    class State(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        PUBLISHED = "published", _("Published")
+        ARCHIVED = "archived", _("Archived")
 
     team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="analyses")
     course = models.ForeignKey(Course, models.CASCADE, related_name="assignments")
     version = models.ForeignKey(Version, models.RESTRICT, related_name="+")
+    state = models.CharField(max_length=16, choices=State, default=State.PUBLISHED)
+    # 0 for all until the instructor reorders them.
+    position = models.PositiveIntegerField(default=0)
+    # The dates of those who have no lab day. `apps.timetable` works out everyone's own.
+    opens_at = models.DateTimeField(_("opens"), null=True, blank=True)
+    prelab_due_at = models.DateTimeField(_("pre-lab questions due"), null=True, blank=True)
     due_at = models.DateTimeField(_("due"))
+    closes_at = models.DateTimeField(_("closes"), null=True, blank=True)
+    # The offsets from a lab day.
+    opens_days_before = models.PositiveSmallIntegerField(
+        _("opens, days before the lab"), null=True, blank=True, validators=[MaxValueValidator(365)]
+    )
+    prelab_hours_before = models.PositiveSmallIntegerField(
+        _("pre-lab questions due, hours before the lab"), default=0, validators=[MaxValueValidator(720)]
+    )
+    due_days_after = models.PositiveSmallIntegerField(
+        _("report due, days after the lab"), default=7, validators=[MaxValueValidator(365)]
+    )
+    due_time = models.TimeField(_("at this time of day"), default=time(23, 59))
+    closes_days_after = models.PositiveSmallIntegerField(
+        _("closes, days after the lab"), null=True, blank=True, validators=[MaxValueValidator(365)]
+    )
+    # For how many teams there is apparatus, where they rotate.
+    stations = models.PositiveSmallIntegerField(null=True, blank=True)
+    weight = models.DecimalField(max_digits=6, decimal_places=2, default=Decimal(1), validators=[MinValueValidator(0)])
     max_mark = models.DecimalField(
         _("highest mark"),
         max_digits=6,
@@ -61,10 +91,13 @@ class Assignment(models.Model):
     shows_class = models.BooleanField(default=True)
     hides_names = models.BooleanField(default=False)
     allows_additions = models.BooleanField(_("teams may add quantities and fits of their own"), default=False)
+    has_individual_reports = models.BooleanField(_("each student writes a report of their own"), default=False)
+    takes_pdf = models.BooleanField(_("reports are written elsewhere, and handed in as PDF"), default=False)
+    requires_prelab = models.BooleanField(_("pre-lab questions must be handed in before measuring"), default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
-        ordering = ["due_at", "pk"]
+        ordering = ["position", "due_at", "pk"]
 
     def __str__(self) -> str:
         return self.version.title
@@ -72,6 +105,26 @@ class Assignment(models.Model):
     @property
     def worksheet(self) -> Worksheet:
         return compiled(self.version.source, self.course.conventions)
+
+    @property
+    def is_draft(self) -> bool:
+        return self.state == self.State.DRAFT
+
+    @property
+    def is_archived(self) -> bool:
+        return self.state == self.State.ARCHIVED
+
+    @property
+    def has_opening(self) -> bool:
+        return self.opens_at is not None or self.opens_days_before is not None
+
+    @property
+    def has_closing(self) -> bool:
+        return self.closes_at is not None or self.closes_days_after is not None
+
+    @property
+    def asks_for_answers(self) -> bool:
+        return any(quantity.spec.mode != "computed" for quantity in self.worksheet.quantities.values())
 
     @property
     def has_instructor_entries(self) -> bool:
@@ -93,6 +146,23 @@ class Assignment(models.Model):
                 old: later.renames.get(new, new) for old, new in places.items() if new in later.renames or new in kept
             }
         return places
+
+
+class Handout(models.Model):
+    """A file that goes with the instructions. A diagram has a `media_type`, and is shown; any other is downloaded."""
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="handouts")
+    name = models.CharField(max_length=150)
+    description = models.CharField(max_length=300, blank=True)
+    media_type = models.CharField(max_length=40, blank=True)
+    content = models.BinaryField()
+    size = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def compiled(source: str, conventions: Conventions, additions: str = "") -> Worksheet:

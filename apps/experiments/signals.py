@@ -1,5 +1,7 @@
 """How the apps above this one hear of changes, since imports only run downward. Both are sent in the transaction."""
 
+from collections.abc import Mapping
+
 from django.dispatch import Signal
 
 # With `assignment` (already on its new version), the `previous` version, `by`, and `renames`: old keys to new, such as
@@ -8,3 +10,11 @@ from django.dispatch import Signal
 version_adopted = Signal()
 # With `original` and `copy`, two courses.
 course_copied = Signal()
+
+
+def renames_in(group: str, renames: Mapping[str, str]) -> dict[str, str]:
+    """Those of one group of definitions, such as "rubric", by their bare keys."""
+    prefix = f"{group}."
+    return {
+        old.removeprefix(prefix): new.removeprefix(prefix) for old, new in renames.items() if old.startswith(prefix)
+    }

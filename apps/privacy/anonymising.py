@@ -1,7 +1,6 @@
 """Taking a person's name off the site, while their teams keep their work and marks."""
 
 import secrets
-import tomllib
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -9,20 +8,26 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Invitation, User
 from apps.accounts.selectors import open_invitations
-from apps.analysis.exports.worksheet_file import as_toml
-from apps.courses.models import Course, Expected, Team
+from apps.courses.models import AssistantInvitation, Course, Expected, FormerStudent, Role, Section, Team
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
-from apps.experiments.models import Version
+from apps.experiments.models import Handout, Version
+from apps.prelabs.models import PrelabResponse
 from apps.privacy.mentions import Mentions
 from apps.privacy.selectors import courses_touched_by
 from apps.results.models import Attempt, Submission
-from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, Review
+from apps.results.services import print_authors
+from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, RemarkRequest, Review
+from apps.timetable.models import CalendarFeed
 from apps.web.http import RefusedError
 
 # Everything in a course that people write into, with the way to its course.
 WRITTEN = {
     Course: "pk",
+    Section: "course",
     Team: "course",
+    AssistantInvitation: "course",
+    Handout: "assignment__course",
+    PrelabResponse: "assignment__course",
     Version: "experiment__course",
     Sheet: "assignment__course",
     FrozenClass: "assignment__course",
@@ -34,6 +39,7 @@ WRITTEN = {
     Review: "submission__sheet__assignment__course",
     OwnMark: "review__submission__sheet__assignment__course",
     MarkChange: "review__submission__sheet__assignment__course",
+    RemarkRequest: "review__submission__sheet__assignment__course",
     BankedComment: "course",
 }
 
@@ -48,8 +54,8 @@ def anonymise(person: User, by: User) -> None:
     names = _names_of(User.objects.filter(pk=person.pk))
     for submission_id in person.submissions.values_list("pk", flat=True):
         names |= _replace_author(Submission.objects.select_for_update().get(pk=submission_id), person, names, alias)
-    own_marks = MarkChange.objects.filter(kind=MarkChange.Kind.OWN, review__submission__authors=person)
-    own_marks.filter(subject__in=names).update(subject=alias)
+    about_members = MarkChange.objects.exclude(kind=MarkChange.Kind.ITEM).filter(subject__in=names)
+    about_members.filter(review__submission__authors=person).update(subject=alias)
 
     around = User.objects.filter(Q(memberships__course__in=courses) | Q(submissions__sheet__team__course__in=courses))
     names |= set(listings.values_list("name", flat=True))
@@ -78,10 +84,7 @@ def _replace_author(submission: Submission, person: User, names: set[str], alias
     own = [name for name in unclaimed if name in names][:1] or unclaimed
     for name in own:
         authors[authors.index(name)] = alias
-    if submission.concealed_report:
-        submission.concealed_report["authors"] = authors
-    submission.worksheet = as_toml(tomllib.loads(submission.worksheet) | {"authors": authors})
-    submission.save(update_fields=["report", "concealed_report", "worksheet"])
+    print_authors(submission, authors)
     return set(own)
 
 
@@ -93,9 +96,12 @@ def _clear_invitations(person: User, mentions: Mentions) -> None:
 
 
 def _close_account(person: User, alias: str) -> None:
-    """It stays in its teams, since a team without members drops out of the class's data."""
-    person.memberships.filter(team=None).delete()
-    person.memberships.update(student_id="")
+    """Close it and take its details away. It stays where it has a team or work, so that its marks stay in sight."""
+    worked_in = person.sheets.values("assignment__course")
+    person.memberships.filter(team=None).exclude(role=Role.STUDENT, course__in=worked_in).delete()
+    for places in (person.memberships.all(), FormerStudent.objects.filter(user=person)):
+        places.update(student_id="", surname="", platform_ids={})
+    CalendarFeed.objects.filter(membership__user=person).delete()
     person.identities.all().delete()
     Presence.objects.filter(user=person).delete()
     person.name, person.former_names = alias, []

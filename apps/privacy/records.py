@@ -5,16 +5,21 @@ from typing import Any
 from django.db.models import F
 
 from apps.accounts.models import User
-from apps.courses.models import Expected, Membership
+from apps.courses.models import Expected, FormerStudent, Membership
 from apps.datasets.models import Edit, Sheet
 from apps.experiments.models import Version
+from apps.prelabs.models import PrelabResponse
 from apps.results.models import Attempt, Submission
 from apps.results.selectors import submissions
-from apps.reviews.models import Comment, MarkChange, Review
-from apps.reviews.queue import review_of
-from apps.reviews.rubric import mark_with
+from apps.reviews.models import Absence, Comment, MarkChange, RemarkRequest, Review
+from apps.reviews.selectors import lateness_by_author
+from apps.reviews.standing import final_mark, review_of
+from apps.timetable.dates import Timetable
+from apps.timetable.models import DateException
+from apps.timetable.services import EXCEPTION_DATES
 
 Record = dict[str, Any]
+_EXPERIMENT = {"course": F("assignment__course__title"), "experiment": F("assignment__version__title")}
 
 
 def account_record(person: User) -> Record:
@@ -26,7 +31,19 @@ def account_record(person: User) -> Record:
         **{name: getattr(person, name) for name in (*details, "created_at", "last_login")},
         "university_sign_ins": list(person.identities.values("issuer", "subject")),
         "courses": [_membership(member) for member in person.memberships.select_related("course", "team")],
-        "class_lists": list(listings.values("name", "student_id", "team", "group", course_title=F("course__title"))),
+        "class_lists": [_listing(listing) for listing in listings],
+        "former_courses": [{"title": f.course.title, **_details(f)} for f in FormerStudent.objects.filter(user=person)],
+        "prelab_answers": list(
+            PrelabResponse.objects.filter(user=person).values("answers", "handed_in_at", **_EXPERIMENT)
+        ),
+        "date_exceptions": list(DateException.objects.filter(user=person).values(*EXCEPTION_DATES, **_EXPERIMENT)),
+        "absences": list(Absence.objects.filter(user=person).values("is_excused", "at", **_EXPERIMENT)),
+        "remark_requests": list(
+            RemarkRequest.objects.filter(user=person).values(
+                "reason", "asked_at", "reply", submission=F("review__submission")
+            )
+        ),
+        "remark_replies": list(RemarkRequest.objects.filter(replied_by=person).values("reply", "replied_at")),
         "submissions": [_submission(made, person) for made in submissions().filter(authors=person).order_by("pk")],
         "edits": [_own_edit(edit) for edit in Edit.objects.filter(author=person).order_by("pk").iterator()],
         "answers": list(Attempt.objects.filter(author=person).values("sheet", "name", "text", "created_at")),
@@ -35,23 +52,41 @@ def account_record(person: User) -> Record:
     }
 
 
-def sheet_record(sheet: Sheet) -> Record:
+def sheet_record(sheet: Sheet, person: User) -> Record:
     """What was typed and nothing computed from it, which might be concealed."""
     by = F("author__name")
     history = sheet.edits.order_by("revision").values("kind", "note", "created_at", "changes", "conflicts", by=by)
+    dates = Timetable([sheet.assignment]).dates(sheet.assignment, sheet.team, person.pk)
     return {
         "sheet": sheet.pk,
         "experiment": str(sheet.assignment),
         "additions": sheet.additions,
-        "extended_to": sheet.extended_to,
+        "members": sheet.names,
+        "extended_to": dates.due_at if dates.is_exception else None,
         "cells": list(sheet.cells.order_by("name", "part", "row").values("name", "row", "part", "text")),
         "history": list(history),
         "answers": list(sheet.attempts.order_by("pk").values("name", "text", "is_right", "hint", "created_at", by=by)),
     }
 
 
+def _details(student: Membership | Expected | FormerStudent) -> Record:
+    listed = {name: getattr(student, name) for name in ("student_id", "surname", "platform_ids")}
+    return listed | {"section": str(student.section or "")}
+
+
+def _listing(listing: Expected) -> Record:
+    team, details = listing.team.listed_as.rpartition("/")[2] if listing.team else "", _details(listing)
+    return {
+        "name": listing.name,
+        **details,
+        "team": team,
+        "group": details["section"],
+        "course_title": listing.course.title,
+    }
+
+
 def _membership(member: Membership) -> Record:
-    record: Record = {"title": member.course.title, "role": member.role, "student_id": member.student_id}
+    record: Record = {"title": member.course.title, "role": member.role, **_details(member)}
     if team := member.team:
         record["team"] = {"number": team.number, "group": team.group, "members": team.names}
     if member.is_staff:
@@ -77,7 +112,7 @@ def _submission(submission: Submission, person: User) -> Record:
 def _mark(review: Review, person: User) -> Record:
     own = review.own_marks.filter(user=person).first()
     return {
-        "mark": mark_with(review, own),
+        "mark": final_mark(review, own, lateness_by_author(review.submission)[person]),
         "out_of": review.out_of,
         "comment": review.comment,
         "reason_for_own_mark": own.reason if own else "",

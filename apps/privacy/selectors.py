@@ -1,7 +1,7 @@
 from django.db.models import Count, OuterRef, Prefetch, Q, QuerySet, Subquery
 
 from apps.accounts.models import User
-from apps.courses.models import Course, Expected, Membership, Role
+from apps.courses.models import Course, Expected, FormerStudent, Membership, Role
 from apps.datasets.models import Edit
 from apps.experiments.models import Assignment, Version
 from apps.reviews.models import Comment, MarkChange
@@ -40,6 +40,8 @@ def courses_touched_by(person: User) -> set[int]:
     """Those that they have been removed from too, as far as they left a trace there."""
     traces = (
         person.memberships.values_list("course"),
+        FormerStudent.objects.filter(user=person).values_list("course"),
+        person.sheets.values_list("assignment__course"),
         person.submissions.values_list("sheet__assignment__course"),
         Expected.objects.filter(email=person.email).values_list("course"),
         Version.objects.filter(created_by=person).values_list("experiment__course"),

@@ -1,1 +1,1 @@
-"""Evaluated worksheets, reports and submissions."""
+"""Evaluated sheets, their reports, and submissions."""

@@ -8,6 +8,7 @@ from django.utils.translation import ngettext
 from apps.analysis.worksheet.definitions import QuantityDefinition
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
+from apps.datasets.selectors import report_sheet
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt
 
@@ -57,4 +58,5 @@ def unrevealed(assignment: Assignment, sheet: Sheet | None) -> list[str]:
 
 
 def hidden_from(member: Membership, assignment: Assignment, sheet: Sheet | None) -> list[str]:
-    return [] if member.is_staff else unrevealed(assignment, sheet)
+    """What this reader must not see. On shared readings that goes by their own tries, and not their partner's."""
+    return [] if member.is_staff else unrevealed(assignment, report_sheet(sheet, member.user))

@@ -16,20 +16,21 @@ from apps.analysis.report.classroom import Audience
 from apps.analysis.report.phrases import paragraph
 from apps.analysis.report.pooled import comparison_blocks
 from apps.analysis.uncertainty.estimate import Estimate
-from apps.courses.selectors import teams_of
+from apps.courses.models import Membership
 from apps.datasets.classroom import class_dataset
 from apps.datasets.models import Sheet
+from apps.datasets.selectors import names_on, sheet_of
 from apps.experiments.models import Assignment
-from apps.results.answers import unrevealed
+from apps.results.answers import hidden_from
+from apps.results.gates import has_opened_for
 from apps.results.selectors import class_analysis, evaluate_class
 
 
-def blocks_for_team(assignment: Assignment, sheet: Sheet | None) -> list[Block]:
-    return (
-        class_page_blocks(*class_analysis(assignment, sheet, unrevealed(assignment, sheet)))
-        if assignment.shows_class
-        else []
-    )
+def blocks_for_student(member: Membership, assignment: Assignment) -> list[Block]:
+    if not (assignment.shows_class and has_opened_for(member, assignment)):
+        return []
+    sheet = sheet_of(member, assignment)
+    return class_page_blocks(*class_analysis(assignment, sheet, hidden_from(member, assignment, sheet)))
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,10 @@ class Flagged:
 
 
 class StaffView:
-    def __init__(self, assignment: Assignment) -> None:
-        self.assignment, self.dataset = assignment, class_dataset(assignment)
+    """The whole class's numbers, with links and names only for the teams that this member of staff looks after."""
+
+    def __init__(self, assignment: Assignment, member: Membership) -> None:
+        self.assignment, self.member, self.dataset = assignment, member, class_dataset(assignment)
         self.analysis = evaluate_class(assignment, self.dataset)
 
     @cached_property
@@ -50,7 +53,13 @@ class StaffView:
         messages: dict[int, list[str]] = {row: [] for row, reason in enumerate(self.dataset.reasons) if reason}
         for blunder in find_blunders(self.analysis):
             messages.setdefault(blunder.team, []).append(blunder.message)
-        return [Flagged(self.dataset.sheets[row], messages[row], self.dataset.reasons[row]) for row in sorted(messages)]
+        found = (
+            Flagged(self.dataset.sheets[row], messages[row], self.dataset.reasons[row]) for row in sorted(messages)
+        )
+        return [flagged for flagged in found if self._is_own(flagged.sheet)]
+
+    def _is_own(self, sheet: Sheet) -> bool:
+        return sheet.team is not None and self.member.looks_after(sheet.team.section_id)
 
     def blocks(self, other: Assignment | None = None) -> list[Block]:
         teams = [sheet.team for sheet in self.dataset.sheets if sheet.team]
@@ -60,19 +69,18 @@ class StaffView:
         return [*compared, *class_page_blocks(self.analysis, audience)]
 
     def rows(self) -> Rows:
-        names = (
-            {}
-            if self.assignment.hides_names
-            else {team.pk: ", ".join(team.names) for team in teams_of(self.assignment.course)}
-        )
+        named = [] if self.assignment.hides_names else list(filter(self._is_own, self.dataset.sheets))
+        names = names_on(named)
         teams = [
-            (str(team), team.group, names.get(team.pk, "")) for sheet in self.dataset.sheets if (team := sheet.team)
+            (str(team), team.group, ", ".join(names.get(sheet, ())))
+            for sheet in self.dataset.sheets
+            if (team := sheet.team)
         ]
         return class_rows(self.analysis, teams, [_("Team"), _("Group"), _("Members")])
 
     def _compared_with(self, other: Assignment) -> list[Block]:
         """The first pooled quantity of each that are of one kind. The two are taken as independent."""
-        theirs = StaffView(other).analysis
+        theirs = StaffView(other, self.member).analysis
         for column in pooled_columns(self.analysis.worksheet, averaged_only=True):
             for their_column in pooled_columns(theirs.worksheet, averaged_only=True):
                 a, b = pool(self.analysis, column), pool(theirs, their_column)

@@ -15,7 +15,7 @@ from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.worksheet import Analysis
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import photographs_in, writing_of
+from apps.datasets.selectors import photographs_in, report_sheet, writing_of
 from apps.results import selectors
 from apps.results.answers import hidden_from
 from apps.results.frozen import frozen_analysis
@@ -30,6 +30,7 @@ MEDIA_TYPES = {
 
 class Downloads:
     def __init__(self, sheet: Sheet, member: Membership) -> None:
+        sheet = report_sheet(sheet, member.user) or sheet
         self.sheet, self.member = sheet, member
         self.submission = selectors.latest_submission(sheet) if sheet.is_frozen else None
 

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import get_language
 
 from apps.analysis.report.blocks import Block
-from apps.analysis.report.builder import result_blocks
+from apps.analysis.report.builder import measurement_blocks, result_blocks
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import Reach
 from apps.courses.models import Membership
@@ -48,7 +48,8 @@ class LiveResults:
 
     @cached_property
     def questions(self) -> list[Question]:
-        return questions_of(self.sheet.assignment, self.sheet) if self.sheet.team_id else []
+        has_answers = self.sheet.team_id and not self.sheet.has_individual_reports
+        return questions_of(self.sheet.assignment, self.sheet) if has_answers else []
 
     def blocks(self, unfolded: Container[str] | None = None) -> list[Block]:
         return result_blocks(self.analysis, Reach.TEAM if self.sheet.team_id else Reach.SHARED, unfolded)
@@ -56,6 +57,7 @@ class LiveResults:
     def context(self, view: View) -> dict[str, Any]:
         return {
             "results": self.blocks(view.unfolded),
+            "shared_readings": measurement_blocks(self.analysis) if self.sheet.author_id else [],
             "figures": figures_url("sheet-figure", self.sheet.pk),
             "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,
             "feedback": cell_feedback(self.analysis, self.questions, view.first_rows),

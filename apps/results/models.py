@@ -7,6 +7,19 @@ from apps.datasets.models import Sheet
 from apps.experiments.models import Version
 
 
+class ReportFile(models.Model):
+    """A report that was written elsewhere. A sheet's latest is the one to submit."""
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="report_files")
+    pdf = models.BinaryField()
+    # The [width, height] in pixels of each page's picture.
+    pages = models.JSONField()
+    added_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.sheet}: PDF {self.pk}"
+
+
 class Submission(models.Model):
     """A frozen copy. It is shown from `report` alone, so later edits, class data and upgrades cannot change it."""
 
@@ -33,6 +46,7 @@ class Submission(models.Model):
     concealed_report = models.JSONField(null=True)
     # With the entries, the conventions and the class table written into it.
     worksheet = models.TextField()
+    file = models.ForeignKey(ReportFile, models.RESTRICT, null=True, related_name="submissions")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sheet", "number"], name="one_submission_per_number")]
@@ -44,12 +58,6 @@ class Submission(models.Model):
     def later_moves(self) -> list[dict[str, Any]]:
         moves: list[dict[str, Any]] = self.sheet.moves
         return moves[self.layout :]
-
-    @property
-    def is_late(self) -> bool:
-        """Handing in a revision makes nobody late."""
-        first = self.sheet.submissions.values_list("submitted_at", flat=True).earliest("number")
-        return first > (self.sheet.extended_to or self.sheet.assignment.due_at)
 
 
 class Attempt(models.Model):

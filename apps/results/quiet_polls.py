@@ -20,9 +20,11 @@ PATH = re.compile(r"/sheets/([0-9]{1,15})/changes/")
 _SHEETS, _ASSIGNMENTS = Sheet._meta.db_table, Assignment._meta.db_table
 # The parts of `stamp_of`, in SQL, since building the query would take longer than running it.
 _STAMP = f"""
-    SELECT assignment.version_id, COALESCE(shared.revision, 0), sheet.revision FROM {_SHEETS} sheet
+    SELECT assignment.version_id, COALESCE(shared.revision, 0) + COALESCE(readings.revision, 0), sheet.revision
+    FROM {_SHEETS} sheet
     JOIN {_ASSIGNMENTS} assignment ON assignment.id = sheet.assignment_id
     LEFT JOIN {_SHEETS} shared ON shared.assignment_id = assignment.id AND shared.team_id IS NULL
+    LEFT JOIN {_SHEETS} readings ON readings.id = sheet.readings_id
     WHERE sheet.id = %s AND NOT sheet.is_frozen
 """  # noqa: S608
 

@@ -1,14 +1,19 @@
-"""Attempts follow a changed worksheet."""
+"""Attempts, submissions and sheets follow what happens to their experiment and their members."""
 
 from typing import Any
 
+from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from apps.datasets.cells import Part
+from apps.accounts.models import User
+from apps.datasets.cells import OF_A_REPORT, Part
 from apps.datasets.models import Sheet
 from apps.datasets.moving import Move
-from apps.datasets.signals import sheet_moved
+from apps.datasets.signals import members_corrected, obstacle_asked, sheet_moved
+from apps.experiments.models import Assignment
+from apps.results.gates import obstacle_to_work
 from apps.results.models import Attempt
+from apps.results.services import print_authors
 
 
 @receiver(sheet_moved)
@@ -19,3 +24,36 @@ def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
         attempt.name = move.name(attempt.name, Part.ANSWER)
         attempt.judgement["carried"] = [move.name(name, Part.ANSWER) for name in attempt.judgement["carried"]]
     Attempt.objects.bulk_update(attempts, ["name", "text", "judgement"])
+
+
+@receiver(obstacle_asked)
+def name_obstacle(sheet: Sheet, user: User, **_signal: Any) -> str:
+    return obstacle_to_work(sheet, user)
+
+
+@receiver(members_corrected)
+def correct_authors(sheet: Sheet, added: list[User], removed: list[User], **_signal: Any) -> None:
+    for submission in sheet.submissions.select_for_update():
+        submission.authors.add(*added)
+        submission.authors.remove(*removed)
+        print_authors(submission, [author.name for author in submission.authors.order_by("pk")])
+
+
+@receiver(post_save, sender=Assignment)
+def follow_kind_of_report(instance: Assignment, created: bool, update_fields: Any, **_signal: Any) -> None:
+    """Give the experiment's kind of report to every team that has not begun writing."""
+    if created or update_fields is not None or instance.team_id:
+        return
+    sheets = instance.sheets.filter(readings=None, team__isnull=False)
+    others = sheets.exclude(has_individual_reports=instance.has_individual_reports)
+    for has_written in (
+        {"cells__part__in": OF_A_REPORT},
+        {"photographs__isnull": False},
+        {"report_files__isnull": False},
+        {"submissions__isnull": False},
+        {"reports__is_begun": True},
+    ):
+        others = others.exclude(**has_written)
+    changing = list(others.values_list("pk", flat=True))
+    Sheet.objects.filter(readings__in=changing).delete()
+    Sheet.objects.filter(pk__in=changing).update(has_individual_reports=instance.has_individual_reports)

@@ -16,20 +16,26 @@ from apps.analysis.report.classroom import Audience
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership
-from apps.courses.selectors import membership_or_404
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
-from apps.datasets.selectors import entries_of, instructor_sheet, sheet_or_404, writing_of
+from apps.datasets.selectors import (
+    entries_of,
+    instructor_sheet,
+    oversees,
+    sheet_and_reader_or_404,
+    takes_part,
+    writing_of,
+)
 from apps.experiments.models import Assignment
 from apps.results.answers import hidden_from
-from apps.results.models import Submission
+from apps.results.models import ReportFile, Submission
 
 HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
 
 
 def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> Worksheet:
     """A team's additions wait while anything is hidden from it: a formula of its own could work that out."""
-    return sheet.worksheet if sheet and sheet.additions and not hidden else assignment.worksheet
+    return sheet.worksheet if sheet and sheet.readings_sheet.additions and not hidden else assignment.worksheet
 
 
 def own_analysis(sheet: Sheet, hidden: Collection[str], entries: Entries | None = None) -> Analysis:
@@ -55,8 +61,7 @@ def evaluate_class(assignment: Assignment, dataset: ClassDataset) -> Analysis:
 
 
 def report_of(sheet: Sheet, analysis: Analysis, audience: Audience, writing: Writing, status: str) -> Report:
-    authors = sheet.team.names if sheet.team else []
-    return build_report(analysis, writing, audience, authors, sheet.assignment.course.title, status)
+    return build_report(analysis, writing, audience, sheet.names, sheet.assignment.course.title, status)
 
 
 def draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report]:
@@ -86,10 +91,19 @@ def latest_submission(sheet: Sheet) -> Submission | None:
 
 
 def submission_or_404(user: User, submission_id: int) -> tuple[Submission, Membership]:
+    """The one gate to a submission: for its authors, its sheet's members, and their staff."""
     submission = get_object_or_404(submissions().select_related("version"), pk=submission_id)
-    try:
-        submission.sheet, member = sheet_or_404(user, submission.sheet_id)
-    except Http404:  # An author who has since been moved to another team still reads it.
-        get_object_or_404(submission.authors, pk=user.pk)
-        member = membership_or_404(user, submission.sheet.assignment.course_id)
+    submission.sheet, member = sheet_and_reader_or_404(user, submission.sheet_id)
+    is_author = not member.is_staff and submission.authors.filter(pk=member.user_id).exists()
+    if not (is_author or oversees(member, submission.sheet) or takes_part(member, submission.sheet)):
+        raise Http404
     return submission, member
+
+
+def report_file_of(sheet: Sheet) -> ReportFile | None:
+    """The PDF that submitting would hand in, without its content."""
+    return sheet.report_files.defer("pdf").order_by("pk").last() if sheet.assignment.takes_pdf else None
+
+
+def submitted_file(submission: Submission) -> ReportFile | None:
+    return ReportFile.objects.defer("pdf").filter(pk=submission.file_id).first() if submission.file_id else None

@@ -1,4 +1,5 @@
 import hashlib
+import tomllib
 from dataclasses import asdict
 
 from django.db import transaction
@@ -14,12 +15,14 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import report_to_json
 from apps.analysis.worksheet import as_json
 from apps.courses.models import Team
+from apps.datasets.members import begin_sheet
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import cells_since, instructor_sheet, writing_of
-from apps.datasets.services import lock_sheet, require_open
+from apps.datasets.services import lock_sheet, refuse_if_closed, require_open
 from apps.results import selectors
 from apps.results.answers import questions_of, unrevealed
-from apps.results.models import Attempt, Submission
+from apps.results.models import Attempt, ReportFile, Submission
+from apps.results.own_pdf import page_sizes
 from apps.web.http import RefusedError
 
 
@@ -27,7 +30,7 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
     """Judge the answer that stands in the sheet. An unreadable one, a repeat and a carried slip use up no try."""
     analysis, _audience = selectors.class_analysis(sheet.assignment, sheet, hidden=())
     with transaction.atomic():
-        require_open(sheet)
+        require_open(sheet, by)
         questions = {question.quantity.name: question for question in questions_of(sheet.assignment, sheet)}
         question = questions.get(name)
         if question is None or not question.is_checked:
@@ -74,22 +77,55 @@ def submit_report(sheet: Sheet, by: User, seen_revision: int | None = None) -> S
 
     The report is built before the lock is taken, so that nobody's saving waits for it.
     """
-    sheet.refresh_from_db(fields=["revision", "is_frozen"])
-    seen = sheet.revision if seen_revision is None else seen_revision
-    draft = None if sheet.is_frozen or sheet.revision != seen else _frozen_copy(sheet, by)
+    if sheet.has_individual_reports:
+        raise RefusedError(_("Each of you submits a report of your own."))
+    if not sheet.is_begun:
+        refuse_if_closed(sheet, by)
+        begin_sheet(sheet)
+    sheets = list(dict.fromkeys([sheet.readings_sheet, sheet]))
+    for one in sheets:
+        one.refresh_from_db(fields=["revision", "is_frozen"])
+    seen = sheet.report_revision if seen_revision is None else seen_revision
+    draft = None if sheet.is_frozen or sheet.report_revision != seen else _frozen_copy(sheet, by)
     with transaction.atomic():
-        lock_sheet(sheet)
+        for one in sheets:
+            lock_sheet(one)
         latest = selectors.latest_submission(sheet)
         if sheet.is_frozen and latest:
             return latest
-        if draft is None or sheet.revision != seen:
+        refuse_if_closed(sheet, by)
+        if draft is None or sheet.report_revision != seen:
             raise RefusedError(_("The report changed while you were reading it. Look it over again, then submit."))
+        if sheet.assignment.takes_pdf and draft.file is None:
+            raise RefusedError(_("Upload your report as a PDF first."))
         return _store(draft, latest.number + 1 if latest else 1)
+
+
+def add_report_file(sheet: Sheet, by: User, pdf: bytes) -> ReportFile:
+    """Keep this PDF for submitting, in place of any that has not been submitted."""
+    if not sheet.assignment.takes_pdf or sheet.has_individual_reports:
+        raise RefusedError(_("This report is written here, and not handed in as a file. Reload the page."))
+    pages = page_sizes(pdf)
+    with transaction.atomic():
+        require_open(sheet, by)
+        sheet.report_files.filter(submissions=None).defer("pdf").delete()
+        return sheet.report_files.create(pdf=pdf, pages=pages)
+
+
+def print_authors(submission: Submission, names: list[str]) -> None:
+    """Put these names on the frozen report, of which nothing else changes."""
+    submission.report["authors"] = names
+    if submission.concealed_report:
+        submission.concealed_report["authors"] = names
+    submission.worksheet = as_toml(tomllib.loads(submission.worksheet) | {"authors": names})
+    submission.save(update_fields=["report", "concealed_report", "worksheet"])
 
 
 def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     assignment, now, cells = sheet.assignment, timezone.now(), cells_since(sheet, 0)
-    digest = hashlib.sha256(repr((sheet.pk, now, sorted(cells))).encode()).hexdigest().upper()
+    cells += cells_since(sheet.readings, 0) if sheet.readings else []
+    file = selectors.report_file_of(sheet)
+    digest = hashlib.sha256(repr((sheet.pk, now, sorted(cells), file and file.pk)).encode()).hexdigest().upper()
     receipt = "-".join(digest[start : start + 4] for start in (0, 4, 8))
     with timezone.override(assignment.course.time_zone):
         time = formats.date_format(timezone.localtime(now), "j M Y, H:i T")
@@ -100,7 +136,7 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     concealed = None
     if hidden:
         visible = conceal(analysis, hidden)
-        if sheet.additions:  # They wait while anything is hidden.
+        if sheet.readings_sheet.additions:  # They wait while anything is hidden.
             visible = selectors.class_analysis(assignment, sheet, hidden)[0]
         concealed = selectors.report_of(sheet, visible, audience, writing, status)
     return Submission(
@@ -111,6 +147,7 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
         submitted_by=by,
         submitted_at=now,
         receipt=receipt,
+        file=file,
         cells=cells,
         shared_cells=cells_since(shared, 0) if shared else [],
         worksheet=as_toml(filled_worksheet(analysis, writing.texts, report.authors)),
@@ -124,7 +161,7 @@ def _store(submission: Submission, number: int) -> Submission:
     sheet = submission.sheet
     submission.number = number
     submission.save()
-    submission.authors.set(User.objects.filter(memberships__team=sheet.team))
+    submission.authors.set(sheet.people)
     sheet.is_frozen = True
     sheet.save(update_fields=["is_frozen"])
     Team.objects.filter(sheets=sheet).update(is_settled=True)

@@ -1,10 +1,18 @@
 from django.urls import path
 
-from apps.results.views import classroom, downloading, measuring, reporting, syncing
+from apps.results.views import classroom, downloading, instructions, measuring, reporting, syncing
 
 urlpatterns = [
     path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
-    path("assignments/<int:assignment_id>/report/", measuring.own_sheet, {"page": "write"}, name="own-report"),
+    path(
+        "assignments/<int:assignment_id>/report/",
+        measuring.own_sheet,
+        {"page": "write", "to_report": True},
+        name="own-report",
+    ),
+    path("assignments/<int:assignment_id>/working/", measuring.own_sheet, {"to_report": True}, name="own-working"),
+    path("assignments/<int:assignment_id>/instructions/", instructions.instructions, name="instructions"),
+    path("assignments/<int:assignment_id>/handouts/<int:handout_id>/", instructions.handout, name="handout"),
     path("assignments/<int:assignment_id>/class/", classroom.class_dataset, name="class"),
     path("assignments/<int:assignment_id>/class/figures/<str:name>", classroom.figure, name="class-figure"),
     path(
@@ -24,6 +32,8 @@ urlpatterns = [
     path("sheets/<int:sheet_id>/report/preview/", reporting.preview, name="preview"),
     path("sheets/<int:sheet_id>/figures/<str:name>", measuring.figure, name="sheet-figure"),
     path("sheets/<int:sheet_id>/report/", reporting.write, name="write"),
+    path("sheets/<int:sheet_id>/report/file/", reporting.upload, name="upload-report"),
+    path("sheets/<int:sheet_id>/report/pages/<int:page>.jpg", reporting.uploaded_page, name="report-page"),
     path("sheets/<int:sheet_id>/report.pdf", reporting.draft_pdf, name="draft-pdf"),
     path("sheets/<int:sheet_id>/submit/", reporting.submit, name="submit"),
 ]

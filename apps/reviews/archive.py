@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from apps.courses.models import Membership
 from apps.datasets.selectors import photographs_in
 from apps.results.models import Submission
 from apps.reviews.marked_report import marked_report
-from apps.reviews.queue import Progress
+from apps.reviews.standing import Progress
 
 
 class _Pipe(io.RawIOBase):
@@ -37,16 +38,18 @@ def marked_pdf(submission: Submission, reader: Membership) -> bytes:
 
 def zipped_reports(rows: Sequence[Progress], reader: Membership) -> Iterator[bytes]:
     """One piece for each report, so that the page can count them as they come."""
-    pipe = _Pipe()
+    pipe, used = _Pipe(), Counter[str]()
     with zipfile.ZipFile(pipe, "w") as archive:
         for row in rows:
             if row.submission and row.team and row.sheet:
                 # A copy of its own, so that each report's contents are let go of once it is sent.
                 submission = Submission.objects.get(pk=row.submission.pk)
                 submission.sheet = row.sheet
-                names = "" if row.assignment.hides_names else slugify(" ".join(row.team.names), allow_unicode=True)[:80]
-                archive.writestr(
-                    f"team-{row.team.number:03}-{names}".rstrip("-") + ".pdf", marked_pdf(submission, reader)
-                )
+                names = slugify(" ".join(row.names), allow_unicode=True)[:80]
+                used[name := f"team-{row.team.number:03}-{names}".rstrip("-")] += 1
+                name += f"-{used[name]}" if used[name] > 1 else ""
+                archive.writestr(f"{name}.pdf", marked_pdf(submission, reader))
+                if submission.file:
+                    archive.writestr(f"{name}-own.pdf", bytes(submission.file.pdf))
                 yield pipe.taken()
     yield pipe.taken()

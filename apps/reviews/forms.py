@@ -1,36 +1,18 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.analysis.numbers.display import show_exact
-from apps.experiments.forms import check_year
+from apps.courses.models import Course
+from apps.experiments.models import Assignment
+from apps.experiments.points import hundredths, shown
 from apps.results.models import Submission
 from apps.reviews.proposals import Proposal
-from apps.reviews.rubric import Rubric, hundredths, points_for, shown
+from apps.reviews.rubric import Picks, Rubric, points_for, points_picked
 from apps.reviews.services import COMMENT, Marking
-
-
-class PointsField(forms.DecimalField):
-    """Takes a decimal comma or point, as every number in Labsite does."""
-
-    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"min_value": 0, "max_digits": 8, "decimal_places": 2, "required": False} | options)
-
-    def to_python(self, value: Any) -> Any:
-        return super().to_python(value.replace(",", ".") if isinstance(value, str) else value)
-
-    def prepare_value(self, value: Any) -> Any:
-        return show_exact(float(value)) if isinstance(value, Decimal) else value
-
-
-class _Comment(forms.CharField):
-    def to_python(self, value: Any) -> str:
-        return (super().to_python(value) or "").replace("\r\n", "\n")
+from apps.web.fields import MomentField, PointsField, ProseField
 
 
 class MarkingForm(forms.Form):
@@ -51,17 +33,23 @@ class MarkingForm(forms.Form):
             )
             self.fields[f"points.{key}"].widget.attrs["data-highest"] = item.points
             self.fields[f"seen.{key}"] = PointsField(widget=forms.HiddenInput, initial=stored.points[key])
+            picks = stored.picks.get(key, Picks(level="", deductions=[]))
+            self.fields[f"level.{key}"] = forms.CharField(required=False, strip=False, initial=picks["level"])
+            self.fields[f"deductions.{key}"] = forms.Field(
+                required=False, initial=picks["deductions"], widget=forms.SelectMultiple
+            )
         label = _("Comment on the whole")
-        self.fields[COMMENT] = _Comment(
+        self.fields[COMMENT] = ProseField(
             label=label, required=False, max_length=20_000, initial=stored.comment, widget=forms.Textarea({"rows": 2})
         )
-        self.fields["seen-comment"] = _Comment(required=False, initial=stored.comment, widget=forms.HiddenInput)
+        self.fields["seen-comment"] = ProseField(required=False, initial=stored.comment, widget=forms.HiddenInput)
         self.scale = " ".join(f"{key}={item.points}" for key, item in rubric.items())
         self.fields["scale"] = forms.CharField(required=False, initial=self.scale, widget=forms.HiddenInput)
 
     def clean(self) -> None:
         if self.cleaned_data.get("scale", "") not in ("", self.scale):
-            self.data = {**dict(self.data.items()), "scale": self.scale}
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["scale"] = self.scale  # type: ignore[index]
             raise forms.ValidationError(_("The rubric has just changed. Check the points, and save again."))
 
     def items(self) -> Iterator[dict[str, Any]]:
@@ -69,7 +57,10 @@ class MarkingForm(forms.Form):
             is_proposed = self.fields[f"points.{key}"].initial is not None and self.stored.points[key] is None
             yield {
                 "field": self[f"points.{key}"],
+                "key": key,
                 "item": item,
+                "level": self[f"level.{key}"].value(),
+                "deductions": self[f"deductions.{key}"].value() or [],
                 "proposal": self.proposals.get(key),
                 "is_proposed": is_proposed,
             }
@@ -77,7 +68,15 @@ class MarkingForm(forms.Form):
     def markings(self) -> tuple[Marking, Marking]:
         """What the marker gives, and what they saw."""
         given = self.cleaned_data
-        mine = Marking({key: given[f"points.{key}"] for key in self.rubric}, given[COMMENT])
+        picks = {
+            key: Picks(level=given[f"level.{key}"], deductions=given[f"deductions.{key}"] or []) for key in self.rubric
+        }
+        # Without JavaScript, picking does not fill the points in.
+        points = {
+            key: points_picked(item, picks[key]) if given[f"points.{key}"] is None else given[f"points.{key}"]
+            for key, item in self.rubric.items()
+        }
+        mine = Marking(points, given[COMMENT], picks)
         return mine, Marking({key: given[f"seen.{key}"] for key in self.rubric}, given["seen-comment"])
 
     def with_conflicts(self, stored: Marking, conflicts: list[str]) -> "MarkingForm":
@@ -89,8 +88,9 @@ class MarkingForm(forms.Form):
             "scale": self.scale,
         }
         for key in self.rubric:
-            points = mine.points[key] if key in conflicts else stored.points[key]
-            data |= {f"points.{key}": points, f"seen.{key}": stored.points[key]}
+            kept = mine if key in conflicts else stored
+            data |= {f"points.{key}": kept.points[key], f"seen.{key}": stored.points[key]}
+            data |= {f"{name}.{key}": picked for name, picked in kept.picks.get(key, {}).items()}
         form = MarkingForm(self.rubric, stored, self.proposals, data)
         text = _("Another marker has just saved “{theirs}” here. Save again to replace it with yours.")
         for key in conflicts:
@@ -103,8 +103,13 @@ class MarkingForm(forms.Form):
 
 class CommentForm(forms.Form):
     anchor = forms.ChoiceField(label=_("About"))
-    text = _Comment(label=_("Comment"), max_length=5_000, widget=forms.Textarea({"rows": 2}))
+    text = ProseField(label=_("Comment"), max_length=5_000, widget=forms.Textarea({"rows": 2}))
     keep = forms.BooleanField(label=_("Keep it in the bank"), required=False)
+    quote = forms.CharField(max_length=1_000, required=False, widget=forms.HiddenInput)
+    occurrence = forms.IntegerField(min_value=0, max_value=100_000, required=False, widget=forms.HiddenInput)
+
+    def clean_occurrence(self) -> int:
+        return self.cleaned_data["occurrence"] or 0
 
     def __init__(self, anchors: Mapping[str, str], data: Any = None) -> None:
         super().__init__(data)
@@ -114,6 +119,11 @@ class CommentForm(forms.Form):
 class OwnMarkForm(forms.Form):
     member: forms.ModelChoiceField = forms.ModelChoiceField(None, label=_("Member"), empty_label=None)
     mark = PointsField(label=_("Their mark"), help_text=_("Leave it empty to give them the team’s mark again."))
+    is_fixed = forms.BooleanField(
+        label=_("Keep it there when the team’s mark changes"),
+        required=False,
+        help_text=_("Otherwise it keeps its difference from the team’s. A 0 always stays 0."),
+    )
     reason = forms.CharField(label=_("Reason, which only they see"), max_length=500)
 
     def __init__(self, submission: Submission, highest: Decimal, data: Any = None) -> None:
@@ -128,14 +138,50 @@ class OwnMarkForm(forms.Form):
         return mark
 
 
-class ExtensionForm(forms.Form):
-    due_at = forms.DateTimeField(
-        validators=[check_year],
-        label=_("Due for this team"),
-        required=False,
-        help_text=_("Leave it empty to end the extension."),
-        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
+class RemarkForm(forms.Form):
+    reason = ProseField(
+        label=_("What should be looked at again, and why?"),
+        max_length=5_000,
+        help_text=_("You can ask once, and only staff read it. The mark may go up or down."),
+        widget=forms.Textarea({"rows": 3}),
     )
+
+
+class NewDueDateForm(forms.Form):
+    due_at = MomentField(label=_("New due date"))
+
+
+class GradingForm(forms.ModelForm):
+    late_percent_a_day = PointsField(
+        label=_("Penalty for each day begun, in % of the highest mark"), required=True, max_value=100, max_digits=5
+    )
+
+    class Meta:
+        model = Course
+        fields = ["late_grace_minutes", "late_percent_a_day", "late_cutoff_days", "drop_lowest"]
+        labels = {
+            "late_grace_minutes": _("Grace, in minutes"),
+            "late_cutoff_days": _("Cut-off, in days"),
+            "drop_lowest": _("Drop this many of each student’s lowest marks"),
+        }
+        help_texts = {
+            "late_grace_minutes": _("A report within it is not late."),
+            "late_cutoff_days": _("A report that is later than this earns 0. Leave it empty for no cut-off."),
+        }
+
+    def __init__(self, course: Course, assignments: Sequence[Assignment], data: Any) -> None:
+        super().__init__(data, instance=course)
+        self.assignments = assignments
+        for assignment in assignments:
+            self.fields[f"weight.{assignment.pk}"] = PointsField(
+                label=str(assignment), initial=assignment.weight, max_digits=6
+            )
+
+    def weight_fields(self) -> list[forms.BoundField]:
+        return [self[f"weight.{assignment.pk}"] for assignment in self.assignments]
+
+    def weights(self) -> dict[Assignment, Decimal]:
+        return {a: weight for a in self.assignments if (weight := self.cleaned_data[f"weight.{a.pk}"]) is not None}
 
 
 class PointsForm(forms.Form):

@@ -1,68 +1,168 @@
 """Every student's released marks."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from apps.analysis.exports.spreadsheets import Rows
-from apps.courses.models import Course, Membership, Role
+from apps.analysis.exports.spreadsheets import Cell, Rows
+from apps.courses.confirming import Mark, Marks
+from apps.courses.models import Course, FormerStudent, Membership
+from apps.courses.selectors import by_surname, is_in_section, joined_students
 from apps.experiments.models import Assignment
+from apps.experiments.points import shown
 from apps.experiments.selectors import gradable
-from apps.results.models import Submission
-from apps.reviews.models import OwnMark, Review
-from apps.reviews.rubric import highest_of, mark_with, rubric_of, shown
+from apps.prelabs import standing as prelabs
+from apps.reviews.records import Records
+from apps.reviews.rubric import highest_of, rubric_of
+from apps.reviews.standing import Standing
+from apps.reviews.totals import Total, total_of
+from apps.web.listing import is_found, natural, sorted_by
+
+
+@dataclass(frozen=True)
+class Column:
+    """`title` differs from every other column's, since platforms tell columns apart by their heading."""
+
+    assignment: Assignment
+    title: str
+    highest: Decimal
+    prelab_highest: Decimal
+
+
+@dataclass(frozen=True)
+class Line:
+    student: Membership | FormerStudent
+    standings: list[Standing]
+    total: Total
+
+    @property
+    def is_former(self) -> bool:
+        return isinstance(self.student, FormerStudent)
 
 
 @dataclass(frozen=True)
 class Gradebook:
-    assignments: list[Assignment]
-    rows: list[tuple[Membership, list[Decimal | None]]]
+    """`lines` are by surname, with the former students who have marks last."""
 
-    @property
-    def headings(self) -> list[str]:
+    assignments: list[Assignment]
+    lines: list[Line]
+
+    @cached_property
+    def columns(self) -> list[Column]:
         titles = [str(assignment) for assignment in self.assignments]
-        # Platforms tell columns apart by their heading.
-        distinct = [
-            f"{title} {titles[:place].count(title) + 1}" if title in titles[:place] else title
-            for place, title in enumerate(titles)
-        ]
-        text = _("{title} (out of {highest})")
         return [
-            text.format(title=title, highest=shown(highest_of(rubric_of(a))))
-            for title, a in zip(distinct, self.assignments, strict=True)
+            Column(
+                assignment,
+                f"{title} {titles[:place].count(title) + 1}" if title in titles[:place] else title,
+                highest_of(rubric_of(assignment)),
+                prelabs.highest_of(assignment.worksheet.prelab),
+            )
+            for place, (title, assignment) in enumerate(zip(titles, self.assignments, strict=True))
         ]
+
+    def seen_by(self, member: Membership, query: Mapping[str, object]) -> "Gradebook":
+        """With the lines of this person's sections that pass the query's `section` and `find`, in its `sort` order."""
+
+        def is_shown(student: Membership | FormerStudent) -> bool:
+            texts = (
+                student.name,
+                student.user.email,
+                student.student_id,
+                str(student.section or ""),
+                str(student.team or ""),
+            )
+            is_asked = is_in_section(student.section_id, query.get("section")) and is_found(query.get("find"), *texts)
+            return is_asked and member.looks_after(student.section_id)
+
+        orders = {
+            "name": lambda line: by_surname(line.student),
+            "section": lambda line: natural(str(line.student.section or "")),
+            "total": lambda line: (line.total.percent is not None, line.total.percent or 0),
+        }
+        lines = sorted_by((line for line in self.lines if is_shown(line.student)), orders, query.get("sort"))
+        return replace(self, lines=sorted(lines, key=lambda line: line.is_former))
 
     def as_rows(self) -> Rows:
-        """The first headings are not translated: learning platforms match on them."""
-        rows: Rows = [["Full name", "ID number", "Email address", *self.headings]]
-        for member, marks in self.rows:
-            rows.append(
-                [
-                    member.user.name,
-                    member.student_id,
-                    member.user.email,
-                    *(None if m is None else float(m) for m in marks),
-                ]
-            )
+        """The present students' reports. The first headings are not translated: learning platforms match on them."""
+        headings: list[Cell] = [_heading(column.title, column.highest) for column in self.columns]
+        present = (line for line in self.lines if not line.is_former)
+        marks = ([*_person(line), *(_number(standing.mark) for standing in line.standings)] for line in present)
+        return [["Full name", "ID number", "Email address", *headings], *marks]
+
+    def as_full_rows(self) -> Rows:
+        """With former students, sections, pre-labs and totals, and a word wherever there is no mark."""
+        headings: list[Cell] = [
+            "Full name",
+            "ID number",
+            "Email address",
+            "Login",
+            "Canvas ID",
+            _("Section"),
+            _("Former student"),
+        ]
+        for column in self.columns:
+            headings += [_heading(prelab_title(column.title), column.prelab_highest)] if column.prelab_highest else []
+            headings.append(_heading(column.title, column.highest))
+        rows: Rows = [[*headings, _("Total, %")]]
+        for line in self.lines:
+            ids, section = line.student.platform_ids, str(line.student.section or "")
+            row = [
+                *_person(line),
+                ids.get("login", ""),
+                ids.get("canvas_id", ""),
+                section,
+                _("yes") if line.is_former else "",
+            ]
+            for column, standing in zip(self.columns, line.standings, strict=True):
+                parts = (standing.prelab, standing) if column.prelab_highest else (standing,)
+                row += [part.label if part.mark is None else float(part.mark) for part in parts if part]
+            rows.append([*row, _number(line.total.percent)])
         return rows
 
+    def released_marks(self) -> Marks:
+        marks: Marks = {}
+        for line in self.lines:
+            user_id, name = line.student.user_id, line.student.name
+            for column, standing in zip(self.columns, line.standings, strict=True):
+                key, prelab = str(column.assignment.pk), standing.prelab
+                if standing.mark is not None:
+                    marks[user_id, key] = Mark(name, column.title, f"{shown(standing.mark)} / {shown(standing.out_of)}")
+                elif standing.status == "excused":
+                    marks[user_id, key] = Mark(name, column.title, standing.label)
+                if prelab and prelab.out_of and prelab.mark is not None:
+                    text = f"{shown(prelab.mark)} / {shown(prelab.out_of)}"
+                    marks[user_id, f"{key} prelab"] = Mark(name, prelab_title(column.title), text)
+        return marks
 
-def gradebook_of(course: Course) -> Gradebook:
-    """A mark goes to the submission's authors, whichever team they are in now. The latest released one counts."""
-    released = Review.objects.filter(submission__sheet__assignment__course=course, released_at__isnull=False)
-    reviews = {review.submission_id: review for review in released}
-    own = {(mark.review_id, mark.user_id): mark for mark in OwnMark.objects.filter(review__in=released)}
-    authorships = (
-        Submission.objects.filter(review__in=released)
-        .order_by("submitted_at")
-        .values_list("pk", "sheet__assignment", "authors")
-    )
-    marks = {
-        (assignment, user): mark_with(reviews[pk], own.get((reviews[pk].pk, user)))
-        for pk, assignment, user in authorships
-    }
-    assignments, students = list(gradable(course)), course.memberships.filter(role=Role.STUDENT).order_by("user__name")
-    return Gradebook(
-        assignments, [(student, [marks.get((a.pk, student.user_id)) for a in assignments]) for student in students]
-    )
+
+def prelab_title(title: str) -> str:
+    return _("{title}: pre-lab").format(title=title)
+
+
+def _heading(title: str, highest: Decimal) -> str:
+    return _("{title} (out of {highest})").format(title=title, highest=shown(highest))
+
+
+def _person(line: Line) -> list[Cell]:
+    return [line.student.name, line.student.student_id, line.student.user.email]
+
+
+def _number(mark: Decimal | None) -> float | None:
+    return None if mark is None else float(mark)
+
+
+def gradebook_of(course: Course, assignment_id: int | None = None) -> Gradebook:
+    """Of all experiments, or of one. A mark goes to its report's authors, whichever team they are in now."""
+    assignments = [assignment for assignment in gradable(course) if assignment_id in (None, assignment.pk)]
+    records, former = Records(course, assignments), course.former_students.select_related("user", "section", "team")
+    lines = []
+    students: list[Membership | FormerStudent] = [*joined_students(course), *former]
+    for student in sorted(students, key=lambda one: (isinstance(one, FormerStudent), by_surname(one))):
+        standings = records.standings(student)
+        line = Line(student, standings, total_of(standings, course.drop_lowest))
+        if not line.is_former or any(s.history or s.absence or (s.prelab and s.prelab.response) for s in standings):
+            lines.append(line)
+    return Gradebook(assignments, lines)

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from apps.accounts.models import User
 from apps.analysis.markup.elements import Rich, element
 from apps.analysis.markup.markdown import from_markdown, from_one_line
 from apps.analysis.markup.mathml import math, upright
@@ -23,16 +25,20 @@ from apps.analysis.report.blocks import (
     flattened,
 )
 from apps.courses.models import Membership
-from apps.results.models import Submission
-from apps.results.selectors import frozen_report
-from apps.reviews.models import Comment, Review
-from apps.reviews.queue import review_of
-from apps.reviews.rubric import hundredths, mark_with, points_for, rubric_of, shown
+from apps.experiments.points import hundredths, shown
+from apps.results.models import ReportFile, Submission
+from apps.results.selectors import frozen_report, submitted_file
+from apps.reviews.lateness import Lateness
+from apps.reviews.models import Comment, OwnMark, Review
+from apps.reviews.rubric import mark_with, picks_in_words, points_for, rubric_of
+from apps.reviews.selectors import lateness_by_author
+from apps.reviews.standing import final_mark, review_of
 
 
-def anchors_of(report: Report) -> dict[str, str]:
+def anchors_of(report: Report, file: ReportFile | None) -> dict[str, str]:
     """What a comment can be attached to, each with its name."""
-    anchors = {}
+    pages = range(1, len(file.pages) + 1) if file else ()
+    anchors = {f"page-{number}": _("Page {number}").format(number=number) for number in pages}
     for block in flattened(report.blocks):
         if isinstance(block, Heading) and block.key.startswith("sections."):
             anchors[block.key] = block.text
@@ -43,12 +49,19 @@ def anchors_of(report: Report) -> dict[str, str]:
     return anchors
 
 
-def commented_report(submission: Submission, reader: Membership) -> Report:
+def commented_report(submission: Submission, reader: Membership, with_pages: bool = True) -> Report:
+    """Without `with_pages`, comments on the student's own PDF are left for whoever shows its pages."""
     report = frozen_report(submission, reader)
     comments: dict[str, list[Block]] = {}
-    for comment in _comments_for(submission, reader):
-        lead = element("strong", str(comment.author or _("Marker")) + ": ")
-        comments.setdefault(comment.anchor, []).append(Paragraph([lead, *from_one_line(comment.text)], "comment"))
+    for comment in comments_for(submission, reader):
+        lead: Rich = [element("strong", str(comment.author or _("Marker")) + ": ")]
+        if comment.anchor.startswith("page-"):
+            if not with_pages:
+                continue
+            lead.insert(0, _("Page {number}").format(number=comment.anchor.removeprefix("page-")) + ". ")
+        if comment.quote:
+            lead = [element("em", f"“{comment.quote}”"), element("br"), *lead]
+        comments.setdefault(comment.anchor, []).append(Paragraph([*lead, *from_one_line(comment.text)], "comment"))
     blocks = _with_comments(report.blocks, comments)
     # A comment on a part that is concealed from this reader comes last.
     return replace(report, blocks=[*blocks, *(block for left in comments.values() for block in left)])
@@ -56,11 +69,11 @@ def commented_report(submission: Submission, reader: Membership) -> Report:
 
 def commented_parts(submission: Submission, reader: Membership, report: Report) -> dict[str, str]:
     """The anchors at which this reader sees a comment, in the report's order."""
-    seen = {comment.anchor for comment in _comments_for(submission, reader)}
-    return {anchor: name for anchor, name in anchors_of(report).items() if anchor in seen}
+    seen = {comment.anchor for comment in comments_for(submission, reader)}
+    return {anchor: name for anchor, name in anchors_of(report, submitted_file(submission)).items() if anchor in seen}
 
 
-def _comments_for(submission: Submission, reader: Membership) -> Iterable[Comment]:
+def comments_for(submission: Submission, reader: Membership) -> Iterable[Comment]:
     review = review_of(submission)
     return submission.comments.select_related("author") if reader.is_staff or (review and review.shows_comments) else ()
 
@@ -81,32 +94,61 @@ def marking_blocks(submission: Submission, reader: Membership, table_number: int
     if not (review.is_released or (reader.is_staff and review.mark is not None)):
         return comment
     marker = _("Marked by {name}").format(name=review.marker.name) if review.marker else ""
-    mark = Result(
-        "mark",
-        marker,
-        math(upright(_("Mark"))),
-        f"{shown(review.mark)} / {shown(review.out_of)}",
-        _own_marks(review, reader),
-    )
+    late, own = lateness_by_author(submission), {mark.user: mark for mark in review.own_marks.all()}
+    lead = review.mark
+    if reader.user in late and not reader.is_staff:  # A student's own mark leads.
+        late = {reader.user: late[reader.user]}
+        lead = final_mark(review, own.get(reader.user), late[reader.user])
+    elif not reader.is_staff:
+        late = {}
+    shows_names = not (reader.is_staff and submission.sheet.assignment.hides_names)
+    reasons = (_why_it_differs(review, author, own.get(author), late[author], shows_names) for author in late)
+    remarks: list[Block] = [
+        Paragraph([text], "comment") for text in dict.fromkeys(t for texts in reasons for t in texts)
+    ]
+    mark = Result("mark", marker, math(upright(_("Mark"))), f"{shown(lead)} / {shown(review.out_of)}", remarks)
     return [mark, *comment, *_rubric_table(review, table_number)]
 
 
-def _own_marks(review: Review, reader: Membership) -> list[Block]:
-    """A student sees only their own."""
-    own = review.own_marks.select_related("user")
-    if not reader.is_staff or review.submission.sheet.assignment.hides_names:
-        own = own.filter(user=reader.user)
-    text = _("{name} gets {mark}: {reason}")
-    return [
-        Paragraph([text.format(name=o.user.name, mark=shown(mark_with(review, o)), reason=o.reason)], "comment")
-        for o in own
-    ]
+def _why_it_differs(
+    review: Review, author: User, own: OwnMark | None, lateness: Lateness, shows_names: bool
+) -> list[str]:
+    """How one author's mark comes from the report's."""
+    before, texts = mark_with(review, own), []
+    if own and shows_names:
+        texts.append(_("{name} gets {mark}: {reason}").format(name=author.name, mark=shown(before), reason=own.reason))
+    if lateness.is_charged:
+        text = ngettext(
+            "{days} day late, which costs {percent} % of the highest mark: {before} becomes {after}.",
+            "{days} days late, which costs {percent} % of the highest mark: {before} becomes {after}.",
+            lateness.days,
+        )
+        after = final_mark(review, own, lateness)
+        texts.append(
+            text.format(days=lateness.days, percent=shown(lateness.percent), before=shown(before), after=shown(after))
+        )
+    elif lateness.percent:
+        texts.append(_("The penalty for lateness is waived."))
+    return texts
 
 
 def _rubric_table(review: Review, number: int) -> list[Block]:
     assignment = review.submission.sheet.assignment
     rows = [
-        Row([[item.title], [shown(points_for(item, review.shares.get(key)))], [shown(hundredths(item.points))]])
+        Row(
+            [
+                [
+                    item.title,
+                    *(
+                        part
+                        for text in picks_in_words(item, review.picks.get(key))
+                        for part in (element("br"), element("em", text))
+                    ),
+                ],
+                [shown(points_for(item, review.shares.get(key)))],
+                [shown(hundredths(item.points))],
+            ]
+        )
         for key, item in rubric_of(assignment).items()
     ]
     total = Row([[_("Total")], [shown(review.mark)], [shown(review.out_of)]], "strong")

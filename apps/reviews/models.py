@@ -2,6 +2,7 @@ from django.db import models
 
 from apps.accounts.models import User
 from apps.courses.models import Course
+from apps.experiments.models import Assignment
 from apps.results.models import Submission
 
 
@@ -13,6 +14,10 @@ class Review(models.Model):
 
     submission = models.OneToOneField(Submission, models.CASCADE, related_name="review")
     shares = models.JSONField(default=dict)
+    # By rubric item, what the marker picked: {"level": title, "deductions": [title]}.
+    picks = models.JSONField(default=dict)
+    # The {"key", "title", "share", "picks"} of removed items, which come back when an item of that title does.
+    set_aside = models.JSONField(default=list)
     mark = models.DecimalField(max_digits=8, decimal_places=2, null=True)
     out_of = models.DecimalField(max_digits=8, decimal_places=2, null=True)
     comment = models.TextField(blank=True)
@@ -37,11 +42,12 @@ class Review(models.Model):
 
 
 class OwnMark(models.Model):
-    """One member's mark, where it differs from the team's. It is kept as a difference, so it follows the rubric."""
+    """One member's mark, where it is not the team's: a `difference` from that, unless it is `fixed`, as a 0 is."""
 
     review = models.ForeignKey(Review, models.CASCADE, related_name="own_marks")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     difference = models.DecimalField(max_digits=8, decimal_places=2)
+    fixed = models.DecimalField(max_digits=8, decimal_places=2, null=True)
     reason = models.CharField(max_length=500)
 
     class Meta:
@@ -52,7 +58,7 @@ class OwnMark(models.Model):
 
 
 class MarkChange(models.Model):
-    """The append-only log. `subject` is a rubric item's title, or the name of the member whose own mark changed."""
+    """The append-only log. `subject` is a rubric item's title, or the name of the member whom it is about."""
 
     class Kind(models.TextChoices):
         ITEM = "item"
@@ -61,6 +67,11 @@ class MarkChange(models.Model):
         OWN = "own"
         RELEASED = "released"
         RETURNED = "returned"
+        WITHDRAWN = "withdrawn"
+        WAIVED = "waived"
+        UNWAIVED = "unwaived"
+        ADDED = "added"
+        REMOVED = "removed"
 
     review = models.ForeignKey(Review, models.CASCADE, related_name="changes")
     kind = models.CharField(max_length=16, choices=Kind)
@@ -79,10 +90,13 @@ class MarkChange(models.Model):
 
 
 class Comment(models.Model):
-    """`anchor` is `result-NAME`, `figure-KEY` or `sections.KEY`: the id of that part on the report's page."""
+    """`anchor` is the id of a part of the report's page: `result-NAME`, `figure-KEY`, `sections.KEY` or `page-N`."""
 
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="comments")
     anchor = models.CharField(max_length=200)
+    # The selected words of a section, and how many times the same words stand before them there.
+    quote = models.CharField(max_length=1_000, blank=True)
+    occurrence = models.PositiveIntegerField(default=0)
     text = models.TextField()
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -107,11 +121,50 @@ class BankedComment(models.Model):
 
 
 class Presence(models.Model):
-    """When a marker's browser last said that it has this report open."""
+    """When a marker's browser last said that it has this report open. `visit` tells one page load from the next."""
 
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="+")
-    user = models.OneToOneField(User, models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    visit = models.CharField(max_length=32, blank=True)
     seen_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["submission", "user"], name="one_presence_per_marker")]
 
     def __str__(self) -> str:
         return f"{self.user}: {self.submission}"
+
+
+class RemarkRequest(models.Model):
+    """A student's request to look at a released mark again. Only they and staff read it."""
+
+    review = models.ForeignKey(Review, models.CASCADE, related_name="remark_requests")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    reason = models.TextField()
+    asked_at = models.DateTimeField(auto_now_add=True)
+    reply = models.TextField(blank=True)
+    replied_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    replied_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["review", "user"], name="one_remark_request_per_student")]
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Absence(models.Model):
+    """The ruling on a student who handed in nothing: a zero, or excused. A report that comes after all replaces it."""
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="absences")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    is_excused = models.BooleanField()
+    by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["assignment", "user"], name="one_absence_per_student")]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {'excused' if self.is_excused else 'zero'}"

@@ -7,27 +7,45 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from apps.accounts.models import User
+from apps.courses.confirming import Marks
 from apps.courses.models import Course
-from apps.experiments.models import Assignment
-from apps.experiments.signals import course_copied, version_adopted
-from apps.reviews.models import BankedComment
-from apps.reviews.services import follow_rubric
+from apps.courses.signals import marks_asked
+from apps.datasets.models import Sheet
+from apps.datasets.signals import members_corrected
+from apps.experiments.models import Assignment, Version, compiled
+from apps.experiments.signals import course_copied, renames_in, version_adopted
+from apps.reviews.gradebook import gradebook_of
+from apps.reviews.models import BankedComment, MarkChange, Review
+from apps.reviews.rubric_changes import follow_rubric
 
 
 @receiver(version_adopted)
-def follow_new_version(assignment: Assignment, by: User, renames: Mapping[str, str], **_signal: Any) -> None:
-    items = {
-        old.removeprefix("rubric."): new.removeprefix("rubric.")
-        for old, new in renames.items()
-        if old.startswith("rubric.")
-    }
-    follow_rubric(assignment, by, items)
+def follow_new_version(
+    assignment: Assignment, previous: Version, by: User, renames: Mapping[str, str], **_signal: Any
+) -> None:
+    before = compiled(previous.source, assignment.course.conventions).rubric
+    follow_rubric(assignment, by, before, renames_in("rubric", renames))
 
 
 @receiver(post_save, sender=Assignment)
 def follow_highest_mark(instance: Assignment, created: bool, update_fields: Any, **_signal: Any) -> None:
     if not created and update_fields is None:
-        follow_rubric(instance, None, {})
+        follow_rubric(instance, None, instance.worksheet.rubric, {})
+
+
+@receiver(members_corrected)
+def log_new_authors(sheet: Sheet, added: list[User], removed: list[User], by: User, **_signal: Any) -> None:
+    MarkChange.objects.bulk_create(
+        MarkChange(review=review, kind=kind, subject=user.name, by=by)
+        for review in Review.objects.filter(submission__sheet=sheet)
+        for kind, users in ((MarkChange.Kind.ADDED, added), (MarkChange.Kind.REMOVED, removed))
+        for user in users
+    )
+
+
+@receiver(marks_asked)
+def tell_marks(course: Course, assignment_id: int | None, **_signal: Any) -> Marks:
+    return gradebook_of(Course.objects.get(pk=course.pk), assignment_id).released_marks()
 
 
 @receiver(course_copied)

@@ -1,6 +1,5 @@
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.db import transaction
@@ -9,13 +8,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
+from apps.courses.models import Course
 from apps.datasets.models import Sheet
 from apps.datasets.services import lock_sheet
 from apps.experiments.models import Assignment
 from apps.results.models import Submission
 from apps.results.selectors import latest_submission
-from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, Review
-from apps.reviews.rubric import Rubric, highest_of, points_for, rubric_of, total_of
+from apps.reviews.models import Absence, BankedComment, Comment, MarkChange, OwnMark, Presence, RemarkRequest, Review
+from apps.reviews.rubric import Picks, Rubric, highest_of, mark_with, points_for, points_picked, rubric_of, total_of
+from apps.reviews.selectors import colleagues_present
 from apps.web.http import RefusedError
 
 COMMENT = "comment"
@@ -24,17 +25,18 @@ Kind = MarkChange.Kind
 
 @dataclass(frozen=True)
 class Marking:
-    """Points by rubric item, None where it is open, and the comment on the whole."""
+    """Points by rubric item, None where it is open; the comment on the whole; and what was picked for each item."""
 
     points: Mapping[str, Decimal | None]
     comment: str = ""
+    picks: Mapping[str, Picks] = field(default_factory=dict)
 
 
 def marking_of(review: Review | None, rubric: Rubric) -> Marking:
-    shares = review.shares if review else {}
-    return Marking(
-        {key: points_for(item, shares.get(key)) for key, item in rubric.items()}, review.comment if review else ""
-    )
+    if review is None:
+        return Marking(dict.fromkeys(rubric))
+    points = {key: points_for(item, review.shares.get(key)) for key, item in rubric.items()}
+    return Marking(points, review.comment, review.picks)
 
 
 @transaction.atomic
@@ -57,31 +59,25 @@ def save_marking(
             continue
         review.shares[key], changed = None if points is None else float(points) / item.points, True
         review.changes.create(kind=Kind.ITEM, subject=item.title, before=before, after=points, by=marker)
+    for key, item in rubric.items():
+        # Picks are kept only beside the points that they add up to.
+        points = points_for(item, review.shares.get(key))
+        picks = mine.picks.get(key) if points == mine.points.get(key) else review.picks.get(key)
+        review.picks.pop(key, None)
+        review.picks |= {key: picks} if points is not None and points == points_picked(item, picks) else {}
     if mine.comment not in (stored.comment, seen.comment):
         if stored.comment == seen.comment:
             review.comment, changed = mine.comment, True
         else:
             conflicts.append(COMMENT)
     review.marker = marker if changed else review.marker
-    _total(review, rubric, marker, Kind.MARK)
+    add_up(review, rubric, marker, Kind.MARK)
     return review, conflicts
 
 
 @transaction.atomic
-def follow_rubric(assignment: Assignment, by: User | None, renames: Mapping[str, str]) -> None:
-    """`renames` maps rubric items' old keys to their new ones."""
-    rubric = rubric_of(assignment)
-    for review in Review.objects.select_for_update(of=["self"]).filter(submission__sheet__assignment=assignment):
-        # A removed item's points must not pass to whichever item takes its key, now or later.
-        kept = {key: share for key, share in review.shares.items() if key not in (*renames, *renames.values())}
-        moved = kept | {renames[key]: share for key, share in review.shares.items() if key in renames}
-        review.shares = {key: share for key, share in moved.items() if key in rubric}
-        _total(review, rubric, by, Kind.RUBRIC)
-
-
-@transaction.atomic
 def release(reviews: QuerySet[Review], by: User) -> int:
-    """Those that are complete, and whose report has not been returned. Their teams then see every result too."""
+    """Show students the marks that are complete and not returned, and every result with them. Returns how many."""
     ready = list(reviews.select_for_update(of=["self"]).filter(released_at=None, returned_at=None, mark__isnull=False))
     Review.objects.filter(pk__in=[review.pk for review in ready]).update(released_at=timezone.now())
     Sheet.objects.filter(submissions__review__in=ready).update(is_revealed=True)
@@ -89,6 +85,17 @@ def release(reviews: QuerySet[Review], by: User) -> int:
         MarkChange(review=review, kind=Kind.RELEASED, after=review.mark, by=by) for review in ready
     )
     return len(ready)
+
+
+@transaction.atomic
+def withdraw(reviews: QuerySet[Review], by: User) -> int:
+    """Take a release back: the marks, comments and withheld results are hidden again. Returns how many."""
+    shown = list(reviews.select_for_update(of=["self"]).filter(released_at__isnull=False))
+    Review.objects.filter(pk__in=[review.pk for review in shown]).update(released_at=None)
+    sheets = Sheet.objects.filter(submissions__review__in=shown)
+    sheets.exclude(submissions__review__released_at__isnull=False).update(is_revealed=False)
+    MarkChange.objects.bulk_create(MarkChange(review=r, kind=Kind.WITHDRAWN, before=r.mark, by=by) for r in shown)
+    return len(shown)
 
 
 @transaction.atomic
@@ -106,16 +113,18 @@ def return_for_revision(submission: Submission, by: User) -> None:
 
 
 @transaction.atomic
-def set_own_mark(submission: Submission, member: User, mark: Decimal | None, reason: str, by: User) -> None:
-    """None gives the member the team's mark again."""
+def set_own_mark(
+    submission: Submission, member: User, mark: Decimal | None, reason: str, by: User, is_fixed: bool = False
+) -> None:
+    """Give one member another mark, or with None the team's again. It moves with the team's unless it is fixed or 0."""
     review = _locked_review(submission)
     if review.mark is None:
         raise RefusedError(_("Give the team its mark first."))
-    own = review.own_marks.filter(user=member).first()
-    before = review.mark + own.difference if own else review.mark
+    before = mark_with(review, review.own_marks.filter(user=member).first())
     review.own_marks.filter(user=member).delete()
     if mark is not None:
-        OwnMark.objects.create(review=review, user=member, difference=mark - review.mark, reason=reason)
+        fixed = mark if is_fixed or not mark else None
+        review.own_marks.create(user=member, difference=mark - review.mark, fixed=fixed, reason=reason)
     review.changes.create(
         kind=Kind.OWN,
         subject=member.name,
@@ -127,12 +136,14 @@ def set_own_mark(submission: Submission, member: User, mark: Decimal | None, rea
 
 
 @transaction.atomic
-def add_comment(submission: Submission, author: User, anchor: str, text: str, keep: bool) -> Comment:
-    """`keep` also puts it into the course's bank."""
+def add_comment(
+    submission: Submission, author: User, anchor: str, text: str, keep: bool, quote: str = "", occurrence: int = 0
+) -> Comment:
+    """Comment on a part, or on the words `quote` in it. `keep` also puts the text into the course's bank."""
     course = submission.sheet.assignment.course
     if not course.banked_comments.filter(text=text).update(uses=F("uses") + 1) and keep:
         BankedComment.objects.create(course=course, text=text)
-    return submission.comments.create(anchor=anchor, text=text, author=author)
+    return submission.comments.create(anchor=anchor, text=text, author=author, quote=quote, occurrence=occurrence)
 
 
 def remove_comments(submission: Submission, comment_id: int, banked_id: int) -> None:
@@ -143,16 +154,73 @@ def remove_comments(submission: Submission, comment_id: int, banked_id: int) -> 
         submission.sheet.assignment.course.banked_comments.filter(pk=banked_id).delete()
 
 
-def extend(sheet: Sheet, due_at: datetime | None) -> None:
-    Sheet.objects.filter(pk=sheet.pk).update(extended_to=due_at)
+@transaction.atomic
+def waive_lateness(submission: Submission, is_waived: bool, by: User) -> None:
+    """Lift the late penalty and the cut-off from a report and its revisions, or put them back."""
+    review = _locked_review(submission)
+    if (
+        Sheet.objects.filter(pk=submission.sheet_id)
+        .exclude(is_lateness_waived=is_waived)
+        .update(is_lateness_waived=is_waived)
+    ):
+        review.changes.create(kind=Kind.WAIVED if is_waived else Kind.UNWAIVED, by=by)
+
+
+@transaction.atomic
+def rule_on_absence(assignment: Assignment, users: Collection[User], is_excused: bool | None, by: User) -> None:
+    """Excuse these students or give them zero. None takes the ruling back."""
+    assignment.absences.filter(user__in=users).delete()
+    if is_excused is not None:
+        Absence.objects.bulk_create(Absence(assignment=assignment, user=u, is_excused=is_excused, by=by) for u in users)
+
+
+@transaction.atomic
+def ask_for_remark(submission: Submission, student: User, reason: str) -> None:
+    """Each author may ask once about a released mark."""
+    review = _locked_review(submission)
+    if not (review.is_released and submission.authors.filter(pk=student.pk).exists()):
+        raise RefusedError(_("You can ask for a re-mark once you have a mark."))
+    if not review.remark_requests.get_or_create(user=student, defaults={"reason": reason})[1]:
+        raise RefusedError(_("You have asked about this mark already."))
+
+
+def reply_to_remark(request: RemarkRequest, reply: str, by: User) -> None:
+    RemarkRequest.objects.filter(pk=request.pk).update(reply=reply, replied_by=by, replied_at=timezone.now())
+
+
+@transaction.atomic
+def set_grading(course: Course, fields: list[str], weights: Mapping[Assignment, Decimal]) -> None:
+    course.save(update_fields=fields)
+    for assignment, weight in weights.items():
+        Assignment.objects.filter(pk=assignment.pk).update(weight=weight)
 
 
 def hide_names(assignment: Assignment, hidden: bool) -> None:
     Assignment.objects.filter(pk=assignment.pk).update(hides_names=hidden)
 
 
-def note_presence(submission: Submission, marker: User) -> None:
-    Presence.objects.update_or_create(user=marker, defaults={"submission": submission})
+def note_presence(submission: Submission, marker: User, visit: str | None = None) -> None:
+    """Record that the marker has this report open. A page that has just loaded gives a new `visit`."""
+    Presence.objects.update_or_create({"visit": visit} if visit else {}, submission=submission, user=marker)
+
+
+def end_presence(submission: Submission, marker: User, visit: str | None = None) -> None:
+    """With `visit`, only if no later page has the report open."""
+    Presence.objects.filter(submission=submission, user=marker, **({"visit": visit} if visit else {})).delete()
+
+
+@transaction.atomic
+def claim_first_free(candidates: Sequence[Submission], marker: User) -> Submission | None:
+    """Hold for this marker the first of one assignment's reports that no colleague has open."""
+    if not candidates:
+        return None
+    assignment = Assignment.objects.select_for_update(no_key=True).only("pk").get(pk=candidates[0].sheet.assignment_id)
+    taken = set(
+        colleagues_present(marker).filter(submission__sheet__assignment=assignment).values_list("submission", flat=True)
+    )
+    if free := next((submission for submission in candidates if submission.pk not in taken), None):
+        note_presence(free, marker)
+    return free
 
 
 def _locked_review(submission: Submission) -> Review:
@@ -161,11 +229,12 @@ def _locked_review(submission: Submission) -> Review:
     if is_new:  # What set a member apart still holds for the revision.
         earlier = {"review__submission__sheet": submission.sheet, "review__submission__number": submission.number - 1}
         for own in OwnMark.objects.filter(user__submissions=submission, **earlier):
-            review.own_marks.create(user_id=own.user_id, difference=own.difference, reason=own.reason)
+            review.own_marks.create(user_id=own.user_id, difference=own.difference, fixed=own.fixed, reason=own.reason)
     return review
 
 
-def _total(review: Review, rubric: Rubric, by: User | None, kind: str) -> None:
+def add_up(review: Review, rubric: Rubric, by: User | None, kind: str) -> None:
+    """Save the review with its total, and log a change of that."""
     mark = total_of(rubric, review.shares)
     if mark != review.mark:
         review.changes.create(kind=kind, before=review.mark, after=mark, by=by)

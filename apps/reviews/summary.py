@@ -12,7 +12,7 @@ from apps.analysis.statistics.sample import summarise
 from apps.datasets.moving import present_name
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt, Submission
-from apps.reviews.queue import Progress
+from apps.reviews.standing import Progress
 
 BINS = 10
 
@@ -30,15 +30,16 @@ class Spread:
     counts: list[int]
 
 
-def commonest_slips(assignment: Assignment) -> list[tuple[str, str, int]]:
-    """(result, slip, teams), from all counted tries and all submitted answers. A team counts once for each."""
-    attempts = Attempt.objects.filter(sheet__assignment=assignment, counts=True)
+def commonest_slips(assignment: Assignment, rows: list[Progress]) -> list[tuple[str, str, int]]:
+    """(result, slip, reports), from these reports' counted tries and submitted answers. Each counts once for each."""
+    sheets = [row.sheet.pk for row in rows if row.sheet]
+    attempts = Attempt.objects.filter(sheet__in=sheets, counts=True)
     made = {
         (sheet, name, cause)
         for sheet, name, judged in attempts.values_list("sheet", "name", "judgement")
         for cause in judged["causes"]
     }
-    submitted = Submission.objects.filter(sheet__assignment=assignment)
+    submitted = Submission.objects.filter(sheet__in=sheets)
     fields = ("sheet", "sheet__moves", "layout", "results__quantities")
     for sheet, moves, layout, results in submitted.values_list(*fields):
         made |= {

@@ -1,4 +1,4 @@
-"""The demo's two public accounts."""
+"""The demo's public accounts."""
 
-INSTRUCTOR, STUDENT = "instructor@demo.example", "student@demo.example"
+INSTRUCTOR, ASSISTANT, STUDENT = "instructor@demo.example", "assistant@demo.example", "student@demo.example"
 PASSWORD = "labsite-demo"  # noqa: S105 - public by design, and only ever in the demo's own folder.

@@ -1,8 +1,13 @@
-"""Simulated readings for the two column experiments."""
+"""Simulated readings for the demonstration."""
+
+import math
+import re
 
 import numpy as np
 
-from apps.datasets.cells import Address
+from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet.entries import sample_entries
+from apps.datasets.cells import Address, Part
 
 SEED = 2011
 HEIGHT = 30.0
@@ -62,3 +67,16 @@ def simulated_pendulums(count: int) -> list[Readings]:
         timings = {Address("t", row): f"{time:.2f}" for row, time in enumerate(times)}
         teams.append(timings | {Address("l"): f"{generator.normal(length, 0.12):.1f}"})
     return teams
+
+
+def varied_sample(worksheet: Worksheet, seed: int, share: float = 1) -> Readings:
+    """That share of a worksheet's sample data, each decimal number moved by up to two of its last digit."""
+    generator, readings = np.random.default_rng([SEED, seed]), {}
+    for name, entry in sample_entries(worksheet.spec.sample).items():
+        for row, cell in enumerate(map(str, entry.values[: math.ceil(share * len(entry.values))])):
+            if decimals := re.fullmatch(r"[0-9]+\.([0-9]+)", cell):
+                places = len(decimals[1])
+                cell = f"{float(cell) + generator.integers(-2, 3) / 10**places:.{places}f}"
+            readings[Address(name, row)] = cell
+        readings |= {Address(name, row, Part.UNCERTAINTY): str(u) for row, u in enumerate(entry.uncertainties)}
+    return readings

@@ -2,12 +2,13 @@
 
 import { format, make } from "./dom.js";
 import { request, troubleInWords } from "./http.js";
+import { highlightQuotes, offerCommentOnSelection, proseAt, selectedQuote } from "./quotes.js";
 
 const HEARTBEAT = 8000;
 
 export function bindComments() {
   const form = document.getElementById("comment-form");
-  const { anchor, text } = form.elements;
+  const { anchor, text, quote, occurrence } = form.elements;
   const [error, others] = ["comment-error", "other-markers"].map((id) => document.getElementById(id));
   const shown = {};
 
@@ -28,15 +29,23 @@ export function bindComments() {
     return !error.textContent;
   }
 
-  function open(about = anchor.value) {
+  function setQuote(selected) {
+    [quote.value, occurrence.value] = [selected?.quote ?? "", selected?.occurrence ?? ""];
+    Object.assign(document.getElementById("quoted"), { hidden: !selected, textContent: `“${quote.value}”` });
+  }
+
+  function open(about) {
+    const selected = about ? null : selectedQuote();
     document.getElementById("new-comment").open = true;
-    anchor.value = about;
+    anchor.value = about ?? selected?.anchor ?? anchor.value;
+    if (about || selected) setQuote(selected);
     text.focus();
   }
 
   async function add() {
     if (!(await act(new FormData(form)))) return false;
     text.value = "";
+    setQuote(null);
     text.blur();
     return true;
   }
@@ -62,7 +71,13 @@ export function bindComments() {
     placeFor(option.value)?.append(button);
   }
   showInReport();
-  setInterval(() => document.hidden || send().catch(() => {}), HEARTBEAT);
+  anchor.addEventListener("change", () => setQuote(null));
+  offerCommentOnSelection(open);
+  setInterval(() => send().catch(() => {}), HEARTBEAT);
+  addEventListener("pagehide", () => {
+    const csrfmiddlewaretoken = document.querySelector("[name=csrfmiddlewaretoken]").value;
+    navigator.sendBeacon(form.action, new URLSearchParams({ leave: form.dataset.visit, csrfmiddlewaretoken }));
+  });
   return { open, add, isUnsent: () => Boolean(text.value.trim()) };
 }
 
@@ -72,9 +87,12 @@ function placeFor(anchor) {
 }
 
 function showInReport() {
-  for (const old of document.querySelectorAll(".paper .said.comment")) old.remove();
+  for (const old of document.querySelectorAll(":is(.paper, .own-pdf) .said.comment")) old.remove();
   for (const item of [...document.querySelectorAll("#comment_list li")].reverse()) {
-    const comment = make("p", { class: "said comment" }, item.querySelector("[data-text]").textContent);
-    placeFor(item.dataset.anchor)?.closest(".headline, figure, h2").after(comment);
+    const { anchor, quote } = item.dataset;
+    const lead = quote ? [make("em", {}, `“${quote}”`), make("br")] : [];
+    const comment = make("p", { class: "said comment" }, ...lead, item.querySelector("[data-text]").textContent);
+    (proseAt(anchor) ?? placeFor(anchor)?.closest(".headline, figure, h2"))?.after(comment);
   }
+  highlightQuotes();
 }

@@ -1,6 +1,7 @@
 // Marking one report: the rubric's total, the keys, and leaving without losing anything.
 
 import { bindComments } from "./comments.js";
+import { bindOptions } from "./rubric.js";
 
 const form = document.getElementById("rubric");
 const fields = [...form.querySelectorAll("[data-highest]")];
@@ -36,10 +37,11 @@ const KEYS = {
   k: () => go("previous"),
   m: () => (fields.find((field) => !field.value) ?? fields[0]).focus(),
   c: () => comments.open(),
+  ...bindOptions(form),
 };
 
 document.addEventListener("keydown", (event) => {
-  const isTyping = event.target.closest("input, textarea, select") || (event.key === "Enter" && event.target.closest("a, button, summary"));
+  const isTyping = event.target.closest("input:not([data-points]), textarea, select") || (event.key === "Enter" && event.target.closest("a, button, summary"));
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) (event.target.closest("#comment-form") ?? form).requestSubmit();
   else if (event.key === "Escape") document.activeElement.blur();
   else if (useKeys.checked && !isTyping && !event.ctrlKey && !event.metaKey && !event.altKey && event.key in KEYS) KEYS[event.key]();

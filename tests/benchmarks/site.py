@@ -14,6 +14,7 @@ from apps.results.services import submit_report
 from labsite.demo.simulation import simulated_pairs
 from tests import factories
 from tests.benchmarks.timing import Outcome, side_by_side
+from tests.terms import simulated_term
 
 
 @transaction.atomic
@@ -34,9 +35,9 @@ def simulated_class(teams):
     return client, assignment
 
 
-def queries_for(route, client, assignment, _data=None):
+def queries_for(route, client, owner, _data=None):
     with CaptureQueriesContext(connection) as queries:
-        assert client.get(reverse(route, args=[assignment.pk])).status_code == 200
+        assert client.get(reverse(route, args=[owner.pk])).status_code == 200
     return len(queries)
 
 
@@ -47,11 +48,30 @@ def same(large, small):
 def large_class():
     call_command("migrate", verbosity=0)
     classes = [simulated_class(teams) for teams in (500, 50)]
-    for route, name in (("board", "the board"), ("class", "the class dataset"), ("assignment", "the queue")):
+    for route, name in (("board", "the board"), ("class", "the class dataset")):
         times = side_by_side(
             lambda _generator: None, *(partial(queries_for, route, *made) for made in classes), same, repeats=5
         )
         yield Outcome(f"{name} for 500 teams, in as many queries", "the same for 50", *times, at_most=12)
 
 
-BENCHMARKS = [large_class]
+def large_term():
+    call_command("migrate", verbosity=0)
+    terms = []
+    for students in (1000, 100):
+        course, assignments = simulated_term(students)
+        client = Client(SERVER_NAME="localhost")
+        client.force_login(factories.instructor_of(course))
+        terms.append((client, course, assignments[0]))
+    for route, name in (("gradebook", "the gradebook"), ("timetable", "the timetable"), ("assignment", "the queue")):
+        pages = (
+            partial(queries_for, route, client, first if route == "assignment" else course)
+            for client, course, first in terms
+        )
+        times = side_by_side(lambda _generator: None, *pages, same, repeats=5)
+        yield Outcome(
+            f"{name} of a term for 1,000 students, in as many queries", "the same for 100", *times, at_most=12
+        )
+
+
+BENCHMARKS = [large_class, large_term]

@@ -1,27 +1,34 @@
 """axe on every page, light and dark, on a phone and on a desktop. The routes come from the access test's list."""
 
 import os
+from datetime import timedelta
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.accounts import links
 from apps.accounts.models import Invitation
 from apps.accounts.services import invite
-from apps.datasets.services import add_photograph, open_sheet
+from apps.courses.services import invite_assistant, set_groups
+from apps.datasets.services import add_photograph, open_report, open_sheet
 from apps.experiments.library import library_source
 from apps.experiments.models import Assignment
-from apps.experiments.services import choose_reveals
-from apps.results.services import check_answer, submit_report
+from apps.experiments.services import add_handout, adopt_version, choose_reveals
+from apps.prelabs.services import hand_in
+from apps.results.services import add_report_file, check_answer, submit_report
+from apps.reviews.services import ask_for_remark
+from apps.timetable.services import Rotation, fill_timetable
+from labsite.demo.term import TEACHING
 from tests import factories
 from tests.browser.conftest import DESKTOP, PHONE, fits_the_screen
 from tests.test_access import RULES, routes
 
 WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
 # Each is shown to everyone who gets a page of their own kind from it.
-DIFFERS_BY_ROLE = {"home", "course", "class", "submission"}
+DIFFERS_BY_ROLE = {"home", "course", "class", "submission", "prelab"}
 ROLES = ("visitor", "owner", "instructor", "administrator")
 
 
@@ -45,7 +52,9 @@ def arguments(transactional_db, lab):
     marked = open_sheet(factories.assignment(lab.course), lab.sheet.team)
     factories.enter(marked, **factories.JULY)
     factories.mark(submission := submit_report(marked, lab.owner), lab.instructor)
-    lab.more_pages = [reverse("sheet", args=[asked.pk]), "/no-such-page/"]
+    lab.more_pages = {"owner": [reverse("sheet", args=[asked.pk]), "/no-such-page/"], "instructor": []}
+    _as_in_a_term(lab)
+    ask_for_remark(submission, lab.partner, "Please look again.")
     return {
         "course_id": lab.course.pk,
         "code": lab.course.join_code,
@@ -60,6 +69,24 @@ def arguments(transactional_db, lab):
     }
 
 
+def _as_in_a_term(lab):
+    """With sections, a timetable, pre-lab questions, a diagram, individual reports and a report handed in as PDF."""
+    set_groups(lab.course, {team.pk: f"Section {team.number % 2}" for team in lab.course.teams.all()})
+    adopt_version(lab.assignment, lab.assignment.version.source + TEACHING, lab.instructor)
+    add_handout(lab.assignment, "set-up.png", factories.picture(file_format="PNG"), "The column and its shadow")
+    hand_in(lab.owner.memberships.get(), lab.assignment, {"period": "2"})
+    alone = factories.assignment(lab.course, library_source("pendulum-swings") + TEACHING)
+    factories.configure(alone, has_individual_reports=True, takes_pdf=True)
+    readings = open_sheet(alone, lab.sheet.team)
+    own, partners = (open_report(readings, user) for user in (lab.owner, lab.partner))
+    for report in (own, partners):
+        add_report_file(report, report.author, factories.pdf())
+    starts = dict.fromkeys(lab.course.sections.all(), timezone.now() + timedelta(1))
+    fill_timetable(lab.course, Rotation(list(lab.course.assignments.all()), starts, stations=2))
+    lab.more_pages["owner"] += [reverse(route, args=[own.pk]) for route in ("sheet", "write")]
+    lab.more_pages["instructor"].append(reverse("submission", args=[submit_report(partners, lab.partner).pk]))
+
+
 def pages_for(role, lab, arguments):
     client = Client()
     if role != "visitor":
@@ -71,9 +98,11 @@ def pages_for(role, lab, arguments):
             url = reverse(route.name, kwargs={name: arguments[name] for name in route.pattern.converters})
             if route.name == links.NEW_PASSWORD:
                 url = links.path_for(route.name, lab.classmate, links.CONFIRMATION_LIFETIME)
-            if client.get(url, follow=True)["Content-Type"].startswith("text/html"):
+            if route.name == "assistant-invitation":
+                url = invite_assistant(lab.course, "Someone", [])
+            if route.name != "calendar" and client.get(url, follow=True)["Content-Type"].startswith("text/html"):
                 yield route.name, url
-    yield from ((f"more-{number}", url) for number, url in enumerate(lab.more_pages) if role == "owner")
+    yield from ((f"more-{number}", url) for number, url in enumerate(lab.more_pages.get(role, ())))
 
 
 @pytest.mark.parametrize("role", ROLES)

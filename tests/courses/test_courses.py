@@ -48,12 +48,17 @@ def test_a_team_that_has_submitted_is_neither_joined_nor_left(lab):
         services.leave_team(lab.classmate.memberships.get())
 
 
-def test_an_abandoned_team_keeps_its_work_but_leaves_the_class_dataset(lab):
+def test_readings_stay_with_whoever_took_them_and_in_the_class_dataset(lab, client_of):
     factories.enter(lab.other_sheet, s="12")
     services.leave_team(lab.classmate.memberships.get())
-    assert class_dataset(lab.assignment).sheets == [lab.sheet]
-    services.join_team(lab.classmate.memberships.get(), lab.other_sheet.team.code)
     assert class_dataset(lab.assignment).teams[1]["s"].values == ["12"]
+    opened = client_of(lab.classmate).get(reverse("own-sheet", args=[lab.assignment.pk]))
+    assert opened.url == reverse("sheet", args=[lab.other_sheet.pk])
+
+
+def test_an_abandoned_team_that_began_nothing_leaves_the_class_dataset(lab):
+    services.leave_team(lab.classmate.memberships.get())
+    assert class_dataset(lab.assignment).sheets == [lab.sheet]
 
 
 def test_roles_belong_to_a_course(lab, client_of):

@@ -5,9 +5,11 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from apps.accounts.models import User
 from apps.analysis.problems import AnalysisError
 from apps.courses import services
 from apps.courses.roster import Listed, read_roster
+from apps.courses.roster_changes import RosterPlan, import_roster
 from tests import factories
 
 ROWS = [
@@ -16,8 +18,8 @@ ROWS = [
     ["Próbny", "Łukasz", "00124", "l.p@test.example", "1", "wt"],
 ]
 EXPECTED = [
-    Listed("z.t@test.example", "Żaneta Testowa", "00123", "1", "wt"),
-    Listed("l.p@test.example", "Łukasz Próbny", "00124", "1", "wt"),
+    Listed("z.t@test.example", "Żaneta Testowa", "00123", "1", "wt", "Testowa"),
+    Listed("l.p@test.example", "Łukasz Próbny", "00124", "1", "wt", "Próbny"),
 ]
 
 
@@ -49,11 +51,137 @@ def test_a_list_reads_the_same_however_it_was_saved(content):
     assert read_roster(content) == (EXPECTED, [])
 
 
+LAYOUTS = {
+    "moodle": (
+        b"First name,Last name,Email address,Groups\n"
+        b'Test,One,one@test.example,"Everyone, Tuesday"\nTest,Two,two@test.example,"Monday, Everyone"\n',
+        [
+            Listed("one@test.example", "Test One", group="Tuesday", surname="One"),
+            Listed("two@test.example", "Test Two", group="Monday", surname="Two"),
+        ],
+    ),
+    "moodle in spanish": (
+        "Nombre;Apellido(s);Número de ID;Dirección de correo;Grupos\r\n"
+        "Íñigo;Prueba Núñez;0042;i@test.example;Miércoles\r\n".encode("cp1252"),
+        [Listed("i@test.example", "Íñigo Prueba Núñez", "0042", "", "Miércoles", "Prueba Núñez")],
+    ),
+    "canvas gradebook": (
+        b"Student,ID,SIS User ID,SIS Login ID,Section,Lab 1 (77),Current Score\n,,,,,Manual Posting,\n"
+        b'    Points Possible,,,,,10.00,(read only)\n"One, Test",501,S001,tone,Lab A,9,90\n'
+        b'"Two, Test",502,,two@test.example,Lab B,,\n"Student, Test",599,,0a1b2c,Lab A and Lab B,,\n',
+        [
+            Listed("", "Test One", "S001", "", "Lab A", "One", {"canvas_id": "501", "login": "tone"}),
+            Listed(
+                "two@test.example",
+                "Test Two",
+                "",
+                "",
+                "Lab B",
+                "Two",
+                {"canvas_id": "502", "login": "two@test.example"},
+            ),
+        ],
+    ),
+    "canvas groups": (
+        b"name,canvas_user_id,user_id,login_id,sections,group_name,canvas_group_id,group_id\n"
+        b'"One, Test",501,S001,tone,Lab A,Pair 7,31,\n',
+        [Listed("", "Test One", "S001", "Pair 7", "Lab A", "One", {"canvas_id": "501", "login": "tone"})],
+    ),
+    "secretary": (
+        b"Apellidos y nombre;DNI;Grupo;Pareja\nPrueba Uno, Ana;00000001R;A;1\nPrueba Dos Luis;00000002W;A;1\n",
+        [
+            Listed("", "Ana Prueba Uno", "00000001R", "1", "A", "Prueba Uno"),
+            Listed("", "Prueba Dos Luis", "00000002W", "1", "A", "Prueba Dos Luis"),
+        ],
+    ),
+}
+
+
+@pytest.mark.parametrize(("content", "expected"), LAYOUTS.values(), ids=LAYOUTS)
+def test_the_platforms_layouts_read_unaided(content, expected):
+    assert read_roster(content)[0] == expected
+
+
+def previewed(client, course, content):
+    return client.post(reverse("roster", args=[course.pk]), {"file": SimpleUploadedFile("list.csv", content)})
+
+
+def sent_again(client, page, **changes):
+    form = page.context["form"]
+    fields = {name: form[name].value() or "" for name in form.fields} | {"signed": page.context.get("signed", "")}
+    return client.post(page.wsgi_request.path, fields | changes)
+
+
+def test_columns_and_encoding_can_be_corrected_and_are_shown_before_they_count(lab, client_of):
+    client = client_of(lab.instructor)
+    page = previewed(client, lab.course, "Kto;Kod;Dzień\nTest Żuk;77;wt\n".encode("iso8859-2"))
+    assert "Say which column has one" in page.text
+    page = sent_again(client, page, reread="", encoding="iso8859-2", name="0", student_id="1")
+    assert page.context["students"][-1] == Listed("", "Test Żuk", "77")
+    page = sent_again(client, page, section="2")
+    assert (page.context["students"][-1].group, lab.course.expected.exists()) == ("wt", False)
+    sent_again(client, page)
+    assert lab.course.expected.get(student_id="77").section.name == "wt"
+
+
+def test_a_new_list_says_whom_it_moves_and_then_moves_them(lab, client_of):
+    client, (other,) = client_of(lab.instructor), factories.team(lab.course, "Not Listed")
+    factories.enter(lab.sheet, s="11")
+
+    def listing(*pairs):
+        return as_text(",", [["Email", "Section", "Team"], *([user.email, "A", team] for user, team in pairs)]).encode()
+
+    sent_again(
+        client, previewed(client, lab.course, listing((lab.owner, "x"), (lab.partner, "x"), (lab.classmate, "y")))
+    )
+    assert lab.owner.memberships.get().team == lab.sheet.team
+    page = previewed(client, lab.course, listing((lab.owner, "x"), (lab.partner, "y"), (lab.classmate, "y")))
+    assert [(p.known.user, p.changes) for p in page.context["plan"].changed] == [
+        (lab.partner, ["team: Team 1 → Team 2"])
+    ]
+    assert page.context["plan"].absent == [other]
+    sent_again(client, page, remove_absent="on")
+    assert factories.fresh(lab.other_sheet.team).names == ["Pau Partner", "Cleo Classmate"]
+    assert factories.fresh(lab.sheet).names == ["Olga Owner", "Pau Partner"]
+    assert lab.course.former_students.get().user == other.user
+
+
+def test_without_addresses_students_are_found_by_login_name_or_id(lab, client_of):
+    rows = [
+        ("Test One", "S1", {"login": "tone"}),
+        ("Ana Prueba Uno", "S2", {}),
+        ("Luis Prueba Dos", "00.000.003-A", {}),
+    ]
+    listed = [Listed("", name, number, "1", "A", platform_ids=ids) for name, number, ids in rows]
+    import_roster(lab.course, listed)
+    by_login = services.enrol(User.objects.create_user("tone@test.example", "T. O."), lab.course)
+    by_name = services.enrol(factories.user("PRUEBA UNO, Ana"), lab.course)
+    by_id = services.enrol(factories.user("Luis"), lab.course)
+    client, url = client_of(by_id.user), reverse("find-listing", args=[lab.course.pk])
+    assert url in client.get(reverse("course", args=[lab.course.pk])).text
+    assert "Nobody who is still to join" in client.post(url, {"typed_id": "S1"}).text
+    client.post(url, {"typed_id": "3a"})
+    assert [(m.student_id, m.section.name) for m in by_login.team.memberships.all()] == [(row[1], "A") for row in rows]
+    assert by_name.team == by_login.team
+    assert RosterPlan(lab.course, listed).unchanged == 3
+
+
+def test_two_people_of_one_name_are_not_taken_for_each_other(lab):
+    import_roster(
+        lab.course,
+        [Listed("another@test.example", "Olga Owner", "S1"), Listed("", "Twin", "S2"), Listed("", "Twin", "S3")],
+    )
+    assert (lab.owner.memberships.get().student_id, services.enrol(factories.user("Twin"), lab.course).student_id) == (
+        "",
+        "",
+    )
+
+
 def test_rows_that_cannot_be_used_are_named():
     students, notes = read_roster(b"Name,Email\nA One,a@test.example\nB Two,none\nA Again,A@test.example\n")
     assert ([student.name for student in students], [note[:5] for note in notes]) == (["A One"], ["Row 3", "Row 4"])
     with pytest.raises(AnalysisError, match="email addresses"):
-        read_roster(b"Name,ID\nA One,1\n")
+        read_roster(b"Name,Team\nA One,1\n")
 
 
 def test_listed_students_land_in_their_team_whenever_they_join(lab, client_of):
@@ -74,7 +202,7 @@ def test_listed_students_land_in_their_team_whenever_they_join(lab, client_of):
     joined = services.enrol(late, lab.course)
     early.refresh_from_db()
     assert (joined.team, joined.student_id, early.student_id) == (early.team, "8", "7")
-    assert lab.owner.memberships.get().team == lab.sheet.team != joined.team
+    assert lab.owner.memberships.get().team == joined.team != lab.sheet.team
     assert not lab.course.expected.exists()
 
 

@@ -10,6 +10,7 @@ from apps.accounts import services as accounts
 from apps.accounts.models import User
 from apps.courses import services as courses
 from apps.courses.roster import Listed
+from apps.courses.roster_changes import import_roster
 from apps.privacy.anonymising import anonymise
 from apps.privacy.mentions import Mentions
 from apps.results.services import submit_report
@@ -29,8 +30,8 @@ def test_nothing_in_the_database_names_them_afterwards(marked, client_of, whole_
     accounts.invite("instructor", marked.administrator, f"Jana Married, {person.email}")
     accounts.invite("instructor", None, "For Jana")
     accounts.accept_invitation(accounts.open_invitations().get(created_by=None), person)
-    courses.import_roster(factories.course("Next term"), [Listed(person.email, "Wójcik, Żaneta", "S-4711", "", "")])
-    traces = ("Olga", "Żaneta", "Wójcik", "Jana", person.email, "S-4711", "subject-77")
+    import_roster(factories.course("Next term"), [Listed(person.email, "Wójcik, Żaneta", "S-4711", "", "")])
+    traces = ("Olga", "Żaneta", "Wójcik", "Jana", person.email, "S-4711", "zwojcik", "subject-77")
     assert all(holding(whole_database(), trace) for trace in traces)
 
     client, url = client_of(marked.administrator), reverse("manage-person", args=[person.pk])

@@ -8,6 +8,7 @@ from django.urls import reverse
 from apps.accounts.services import confirm_address
 from apps.courses import services as courses
 from apps.courses.roster import Listed
+from apps.courses.roster_changes import import_roster
 from apps.reviews.models import Review
 from apps.reviews.services import release
 from tests import factories
@@ -31,6 +32,7 @@ def test_an_export_holds_their_work_and_nothing_that_they_may_not_see_yet(marked
     client, until_release = client_of(marked.owner), ["27.78", "9.13", "Well held", "did more"]
     files = exported(client)
     own = [marked.owner.email, "S-4711", "Olga Owner", "11,40", "31 ± 5", marked.submission.receipt]
+    own += ["zwojcik", "thinks so", "Please look again"]
     assert found(files, *own, *until_release) == own
     assert sum(name.endswith(".jpg") for name in files) == 1
 
@@ -52,7 +54,7 @@ def test_a_marker_gets_what_they_wrote_but_no_teams_work(marked, client_of):
 
 def test_a_class_list_entry_is_exported_only_for_a_confirmed_address(db, client_of):
     user = factories.user()
-    courses.import_roster(factories.course(), [Listed(user.email, "Its Owner", "S-1", "", "")])
+    import_roster(factories.course(), [Listed(user.email, "Its Owner", "S-1", "", "")])
     assert json.loads(exported(client_of(user))["account.json"])["class_lists"] == []
     confirm_address(user)
     assert found(exported(client_of(user)), "S-1") == ["S-1"]

@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from apps.courses import services as courses
+from apps.datasets.members import change_to_teams_sheet
 from apps.datasets.services import add_photograph, open_sheet, show_photograph
 from apps.experiments.services import change_points, choose_reveals
 from apps.results.services import check_answer, submit_report
@@ -17,10 +18,7 @@ from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import rubric_of
 from tests import factories
 from tests.experiments.editing import Page
-
-
-def fresh(row):
-    return type(row).objects.get(pk=row.pk)
+from tests.factories import fresh
 
 
 def submitted(lab, answer=None):
@@ -38,7 +36,7 @@ def proposed_for_value(submission):
 
 
 def marks(lab):
-    return {member.user: own[0] for member, own in gradebook_of(lab.course).rows}
+    return {line.student.user: line.standings[0].mark for line in gradebook_of(lab.course).lines}
 
 
 def test_a_result_unlocked_with_easy_readings_gets_no_proposal(lab):
@@ -58,7 +56,9 @@ def test_tries_spent_in_another_team_are_pointed_out(lab):
     factories.enter(spare, **factories.JULY)
     factories.enter(spare, "answer", H="1 ± 1")
     check_answer(spare, lab.owner, "H")
+    factories.enter(lab.sheet, s="11")
     courses.join_team(member, lab.sheet.team.code)
+    change_to_teams_sheet(member, spare)
     assert "another team" in proposed_for_value(submitted(lab, "27.78 ± 0.67")).reason
 
 
@@ -107,7 +107,7 @@ def test_a_moved_student_keeps_their_own_report_and_mark(lab, client_of):
 
 def test_a_moved_student_sees_the_photographs_of_their_report_and_no_others(lab, client_of):
     shown, removed = (add_photograph(lab.sheet, lab.owner, "method", factories.picture()) for _photograph in range(2))
-    show_photograph(removed, False)
+    show_photograph(removed, False, lab.owner)
     submission = submitted(lab)
     courses.place_in_team(lab.owner.memberships.get(), lab.other_sheet.team)
     client = client_of(lab.owner)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from copy import deepcopy
 from itertools import count
 
-from apps.analysis.editing.keys import Keys, definitions_in, places_in
+from apps.analysis.editing.keys import FOR_MARKING, Keys, definitions_in, places_in
 from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, names_in, renamed
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
@@ -18,7 +18,7 @@ _FOR_INSTRUCTORS = ("reveal", "ask", "tries", "filled_by")
 
 def as_own(keys: Keys) -> Keys:
     """Without the keys that need an instructor."""
-    keys = deepcopy({key: value for key, value in keys.items() if key != "rubric"})
+    keys = deepcopy({key: value for key, value in keys.items() if key not in FOR_MARKING})
     for _place, definition in definitions_in(keys):
         for key in _FOR_INSTRUCTORS:
             definition.pop(key, None)

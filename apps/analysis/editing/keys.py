@@ -10,7 +10,9 @@ from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.worksheet.loading import parse_toml
 
 Keys = dict[str, Any]
-GROUPS = ("instruments", "quantities", "tables", "fits", "plots", "sections", "rubric")
+GROUPS = ("instruments", "quantities", "tables", "fits", "plots", "sections", "rubric", "prelab")
+# What students never get, since it says how they are marked.
+FOR_MARKING = ("rubric", "prelab")
 PARTS = {"tables": "columns", "fits": "parameters"}
 DEEPEST = 12
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from copy import deepcopy
 from typing import Any
 
-from apps.analysis.editing.keys import GROUPS, PARTS, Keys, definitions_in, name_at, places_in
+from apps.analysis.editing.keys import FOR_MARKING, GROUPS, PARTS, Keys, definitions_in, name_at, places_in
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import IDENTIFIER, is_identifier
 from apps.analysis.language import gettext as _
@@ -29,7 +29,7 @@ def renames_for(keys: Keys, place: str, name: str, outer: Collection[str] = ()) 
         raise AnalysisError("bad-name", message.format(name=excerpt(name)))
     group = place.partition(".")[0]
     is_built_in = name in BUILT_IN_NAMES or (group == "fits" and name in BUILT_IN)
-    if new in places or new in outer or (is_built_in and group not in ("sections", "rubric")):
+    if new in places or new in outer or (is_built_in and group not in ("sections", *FOR_MARKING)):
         raise AnalysisError("bad-name", _("The name “{name}” is taken. Choose another.").format(name=name))
     return {old: new + old.removeprefix(place) for old in places if f"{old}.".startswith(f"{place}.")}
 

@@ -44,7 +44,7 @@ def build_report(
         blocks = [
             *_unattached_problems(analysis),
             *section_blocks(worksheet, writing, "before"),
-            *_part(_("Measurements"), "measurements", _measurements(analysis)),
+            *_part(_("Measurements"), "measurements", measurement_blocks(analysis)),
             *_part(_("Analysis"), "analysis", own),
             *_part(_("The class’s result"), "class", pooled),
             *section_blocks(worksheet, writing, "after"),
@@ -120,7 +120,7 @@ def _has_own_result(quantity: QuantityDefinition) -> bool:
     )
 
 
-def _measurements(analysis: Analysis) -> list[Block]:
+def measurement_blocks(analysis: Analysis) -> list[Block]:
     worksheet = analysis.worksheet
     measured = [quantity for quantity in worksheet.quantities.values() if quantity.formula is None]
     blocks: list[Block] = [tables.quantities_table(analysis, measured)] if measured else []

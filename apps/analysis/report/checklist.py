@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from apps.analysis.checking.judging import judge_entered
@@ -25,11 +25,12 @@ class Finding:
 
     text: str
     is_missing: bool
-    page: Literal["readings", "text"] = "readings"
+    page: Literal["readings", "answers", "text"] = "readings"
 
 
 def checklist(analysis: Analysis, writing: Writing, report: Report) -> list[Finding]:
-    findings = [*_problems(analysis), *_entries(analysis), *_answers(analysis), *_writing(analysis, writing, report)]
+    findings = [*_problems(analysis), *_entries(analysis), *(replace(f, page="answers") for f in _answers(analysis))]
+    findings += _writing(analysis, writing, report)
     written = "".join([*report.authors, *writing.texts.values()])
     findings += [Finding(note, False, "text") for note in missing_font_notes(written)]
     return sorted(findings, key=lambda finding: not finding.is_missing)

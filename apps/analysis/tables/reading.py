@@ -48,13 +48,13 @@ def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
     return DataFile(columns, notes, [sheet.name for sheet in sheets or ()], used, _preview(grid))
 
 
-def read_cells(content: bytes) -> tuple[Grid, list[str]]:
+def read_cells(content: bytes, encoding: str | None = None) -> tuple[Grid, list[str]]:
     """A file's cells as text, with notes, for a table that holds no numbers. Of a workbook, its fullest sheet."""
     bounds.check_size(len(content))
     notes: list[str] = []
     if is_workbook(content):
         return max((sheet.grid() for sheet in read_sheets(content) if sheet.visible), key=len, default=[]), notes
-    text = decode(content, None, notes)[0]
+    text = decode(content, encoding, notes)[0]
     # With no numbers to go by, it is the mark that the most lines have.
     lines = text.splitlines()[:200]
     separator = max("\t;,", key=lambda mark: sum(mark in line for line in lines))

@@ -29,6 +29,7 @@ from apps.analysis.worksheet.definitions import (
 )
 from apps.analysis.worksheet.loading import decode, known_keys, parse_toml, validated
 from apps.analysis.worksheet.outline import Item, Outline
+from apps.analysis.worksheet.questions import PrelabQuestion, compile_question
 from apps.analysis.worksheet.scope import WorksheetScope
 
 
@@ -80,7 +81,7 @@ class _Compilation:
                     self.problems.append(error.at(key))
         correlations = self._correlations()
         sections = self._each(schema.SectionSpec, "sections")
-        declared, rubric = self.outline.declared, self._rubric()
+        declared, rubric, prelab = self.outline.declared, self._rubric(), self._prelab()
         return Worksheet(
             self.spec,
             self.conventions,
@@ -90,6 +91,7 @@ class _Compilation:
             correlations,
             sections,
             rubric,
+            prelab,
         )
 
     def _each(self, spec: Any, group: str) -> dict[str, Any]:
@@ -112,6 +114,11 @@ class _Compilation:
                 message += suggestion(item.result, self.spec.quantities)
                 self.problems.append(Problem(f"rubric.{key}.result", "error", "unknown-name", message))
         return items
+
+    def _prelab(self) -> dict[str, PrelabQuestion]:
+        specs = self._each(schema.QuestionSpec, "prelab")
+        compiled = {key: compile_question(spec, f"prelab.{key}", self.problems) for key, spec in specs.items()}
+        return {key: question for key, question in compiled.items() if question}
 
     def _order(self) -> Iterator[str]:
         graph = {key: sorted(item.mentions) for key, item in self.outline.items.items()}

@@ -10,6 +10,7 @@ from apps.analysis.formulas.tree import Node
 from apps.analysis.problems import Problem
 from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.components import Component
+from apps.analysis.worksheet.questions import PrelabQuestion
 from apps.analysis.worksheet.schema import (
     ColumnSpec,
     FitSpec,
@@ -112,6 +113,7 @@ class Worksheet:
     correlations: dict[tuple[str, str], float] = field(default_factory=dict)
     sections: dict[str, SectionSpec] = field(default_factory=dict)
     rubric: dict[str, RubricItemSpec] = field(default_factory=dict)
+    prelab: dict[str, PrelabQuestion] = field(default_factory=dict)
 
     @property
     def title(self) -> str:

@@ -20,6 +20,8 @@ _NESTED: dict[str, type[BaseModel]] = {
     "u": schema.ComponentSpec,
     "parameters": schema.ParameterSpec,
     "ranges": schema.RangeSpec,
+    "levels": schema.RubricOptionSpec,
+    "deductions": schema.RubricOptionSpec,
     "sample": schema.SampleSpec,
     "excluded": schema.Exclusion,
     "shared_errors": schema.SharedErrorSpec,
@@ -87,6 +89,8 @@ def _problem(spec: type[BaseModel], where: str, detail: ErrorDetails) -> Problem
             message = message.format(given=excerpt(str(detail["input"])), choices=context["expected"])
         case "model_type" | "dict_type":
             message = _("“{key}” must be a table of keys, as in {key} = {{ … }}.").format(key=key)
+        case "string_too_short":
+            message = _("Fill this in.")
         case "too_long" | "string_too_long":
             message = _("“{key}” is too long: the limit is {limit}.").format(key=key, limit=context["max_length"])
         case "float_parsing" | "float_type" | "finite_number":

@@ -213,6 +213,13 @@ class SectionSpec(Strict):
     text: Prose = ""
 
 
+class RubricOptionSpec(Strict):
+    """A level and the points that it earns, or a deduction and the points that it costs."""
+
+    title: Annotated[str, Field(min_length=1, max_length=300)]
+    points: Annotated[float, Field(ge=0, le=1_000)]
+
+
 class RubricItemSpec(Strict):
     """With `check`, points are proposed for that aspect of `result`."""
 
@@ -221,12 +228,38 @@ class RubricItemSpec(Strict):
     description: Prose = ""
     check: Literal["value", "uncertainty", "rounding", "slips", "tries", "class", "reference"] | None = None
     result: str | None = None
+    levels: Annotated[list[RubricOptionSpec], Field(max_length=20)] = []
+    deductions: Annotated[list[RubricOptionSpec], Field(max_length=20)] = []
 
     @model_validator(mode="after")
     def _checks_a_result(self) -> Self:
         if (self.check is None) != (self.result is None):
             raise ValueError(_("check and result go together."))
         return self
+
+    @model_validator(mode="after")
+    def _options_fit(self) -> Self:
+        for options in (self.levels, self.deductions):
+            for place, option in enumerate(options):
+                if option.points > self.points:
+                    raise ValueError(
+                        _("“{title}” has more points than the whole criterion.").format(title=option.title)
+                    )
+                if option.title in (earlier.title for earlier in options[:place]):
+                    raise ValueError(_("“{title}” is there twice.").format(title=option.title))
+        return self
+
+
+class QuestionSpec(Strict):
+    """A pre-lab question. With an `answer` it is marked automatically; a text's may be a list of accepted ones."""
+
+    prompt: Annotated[str, Field(min_length=1, max_length=5_000)]
+    kind: Literal["number", "choice", "text"] = "text"
+    points: Annotated[float, Field(ge=0, le=1_000)] = 1
+    answer: Cell = None
+    unit: str = ""
+    tolerance: Cell = None
+    choices: Annotated[list[Cell], Field(max_length=20)] = []
 
 
 class SampleSpec(Strict):
@@ -264,5 +297,6 @@ class WorksheetSpec(Strict):
     instruments: dict[str, Any] = {}
     sections: dict[str, Any] = {}
     rubric: Annotated[dict[str, Any], Field(max_length=100)] = {}
+    prelab: Annotated[dict[str, Any], Field(max_length=50)] = {}
     sample: SampleSpec = SampleSpec()
     correlations: Annotated[list[Any], Field(max_length=500)] = []

@@ -1,4 +1,4 @@
-"""A course's code: showing it, changing it and joining with it."""
+"""Getting into a course: with its code, or with an assistant's invitation."""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
@@ -14,8 +14,8 @@ from apps.courses import services
 from apps.courses.codes import qr_code
 from apps.courses.forms import JoinCodeForm
 from apps.courses.joining import try_code
-from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
-from apps.web.http import Request, absolute_url
+from apps.courses.selectors import INSTRUCTORS, STAFF, assistant_invitation_for, membership_or_404, must_find_listing
+from apps.web.http import RefusedError, Request, absolute_url
 
 
 def join_code(request: Request, course_id: int) -> HttpResponse:
@@ -54,9 +54,27 @@ def join_course(request: HttpRequest, code: str) -> HttpResponse:
             services.enrol(request.user, course)
             return redirect("course", course.pk)
     elif user := form.create_account(course.join_code, lambda user: services.enrol(user, course)):
-        route = "course" if course.memberships.get(user=user).team else "team"
+        member = course.memberships.get(user=user)
+        route = "course" if member.team else "find-listing" if must_find_listing(member) else "team"
         return let_in(request, user, reverse(route, args=[course.pk]))
     return render(request, "courses/sign_up.html", {"form": form, "course": course})
+
+
+@login_not_required
+def assistant_invitation(request: HttpRequest, token: str) -> HttpResponse:
+    found = assistant_invitation_for(token)
+    if found is None:
+        return render(request, "accounts/invitation_gone.html", status=404)
+    form, course_page = SignUpForm(request), reverse("course", args=[found.course_id])
+    if request.method == "POST" and isinstance(request.user, User):
+        try:
+            services.accept_assistant_invitation(found, request.user)
+        except RefusedError as refusal:
+            messages.error(request, str(refusal))
+        return redirect(course_page)
+    if user := form.create_account(token, lambda user: services.accept_assistant_invitation(found, user)):
+        return let_in(request, user, course_page)
+    return render(request, "courses/sign_up.html", {"form": form, "course": found.course, "invitation": found})
 
 
 def _unknown(request: HttpRequest, form: JoinCodeForm, status: int) -> HttpResponse:

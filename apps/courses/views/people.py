@@ -1,93 +1,171 @@
 """The staff's pages for a course's people and teams."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from typing import Any
 
 from django.contrib import messages
-from django.core import signing
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
-from apps.accounts.limits import limit_heavy_requests
-from apps.analysis.problems import AnalysisError
-from apps.analysis.tables import LARGEST_FILE
-from apps.courses import services
-from apps.courses.forms import MemberForm
-from apps.courses.models import Role
-from apps.courses.roster import Listed, read_roster
-from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404, teams_of
-from apps.web.http import RefusedError, Request
+from apps.courses import selectors, services
+from apps.courses.confirming import ask, change_or_ask, released_marks, wants_asking
+from apps.courses.forms import AssistantForm, MemberForm
+from apps.courses.models import Course, Membership, Role, Student
+from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
+from apps.web.http import RefusedError, Request, absolute_url, whole_number
 
 
 @require_http_methods(["GET", "POST"])
 def people(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS if request.method == "POST" else STAFF)
-    course = member.course
-    if request.method == "POST":
-        match request.POST.get("action"):
-            case "pair":
-                services.pair_up(course)
-            case "groups":
-                given = {team.pk: request.POST.get(f"group.{team.pk}", team.group) for team in teams_of(course)}
-                services.set_groups(course, {pk: group.replace("\0", "").strip()[:60] for pk, group in given.items()})
-                messages.success(request, _("Saved."))
-            case "forget":
-                services.forget_expected(course)
-        return redirect("people", course_id)
-    teamless = course.memberships.filter(team=None).order_by("user__name")
+    course, action = member.course, request.POST.get("action", "")
+    form, links = AssistantForm(course, request.POST if action == "invite" else None), {}
+    if form.is_valid():
+        note = form.cleaned_data["note"]
+        links = {note: absolute_url(request, services.invite_assistant(course, note, *form.chosen_reach()))}
+        form = AssistantForm(course)
+    elif request.method == "POST" and action != "invite":
+        try:
+            if question := _act(request, member, action):
+                return question
+        except RefusedError as refusal:
+            messages.error(request, str(refusal))
+        return redirect(request.get_full_path())
+    students = selectors.students_seen_by(member)
     context = {
         "member": member,
-        "teams": teams_of(course),
-        "alone": [other for other in teamless if other.role == Role.STUDENT],
-        "staff": [other for other in teamless if other.is_staff],
-        "expected": course.expected.all(),
+        "everyone": students,
+        "students": selectors.students_matching(students, request.GET),
+        "sections": selectors.sections_seen_by(member),
+        "alone": sum(student.team is None for student in students),
+        "expected": sum(not isinstance(student, Membership) for student in students),
+        "staff": course.memberships.exclude(role=Role.STUDENT).prefetch_related("assisted_sections"),
+        "former": course.former_students.exclude(user__memberships__course=course).select_related("user"),
+        "invitations": selectors.open_assistant_invitations().filter(course=course),
+        "form": form,
+        "links": links,
     }
     return render(request, "courses/people.html", context)
+
+
+def _act(request: Request, member: Membership, action: str) -> HttpResponse | None:
+    course, given = member.course, request.POST
+    match action:
+        case "pair":
+            services.pair_up(course)
+        case "groups":
+            names = {team.pk: given.get(f"group.{team.pk}", team.group) for team in selectors.teams_of(course)}
+            services.set_groups(course, {pk: name.replace("\0", "").strip()[:100] for pk, name in names.items()})
+        case "forget":
+            services.forget_expected(course)
+        case _ if "withdraw" in given:
+            services.withdraw_assistant_invitation(course, whole_number(given["withdraw"]))
+        case _ if "restore" in given:
+            former = get_object_or_404(course.former_students, pk=whole_number(given["restore"]), user__is_active=True)
+            services.enrol(former.user, course)
+        case _:
+            return _act_on_ticked(request, member, action)
+    return None
+
+
+def _act_on_ticked(request: Request, member: Membership, action: str) -> HttpResponse | None:
+    course, ticked = member.course, set(request.POST.getlist("ticked"))
+    students = [student for student in selectors.students_of(course) if student.key in ticked]
+    if not students:
+        raise RefusedError(_("Tick the students first."))
+    if action == "remove" and wants_asking(request):
+        return _ask_to_remove(request, member, students)
+    if question := change_or_ask(request, member, lambda: _change(course, students, action)):
+        return question
+    moved = _("Done. Experiments that are begun stay with the students who began them.")
+    messages.success(request, _("Done.") if action == "remove" else moved)
+    return None
+
+
+def _change(course: Course, students: Sequence[Student], action: str) -> None:
+    match action.partition("."):
+        case ("remove", *_rest):
+            services.remove_students(students)
+        case ("team", *_rest):
+            services.form_team(course, students)
+        case ("no-team", *_rest):
+            for student in students:
+                services.place_in_team(student, None)
+        case ("swap", *_rest):
+            if len(students) != 2:
+                raise RefusedError(_("Tick exactly two students to swap them."))
+            services.swap_places(*students)
+        case ("section", _dot, number):
+            section = get_object_or_404(course.sections, pk=whole_number(number)) if number else None
+            services.move_to_section(course, students, section)
+        case _:
+            raise RefusedError(_("Choose what to do with them."))
+
+
+def _ask_to_remove(request: Request, member: Membership, people: Sequence[Student]) -> HttpResponse:
+    title = ngettext("Remove {count} person from the course?", "Remove {count} people from the course?", len(people))
+    lines = [
+        _("Their work stays. Their marks stay in the gradebook, under the former students."),
+        _("A student can be brought back under People, or can join again with the course’s code."),
+    ]
+    items = _what_they_leave(member.course, people)
+    return ask(request, member, title.format(count=len(people)), _("Remove"), lines=lines, items=items)
+
+
+def _what_they_leave(course: Course, people: Sequence[Student]) -> list[str]:
+    owners, lines = [user_id for user_id, _work in released_marks(course)], []
+    for person in people:
+        count = owners.count(person.user_id) if isinstance(person, Membership) else 0
+        facts = [ngettext("has {count} mark", "has {count} marks", count).format(count=count)]
+        if person.team:
+            facts.append(_("leaves {team} ({names})").format(team=person.team, names=", ".join(person.team.names)))
+        lines.append(f"{person.name}: {'; '.join(facts)}")
+    return lines
 
 
 def person(request: Request, course_id: int, membership_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     other = get_object_or_404(member.course.memberships, pk=membership_id)
-    form = MemberForm(member.course, request.POST or None)
-    form.initial = {"role": other.role, "team": other.team_id}
+    form = MemberForm(other, request.POST or None)
     if form.is_valid():
         try:
-            if "remove" in request.POST:
-                services.remove_member(other)
-                return redirect("home") if other.user == request.user else redirect("people", course_id)
-            services.change_role(other, form.cleaned_data["role"])
-            services.place_in_team(
-                other, services.new_team(member.course) if form.cleaned_data["alone"] else form.cleaned_data["team"]
-            )
-            return redirect("course" if other == member else "people", course_id)
+            return _save_person(request, member, other, form)
         except RefusedError as refusal:
             form.add_error("role", str(refusal))
     return render(request, "courses/person.html", {"member": member, "other": other, "form": form})
 
 
-@limit_heavy_requests
-def roster(request: Request, course_id: int) -> HttpResponse:
-    """The list as it was read travels with the page, signed, until it is confirmed."""
-    member, file = membership_or_404(request.user, course_id, INSTRUCTORS), request.FILES.get("file")
-    context: dict[str, object] = {"member": member}
-    try:
-        if isinstance(file, UploadedFile):
-            students, notes = read_roster(file.read(LARGEST_FILE + 1))
-            context |= {
-                "students": students,
-                "notes": notes,
-                "signed": signing.dumps([asdict(s) for s in students], salt="roster", compress=True),
-            }
-        elif "signed" in request.POST:
-            services.import_roster(
-                member.course, [Listed(**row) for row in signing.loads(request.POST["signed"], salt="roster")]
-            )
-            messages.success(request, _("The class list is imported."))
-            return redirect("people", course_id)
-    except AnalysisError as error:
-        context["error"] = error.message
-    except signing.BadSignature:
-        context["error"] = _("Choose the file again.")
-    return render(request, "courses/roster.html", context)
+def _save_person(request: Request, member: Membership, other: Membership, form: MemberForm) -> HttpResponse:
+    if "remove" in request.POST:
+        if wants_asking(request):
+            return _ask_to_remove(request, member, [other])
+        services.remove_member(other)
+        return redirect("home") if other == member else redirect("people", member.course_id)
+    if wants_asking(request) and not other.is_staff and form.cleaned_data["role"] != Role.STUDENT:
+        lines = [
+            _("Staff have no team, and see other students’ work and marks."),
+            _(
+                "Their marks stay in the gradebook, under the former students. "
+                "As a student again, they get their place back."
+            ),
+        ]
+        title, items = (
+            _("Make {name} a member of staff?").format(name=other.name),
+            _what_they_leave(member.course, [other]),
+        )
+        return ask(request, member, title, _("Change the role"), lines=lines, items=items)
+    question = change_or_ask(request, member, lambda: _apply(other, form, form.cleaned_data))
+    return question or redirect("course" if other == member else "people", member.course_id)
+
+
+def _apply(other: Membership, form: MemberForm, given: dict[str, Any]) -> None:
+    services.change_role(other, given["role"])
+    if other.role == Role.ASSISTANT:
+        services.set_reach(other, *form.chosen_reach())
+    elif other.role == Role.STUDENT:
+        team = services.new_team(other.course, other.section) if given["alone"] else given["team"]
+        services.place_in_team(other, team, given["shares_open_work"])
+        services.set_details(other, **{name: given[name] for name in ("student_id", "surname") if name in form.data})

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from apps.datasets import services
 from apps.datasets.history import steps_of
-from apps.datasets.selectors import may_write, sheet_or_404
+from apps.datasets.selectors import may_write, obstacle_to, sheet_or_404
 from apps.web.http import RefusedError, Request, whole_number
 
 
@@ -23,9 +23,8 @@ def history(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     steps, earlier = steps_of(sheet, whole_number(request.GET.get("up_to")) or sheet.revision)
     context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "steps": steps, "earlier": earlier}
-    return render(
-        request, "datasets/history.html", context | {"editable": may_write(member, sheet) and not sheet.is_frozen}
-    )
+    editable = may_write(member, sheet) and not sheet.is_frozen and not obstacle_to(sheet, member.user)
+    return render(request, "datasets/history.html", context | {"editable": editable})
 
 
 @require_POST

@@ -24,7 +24,7 @@ from apps.web.http import RefusedError, Request, whole_number
 def import_file(request: Request, sheet_id: int, grid: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id, writing=True)
     into = importing.destination(sheet.worksheet, sheet.team_id is not None, grid)
-    if into is None:
+    if into is None or sheet.author_id:
         raise Http404
     file = request.FILES.get("file")
     if not isinstance(file, UploadedFile):

@@ -37,7 +37,7 @@ def toggle(request: Request, sheet_id: int, photograph_id: int) -> HttpResponse:
     sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
     try:
         services.show_photograph(
-            get_object_or_404(sheet.photographs.defer("jpeg"), pk=photograph_id), "show" in request.POST
+            get_object_or_404(sheet.photographs.defer("jpeg"), pk=photograph_id), "show" in request.POST, request.user
         )
     except RefusedError as refusal:
         messages.error(request, str(refusal))

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from django.contrib import messages
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_http_methods
@@ -19,6 +20,7 @@ from apps.analysis.report.blocks import Figure, Report, flattened, report_from_j
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
+from apps.courses.confirming import change_unless_marks_do, changed_marks_title
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
 from apps.datasets.selectors import sheet_or_404
 from apps.editor.editors import BLANK, AdditionsEditor, Editor, OwnEditor, Saving
@@ -46,6 +48,8 @@ class _Sent(BaseModel):
     settings: dict[str, str] = {}
     # The newer state that its author has been told of, and chose to replace.
     replacing: int | None = None
+    # Whether to be shown first how released marks would change.
+    ask: bool = False
 
 
 @page_and_json
@@ -140,9 +144,18 @@ def _save(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpResp
         return JsonResponse({"state": editor.state}, status=409)
     if any(problem.level == "error" for problem in editor.problems(keys, editor.compiled(keys))):
         raise RefusedError(_("Not saved yet. Mend what is marked first."))
-    address = editor.save(Saving(written(sent.source, keys), sent.base, sent.places, sent.settings))
+    saving, addresses = Saving(written(sent.source, keys), sent.base, sent.places, sent.settings), []
+
+    def save() -> None:
+        addresses.append(editor.save(saving))
+
+    if not (sent.ask and editor.kind == "experiment" and editor.assignment):
+        save()
+    elif changed := change_unless_marks_do(editor.member.course, save, editor.assignment.pk):
+        table = render_to_string("parts/changed_marks.html", {"changed": changed})
+        return JsonResponse({"message": changed_marks_title(changed), "marks": table}, status=409)
     messages.success(request, _("Saved."))
-    return JsonResponse({"next": address})
+    return JsonResponse({"next": addresses[0]})
 
 
 def _worksheet_keys(source: str) -> Keys:

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from apps.analysis.language import current_language
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
-from apps.experiments.forms import AssignmentForm, CopyForm, NewAssignmentForm, RevealForm, in_a_week
+from apps.experiments.forms import CopyForm, NewAssignmentForm, in_a_week
 from apps.experiments.library import library
-from apps.experiments.selectors import assignment_or_404, gradable
+from apps.experiments.selectors import all_experiments, assignment_or_404
 from apps.web.http import Request, download
 
 
@@ -19,40 +19,21 @@ def assign(request: Request, course_id: int) -> HttpResponse:
         form = NewAssignmentForm(request.POST or None, request.FILES or None, initial={"due_at": in_a_week()})
         if form.is_valid():
             given = form.cleaned_data
-            assignment = services.assign_experiment(
-                member.course,
-                given["source"],
-                request.user,
-                given["due_at"],
-                given["max_mark"],
-                given["allows_additions"],
-            )
-            return redirect("assignment", assignment.pk)
+            settings = {name: given[name] for name in ("due_at", "max_mark", "allows_additions", "is_draft")}
+            first, *others = [
+                services.assign_experiment(member.course, source, request.user, **settings)
+                for source in given["sources"]
+            ]
+            return redirect("course", course_id) if others else redirect("assignment", first.pk)
         context = {"member": member, "form": form, "library": library(current_language())}
         return render(request, "experiments/assign.html", context)
-
-
-def settings(request: Request, assignment_id: int) -> HttpResponse:
-    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
-    with timezone.override(member.course.time_zone):
-        form = AssignmentForm(request.POST or None, instance=assignment)
-        reveals = RevealForm(assignment.worksheet, request.POST or None)
-        if form.is_valid() and reveals.is_valid():
-            services.choose_reveals(form.save(), request.user, reveals.choices())
-            messages.success(request, _("Saved."))
-            return redirect("assignment", assignment_id)
-        return render(
-            request,
-            "experiments/settings.html",
-            {"member": member, "assignment": assignment, "form": form, "reveals": reveals},
-        )
 
 
 def copy_course(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     if not request.user.can_teach:
         raise Http404
-    assignments = gradable(member.course)
+    assignments = all_experiments(member.course)
     form = CopyForm(request.POST or None, initial={"title": _("{title}, new term").format(title=member.course.title)})
     if not assignments:
         del form.fields["first_due"]

@@ -11,10 +11,13 @@ from django.utils.safestring import SafeString
 from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE
 from apps.analysis.markup.elements import Element, Rich
 from apps.analysis.markup.html import to_html
-from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.markup.markdown import from_markdown, from_one_line
 from apps.analysis.numbers.display import ABSENT, show_exact
 from apps.analysis.report import phrases
 from apps.analysis.report.blocks import Block, Figure, Row, Table
+from apps.experiments.handouts import with_diagrams
+from apps.experiments.models import Assignment
+from apps.experiments.selectors import handouts_of
 from apps.results.figures import remember
 
 register = template.Library()
@@ -44,6 +47,18 @@ def rich(content: Rich | Element) -> SafeString:
 @register.filter
 def markdown(text: str) -> SafeString:
     return rich(from_markdown(text))
+
+
+@register.filter
+def one_line(text: str) -> SafeString:
+    return rich(from_one_line(text))
+
+
+@register.inclusion_tag("results/instructions_text.html")
+def instructions(assignment: Assignment) -> dict[str, Any]:
+    files = list(handouts_of(assignment))
+    parts = with_diagrams(assignment.worksheet.spec.instructions, files)
+    return {"assignment": assignment, "parts": parts, "downloads": [file for file in files if not file.media_type]}
 
 
 @register.filter

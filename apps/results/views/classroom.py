@@ -9,15 +9,16 @@ from django.views.decorators.http import require_GET, require_POST
 from apps.accounts.limits import limit_heavy_requests
 from apps.analysis.exports.spreadsheets import as_csv, as_xlsx
 from apps.analysis.report.blocks import Block, Table
-from apps.courses.models import Membership
 from apps.courses.selectors import INSTRUCTORS, STAFF
 from apps.datasets import classroom as dataset
-from apps.datasets.models import FrozenClass, Sheet
+from apps.datasets.models import FrozenClass
+from apps.datasets.selectors import sheet_of
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, gradable
-from apps.results.classroom import StaffView, blocks_for_team
+from apps.results.classroom import StaffView, blocks_for_student
 from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
+from apps.results.gates import has_opened_for
 from apps.web.http import RefusedError, Request, download, whole_number
 
 
@@ -28,13 +29,15 @@ class _ExclusionForm(forms.Form):
 @require_GET
 def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id)
-    sheet, staff, other = _own_sheet(assignment, member), None, None
+    if not has_opened_for(member, assignment):
+        return redirect("instructions", assignment_id)
+    sheet, staff, other = sheet_of(member, assignment), None, None
     if member.is_staff:
         staff, other = (
-            StaffView(assignment),
+            StaffView(assignment, member),
             _others(assignment).filter(pk=whole_number(request.GET.get("compare"))).first(),
         )
-    pooled = staff.blocks(other) if staff else blocks_for_team(assignment, sheet)
+    pooled = staff.blocks(other) if staff else blocks_for_student(member, assignment)
     context = {
         "member": member,
         "assignment": assignment,
@@ -58,8 +61,10 @@ def figure(request: Request, assignment_id: int, name: str, other_id: int | None
 
     def blocks() -> list[Block]:
         if not member.is_staff:
-            return blocks_for_team(assignment, _own_sheet(assignment, member))
-        return StaffView(assignment).blocks(get_object_or_404(_others(assignment), pk=other_id) if other_id else None)
+            return blocks_for_student(member, assignment)
+        return StaffView(assignment, member).blocks(
+            get_object_or_404(_others(assignment), pk=other_id) if other_id else None
+        )
 
     return figure_response(request, name, blocks)
 
@@ -77,7 +82,8 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
                 dataset.unfreeze_class(assignment)
             case "exclude" | "include":
                 sheet = get_object_or_404(
-                    assignment.sheets.exclude(team=None), pk=whole_number(request.POST.get("sheet"))
+                    assignment.sheets.filter(readings=None).exclude(team=None),
+                    pk=whole_number(request.POST.get("sheet")),
                 )
                 form = _ExclusionForm(request.POST)
                 if action == "exclude" and not form.is_valid():
@@ -91,20 +97,16 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
 @require_GET
 @limit_heavy_requests
 def export(request: Request, assignment_id: int, extension: str) -> HttpResponse:
-    assignment, _member = assignment_or_404(request.user, assignment_id, STAFF)
+    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
     if extension not in ("csv", "xlsx"):
         raise Http404
-    rows = StaffView(assignment).rows()
+    rows = StaffView(assignment, member).rows()
     return download(
         as_csv(rows) if extension == "csv" else as_xlsx({"class": rows}),
         MEDIA_TYPES[extension],
         str(assignment),
         extension,
     )
-
-
-def _own_sheet(assignment: Assignment, member: Membership) -> Sheet | None:
-    return assignment.sheets.filter(team=member.team).first() if member.team else None
 
 
 def _others(assignment: Assignment) -> QuerySet[Assignment]:

@@ -7,37 +7,44 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.courses.models import Membership
+from apps.datasets.members import sheet_to_change_to
 from apps.datasets.models import Edit, Sheet
-from apps.datasets.selectors import cells_since, may_write, sheet_or_404, stamp_of
-from apps.datasets.services import open_sheet
+from apps.datasets.selectors import cells_since, may_write, obstacle_to, sheet_or_404, stamp_of
+from apps.datasets.services import open_own_sheet, open_report, open_sheet
 from apps.experiments.selectors import assignment_or_404
 from apps.results import selectors, services
 from apps.results.figures import figure_response, figures_url
+from apps.results.gates import detour
 from apps.results.live import LiveResults, View
 from apps.results.panels import panels
 from apps.web.http import RefusedError, Request, whole_number
 
 
 @require_GET
-def own_sheet(request: Request, assignment_id: int, page: str = "sheet") -> HttpResponse:
-    """Leads a student to their team's sheet, and staff to the instructor's."""
+def own_sheet(request: Request, assignment_id: int, page: str = "sheet", to_report: bool = False) -> HttpResponse:
+    """Leads a student to their readings or their report, and staff to the instructor's sheet."""
     assignment, member = assignment_or_404(request.user, assignment_id)
-    if not member.is_staff and member.team is None:
-        return redirect("team", assignment.course_id)
-    return redirect(page, open_sheet(assignment, member.team).pk)
+    if member.is_staff:
+        return redirect(page, open_sheet(assignment, None).pk)
+    sheet = open_own_sheet(member, assignment)
+    if sheet is None:
+        return detour(member, assignment) or redirect("team", assignment.course_id)
+    return redirect(page, (open_report(sheet, member.user) if to_report else sheet).pk)
 
 
 def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | None = None) -> dict[str, Any]:
     """What a page needs to show a sheet's cells, or those of some `parts`, and to save them."""
-    editable = may_write(member, sheet) and not sheet.is_frozen
+    is_own = may_write(member, sheet) and not sheet.is_frozen
+    obstacle = obstacle_to(sheet, member.user) if is_own else ""
+    editable = is_own and not obstacle
     urls = {name: reverse(f"sheet-{name}", args=[sheet.pk]) for name in ("edits", "changes")}
     state = {
         "sheet": sheet.pk,
-        "user": member.user_id,
+        "user": (member.viewer or member).user_id,
         "revision": sheet.revision,
         "layout": sheet.layout,
         "stamp": stamp_of(sheet),
-        "editable": editable,
+        "editable": editable and not member.viewer,
         "frozen": sheet.is_frozen,
         "cells": cells_since(sheet, 0, parts),
         "urls": urls | {"signIn": reverse("sign-in"), "person": reverse("person-signed-in")},
@@ -48,6 +55,7 @@ def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | Non
         "worksheet": sheet.assignment.worksheet,
         "sheet": sheet,
         "editable": editable,
+        "obstacle": obstacle,
         "submission": selectors.latest_submission(sheet) if sheet.is_frozen else None,
         "state": state,
         "figures": figures_url("sheet-figure", sheet.pk),
@@ -57,10 +65,13 @@ def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | Non
 @require_GET
 def sheet(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
+    if elsewhere := detour(member, sheet.assignment, sheet):
+        return elsewhere
     context, live = sheet_context(sheet, member), LiveResults.of(sheet, member)
     imports = sheet.edits.filter(kind=Edit.Kind.IMPORTED).defer("changes")
     context |= live.context(View()) | {
-        "panels": panels(sheet.worksheet, for_team=sheet.team_id is not None),
+        "panels": [] if sheet.author_id else panels(sheet.worksheet, for_team=sheet.team_id is not None),
+        "teams_sheet": sheet_to_change_to(member, sheet),
         "questions": live.questions,
         "imported": imports.filter(revision=number).first()
         if (number := whole_number(request.GET.get("imported")))

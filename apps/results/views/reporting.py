@@ -2,22 +2,25 @@ from itertools import islice
 from typing import Any
 
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET, require_http_methods
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
 from apps.analysis.markup.html import to_html
 from apps.analysis.report.blocks import Prose
-from apps.analysis.report.checklist import checklist
+from apps.analysis.report.checklist import Finding, checklist
 from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.report.sections import references, sections_of, slips_in
 from apps.courses.models import Membership
 from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import photographs_in, sheet_or_404, stamp_of
-from apps.results import selectors, services
+from apps.results import own_pdf, selectors, services
 from apps.results.figures import photographs_url
+from apps.results.gates import detour
 from apps.results.views.measuring import sheet_context
 from apps.web.http import RefusedError, Request, download, whole_number
 
@@ -33,12 +36,25 @@ def team_sheet_or_404(request: Request, sheet_id: int, writing: bool = False) ->
     return sheet, member
 
 
+def _another_page(sheet: Sheet, member: Membership) -> HttpResponse | None:
+    """Shared readings have no report: a student is led to their own. A submitted one is read as it was frozen."""
+    if sheet.has_individual_reports:
+        return redirect("sheet", sheet.pk) if member.is_staff else redirect("own-report", sheet.assignment_id)
+    if sheet.is_frozen and (submission := selectors.latest_submission(sheet)):
+        return redirect("submission", submission.pk)
+    return detour(member, sheet.assignment)
+
+
 @require_GET
 def write(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id)
+    if elsewhere := _another_page(sheet, member):
+        return elsewhere
     context = sheet_context(sheet, member, WRITTEN)
-    if context["submission"]:
-        return redirect("submission", context["submission"].pk)
+    context["returned"] = selectors.latest_submission(sheet)
+    if sheet.assignment.takes_pdf:
+        limits = {"megabytes": own_pdf.LARGEST_FILE // 10**6, "most_pages": own_pdf.MOST_PAGES}
+        return render(request, "results/upload.html", context | limits | _file_context(sheet))
     photographs = list(sheet.photographs.defer("jpeg"))
     sections = [
         (key, section, [photograph for photograph in photographs if photograph.section == key])
@@ -47,9 +63,31 @@ def write(request: Request, sheet_id: int) -> HttpResponse:
     return render(
         request,
         "results/write.html",
-        context
-        | {"sections": sections, "returned": selectors.latest_submission(sheet), "preview": _preview(sheet, member)},
+        context | {"sections": sections, "preview": _preview(sheet, member)},
     )
+
+
+def _file_context(sheet: Sheet) -> dict[str, Any]:
+    return {"file": selectors.report_file_of(sheet), "pages": photographs_url("report-page", sheet.pk)}
+
+
+@require_POST
+@limit_heavy_requests
+def upload(request: Request, sheet_id: int) -> HttpResponse:
+    sheet, _member = team_sheet_or_404(request, sheet_id, writing=True)
+    file = request.FILES.get("file")
+    try:
+        if not isinstance(file, UploadedFile):
+            raise RefusedError(_("Upload your report as a PDF first."))
+        services.add_report_file(sheet, request.user, file.read(own_pdf.LARGEST_FILE + 1))
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+    return redirect("write", sheet_id)
+
+
+@require_GET
+def uploaded_page(request: Request, sheet_id: int, page: int) -> HttpResponse:
+    return own_pdf.page_response(selectors.report_file_of(team_sheet_or_404(request, sheet_id)[0]), page)
 
 
 @require_GET
@@ -81,13 +119,18 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
         except RefusedError as refusal:
             messages.warning(request, str(refusal))
             return redirect("submit", sheet_id)
+    if elsewhere := _another_page(sheet, member):
+        return elsewhere
     context = sheet_context(sheet, member, WRITTEN)
-    if context["submission"]:
-        return redirect("submission", context["submission"].pk)
     analysis, writing, report = selectors.draft(sheet, member)
+    findings = checklist(analysis, writing, report)
+    context |= _file_context(sheet)
+    if sheet.assignment.takes_pdf:
+        findings = [finding for finding in findings if finding.page != "text"]
+        findings += [] if context["file"] else [Finding(_("Upload your report as a PDF first."), True, "text")]
     context |= {
         "report": report,
-        "findings": checklist(analysis, writing, report),
+        "findings": findings,
         "photographs": photographs_url("photograph", sheet.pk),
     }
     return render(request, "results/submit.html", context)

@@ -1,1 +1,1 @@
-"""The course's page, the queue, marking and the gradebook."""
+"""The queue, marking, a student's submitted report, and the gradebook."""

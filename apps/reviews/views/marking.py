@@ -1,138 +1,145 @@
-from datetime import timedelta
+import secrets
 from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.courses.models import Membership
+from apps.courses.selectors import STAFF
+from apps.experiments.models import Assignment
+from apps.experiments.selectors import assignment_or_404
 from apps.results.answers import questions_of
-from apps.results.figures import figures_url, photographs_url
 from apps.results.models import Submission
-from apps.results.selectors import frozen_report, latest_submission, submission_or_404
-from apps.reviews import queue, services
-from apps.reviews.differences import differences_of
+from apps.results.selectors import frozen_report, submission_or_404, submissions, submitted_file
+from apps.reviews import queue, selectors, services
 from apps.reviews.forms import CommentForm, MarkingForm, OwnMarkForm
-from apps.reviews.marked_report import anchors_of, commented_parts, commented_report, marking_blocks
-from apps.reviews.models import Presence, Review
+from apps.reviews.marked_report import anchors_of
+from apps.reviews.models import Review
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import highest_of, rubric_of
+from apps.reviews.standing import review_of
+from apps.reviews.views.submitted import students_page, submission_context
 from apps.web.http import RefusedError, Request, whole_number
-
-PRESENT_FOR = timedelta(seconds=25)
-
-
-def _for_staff(request: Request, submission_id: int) -> tuple[Submission, Membership]:
-    submission, member = submission_or_404(request.user, submission_id)
-    if not member.is_staff:
-        raise Http404
-    return submission, member
 
 
 @require_http_methods(["GET", "POST"])
 def submission(request: Request, submission_id: int) -> HttpResponse:
-    submission, member = submission_or_404(request.user, submission_id)
+    gate = selectors.markable_or_404 if request.method == "POST" else submission_or_404
+    submission, member = gate(request.user, submission_id)
     if not member.is_staff:
-        if request.method == "POST":
-            raise Http404
-        report = commented_report(submission, member)
-        context = _context(submission, member) | {"report": report, "marking": marking_blocks(submission, member)}
-        context["commented"] = commented_parts(submission, member, report)
-        return render(request, "reviews/submission.html", context)
+        return students_page(request, submission, member)
     rubric = rubric_of(submission.sheet.assignment)
-    stored = services.marking_of(queue.review_of(submission), rubric)
+    stored = services.marking_of(review_of(submission), rubric)
     form = MarkingForm(rubric, stored, proposals_for(submission, rubric), request.POST or None)
     if form.is_valid():
         review, conflicts = services.save_marking(submission, request.user, *form.markings())
         if not conflicts:
-            return _after_saving(request, submission, review)
+            _reply_to_requests(request, submission, member)
+            return _after_saving(request, submission, member, review)
         form = form.with_conflicts(services.marking_of(review, rubric), conflicts)
     return _marking_page(request, submission, member, form)
 
 
-def _context(submission: Submission, member: Membership) -> dict[str, Any]:
-    return {
-        "member": member,
-        "assignment": submission.sheet.assignment,
-        "sheet": submission.sheet,
-        "submission": submission,
-        "latest": latest_submission(submission.sheet),
-        "review": queue.review_of(submission),
-        "differences": differences_of(submission, member),
-        "figures": figures_url("submission-figure", submission.pk),
-        "photographs": photographs_url("submission-photograph", submission.pk),
-    }
+def _reply_to_requests(request: Request, submission: Submission, member: Membership) -> None:
+    for asked in selectors.remark_requests_seen_by(member, submission).filter(replied_at=None):
+        if reply := request.POST.get(f"reply.{asked.pk}", "").replace("\0", "").strip():
+            services.reply_to_remark(asked, reply[:5_000], request.user)
 
 
 def _marking_page(
     request: Request, submission: Submission, member: Membership, form: MarkingForm, own: OwnMarkForm | None = None
 ) -> HttpResponse:
-    report, (previous, following) = frozen_report(submission, member), _neighbours(request, submission)
-    services.note_presence(submission, request.user)
-    context = _context(submission, member) | _comments(submission, anchors_of(report))
-    return render(
-        request,
-        "reviews/marking.html",
-        context
-        | {
-            "report": report,
-            "form": form,
-            "highest": highest_of(form.rubric),
-            "own_form": own or OwnMarkForm(submission, highest_of(form.rubric)),
-            "questions": questions_of(submission.sheet.assignment, submission.sheet),
-            "previous": previous,
-            "next": following,
-            "query": _query(request),
-            "others": _other_markers(request, submission),
-        },
-    )
+    assignment, report, visit = submission.sheet.assignment, frozen_report(submission, member), secrets.token_hex(8)
+    before, after = queue.around(queue.queue_of(member, assignment), submission, request.GET, request.user.pk)
+    services.note_presence(submission, request.user, visit)
+    context = submission_context(submission, member)
+    for asked in context["remark_requests"]:
+        asked.typed_reply = request.POST.get(f"reply.{asked.pk}", "")
+    context |= _comments(submission, anchors_of(report, context["file"])) | {
+        "report": report,
+        "form": form,
+        "highest": highest_of(form.rubric),
+        "own_form": own or OwnMarkForm(submission, highest_of(form.rubric)),
+        "questions": questions_of(assignment, submission.sheet),
+        "previous": bool(before),
+        "next": bool(after),
+        "query": _query(request),
+        "visit": visit,
+        "others": selectors.other_markers(request.user, submission),
+    }
+    return render(request, "reviews/marking.html", context)
 
 
-def _after_saving(request: Request, submission: Submission, review: Review) -> HttpResponse:
-    then, team = request.POST.get("then"), submission.sheet.team
+def _after_saving(request: Request, submission: Submission, member: Membership, review: Review) -> HttpResponse:
+    then = request.POST.get("then", "")
     try:
-        if then == "return":
-            services.return_for_revision(submission, request.user)
-            messages.success(request, _("Returned to {team}, with the comments.").format(team=team))
-        elif then == "release":
-            if not (services.release(Review.objects.filter(pk=review.pk), request.user) or review.is_released):
-                raise RefusedError(
-                    _("Saved, but not released: every item needs its points, and a returned report its revision.")
-                )
-            messages.success(request, _("{team} can now see its mark.").format(team=team))
-        elif review.mark is None:
-            messages.warning(request, _("{team} is saved, but some items still have no points.").format(team=team))
-        else:
-            messages.success(request, _("{team} is marked.").format(team=team))
+        _carry_out(request, then, submission, review)
     except RefusedError as refusal:
         messages.error(request, str(refusal))
         then = "stay"
-    previous, following = _neighbours(request, submission)
-    target = {"stay": submission, "previous": previous}.get(then or "", following)
-    if target is None:
-        return redirect("assignment", submission.sheet.assignment_id)
-    return redirect(f"{reverse('submission', args=[target.pk])}?{_query(request)}".rstrip("?"))
+    if then in ("stay", "withdraw", "waive", "unwaive"):
+        return _to_report(request, submission)
+    return _move_on(request, member, submission.sheet.assignment, submission, backwards=then == "previous")
 
 
-def _query(request: Request) -> str:
-    return urlencode({key: request.GET[key] for key in ("show", "find") if request.GET.get(key)})
+def _carry_out(request: Request, then: str, submission: Submission, review: Review) -> None:
+    team, this = submission.sheet.team, Review.objects.filter(pk=review.pk)
+    if then == "return":
+        services.return_for_revision(submission, request.user)
+        messages.success(request, _("Returned to {team}, with the comments.").format(team=team))
+    elif then == "release":
+        if not (services.release(this, request.user) or review.is_released):
+            raise RefusedError(
+                _("Saved, but not released: every item needs its points, and a returned report its revision.")
+            )
+        messages.success(request, _("{team} can now see its mark.").format(team=team))
+    elif then == "withdraw":
+        services.withdraw(this, request.user)
+        messages.success(request, _("{team} no longer sees its mark.").format(team=team))
+    elif then in ("waive", "unwaive"):
+        services.waive_lateness(submission, then == "waive", request.user)
+        messages.success(request, _("Saved."))
+    elif review.mark is None:
+        messages.warning(request, _("{team} is saved, but some items still have no points.").format(team=team))
+    else:
+        messages.success(request, _("{team} is marked.").format(team=team))
 
 
-def _neighbours(request: Request, submission: Submission) -> tuple[Submission | None, Submission | None]:
-    rows = queue.filtered(queue.progress_of_teams(submission.sheet.assignment), request.GET, request.user.pk)
-    assert submission.sheet.team is not None
-    return queue.neighbours(rows, submission.sheet.team)
+@require_GET
+def next_report(request: Request, assignment_id: int) -> HttpResponse:
+    """Leads to the filter's first report, or the one `after` or `before` another, that no colleague has open."""
+    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
+    known = submissions().filter(sheet__assignment=assignment)
+    current = known.filter(pk=whole_number(request.GET.get("after") or request.GET.get("before"))).first()
+    return _move_on(request, member, assignment, current, backwards="before" in request.GET)
 
 
-def _other_markers(request: Request, submission: Submission) -> list[str]:
-    present = Presence.objects.filter(submission=submission, seen_at__gt=timezone.now() - PRESENT_FOR)
-    return list(present.exclude(user=request.user).values_list("user__name", flat=True))
+def _move_on(
+    request: Request, member: Membership, assignment: Assignment, current: Submission | None, backwards: bool
+) -> HttpResponse:
+    before, after = queue.around(queue.queue_of(member, assignment), current, request.GET, request.user.pk)
+    if current:
+        services.end_presence(current, request.user)
+    if free := services.claim_first_free(before if backwards else after, request.user):
+        return _to_report(request, free)
+    if before if backwards else after:
+        messages.info(request, _("Colleagues have the remaining reports open."))
+    kept = _query(request, without="show")
+    return redirect(f"{reverse('assignment', args=[assignment.pk])}?{kept}".rstrip("?"))
+
+
+def _to_report(request: Request, submission: Submission) -> HttpResponse:
+    return redirect(f"{reverse('submission', args=[submission.pk])}?{_query(request)}".rstrip("?"))
+
+
+def _query(request: Request, without: str = "") -> str:
+    return urlencode({key: request.GET[key] for key in queue.QUERY_KEYS if request.GET.get(key) and key != without})
 
 
 def _comments(submission: Submission, anchors: dict[str, str]) -> dict[str, Any]:
@@ -148,9 +155,12 @@ def _comments(submission: Submission, anchors: dict[str, str]) -> dict[str, Any]
 
 @require_POST
 def comments(request: Request, submission_id: int) -> JsonResponse:
-    """Adds or removes one, or only says that the marker is still here. The page stays, so no points are lost."""
-    submission, member = _for_staff(request, submission_id)
-    anchors, error = anchors_of(frozen_report(submission, member)), ""
+    """Adds or removes one, or only says that the marker is still here, or leaves. The page keeps its points."""
+    submission, member = selectors.markable_or_404(request.user, submission_id)
+    if visit := request.POST.get("leave", "").replace("\0", ""):
+        services.end_presence(submission, request.user, visit)
+        return JsonResponse({})
+    anchors, error = anchors_of(frozen_report(submission, member), submitted_file(submission)), ""
     if "text" in request.POST:
         form = CommentForm(anchors, request.POST)
         if form.is_valid():
@@ -160,21 +170,19 @@ def comments(request: Request, submission_id: int) -> JsonResponse:
     services.note_presence(submission, request.user)
     context = _comments(submission, anchors)
     lists = {name: render_to_string(f"reviews/{name}.html", context) for name in ("comment_list", "comment_bank")}
-    return JsonResponse(lists | {"error": error, "others": _other_markers(request, submission)})
+    return JsonResponse(lists | {"error": error, "others": selectors.other_markers(request.user, submission)})
 
 
 @require_POST
 def own_mark(request: Request, submission_id: int) -> HttpResponse:
-    submission, member = _for_staff(request, submission_id)
+    submission, member = selectors.markable_or_404(request.user, submission_id)
     rubric = rubric_of(submission.sheet.assignment)
     own = OwnMarkForm(submission, highest_of(rubric), request.POST)
     try:
         if own.is_valid():
             services.set_own_mark(submission, by=request.user, **own.cleaned_data)
-            return redirect(f"{reverse('submission', args=[submission_id])}?{_query(request)}")
+            return _to_report(request, submission)
     except RefusedError as refusal:
         own.add_error(None, str(refusal))
-    form = MarkingForm(
-        rubric, services.marking_of(queue.review_of(submission), rubric), proposals_for(submission, rubric)
-    )
+    form = MarkingForm(rubric, services.marking_of(review_of(submission), rubric), proposals_for(submission, rubric))
     return _marking_page(request, submission, member, form, own)

@@ -4,6 +4,7 @@ import { format, make } from "../dom.js";
 import { adder, button, forgetControls, hint, idOf, more, slot, text } from "./controls.js";
 import { fit, freshCurve, plot } from "./curves.js";
 import { quantity, table, teamQuantities } from "./measurements.js";
+import { question } from "./questions.js";
 import { draft, isInstructor, refusedNames, saved } from "./session.js";
 import { conventions, correlations, criterion, instrument, section } from "./teaching.js";
 
@@ -66,12 +67,14 @@ function report() {
 function whole() {
   const help = gettext("Markdown, with mathematics between dollar signs.");
   const freshCriterion = () => ({ title: "", points: { "#": "1" } });
+  const freshQuestion = () => ({ prompt: "", kind: "number" });
   return [
     text(["title"], gettext("Title")),
     text(["instructions"], isInstructor ? gettext("Instructions") : gettext("Notes"), { rows: 3, help }),
     ...analysis(),
     part(gettext("Report"), ...report()),
     isInstructor && part(gettext("Rubric"), ...cards("rubric", criterion), actions(adder(gettext("Add a criterion"), ["rubric"], "criterion", freshCriterion, "title"))),
+    isInstructor && part(gettext("Pre-lab questions"), ...cards("prelab", question), actions(adder(gettext("Add a question"), ["prelab"], "question", freshQuestion, "prompt"))),
     part(
       gettext("If you need them"),
       more(

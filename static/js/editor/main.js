@@ -35,6 +35,20 @@ function warnOfNewer(state) {
   element("newer").replaceChildren(make("div", { class: "notice warning" }, make("p", {}, text), make("p", { class: "actions" }, ...choices)));
 }
 
+function warnOfMarks({ message, marks }, replacing) {
+  const [table, edits] = [make("div"), draft.edits];
+  table.innerHTML = marks; // Escaped by the server.
+  const choices = [
+    button(gettext("Go on editing"), () => element("newer").replaceChildren()),
+    button(gettext("Save, and change these marks"), () => save(replacing, draft.edits === edits)),
+  ];
+  const kept = gettext("The points of a removed criterion are kept. You can restore it under Summary.");
+  const parts = [make("p", {}, make("strong", {}, message)), table, make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
+  element("newer").replaceChildren(make("div", { class: "notice warning" }, ...parts));
+  element("newer").querySelector("button").focus();
+  say(gettext("Not saved yet. Released marks would change."), "error");
+}
+
 async function showPreview() {
   const edits = draft.edits;
   const { status, body } = await ask("preview", { concealing: element("concealing")?.checked ?? false });
@@ -46,7 +60,7 @@ async function showPreview() {
 }
 const preview = oneAtATime(showPreview);
 
-async function save(replacing = null) {
+async function save(replacing = null, hasSeenMarks = false) {
   await renamesDone();
   await showPreview();
   showPane("edit");
@@ -55,14 +69,15 @@ async function save(replacing = null) {
   if (settings) draft.settings = Object.fromEntries(new FormData(settings));
   // Whatever were typed from here on would be neither saved nor kept.
   element("editor").inert = true;
-  const { status, body } = await ask("save", { replacing }).finally(() => (element("editor").inert = false));
+  const { status, body } = await ask("save", { replacing, ask: !hasSeenMarks }).finally(() => (element("editor").inert = false));
   if (status === 200) {
     element("editor").inert = true;
     draft.forget();
     location.assign(body.next);
     // Nothing more may be saved from this page while the next one loads.
     await new Promise(() => {});
-  } else if (status === 409) {
+  } else if (body.marks) warnOfMarks(body, replacing);
+  else if (status === 409 && body.state) {
     warnOfNewer(body.state);
     element("newer").querySelector("button").focus();
     say(gettext("Not saved yet. Choose which version stays."), "error");

@@ -33,6 +33,14 @@ export function criterion(path) {
       (draft.get([...path, "check"]) ?? draft.get([...path, "result"])) && choice([...path, "result"], gettext("Of the result"), among(quantities)),
     ),
   ];
+  const options = (key, title, points, add) => {
+    const fields = (item) => [row(text([...item, "title"], title, { needed: true, wide: true }), number([...item, "points"], points))];
+    return list([...path, key], fields, add, () => ({ title: "", points: { "#": "0" } }), "title");
+  };
+  main.push(
+    options("levels", gettext("Level"), gettext("Points it earns"), gettext("Add a level")),
+    options("deductions", gettext("Deduction"), gettext("Points it costs"), gettext("Add a deduction")),
+  );
   const rest = [text([...path, "description"], gettext("Guidance for markers"), { rows: 2 }), nameField(path, gettext("Short name"))];
   return card(path, gettext("Criterion"), main, rest);
 }

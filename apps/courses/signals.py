@@ -1,0 +1,8 @@
+"""How the apps above this one hear of changes, since imports only run downward. All are sent in the transaction."""
+
+from django.dispatch import Signal
+
+# With `membership`: a student who has come into their team late, and takes part in what it is working on.
+partner_joined = Signal()
+# With `course`, and an `assignment_id` or None for all. A receiver returns the `confirming.Marks` that students see.
+marks_asked = Signal()

@@ -1,0 +1,105 @@
+"""Recording who works on a sheet. Access, authorship and marks follow this, and never the present team."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import Count, F, QuerySet
+from django.utils.translation import gettext as _
+
+from apps.accounts.models import User
+from apps.courses.models import Membership
+from apps.courses.services import lock_course
+from apps.datasets.models import Sheet
+from apps.datasets.signals import members_corrected
+from apps.experiments.models import Assignment
+from apps.web.http import RefusedError
+
+
+def begin_sheet(sheet: Sheet) -> None:
+    """Record its team's members as its own, unless it is begun. Call it before locking the sheet."""
+    if sheet.is_begun or sheet.team_id is None:
+        return
+    with transaction.atomic():
+        lock_course(sheet.assignment.course_id)
+        if readings := Sheet.objects.filter(pk=sheet.readings_sheet.pk, is_begun=False).first():
+            readings.members.set(readings.people)
+        Sheet.objects.filter(pk__in=[sheet.pk, sheet.readings_sheet.pk]).update(is_begun=True)
+    sheet.is_begun = sheet.readings_sheet.is_begun = True
+
+
+def share_open_work(member: Membership) -> None:
+    """Add a latecomer to what their team is working on, where they have begun nothing of their own."""
+    for sheet in _with_room_for(member).exclude(assignment__sheets__members=member.user):
+        _add(sheet, member.user)
+
+
+def sheet_to_change_to(member: Membership, sheet: Sheet) -> Sheet | None:
+    """Their present team's sheet, for a student who began the same experiment alone and has handed in nothing."""
+    if not sheet.is_begun or member.team_id in (None, sheet.team_id) or sheet.people != [member.user]:
+        return None
+    if not _never_submitted().filter(pk=sheet.pk).exists():
+        return None
+    return _with_room_for(member).filter(assignment=sheet.assignment_id).first()
+
+
+@transaction.atomic
+def change_to_teams_sheet(member: Membership, sheet: Sheet) -> Sheet:
+    """Set aside what they began alone. It is kept, and staff can give it back."""
+    lock_course(member.course_id)
+    if (teams := sheet_to_change_to(member, sheet)) is None:
+        raise RefusedError(_("Your team has no readings that you could join. Ask your instructor."))
+    sheet.members.remove(member.user)
+    _add(teams, member.user)
+    return teams
+
+
+@transaction.atomic
+def correct_members(sheet: Sheet, users: Collection[User], by: User) -> None:
+    """Say who did this experiment here. Whoever is added leaves any other sheet of it, and its mark."""
+    lock_course(sheet.assignment.course_id)
+    begin_sheet(sheet)
+    before = set(sheet.members.all())
+    added, removed = [user for user in users if user not in before], list(before - set(users))
+    for user in added:
+        for other in sheet.assignment.sheets.filter(members=user):
+            _remove(other, user)
+            members_corrected.send(Sheet, sheet=other, added=[], removed=[user], by=by)
+        _add(sheet, user)
+    for user in removed:
+        _remove(sheet, user)
+    if added or removed:
+        members_corrected.send(Sheet, sheet=sheet, added=added, removed=removed, by=by)
+
+
+def _never_submitted() -> QuerySet[Sheet]:
+    return Sheet.objects.filter(is_begun=True, readings=None, submissions=None).exclude(
+        reports__submissions__isnull=False
+    )
+
+
+def _with_room_for(member: Membership) -> QuerySet[Sheet]:
+    """The team's unsubmitted sheets that are not full, and hold the work of nobody who has left it."""
+    outsiders = User.objects.filter(sheets__team=member.team_id).exclude(memberships__team=member.team_id)
+    sheets = _never_submitted().filter(team=member.team_id, assignment__state=Assignment.State.PUBLISHED)
+    counted = sheets.exclude(members__in=outsiders).annotate(size=Count("members", distinct=True))
+    return counted.filter(size__lt=member.course.team_size).order_by("pk")
+
+
+def _add(sheet: Sheet, user: User) -> None:
+    """Add a member, who brings their individual report along."""
+    sheet.members.add(user)
+    own = user.individual_reports.filter(assignment=sheet.assignment_id)
+    if sheet.has_individual_reports and (report := own.filter(is_begun=True).first()):
+        own.filter(is_begun=False).delete()
+        own.filter(pk=report.pk).update(readings=sheet, team=sheet.team_id, revision=F("revision") + 1)
+    _note_new_names(sheet)
+
+
+def _remove(sheet: Sheet, user: User) -> None:
+    sheet.members.remove(user)
+    _note_new_names(sheet)
+
+
+def _note_new_names(sheet: Sheet) -> None:
+    """Advance the revision, so that a report that was read with other authors is read again before it is submitted."""
+    Sheet.objects.filter(pk=sheet.pk).update(revision=F("revision") + 1)

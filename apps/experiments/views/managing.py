@@ -1,0 +1,95 @@
+"""An assigned experiment's settings, handouts, place in the list and end."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST
+
+from apps.accounts.limits import limit_heavy_requests
+from apps.courses.confirming import ask, change_or_ask, marks_changed_by, wants_asking
+from apps.courses.models import Membership
+from apps.courses.selectors import INSTRUCTORS
+from apps.experiments import handouts, services
+from apps.experiments.forms import HandoutForm, RevealForm, SettingsForm
+from apps.experiments.models import Assignment
+from apps.experiments.selectors import assignment_or_404, handouts_of, has_work
+from apps.web.http import RefusedError, Request, whole_number
+
+
+def settings(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    with timezone.override(member.course.time_zone):
+        form = SettingsForm(request.POST or None, instance=assignment)
+        reveals = RevealForm(assignment.worksheet, request.POST or None)
+        if form.is_valid() and reveals.is_valid():
+            if question := change_or_ask(
+                request,
+                member,
+                lambda: services.choose_reveals(form.save(), request.user, reveals.choices()),
+                assignment_id,
+            ):
+                return question
+            messages.success(request, _("Saved."))
+            return redirect("assignment", assignment_id)
+    context = {"member": member, "assignment": assignment, "form": form, "reveals": reveals}
+    return render(request, "experiments/settings.html", context | {"has_work": has_work(assignment)})
+
+
+@require_POST
+def control(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    course_page = reverse("course", args=[member.course_id])
+    try:
+        match action := request.POST.get("action", ""):
+            case "up" | "down":
+                services.move_experiment(assignment, -1 if action == "up" else 1)
+                return redirect(f"{course_page}?order#experiment-{assignment_id}")
+            case "delete" if wants_asking(request):
+                return _ask_to_delete(request, member, assignment)
+            case "delete":
+                services.delete_experiment(assignment)
+                messages.success(request, _("“{title}” is deleted.").format(title=assignment))
+            case _ if action in Assignment.State.values:
+                if question := change_or_ask(
+                    request, member, lambda: services.set_state(assignment, action), assignment_id
+                ):
+                    return question
+                messages.success(request, f"{assignment}: {assignment.get_state_display()}")
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+    return redirect(course_page)
+
+
+def _ask_to_delete(request: Request, member: Membership, assignment: Assignment) -> HttpResponse:
+    changed = marks_changed_by(member.course, lambda: services.delete_experiment(assignment), assignment.pk)
+    counts = _("Teams that have begun: {teams}. Submitted reports: {reports}. Pre-lab answers: {answers}.").format(
+        teams=assignment.sheets.filter(is_begun=True, readings=None).exclude(team=None).count(),
+        reports=assignment.sheets.filter(is_frozen=True).count(),
+        answers=assignment.prelab_responses.count(),
+    )
+    lines = [_("All its readings, reports, comments and marks go with it. This cannot be undone."), counts]
+    title = _("Delete “{title}”?").format(title=assignment)
+    return ask(request, member, title, _("Delete for good"), lines=lines, changed=changed)
+
+
+@require_http_methods(["GET", "POST"])
+@limit_heavy_requests
+def attach(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    if "remove" in request.POST:
+        services.remove_handout(assignment, whole_number(request.POST["remove"]))
+        return redirect("handouts", assignment_id)
+    form = HandoutForm(request.POST, request.FILES) if request.method == "POST" else HandoutForm()
+    if form.is_valid():
+        file, description = form.cleaned_data["file"], form.cleaned_data["description"]
+        try:
+            services.add_handout(assignment, file.name, file.read(handouts.LARGEST_FILE + 1), description)
+            return redirect("handouts", assignment_id)
+        except RefusedError as refusal:
+            form.add_error("file", str(refusal))
+    context = {"member": member, "assignment": assignment, "form": form, "files": handouts_of(assignment)}
+    limits = {"megabytes": handouts.LARGEST_FILE // 10**6, "most": handouts.MOST_FILES}
+    return render(request, "experiments/handouts.html", context | limits)

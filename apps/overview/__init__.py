@@ -1,0 +1,1 @@
+"""A course's front page: what is next for a student, and what waits for staff."""

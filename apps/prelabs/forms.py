@@ -1,0 +1,78 @@
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.analysis.problems import AnalysisError
+from apps.analysis.units.reading import read_value
+from apps.analysis.units.unit import Unit
+from apps.courses.models import Membership
+from apps.experiments.points import hundredths
+from apps.prelabs.standing import PrelabStanding
+from apps.web.fields import PointsField, ProseField
+
+
+def _check_number(unit: Unit, typed: str) -> None:
+    try:
+        read_value(typed, unit)
+    except AnalysisError as error:
+        raise forms.ValidationError(error.message) from None
+
+
+class AnswersForm(forms.Form):
+    """Where the questions are required before measuring, none may be left empty."""
+
+    def __init__(self, standing: PrelabStanding, needs_all: bool, data: Any) -> None:
+        super().__init__(data, prefix="answer", initial={key: standing.answer_to(key) for key in standing.questions})
+        self.standing = standing
+        for key, question in standing.questions.items():
+            field: forms.Field = ProseField(max_length=2_000)
+            if question.spec.kind == "number":
+                field = forms.CharField(max_length=200, validators=[partial(_check_number, question.unit)])
+            elif question.spec.kind == "choice":
+                field = forms.ChoiceField(choices=[(choice, choice) for choice in question.choices])
+            field.required = needs_all
+            field.error_messages["required"] = _("Answer this one too.")
+            field.widget.attrs |= {"aria-labelledby": f"prompt-{key}", "autocomplete": "off"}
+            self.fields[key] = field
+
+    def items(self) -> Iterator[dict[str, Any]]:
+        for key, question in self.standing.questions.items():
+            answer, points = self.standing.answer_to(key), self.standing.points[key]
+            yield {"key": key, "question": question, "field": self[key], "answer": answer, "points": points}
+
+
+class PrelabMarksForm(forms.Form):
+    """A field for each answer. Only those that the marker changed are saved, so that markers can work side by side."""
+
+    def __init__(self, standings: Mapping[Membership, PrelabStanding], data: Any) -> None:
+        super().__init__(data)
+        self.standings, self.places = standings, dict[str, tuple[int, str]]()
+        for student, standing in standings.items():
+            for number, (key, question) in enumerate(standing.questions.items() if standing.response else (), 1):
+                if question.spec.points:
+                    name = f"points.{student.user_id}.{key}"
+                    self.places[name] = (student.user_id, key)
+                    self.fields[name] = field = PointsField(
+                        initial=standing.points[key],
+                        max_value=hundredths(question.spec.points),
+                        show_hidden_initial=True,
+                    )
+                    field.widget.attrs["aria-label"] = _("Points of {name} for question {number}").format(
+                        name=student.name, number=number
+                    )
+
+    def rows(self) -> Iterator[tuple[Membership, PrelabStanding, list[tuple[str, forms.BoundField | None]]]]:
+        for student, standing in self.standings.items():
+            names = {key: f"points.{student.user_id}.{key}" for key in standing.questions}
+            yield (
+                student,
+                standing,
+                [(standing.answer_to(key), self[name] if name in self.fields else None) for key, name in names.items()],
+            )
+
+    def changed_points(self) -> dict[tuple[int, str], Decimal | None]:
+        return {self.places[name]: self.cleaned_data[name] for name in self.changed_data}

@@ -1,0 +1,14 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.dispatch import receiver
+
+from apps.experiments.models import Assignment, Version, compiled
+from apps.experiments.signals import renames_in, version_adopted
+from apps.prelabs.services import follow_questions
+
+
+@receiver(version_adopted)
+def follow_version(assignment: Assignment, previous: Version, renames: Mapping[str, str], **_signal: Any) -> None:
+    before = compiled(previous.source, assignment.course.conventions).prelab
+    follow_questions(assignment, before, renames_in("prelab", renames))

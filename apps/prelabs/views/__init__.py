@@ -1,0 +1,1 @@
+"""The pre-lab questions' pages, for students and for markers."""

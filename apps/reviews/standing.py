@@ -1,0 +1,169 @@
+"""Where one student stands with one experiment, and how far one report has come."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import User
+from apps.courses.models import Team
+from apps.datasets.models import Sheet
+from apps.experiments.models import Assignment
+from apps.prelabs.standing import PrelabStanding
+from apps.results.models import Submission
+from apps.reviews.lateness import Lateness
+from apps.reviews.models import Absence, OwnMark, Review
+from apps.reviews.rubric import mark_with
+from apps.timetable.dates import Dates
+
+STATUSES = {
+    "to-mark": _("To mark"),
+    "marked": _("Marked, not released"),
+    "released": _("Released"),
+    "returned": _("Returned for revision"),
+    "working": _("In progress"),
+    "not-started": _("Not started"),
+    "missing": _("Missing"),
+    "zero": _("Zero"),
+    "excused": _("Excused"),
+}
+
+
+def review_of(submission: Submission) -> Review | None:
+    return getattr(submission, "review", None)
+
+
+def final_mark(review: Review, own: OwnMark | None, lateness: Lateness) -> Decimal | None:
+    """One author's: the report's mark, or their own instead, less the late penalty."""
+    mark = mark_with(review, own)
+    return None if mark is None else lateness.charged_on(mark, review.out_of or mark)
+
+
+def _status_of(latest: Submission) -> str:
+    review = review_of(latest)
+    if not latest.sheet.is_frozen:
+        return "returned"
+    return "to-mark" if review is None or review.mark is None else "released" if review.is_released else "marked"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`history` is the submissions that they are an author of, oldest first. `counted` is the last released review."""
+
+    assignment: Assignment
+    sheet: Sheet | None
+    history: Sequence[Submission]
+    counted: Review | None
+    own: OwnMark | None
+    dates: Dates
+    lateness: Lateness
+    absence: Absence | None
+    prelab: PrelabStanding | None
+    highest: Decimal
+    now: datetime
+
+    @property
+    def submission(self) -> Submission | None:
+        return self.history[-1] if self.history else None
+
+    @cached_property
+    def status(self) -> str:
+        if self.submission:
+            return _status_of(self.submission)
+        if self.absence:
+            return "excused" if self.absence.is_excused else "zero"
+        return "missing" if self.now > self.dates.due_at else "working" if self.sheet else "not-started"
+
+    @property
+    def label(self) -> str:
+        return str(STATUSES[self.status])
+
+    @cached_property
+    def mark(self) -> Decimal | None:
+        """As the student sees it."""
+        if self.counted:
+            return final_mark(self.counted, self.own, self.lateness)
+        return Decimal(0) if self.status == "zero" else None
+
+    @property
+    def out_of(self) -> Decimal:
+        return self.counted.out_of if self.counted and self.counted.out_of else self.highest
+
+    @property
+    def has_opened(self) -> bool:
+        return self.dates.has_opened(self.now)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One report: a team's or one student's, begun or not. `history` is its submissions, oldest first."""
+
+    assignment: Assignment
+    team: Team | None
+    section_ids: frozenset[int | None]
+    sheet: Sheet | None
+    people: Sequence[User]
+    standings: Sequence[Standing]
+    history: Sequence[Submission]
+    is_individual: bool
+    awaits_remark: bool = False
+
+    @property
+    def key(self) -> str:
+        """What a ticked row is sent as."""
+        return f"{self.sheet.pk if self.sheet else 0}-{self.people[0].pk if self.people else 0}"
+
+    @property
+    def title(self) -> str:
+        return str(self.team or _("No team"))
+
+    @property
+    def names(self) -> list[str]:
+        """None while they are hidden from markers."""
+        return [] if self.assignment.hides_names else [user.name for user in self.people]
+
+    def __str__(self) -> str:
+        return f"{self.title}: {', '.join(self.names)}" if self.names else self.title
+
+    @property
+    def submission(self) -> Submission | None:
+        return self.history[-1] if self.history else None
+
+    @property
+    def review(self) -> Review | None:
+        return review_of(self.submission) if self.submission else None
+
+    @property
+    def mark(self) -> Decimal | None:
+        return self.review.mark if self.review else None
+
+    @cached_property
+    def status(self) -> str:
+        """Without a submission, that of the member who most needs attention."""
+        if self.submission:
+            return _status_of(self.submission)
+        found = {standing.status for standing in self.standings}
+        return next(
+            (status for status in ("missing", "working", "not-started", "zero", "excused") if status in found),
+            "working",
+        )
+
+    @property
+    def label(self) -> str:
+        return str(STATUSES[self.status])
+
+    @property
+    def lateness(self) -> Lateness:
+        """The worst among its authors, whose exceptions may differ."""
+        return max((standing.lateness for standing in self.standings), key=lambda late: late.days, default=Lateness())
+
+    @property
+    def is_late(self) -> bool:
+        return bool(self.lateness.days)
+
+    @property
+    def dates(self) -> Dates | None:
+        return min((standing.dates for standing in self.standings), key=lambda dates: dates.due_at, default=None)

@@ -1,0 +1,1 @@
+"""Lab days, the dates that follow from them, and exceptions."""

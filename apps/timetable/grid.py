@@ -1,0 +1,112 @@
+"""A section's timetable as a grid: a row for each team, a column for each meeting, and an experiment in each cell."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.http import QueryDict
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+
+from apps.courses.models import Course, Section, Team
+from apps.experiments.selectors import all_experiments
+from apps.timetable.selectors import lab_days_of, teams_in
+from apps.web.fields import MomentField
+from apps.web.http import whole_number
+
+MOST_COLUMNS = 200
+
+
+@dataclass
+class GridRow:
+    """Without a team it is the whole section's. `cells` has an assignment's id for each column, or 0."""
+
+    team: Team | None
+    cells: list[int]
+
+    @property
+    def key(self) -> str:
+        return str(self.team.pk) if self.team else "all"
+
+    def __str__(self) -> str:
+        return str(self.team or _("Everyone"))
+
+
+class Grid:
+    """`days` has each column's start as its field holds it. The last is empty, for a new meeting.
+
+    Use it in the course's time zone.
+    """
+
+    def __init__(self, course: Course, section: Section | None) -> None:
+        self.experiments = {assignment.pk: assignment for assignment in all_experiments(course)}
+        self.titles = [(pk, f"{number}. {a}") for number, (pk, a) in enumerate(self.experiments.items(), 1)]
+        teams: list[Team | None] = [None, *teams_in(course, section)]
+        # A team with two experiments at once needs a second column of that time.
+        placed, at_once = dict[tuple[int | None, datetime, int], int](), Counter[tuple[int | None, datetime]]()
+        stored = lab_days_of(course, section).filter(Q(team=None) | Q(team__in=teams[1:])).order_by("pk")
+        for team_id, start, assignment_id in stored.values_list("team", "starts_at", "assignment"):
+            placed[team_id, start, at_once[team_id, start]] = assignment_id
+            at_once[team_id, start] += 1
+        columns = sorted({key[1:] for key in placed})
+        self.starts: list[datetime | None] = [*(start for start, _nth in columns), None]
+        self.days = [timezone.localtime(start).strftime("%Y-%m-%dT%H:%M") if start else "" for start in self.starts]
+        self.rows = [
+            GridRow(team, [*(placed.get((team.pk if team else None, *column), 0) for column in columns), 0])
+            for team in teams
+        ]
+        self.errors: list[str] = []
+
+    def read(self, data: QueryDict) -> None:
+        """Take what the page sent. A team that the page did not have is left out, and so keeps its days."""
+        self.days = data.getlist("day")[:MOST_COLUMNS]
+        self.rows = [row for row in self.rows if len(data.getlist(f"cells.{row.key}")) == len(self.days) > 0]
+        for row in self.rows:
+            row.cells = [
+                pk if pk in self.experiments else 0 for pk in map(whole_number, data.getlist(f"cells.{row.key}"))
+            ]
+            for pk, times in Counter(filter(None, row.cells)).items():
+                if times > 1:
+                    message = _("{team} has “{title}” more than once. Clear the other cell.")
+                    self.errors.append(message.format(team=row, title=self.experiments[pk]))
+        self.starts = [self._start_of(column) for column in range(len(self.days))]
+
+    def _start_of(self, column: int) -> datetime | None:
+        try:
+            start: datetime | None = MomentField(required=any(row.cells[column] for row in self.rows)).clean(
+                self.days[column]
+            )
+        except ValidationError:
+            self.errors.append(_("Column {number} needs a day and a time.").format(number=column + 1))
+            return None
+        return start
+
+    def lab_days(self) -> dict[Team | None, dict[int, datetime]]:
+        return {
+            row.team: {pk: start for pk, start in zip(row.cells, self.starts, strict=True) if pk and start}
+            for row in self.rows
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where there are more teams than sets of apparatus, and which teams lack a day that others have."""
+        days, found = self.lab_days(), []
+        together = days.pop(None, {})
+        for (start, pk), teams in sorted(
+            Counter((start, pk) for own in days.values() for pk, start in own.items()).items()
+        ):
+            if teams > (stations := self.experiments[pk].stations or teams):
+                message = _("{day}: {teams} teams do “{title}”, and there is apparatus for {stations}.")
+                day = formats.date_format(timezone.localtime(start), "j M, H:i")
+                found.append(message.format(day=day, teams=teams, title=self.experiments[pk], stations=stations))
+        wanted = {pk for own in days.values() for pk in own} - together.keys()
+        if lacking := [str(team) for team, own in days.items() if wanted - own.keys()]:
+            message = _("These lack a lab day that others have, and so get the experiment’s own dates: {teams}.")
+            found.append(message.format(teams=", ".join(lacking)))
+        return found
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(any(row.cells) for row in self.rows)

@@ -1,0 +1,1 @@
+"""The timetable's pages, an experiment's dates, and calendar feeds."""

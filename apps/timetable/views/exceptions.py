@@ -1,0 +1,69 @@
+from collections.abc import Callable
+from functools import partial
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from apps.courses.confirming import change_or_ask
+from apps.courses.selectors import STAFF
+from apps.experiments.selectors import assignment_or_404
+from apps.timetable import selectors, services
+from apps.timetable.dates import Timetable
+from apps.timetable.forms import DatesForm, ExceptionForm, ExtensionForm
+from apps.web.http import Request
+
+
+@require_http_methods(["GET", "POST"])
+def dates(request: Request, assignment_id: int) -> HttpResponse:
+    """An instructor sets the experiment's dates. Any member of staff makes exceptions, in their own sections."""
+    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
+    is_timetabled, action = selectors.is_timetabled(member.course), request.POST.get("action")
+    exceptions = {str(e.pk): e for e in selectors.exceptions_seen_by(member, assignment)}
+    if action == "dates" and not member.is_instructor:
+        raise Http404
+    with timezone.override(member.course.time_zone):
+        form = DatesForm(assignment, is_timetabled, request.POST if action == "dates" else None)
+        other = ExceptionForm(member, assignment, is_timetabled, request.POST if action == "exception" else None)
+        change: Callable[[], object] | None = None
+        if form.is_valid():
+            change = partial(services.save_dates, assignment, list(form.fields))
+        elif other.is_valid():
+            change = partial(
+                services.set_exception, assignment, other.targets[other.cleaned_data["whom"]], **other.dates()
+            )
+        elif removed := exceptions.get(request.POST.get("remove", "")):
+            change = partial(services.remove_exception, removed)
+        if change:
+            if question := change_or_ask(request, member, change, assignment_id):
+                return question
+            messages.success(request, _("Saved."))
+            return redirect("dates", assignment_id)
+        context = {"member": member, "assignment": assignment, "form": form, "other": other}
+        return render(
+            request,
+            "timetable/dates.html",
+            context | {"exceptions": exceptions.values(), "is_timetabled": is_timetabled},
+        )
+
+
+@require_http_methods(["GET", "POST"])
+def extension(request: Request, assignment_id: int, team_id: int) -> HttpResponse:
+    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
+    team = get_object_or_404(assignment.course.teams, pk=team_id)
+    if not member.looks_after(team.section_id):
+        raise Http404
+    with timezone.override(assignment.course.time_zone):
+        due_at = Timetable([assignment]).dates(assignment, team).due_at
+        form = ExtensionForm(request.POST if request.method == "POST" else None, initial={"due_at": due_at})
+        if form.is_valid():
+            change = partial(services.set_exception, assignment, team, **form.cleaned_data)
+            return change_or_ask(request, member, change, assignment_id) or redirect("assignment", assignment_id)
+        return render(
+            request,
+            "timetable/extension.html",
+            {"member": member, "assignment": assignment, "team": team, "form": form},
+        )

@@ -1,0 +1,157 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from django.test import Client
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.courses import services as courses
+from apps.datasets.services import open_sheet
+from apps.results.services import submit_report
+from apps.reviews.services import add_comment, return_for_revision
+from apps.timetable import services
+from apps.timetable.models import LabDay
+from apps.timetable.selectors import dates_for
+from apps.web.http import RefusedError
+from tests import factories
+from tests.factories import fresh
+
+ROTATION = {"at_once": 1, "weeks_apart": 1, "due_days_after": 7, "due_time": "23:59", "prelab_hours_before": 2}
+
+
+def utc(month, day, hour=0, minute=0):
+    return datetime(2041, month, day, hour, minute, tzinfo=UTC)
+
+
+@pytest.fixture
+def term(lab, client_of):
+    """Two teams rotate through two experiments in Madrid, from Monday 18 March. Summer time begins on the 31st."""
+    factories.configure(lab.course, time_zone="Europe/Madrid")
+    courses.set_groups(lab.course, {team.pk: "Monday" for team in lab.course.teams.all()})
+    lab.section, lab.second = lab.course.sections.get(), factories.assignment(lab.course, days=8)
+    courses.set_reach(lab.assistant.memberships.get(), [lab.section], sees_all=False)
+    lab.form = ROTATION | {
+        "experiments": [lab.assignment.pk, lab.second.pk],
+        f"first.{lab.section.pk}": "2041-03-18T09:00",
+    }
+    lab.form |= {"opens_days_before": 3, "closes_days_after": 14}
+    client_of(lab.instructor).post(reverse("rotation", args=[lab.course.pk]), lab.form)
+    return lab
+
+
+def dates_of(user, assignment):
+    return dates_for(user.memberships.get(), fresh(assignment))
+
+
+def test_every_date_follows_from_the_teams_own_lab_day_on_the_courses_clock(term):
+    first, second = (dates_of(user, term.assignment) for user in (term.owner, term.classmate))
+    assert (first.opens_at, first.prelab_due_at, first.lab_at) == (utc(3, 14, 23), utc(3, 18, 6), utc(3, 18, 8))
+    assert (first.due_at, first.closes_at) == (utc(3, 25, 22, 59), utc(4, 1, 21, 59))
+    assert (second.lab_at, second.due_at) == (utc(3, 25, 8), utc(4, 1, 21, 59))
+    assert dates_of(factories.member(term.course).user, term.assignment).due_at == second.due_at
+
+
+def test_the_most_specific_exception_wins_and_puts_off_the_closing(term):
+    for whom, day in ((term.owner, 12), (term.sheet.team, 11), (term.section, 10)):
+        services.set_exception(term.assignment, whom, due_at=utc(4, day, 22, 59))
+    found = [dates_of(user, term.assignment) for user in (term.owner, term.partner, term.classmate)]
+    assert [dates.due_at.day for dates in found] == [12, 11, 10]
+    assert found[0].closes_at == utc(4, 19, 21, 59)
+    services.set_exception(term.assignment, term.classmate, lab_at=utc(5, 6, 8))
+    assert dates_of(term.classmate, term.assignment).due_at == utc(5, 13, 21, 59)
+
+
+def test_a_begun_experiment_keeps_its_dates_through_a_swap_and_a_new_rotation(term, client_of):
+    factories.configure(fresh(term.assignment), opens_days_before=None)
+    factories.enter(fresh(term.sheet), s="1")
+    courses.swap_places(term.partner.memberships.get(), term.classmate.memberships.get())
+    again = term.form | {f"first.{term.section.pk}": "2041-05-06T09:00", "replaces": "on"}
+    client_of(term.instructor).post(reverse("rotation", args=[term.course.pk]), again)
+    assert [dates_of(term.partner, a).lab_at.month for a in (term.assignment, term.second)] == [3, 5]
+
+
+def test_an_assistant_makes_exceptions_in_their_own_section_only(term, client_of):
+    client, url = client_of(term.assistant), reverse("dates", args=[term.assignment.pk])
+    for user in (term.owner, factories.member(term.course).user):
+        client.post(url, {"action": "exception", "other-whom": f"user-{user.pk}", "other-due_at": "2041-06-01T12:00"})
+    assert [(e.user, e.due_at) for e in term.assignment.exceptions.all()] == [(term.owner, utc(6, 1, 10))]
+    assert client.post(url, {"action": "dates", "due_at": "2041-06-01T12:00"}).status_code == 404
+
+
+def test_the_grid_moves_a_lab_and_names_what_is_wrong(term, client_of):
+    client, url = client_of(term.instructor), reverse("timetable", args=[term.course.pk])
+    one, two = term.assignment.pk, term.second.pk
+
+    def save(days, own):
+        cells = {f"cells.{term.sheet.team_id}": own, f"cells.{term.other_sheet.team_id}": [two, one, ""]}
+        return client.post(url, {"day": days, **cells}, follow=True)
+
+    days = ["2041-03-18T09:00", "2041-03-26T15:00", ""]
+    assert "Team 1 has “Height" in save(days, [one, one, ""]).text
+    assert "Column 3 needs a day" in save(days, [one, "", two]).text
+    assert dates_of(term.owner, term.second).lab_at == utc(3, 25, 8)
+    assert "and there is apparatus for 1" in save(days, [two, one, ""]).text
+    assert dates_of(term.owner, term.assignment).lab_at == utc(3, 26, 14)
+
+
+def test_without_a_limit_on_apparatus_the_section_has_the_lab_days(term, client_of):
+    client_of(term.instructor).post(
+        reverse("rotation", args=[term.course.pk]), term.form | {"at_once": "", "replaces": "on"}
+    )
+    assert [(day.section, day.starts_at.day) for day in LabDay.objects.order_by("starts_at")] == [
+        (term.section, 18),
+        (term.section, 25),
+    ]
+
+
+def test_the_board_shows_a_lab_day_whichever_experiments_the_teams_are_on(term, client_of):
+    boards = (
+        client_of(term.assistant)
+        .get(reverse("lab-day", args=[term.course.pk]), {"day": "2041-03-25"})
+        .context["boards"]
+    )
+    found = {board.assignment: [tile.team.number for tile in board.tiles] for board in boards}
+    assert found == {term.assignment: [2], term.second: [1]}
+
+
+def test_the_feed_has_the_students_own_dates_until_its_address_is_renewed(term, client_of):
+    client, url = client_of(term.classmate), reverse("own-dates", args=[term.course.pk])
+    address = client.get(url).context["feed"]
+    lines = Client().get(address).text.replace("\r\n ", "").split("\r\n")
+    starts = [line.removeprefix("DTSTART:") for line in lines if line.startswith("DTSTART")]
+    assert starts == ["20410318T080000Z", "20410325T080000Z", "20410325T225900Z", "20410401T215900Z"]
+    assert "SUMMARY:Lab: Height of a column\\, with a person as the reference" in lines
+    client.post(url)
+    assert Client().get(address).status_code == 404
+
+
+def test_before_it_opens_students_see_only_its_dates(term, client_of):
+    client = client_of(term.owner)
+    for route in ("own-sheet", "own-report", "class", "instructions"):
+        page = client.get(reverse(route, args=[term.assignment.pk]), follow=True).text
+        assert ("not open yet" in page, "15 Mar 2041, 00:00" in page, "shadow" in page) == (True, True, False)
+    assert (
+        "opens on 15 Mar 2041" in factories.post_edit(client, term.sheet, term.owner, ["s", 0, "value", "", "1"]).text
+    )
+
+
+def test_once_it_closes_only_an_extension_or_a_return_lets_work_go_on(lab):
+    factories.enter(lab.sheet, s="1")
+    add_comment(
+        returned := submit_report(lab.other_sheet, lab.classmate), lab.instructor, "result-H", "Again.", keep=False
+    )
+    return_for_revision(returned, lab.instructor)
+    factories.configure(lab.assignment, due_at=timezone.now() - timedelta(2), closes_at=timezone.now() - timedelta(1))
+    with pytest.raises(RefusedError, match="closed on"):
+        submit_report(open_sheet(lab.assignment, lab.sheet.team), lab.owner)
+    assert submit_report(fresh(lab.other_sheet), lab.classmate).number == 2
+    services.set_exception(lab.assignment, lab.sheet.team, due_at=timezone.now())
+    assert submit_report(fresh(lab.sheet), lab.owner).number == 1
+
+
+def test_dates_in_an_impossible_order_are_refused(lab, client_of):
+    form = {"action": "dates", "due_at": "2041-06-01T12:00", "closes_at": "2041-05-01T12:00"}
+    assert (
+        "cannot come before “Due”"
+        in client_of(lab.instructor).post(reverse("dates", args=[lab.assignment.pk]), form).text
+    )
