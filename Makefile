@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: demo test lint bench messages pins
+.PHONY: demo test test-slow lint bench messages pins
 
 demo: .venv/installed
 	$(BIN)/labsite demo --data .demo --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 -m slow
 
 lint: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .

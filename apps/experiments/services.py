@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -62,6 +62,11 @@ def move_experiment(assignment: Assignment, step: int) -> None:
     here = ordered.index(assignment)
     there = places[min(max(places.index(here) + step, 0), len(places) - 1)]
     ordered[here], ordered[there] = ordered[there], ordered[here]
+    set_order(ordered)
+
+
+def set_order(ordered: Sequence[Assignment]) -> None:
+    """Keep a course's experiments in this order, whatever their due dates become."""
     for position, other in enumerate(ordered, 1):
         other.position = position
     Assignment.objects.bulk_update(ordered, ["position"])

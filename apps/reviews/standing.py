@@ -125,6 +125,12 @@ class Progress:
         """None while they are hidden from markers."""
         return [] if self.assignment.hides_names else [user.name for user in self.people]
 
+    @property
+    def headings(self) -> tuple[str, str]:
+        """What a list calls it, and says beneath that."""
+        names = ", ".join(self.names)
+        return (names, self.title) if self.is_individual and names else (self.title, names)
+
     def __str__(self) -> str:
         return f"{self.title}: {', '.join(self.names)}" if self.names else self.title
 

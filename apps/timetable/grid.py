@@ -35,7 +35,7 @@ class GridRow:
 
 
 class Grid:
-    """`days` has each column's start as its field holds it. The last is empty, for a new meeting.
+    """`days` has each column's date and time as their fields hold them. The last is empty, for a new meeting.
 
     Use it in the course's time zone.
     """
@@ -52,7 +52,9 @@ class Grid:
             at_once[team_id, start] += 1
         columns = sorted({key[1:] for key in placed})
         self.starts: list[datetime | None] = [*(start for start, _nth in columns), None]
-        self.days = [timezone.localtime(start).strftime("%Y-%m-%dT%H:%M") if start else "" for start in self.starts]
+        local = [timezone.localtime(start) for start, _nth in columns]
+        self.days = [(f"{start:%Y-%m-%d}", f"{start:%H:%M}") for start in local]
+        self.days.append(("", self.days[-1][1] if self.days else ""))
         self.rows = [
             GridRow(team, [*(placed.get((team.pk if team else None, *column), 0) for column in columns), 0])
             for team in teams
@@ -61,7 +63,7 @@ class Grid:
 
     def read(self, data: QueryDict) -> None:
         """Take what the page sent. A team that the page did not have is left out, and so keeps its days."""
-        self.days = data.getlist("day")[:MOST_COLUMNS]
+        self.days = list(zip(data.getlist("day"), data.getlist("time"), strict=False))[:MOST_COLUMNS]
         self.rows = [row for row in self.rows if len(data.getlist(f"cells.{row.key}")) == len(self.days) > 0]
         for row in self.rows:
             row.cells = [
@@ -74,12 +76,12 @@ class Grid:
         self.starts = [self._start_of(column) for column in range(len(self.days))]
 
     def _start_of(self, column: int) -> datetime | None:
+        if not any(row.cells[column] for row in self.rows):
+            return None
         try:
-            start: datetime | None = MomentField(required=any(row.cells[column] for row in self.rows)).clean(
-                self.days[column]
-            )
+            start: datetime = MomentField().clean("T".join(self.days[column]))
         except ValidationError:
-            self.errors.append(_("Column {number} needs a day and a time.").format(number=column + 1))
+            self.errors.append(_("Lab {number} needs a day and a time.").format(number=column + 1))
             return None
         return start
 

@@ -14,6 +14,8 @@ from apps.courses.models import Course, Membership, Section, Team
 from apps.courses.services import lock_course
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
+from apps.experiments.selectors import all_experiments
+from apps.experiments.services import set_order
 from apps.timetable.dates import from_lab_day
 from apps.timetable.models import CalendarFeed, DateException, LabDay
 from apps.timetable.rotation import meetings, rotate
@@ -43,6 +45,7 @@ def fill_timetable(course: Course, rotation: Rotation, **offsets: Any) -> int:
     One that `replaces` first drops the experiments' days, except those on which a team has begun.
     """
     lock_course(course.pk)
+    set_order(list(all_experiments(course)))
     made: list[LabDay] = []
     for section, first in rotation.first_labs.items():
         if section:

@@ -13,10 +13,10 @@ from apps.reviews.services import Marking, save_marking
 from labsite.demo.simulation import Readings
 
 
-def mark(submission: Submission, marker: User, share: float) -> None:
-    """Confirms what is proposed, and gives that share of every other item."""
+def mark(submission: Submission, marker: User, share: float, confirms: bool = True) -> None:
+    """Give that share of every item, except those whose proposal it `confirms`."""
     rubric = rubric_of(submission.sheet.assignment)
-    proposals = proposals_for(submission, rubric)
+    proposals = proposals_for(submission, rubric) if confirms else {}
     points = {
         key: points_for(item, proposals[key].share if key in proposals else share) for key, item in rubric.items()
     }

@@ -17,7 +17,6 @@ from apps.datasets.services import open_report, open_sheet
 from apps.experiments.library import library_source
 from apps.experiments.services import assign_experiment
 from apps.prelabs.models import PrelabResponse
-from apps.results.models import Submission
 from apps.results.services import submit_report
 from apps.reviews import services as reviews
 from apps.reviews.models import Review
@@ -30,7 +29,7 @@ from labsite.demo.steps import enter, mark
 
 SECTIONS, PAIRS, ASSISTANTS, STATIONS = 10, 12, 8, 2
 EXPERIMENTS = (
-    *("plate-area", "hookes-law", "pendulum-swings", "ohms-law", "pendulum-line"),
+    *("plate-area", "hookes-law", "ohms-law", "pendulum-swings", "pendulum-line"),
     *("four-wire", "capacitor-discharge", "absolute-zero", "water-viscosity", "building-height"),
 )
 # It has individual reports, pre-lab questions, and a criterion with levels.
@@ -66,7 +65,9 @@ def load_term(instructor: User, student: User) -> None:
     Course.objects.filter(pk=course.pk).update(created_at=timezone.now() - timedelta(weeks=3))
     sections = _enrol_everyone(course, student)
     assistant = _invite_assistants(course, sections)
-    first = timezone.now().replace(minute=0, second=0, microsecond=0) - timedelta(weeks=2)
+    # The first section has its third lab today.
+    today = timezone.now().replace(hour=9, minute=0, second=0, microsecond=0)
+    first = today - timedelta(weeks=2)
     experiments = []
     for name in EXPERIMENTS:
         source = library_source(name, current_language()) + (TEACHING if name == PENDULUM else "")
@@ -74,10 +75,10 @@ def load_term(instructor: User, student: User) -> None:
         assignment.has_individual_reports = name == PENDULUM
         assignment.save()
     starts: dict[Section | None, datetime] = {
-        section: first + timedelta(days=number // 2, hours=3 * (number % 2)) for number, section in enumerate(sections)
+        section: first + timedelta(days=number // 2, hours=6 * (number % 2)) for number, section in enumerate(sections)
     }
     fill_timetable(course, Rotation(experiments, starts, STATIONS))
-    days = LabDay.objects.filter(team__section=sections[0], starts_at__lte=timezone.now())
+    days = LabDay.objects.filter(team__section=sections[0], starts_at__lte=today)
     for number, day in enumerate(days.order_by("starts_at", "team__number")):
         _do_lab(day, number, assistant)
     _close_first_week(course, assistant)
@@ -137,9 +138,13 @@ def _do_lab(day: LabDay, number: int, assistant: User) -> None:
         )
         submission = submit_report(report, student)
         handed_in = min(dates.due_at + timedelta(hours=30 if number == 2 else -30), timezone.now())
-        Submission.objects.filter(pk=submission.pk).update(submitted_at=handed_in)
+        submission.submitted_at, submission.report["status"] = handed_in, "Simulated submission"
+        submission.concealed_report = submission.concealed_report and submission.concealed_report | {
+            "status": "Simulated submission"
+        }
+        submission.save()
         if week == 0:
-            mark(submission, assistant, share=1 - number % 3 / 4)
+            mark(submission, assistant, share=0.9 - number % 3 / 10, confirms=False)
 
 
 def _close_first_week(course: Course, assistant: User) -> None:

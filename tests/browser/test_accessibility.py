@@ -105,6 +105,7 @@ def pages_for(role, lab, arguments):
     yield from ((f"more-{number}", url) for number, url in enumerate(lab.more_pages.get(role, ())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ROLES)
 def test_no_page_breaks_wcag_or_is_wider_than_a_phone_or_asks_another_site(visit, live_server, lab, arguments, role):
     pages, faults, asked = dict(pages_for(role, lab, arguments)), [], set()

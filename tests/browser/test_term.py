@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
 from playwright.sync_api import expect
 
 from apps.courses.models import Course
@@ -129,6 +130,7 @@ def mark_all(page, course, title, discussions):
     expect(page.get_by_text(f"{len(discussions)} marks are released.")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_whole_term(visit):
     # 1. The set-up. The first section had its first lab nine days ago, so that report was due two evenings ago.
     today = datetime.now(ZONE).date()
@@ -236,7 +238,7 @@ def test_a_whole_term(visit):
 
     # 7. The third lab takes place, which closes its pre-lab.
     press(desk, "Timetable")
-    desk.get_by_role("textbox", name="Lab 3").fill(f"{today - timedelta(1)}T09:00")
+    desk.get_by_role("textbox", name="Lab 3", exact=True).fill(str(today - timedelta(1)))
     press(desk, "Save the lab days")
     press(desk, "Save, and change these marks")
     expect(desk.get_by_text("Saved.", exact=True)).to_be_visible()

@@ -84,11 +84,11 @@ def test_the_grid_moves_a_lab_and_names_what_is_wrong(term, client_of):
 
     def save(days, own):
         cells = {f"cells.{term.sheet.team_id}": own, f"cells.{term.other_sheet.team_id}": [two, one, ""]}
-        return client.post(url, {"day": days, **cells}, follow=True)
+        return client.post(url, {"day": days, "time": ["09:00", "15:00", "15:00"], **cells}, follow=True)
 
-    days = ["2041-03-18T09:00", "2041-03-26T15:00", ""]
+    days = ["2041-03-18", "2041-03-26", ""]
     assert "Team 1 has “Height" in save(days, [one, one, ""]).text
-    assert "Column 3 needs a day" in save(days, [one, "", two]).text
+    assert "Lab 3 needs a day" in save(days, [one, "", two]).text
     assert dates_of(term.owner, term.second).lab_at == utc(3, 25, 8)
     assert "and there is apparatus for 1" in save(days, [two, one, ""]).text
     assert dates_of(term.owner, term.assignment).lab_at == utc(3, 26, 14)
@@ -155,3 +155,9 @@ def test_dates_in_an_impossible_order_are_refused(lab, client_of):
         "cannot come before “Due”"
         in client_of(lab.instructor).post(reverse("dates", args=[lab.assignment.pk]), form).text
     )
+
+
+def test_a_rotation_leaves_the_experiments_in_their_order(lab):
+    experiments = [lab.assignment, *(factories.assignment(lab.course, days=days) for days in (8, 9))]
+    services.fill_timetable(lab.course, services.Rotation(experiments, {None: utc(3, 18)}, stations=1))
+    assert list(lab.course.assignments.all()) == experiments
