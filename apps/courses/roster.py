@@ -37,6 +37,8 @@ HEADINGS = {
     "group": "groups?|grupo?s?|grup[ay]|gruppen?",
 }
 _ADDRESS = re.compile(r"[^\s<>,;:\"]+@[^\s<>,;\"]+")
+# As a program writes an ID that it took for a number.
+_WHOLE_NUMBER = re.compile(r"^([0-9]+)\.0$")
 # Rows of a Canvas gradebook that are not people.
 _NOT_PEOPLE = ("points possible", "puntos posibles", "punts possibles", "student, test", "test student")
 
@@ -88,7 +90,7 @@ class ClassList:
             raise AnalysisError("no-addresses", message)
         students, notes, seen = list[Listed](), list(self.notes), set[tuple[str, str]]()
         for number, row in self.rows.items():
-            cells = {meaning: row[column] for meaning, column in meanings.items()}
+            cells = {meaning: _WHOLE_NUMBER.sub(r"\1", row[column]) for meaning, column in meanings.items()}
             student = _student(cells)
             keys = {("email", student.email), ("id", plain_id(student.student_id))}
             keys = {key for key in keys | {("login", student.platform_ids.get("login", ""))} if key[1]}

@@ -102,6 +102,14 @@ def test_the_platforms_layouts_read_unaided(content, expected):
     assert read_roster(content)[0] == expected
 
 
+def test_names_of_several_languages_in_a_western_code_page_and_ids_with_a_point_read_right():
+    students, _notes = read_roster("Name,ID\nJosé Núñez,12.0\nZoë Françoise,13.0\n".encode("cp1252"))
+    assert [(student.name, student.student_id) for student in students] == [
+        ("José Núñez", "12"),
+        ("Zoë Françoise", "13"),
+    ]
+
+
 def previewed(client, course, content):
     return client.post(reverse("roster", args=[course.pk]), {"file": SimpleUploadedFile("list.csv", content)})
 

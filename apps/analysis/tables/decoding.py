@@ -81,7 +81,9 @@ def _unicode_form(content: bytes) -> str | None:
 
 def _code_page(content: bytes, notes: list[str]) -> str:
     sample = b"\n".join([line[:500] for line in content[:2_000_000].splitlines() if not line.isascii()][:100])
-    encoding = next((name for name in _ALPHABETS if _is_plausible(sample, name)), None)
+    # The names in a class list are of several languages at once.
+    tried = [*_ALPHABETS.items(), ("cp1252", ("".join(_WESTERN),))]
+    encoding = next((name for name, alphabets in tried if _is_plausible(sample, name, alphabets)), None)
     if encoding is None:
         from charset_normalizer import from_bytes
 
@@ -97,10 +99,10 @@ def _code_page(content: bytes, notes: list[str]) -> str:
     return encoding
 
 
-def _is_plausible(sample: bytes, encoding: str) -> bool:
+def _is_plausible(sample: bytes, encoding: str, alphabets: tuple[str, ...]) -> bool:
     text = sample.decode(encoding, "replace")
     letters = {character for character in text if ord(character) > 127 and character not in _SIGNS}
-    if not any(letters <= {*alphabet, *alphabet.upper()} for alphabet in _ALPHABETS[encoding]):
+    if not any(letters <= {*alphabet, *alphabet.upper()} for alphabet in alphabets):
         return False
     words = [word for word in re.findall(r"[^\W\d_]+", text) if letters.intersection(word)]
     if _MISPLACED.search(text) or not all(word.islower() or word.istitle() or word.isupper() for word in words):
