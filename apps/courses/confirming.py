@@ -20,9 +20,12 @@ from apps.web.listing import folded
 
 
 class Mark(NamedTuple):
+    """What a student sees of one piece of work: its released mark, or else that it is overdue."""
+
     student: str
     work: str
     text: str
+    is_released: bool = True
 
 
 # By the student's user id, and a key for the piece of work.
@@ -35,6 +38,8 @@ class ChangedMark:
     work: str
     before: str
     after: str
+    # Otherwise the work only becomes overdue.
+    is_released: bool
 
 
 def released_marks(course: Course, assignment_id: int | None = None) -> Marks:
@@ -56,7 +61,7 @@ def marks_changed_by(
 def change_unless_marks_do(
     course: Course, change: Callable[[], object], assignment_id: int | None = None
 ) -> list[ChangedMark]:
-    """Make the change. If it alters any released mark, take it back and return how."""
+    """Make the change. If it alters a released mark or makes work overdue, take it back and return how."""
     changed = _make(course, change, assignment_id)
     transaction.set_rollback(bool(changed))
     return changed
@@ -68,9 +73,10 @@ def _make(course: Course, change: Callable[[], object], assignment_id: int | Non
     after, changed = released_marks(course, assignment_id), []
     for key, mark in (before | after).items():
         old, new = (marks[key].text if key in marks else _("no mark") for marks in (before, after))
-        if old != new:
-            changed.append(ChangedMark(mark.student, mark.work, old, new))
-    return sorted(changed, key=lambda mark: (mark.work, folded(mark.student)))
+        is_released = any(marks[key].is_released for marks in (before, after) if key in marks)
+        if old != new and (is_released or key in after):
+            changed.append(ChangedMark(mark.student, mark.work, old, new, is_released))
+    return sorted(changed, key=lambda mark: (not mark.is_released, mark.work, folded(mark.student)))
 
 
 def change_or_ask(
@@ -83,11 +89,22 @@ def change_or_ask(
         return None
     if not (changed := change_unless_marks_do(member.course, change, assignment_id)):
         return None
-    return ask(request, member, changed_marks_title(changed), _("Save, and change these marks"), changed=changed)
+    overdue = [
+        _("To give someone more time for work that becomes overdue, make an exception under the experiment’s Dates.")
+    ]
+    return ask(
+        request,
+        member,
+        changed_marks_title(changed),
+        _("Save, and change these marks") if changed[0].is_released else _("Save all the same"),
+        changed=changed,
+        lines=[] if changed[-1].is_released else overdue,
+    )
 
 
 def changed_marks_title(changed: Sequence[ChangedMark]) -> str:
-    count = len(changed)
+    if not (count := sum(mark.is_released for mark in changed)):
+        return _("This makes work overdue")
     return ngettext("This changes {count} released mark", "This changes {count} released marks", count).format(
         count=count
     )

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.analysis.conventions import DEFAULT_CONVENTIONS, Conventions
 from apps.courses import codes
+from apps.web.listing import folded
 
 
 class Course(models.Model):
@@ -97,6 +98,15 @@ class Team(models.Model):
         return [*self.names, *map(str, self.expected.all())]
 
     @property
+    def listed_label(self) -> str:
+        return self.listed_as.rpartition("/")[2]
+
+    @property
+    def has_lab_days(self) -> bool:
+        """If so its members may not leave it, which would give them the experiments' own, later dates."""
+        return self.lab_days.exists()
+
+    @property
     def group(self) -> str:
         """Its section's name, as exports give it."""
         return self.section.name if self.section else ""
@@ -141,6 +151,8 @@ class Membership(ListedDetails):
     role = models.CharField(max_length=20, choices=Role, default=Role.STUDENT)
     team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="memberships")
     section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="students")
+    # The class list's, which staff compare with the one that the student typed.
+    listed_name = models.CharField(max_length=150, blank=True)
     # These two are an assistant's.
     assisted_sections = models.ManyToManyField(Section, related_name="assistants")
     sees_all_sections = models.BooleanField(default=False)
@@ -163,6 +175,10 @@ class Membership(ListedDetails):
     @property
     def email(self) -> str:
         return self.user.email
+
+    @property
+    def is_listed_otherwise(self) -> bool:
+        return sorted(folded(self.listed_name).split()) not in ([], sorted(folded(self.name).split()))
 
     @property
     def is_staff(self) -> bool:

@@ -119,6 +119,8 @@ def import_roster(course: Course, rows: Sequence[Listed], removes_absent: bool =
         )
         if isinstance(student, Expected):
             student.email, student.name = row.email or student.email, row.name or student.name
+        else:
+            student.listed_name = row.name or student.listed_name
         student.team, student.section = teams.get(placement.label, placement.team), sections[placement.section]
         if student.team:
             student.section_id = section_of[student.team.pk]

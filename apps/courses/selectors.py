@@ -86,7 +86,15 @@ def students_matching(students: list[Student], query: Mapping[str, object]) -> l
     """Those that pass the query's `section` and `find`, in its `sort` order."""
 
     def texts(student: Student) -> tuple[str, ...]:
-        return student.name, student.email, student.student_id, str(student.team or ""), str(student.section or "")
+        listed = student.listed_name if isinstance(student, Membership) else ""
+        return (
+            student.name,
+            listed,
+            student.email,
+            student.student_id,
+            str(student.team or ""),
+            str(student.section or ""),
+        )
 
     found = (s for s in students if is_in_section(s.section_id, query.get("section")))
     return sorted_by(

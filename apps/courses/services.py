@@ -83,6 +83,7 @@ def claim_listing(membership: Membership, typed_id: str) -> None:
 def take_over(membership: Membership, listing: Expected) -> None:
     """Give them that row's details and, unless they have a team already, its section and team."""
     membership.take_details_from(listing)
+    membership.listed_name = listing.name
     is_placed = membership.team is None and not membership.is_staff
     if is_placed:
         membership.section, membership.team = listing.section or membership.section, listing.team
@@ -347,6 +348,8 @@ def leave_team(membership: Membership) -> None:
     _lock(membership)
     if membership.team and membership.team.is_settled:
         raise RefusedError(_("Your team has submitted a report, so only your instructor can change it."))
+    if membership.team and membership.team.has_lab_days:
+        raise RefusedError(_("Your team has its place in the timetable, so only your instructor can change it."))
     _put(membership, None)
 
 

@@ -17,19 +17,23 @@ from apps.web.http import RefusedError
 
 def begin_sheet(sheet: Sheet) -> None:
     """Record its team's members as its own, unless it is begun. Call it before locking the sheet."""
-    if sheet.is_begun or sheet.team_id is None:
+    if sheet.team_id is None or (sheet.is_begun and sheet.readings_sheet.is_begun):
         return
     with transaction.atomic():
         lock_course(sheet.assignment.course_id)
-        if readings := Sheet.objects.filter(pk=sheet.readings_sheet.pk, is_begun=False).first():
+        readings = Sheet.objects.select_related("team").get(pk=sheet.readings_sheet.pk)
+        if not readings.is_begun:
             readings.members.set(readings.people)
-        Sheet.objects.filter(pk__in=[sheet.pk, sheet.readings_sheet.pk]).update(is_begun=True)
-    sheet.is_begun = sheet.readings_sheet.is_begun = True
+        section_id = readings.home_section_id
+        Sheet.objects.filter(pk__in=[sheet.pk, readings.pk]).update(is_begun=True, section=section_id)
+    for begun in (sheet, sheet.readings_sheet):
+        begun.is_begun, begun.section_id = True, section_id
 
 
 def share_open_work(member: Membership) -> None:
     """Add a latecomer to what their team is working on, where they have begun nothing of their own."""
-    for sheet in _with_room_for(member).exclude(assignment__sheets__members=member.user):
+    sheets = _with_room_for(member).exclude(assignment__sheets__members=member.user)
+    for sheet in {sheet.assignment_id: sheet for sheet in sheets}.values():
         _add(sheet, member.user)
 
 
@@ -48,7 +52,7 @@ def change_to_teams_sheet(member: Membership, sheet: Sheet) -> Sheet:
     lock_course(member.course_id)
     if (teams := sheet_to_change_to(member, sheet)) is None:
         raise RefusedError(_("Your team has no readings that you could join. Ask your instructor."))
-    sheet.members.remove(member.user)
+    _remove(sheet, member.user)
     _add(teams, member.user)
     return teams
 
@@ -80,7 +84,9 @@ def _never_submitted() -> QuerySet[Sheet]:
 def _with_room_for(member: Membership) -> QuerySet[Sheet]:
     """The team's unsubmitted sheets that are not full, and hold the work of nobody who has left it."""
     outsiders = User.objects.filter(sheets__team=member.team_id).exclude(memberships__team=member.team_id)
-    sheets = _never_submitted().filter(team=member.team_id, assignment__state=Assignment.State.PUBLISHED)
+    sheets = _never_submitted().filter(
+        team=member.team_id, takes_latecomers=True, assignment__state=Assignment.State.PUBLISHED
+    )
     counted = sheets.exclude(members__in=outsiders).annotate(size=Count("members", distinct=True))
     return counted.filter(size__lt=member.course.team_size).order_by("pk")
 
@@ -88,15 +94,20 @@ def _with_room_for(member: Membership) -> QuerySet[Sheet]:
 def _add(sheet: Sheet, user: User) -> None:
     """Add a member, who brings their individual report along."""
     sheet.members.add(user)
-    own = user.individual_reports.filter(assignment=sheet.assignment_id)
-    if sheet.has_individual_reports and (report := own.filter(is_begun=True).first()):
-        own.filter(is_begun=False).delete()
-        own.filter(pk=report.pk).update(readings=sheet, team=sheet.team_id, revision=F("revision") + 1)
+    if sheet.has_individual_reports:
+        move_report(user.individual_reports.filter(assignment=sheet.assignment_id), sheet)
     _note_new_names(sheet)
+
+
+def move_report(reports: QuerySet[Sheet], readings: Sheet) -> None:
+    """Put an individual report onto other readings. Its text, answers and tries come along."""
+    place = {"readings": readings, "team": readings.team_id, "section": readings.section_id}
+    reports.exclude(readings=readings).update(revision=F("revision") + 1, **place)
 
 
 def _remove(sheet: Sheet, user: User) -> None:
     sheet.members.remove(user)
+    Sheet.objects.filter(pk=sheet.pk).update(takes_latecomers=False)
     _note_new_names(sheet)
 
 

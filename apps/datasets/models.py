@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.analysis.worksheet import Worksheet
-from apps.courses.models import Team
+from apps.courses.models import Section, Team
 from apps.datasets.cells import OF_A_REPORT, open_cells
 from apps.experiments.models import Assignment, compiled
 
@@ -22,6 +22,10 @@ class Sheet(models.Model):
     team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="sheets")
     is_begun = models.BooleanField(default=False)
     members = models.ManyToManyField(User, related_name="sheets")
+    # Where its team was when it was begun, so that a team that changes section keeps this experiment's dates.
+    section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="+")
+    # Once someone has been taken off it, only staff add anyone.
+    takes_latecomers = models.BooleanField(default=True)
     has_individual_reports = models.BooleanField(default=False)
     readings = models.ForeignKey("self", models.CASCADE, null=True, related_name="reports")
     author = models.ForeignKey(User, models.CASCADE, null=True, related_name="individual_reports")
@@ -44,7 +48,7 @@ class Sheet(models.Model):
                 condition=models.Q(is_begun=False, readings=None),
                 name="one_fresh_sheet_per_team",
             ),
-            models.UniqueConstraint(fields=["readings", "author"], name="one_report_per_author"),
+            models.UniqueConstraint(fields=["assignment", "author"], name="one_report_per_author"),
             models.UniqueConstraint(fields=["assignment"], condition=models.Q(team=None), name="one_instructor_sheet"),
         ]
 
@@ -65,6 +69,11 @@ class Sheet(models.Model):
     @property
     def readings_sheet(self) -> "Sheet":
         return self.readings or self
+
+    @property
+    def home_section_id(self) -> int | None:
+        """The section in which it was begun, or else its team's."""
+        return self.section_id or (self.team.section_id if self.team else None)
 
     @property
     def report_revision(self) -> int:

@@ -12,7 +12,7 @@ from apps.courses.models import Membership
 from apps.courses.selectors import as_viewed, joined_students
 from apps.datasets.cells import Part, entries_from
 from apps.datasets.models import Cell, Edit, Sheet
-from apps.datasets.signals import obstacle_asked
+from apps.datasets.signals import obstacle_asked, opening_asked
 from apps.experiments.models import Assignment
 from apps.web.prepared import prepared
 
@@ -25,6 +25,11 @@ def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Shee
     """The one gate to a sheet. Members read and write it; staff read their sections', and write the instructor's."""
     sheet, member = sheet_and_reader_or_404(user, sheet_id)
     if not (may_write(member, sheet) or (not writing and oversees(member, sheet))):
+        raise Http404
+    is_early = not (member.is_staff or sheet.is_begun) and sheet.assignment.has_opening
+    if is_early and not all(
+        answer for _receiver, answer in opening_asked.send(Sheet, member=member, assignment=sheet.assignment)
+    ):
         raise Http404
     return sheet, member
 
@@ -73,10 +78,10 @@ def _sheets_begun_by(user_id: int, assignment_id: int) -> QuerySet[Sheet, int]:
 
 
 def oversees(member: Membership, sheet: Sheet) -> bool:
-    """Whether this member of staff looks after its team's section, or the section that one of its people is in now."""
+    """Whether this member of staff looks after its section, or the section that one of its people is in now."""
     if not member.is_staff or sheet.assignment.team_id:
         return False
-    if member.sees_everyone or sheet.team is None or member.looks_after(sheet.team.section_id):
+    if member.sees_everyone or sheet.team is None or member.looks_after(sheet.home_section_id):
         return True
     people = joined_students(member.course).filter(user__in=sheet.people)
     return any(member.looks_after(student.section_id) for student in people)

@@ -13,7 +13,7 @@ from apps.datasets import photographs
 from apps.datasets.cells import LONGEST, Address, Part, Write
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
-from apps.datasets.members import begin_sheet
+from apps.datasets.members import begin_sheet, move_report
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import writes_after_moves
 from apps.datasets.selectors import CELL_FIELDS, CellRow, obstacle_to, sheet_of
@@ -45,7 +45,11 @@ def open_report(sheet: Sheet, user: User) -> Sheet:
     """The sheet for this person's text and answers: the same one, or their own if reports are individual."""
     if not sheet.has_individual_reports:
         return sheet
-    return sheet.reports.get_or_create(author=user, defaults={"assignment": sheet.assignment, "team": sheet.team})[0]
+    own = user.individual_reports.filter(assignment=sheet.assignment_id)
+    # Each student has one report on an experiment. Once it is submitted, only staff move it.
+    move_report(own.filter(submissions=None), sheet)
+    place = {"readings": sheet, "team": sheet.team}
+    return Sheet.objects.get_or_create(assignment=sheet.assignment, author=user, defaults=place)[0]
 
 
 def lock_sheet(sheet: Sheet) -> None:
@@ -63,6 +67,11 @@ def lock_sheet(sheet: Sheet) -> None:
 @prepared
 def _locked(sheet_id: int) -> QuerySet[Sheet, tuple[int, bool, Any]]:
     return Sheet.objects.select_for_update().filter(pk=sheet_id).values_list("revision", "is_frozen", "moves")
+
+
+def lock_sheets(sheets: QuerySet[Sheet]) -> None:
+    """Take their locks in one order, before those of anything that hangs from them. Call it inside a transaction."""
+    list(Sheet.objects.filter(pk__in=sheets.values("pk")).select_for_update().order_by("pk").values_list("pk"))
 
 
 def require_open(sheet: Sheet, by: User) -> None:

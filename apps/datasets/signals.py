@@ -8,3 +8,5 @@ sheet_moved = Signal()
 members_corrected = Signal()
 # With `sheet` and `user`. A receiver returns why they may not change it now, or "".
 obstacle_asked = Signal()
+# With `member` and `assignment`. A receiver returns whether it has opened for that student.
+opening_asked = Signal()

@@ -46,8 +46,12 @@ class AssignmentForm(forms.ModelForm):
 
 
 class SettingsForm(forms.ModelForm):
-    """The page for dates sets `due_at`. It is taken here too, for programs that send it."""
+    """The page for dates sets `due_at`. It is taken here too, for programs that send it.
 
+    A box that is not ticked is not sent, so `has_options` tells the page from a program that knows nothing of them.
+    """
+
+    OPTIONS = ("has_individual_reports", "takes_pdf", "requires_prelab")
     due_at = MomentField(required=False)
 
     class Meta:
@@ -63,6 +67,11 @@ class SettingsForm(forms.ModelForm):
             "requires_prelab": _("You write the questions under Edit."),
             "max_mark": _("Only for an experiment without a rubric."),
         }
+
+    def __init__(self, data: Any, instance: Assignment) -> None:
+        super().__init__(data, instance=instance)
+        for name in self.OPTIONS:
+            self.fields[name].disabled = self.is_bound and not {"has_options", name} & data.keys()
 
     def shown_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name != "due_at"]

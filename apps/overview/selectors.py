@@ -46,7 +46,7 @@ def next_events(standings: list[Standing]) -> list[Event]:
         standing = own[event.assignment]
         is_done = (
             standing.submission
-            or standing.absence
+            or standing.status in ("zero", "excused")
             or (event.kind == "prelab" and standing.prelab and standing.prelab.response)
         )
         # A lab stays in sight while it lasts.

@@ -52,6 +52,10 @@ class PrelabMarksForm(forms.Form):
         super().__init__(data)
         self.standings, self.places = standings, dict[str, tuple[int, str]]()
         for student, standing in standings.items():
+            if standing.response:
+                self.fields[f"seen.{student.user_id}"] = forms.CharField(
+                    required=False, widget=forms.HiddenInput, initial=standing.response.handed_in_at.isoformat()
+                )
             for number, (key, question) in enumerate(standing.questions.items() if standing.response else (), 1):
                 if question.spec.points:
                     name = f"points.{student.user_id}.{key}"
@@ -74,5 +78,17 @@ class PrelabMarksForm(forms.Form):
                 [(standing.answer_to(key), self[name] if name in self.fields else None) for key, name in names.items()],
             )
 
+    def clean(self) -> None:
+        """Refuse points for answers that have been handed in anew since the page showed them."""
+        renewed = {
+            name: self.fields[name].initial
+            for name in self.changed_data
+            if name.startswith("seen.") and self.data.get(name)
+        }
+        for name, (user_id, _key) in self.places.items():
+            if name in self.changed_data and f"seen.{user_id}" in renewed:
+                self.add_error(name, _("This student has just handed in again. Read the answer, and save once more."))
+        self.data = {**dict(self.data.items()), **renewed}
+
     def changed_points(self) -> dict[tuple[int, str], Decimal | None]:
-        return {self.places[name]: self.cleaned_data[name] for name in self.changed_data}
+        return {place: self.cleaned_data[name] for name, place in self.places.items() if name in self.changed_data}

@@ -7,11 +7,13 @@ from django.utils.translation import gettext as _
 
 from apps.analysis.editing.units import with_unit
 from apps.analysis.worksheet.questions import PrelabQuestion
-from apps.courses.models import Membership
+from apps.courses.models import Course, Membership
+from apps.courses.selectors import joined_students
 from apps.experiments.models import Assignment
+from apps.experiments.selectors import gradable
 from apps.prelabs.models import PrelabResponse
 from apps.prelabs.selectors import standing_of
-from apps.timetable.selectors import dates_for, obstacle_of_dates
+from apps.timetable.selectors import dates_for, dates_of_students, obstacle_of_dates
 from apps.web.http import RefusedError
 
 
@@ -45,19 +47,37 @@ def give_points(assignment: Assignment, points: Mapping[tuple[int, str], Decimal
 
 
 def follow_questions(assignment: Assignment, before: Mapping[str, PrelabQuestion], renames: Mapping[str, str]) -> None:
-    """Carry answers over to renamed questions, reworded choices and other units. A removed question's are kept."""
+    """Carry answers over to renamed questions, reworded choices and other units."""
     after, responses = assignment.worksheet.prelab, list(assignment.prelab_responses.select_for_update())
 
+    # A removed question's wait under its prompt, so that they never pass to another question that takes its key.
+    moves = {key: renames.get(key, key) for key in before if key in renames or key not in renames.values()}
+    moves = {key: new for key, new in moves.items() if new in after}
+    added = {f"~{question.spec.prompt}": key for key, question in after.items() if key not in moves.values()}
+    moves = {key: f"~{question.spec.prompt}" for key, question in before.items()} | moves
+
     def moved(stored: dict[str, object]) -> dict[str, object]:
-        kept = {key: value for key, value in stored.items() if key not in (*renames, *renames.values())}
-        return kept | {renames[key]: value for key, value in stored.items() if key in renames}
+        places = {key: moves.get(key, key) for key in stored}
+        return {added.get(place, place): stored[key] for key, place in places.items()}
 
     for response in responses:
         for key, old in before.items():
-            if key in response.answers and (new := after.get(renames.get(key, key))):
+            if key in response.answers and (new := after.get(moves[key])):
                 response.answers[key] = _with_same_meaning(response.answers[key], old, new)
         response.answers, response.shares = moved(response.answers), moved(response.shares)
     PrelabResponse.objects.bulk_update(responses, ["answers", "shares"], batch_size=200)
+
+
+def follow_deadlines(course: Course) -> None:
+    """Keep answers open for longer where a deadline that has not passed yet has been put off."""
+    still_open = PrelabResponse.objects.filter(assignment__course=course, due_at__gt=timezone.now())
+    students = {student.user_id: student for student in joined_students(course)}
+    for assignment in gradable(course).filter(pk__in=still_open.values("assignment")):
+        responses = list(still_open.filter(assignment=assignment, user__in=students))
+        dates = dates_of_students([students[response.user_id] for response in responses], assignment)
+        for response in responses:
+            response.due_at = max(response.due_at, dates[students[response.user_id]].prelab_deadline)
+        PrelabResponse.objects.bulk_update(responses, ["due_at"], batch_size=200)
 
 
 def _with_same_meaning(answer: str, old: PrelabQuestion, new: PrelabQuestion) -> str:

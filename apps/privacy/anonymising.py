@@ -58,7 +58,7 @@ def anonymise(person: User, by: User) -> None:
     about_members.filter(review__submission__authors=person).update(subject=alias)
 
     around = User.objects.filter(Q(memberships__course__in=courses) | Q(submissions__sheet__team__course__in=courses))
-    names |= set(listings.values_list("name", flat=True))
+    names |= {*listings.values_list("name", flat=True), *person.memberships.values_list("listed_name", flat=True)}
     mentions = Mentions(names, person.email, _names_of(around.exclude(pk=person.pk).distinct()), alias)
     for model, to_course in WRITTEN.items():
         mentions.replace_in(model._default_manager.filter(**{f"{to_course}__in": courses}))
@@ -101,6 +101,7 @@ def _close_account(person: User, alias: str) -> None:
     person.memberships.filter(team=None).exclude(role=Role.STUDENT, course__in=worked_in).delete()
     for places in (person.memberships.all(), FormerStudent.objects.filter(user=person)):
         places.update(student_id="", surname="", platform_ids={})
+    person.memberships.update(listed_name="")
     CalendarFeed.objects.filter(membership__user=person).delete()
     person.identities.all().delete()
     Presence.objects.filter(user=person).delete()

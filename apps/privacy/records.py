@@ -56,7 +56,7 @@ def sheet_record(sheet: Sheet, person: User) -> Record:
     """What was typed and nothing computed from it, which might be concealed."""
     by = F("author__name")
     history = sheet.edits.order_by("revision").values("kind", "note", "created_at", "changes", "conflicts", by=by)
-    dates = Timetable([sheet.assignment]).dates(sheet.assignment, sheet.team, person.pk)
+    dates = Timetable([sheet.assignment]).of_sheet(sheet, person.pk)
     return {
         "sheet": sheet.pk,
         "experiment": str(sheet.assignment),
@@ -75,7 +75,7 @@ def _details(student: Membership | Expected | FormerStudent) -> Record:
 
 
 def _listing(listing: Expected) -> Record:
-    team, details = listing.team.listed_as.rpartition("/")[2] if listing.team else "", _details(listing)
+    team, details = listing.team.listed_label if listing.team else "", _details(listing)
     return {
         "name": listing.name,
         **details,
@@ -86,7 +86,12 @@ def _listing(listing: Expected) -> Record:
 
 
 def _membership(member: Membership) -> Record:
-    record: Record = {"title": member.course.title, "role": member.role, **_details(member)}
+    record: Record = {
+        "title": member.course.title,
+        "role": member.role,
+        "listed_name": member.listed_name,
+        **_details(member),
+    }
     if team := member.team:
         record["team"] = {"number": team.number, "group": team.group, "members": team.names}
     if member.is_staff:

@@ -59,7 +59,7 @@ class StaffView:
         return [flagged for flagged in found if self._is_own(flagged.sheet)]
 
     def _is_own(self, sheet: Sheet) -> bool:
-        return sheet.team is not None and self.member.looks_after(sheet.team.section_id)
+        return self.member.looks_after(sheet.home_section_id)
 
     def blocks(self, other: Assignment | None = None) -> list[Block]:
         teams = [sheet.team for sheet in self.dataset.sheets if sheet.team]

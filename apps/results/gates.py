@@ -21,7 +21,7 @@ def obstacle_to_work(sheet: Sheet, user: User) -> str:
     if report and report != sheet and report.is_frozen:
         return _("You have submitted your report, so only your partners can still change these readings.")
     if assignment.is_archived or assignment.has_opening or assignment.has_closing:
-        dates = Timetable([assignment]).dates(assignment, sheet.team, user.pk)
+        dates = Timetable([assignment]).of_sheet(sheet, user.pk)
         is_revising = dates.has_closed(timezone.now()) and report is not None and report.submissions.exists()
         if obstacle := obstacle_of_dates(assignment, dates, is_revising):
             return obstacle

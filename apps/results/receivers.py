@@ -6,12 +6,13 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from apps.accounts.models import User
+from apps.courses.models import Membership
 from apps.datasets.cells import OF_A_REPORT, Part
 from apps.datasets.models import Sheet
 from apps.datasets.moving import Move
-from apps.datasets.signals import members_corrected, obstacle_asked, sheet_moved
+from apps.datasets.signals import members_corrected, obstacle_asked, opening_asked, sheet_moved
 from apps.experiments.models import Assignment
-from apps.results.gates import obstacle_to_work
+from apps.results.gates import has_opened_for, obstacle_to_work
 from apps.results.models import Attempt
 from apps.results.services import print_authors
 
@@ -29,6 +30,11 @@ def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
 @receiver(obstacle_asked)
 def name_obstacle(sheet: Sheet, user: User, **_signal: Any) -> str:
     return obstacle_to_work(sheet, user)
+
+
+@receiver(opening_asked)
+def tell_opening(member: Membership, assignment: Assignment, **_signal: Any) -> bool:
+    return has_opened_for(member, assignment)
 
 
 @receiver(members_corrected)

@@ -117,22 +117,25 @@ class Gradebook:
                 _("yes") if line.is_former else "",
             ]
             for column, standing in zip(self.columns, line.standings, strict=True):
-                parts = (standing.prelab, standing) if column.prelab_highest else (standing,)
-                row += [part.label if part.mark is None else float(part.mark) for part in parts if part]
+                parts = (standing.counted_prelab or standing, standing) if column.prelab_highest else (standing,)
+                row += [part.label if part.mark is None else float(part.mark) for part in parts]
             rows.append([*row, _number(line.total.percent)])
         return rows
 
     def released_marks(self) -> Marks:
+        """And the work that is overdue."""
         marks: Marks = {}
         for line in self.lines:
             user_id, name = line.student.user_id, line.student.name
             for column, standing in zip(self.columns, line.standings, strict=True):
-                key, prelab = str(column.assignment.pk), standing.prelab
+                key, prelab = str(column.assignment.pk), standing.counted_prelab
                 if standing.mark is not None:
                     marks[user_id, key] = Mark(name, column.title, f"{shown(standing.mark)} / {shown(standing.out_of)}")
                 elif standing.status == "excused":
                     marks[user_id, key] = Mark(name, column.title, standing.label)
-                if prelab and prelab.out_of and prelab.mark is not None:
+                elif standing.status == "missing" and not line.is_former:
+                    marks[user_id, key] = Mark(name, column.title, _("Overdue"), is_released=False)
+                if prelab and prelab.mark is not None:
                     text = f"{shown(prelab.mark)} / {shown(prelab.out_of)}"
                     marks[user_id, f"{key} prelab"] = Mark(name, prelab_title(column.title), text)
         return marks

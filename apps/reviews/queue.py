@@ -49,12 +49,12 @@ def in_order(rows: Iterable[Progress], query: Mapping[str, object]) -> list[Prog
 
 
 def filtered(rows: Sequence[Progress], query: Mapping[str, object], marker_id: int) -> list[Progress]:
-    """`show` is one of `FILTERS`; `find` is a team's number, or part of its section or of a name that is shown."""
+    """`show` is one of `FILTERS`; `find` is a team's number, or part of a section, or of a name, ID or address."""
     show, find = query.get("show") or "", str(query.get("find") or "").strip()
 
     def is_shown(row: Progress) -> bool:
         special = {
-            "": True,
+            "": row.status != "set-aside",
             "submitted": bool(row.history),
             "late": row.is_late,
             "remark": row.awaits_remark,
@@ -62,12 +62,12 @@ def filtered(rows: Sequence[Progress], query: Mapping[str, object], marker_id: i
         }
         return special.get(str(show), row.status == show)
 
+    numbered = {team for row in rows if (team := row.team) and folded(find) in (str(team.number), folded(str(team)))}
+
     def matches(row: Progress) -> bool:
-        if (number := find.rpartition(" ")[2]).isdigit() and folded(row.title).startswith(
-            folded(find.removesuffix(number))
-        ):
-            return row.team is not None and number == str(row.team.number)
-        return is_found(find, row.title, row.team.group if row.team else "", *row.names)
+        private = [*row.student_ids, *(user.email for user in row.people)] if row.names else []
+        texts = (row.title, row.team.group if row.team else "", *row.names, *private)
+        return row.team in numbered if numbered else is_found(find, *texts)
 
     def is_in_asked_section(row: Progress) -> bool:
         return any(is_in_section(section_id, query.get("section")) for section_id in row.section_ids)

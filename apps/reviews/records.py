@@ -93,7 +93,10 @@ class Records:
         reviews = [review for submission in history if (review := review_of(submission)) and review.released_at]
         counted = reviews[-1] if reviews else None
         sheet = counted.submission.sheet if counted else history[-1].sheet if history else self._begun.get(key)
-        dates = self._timetable.dates(assignment, sheet.team if sheet else self._team(team_id), user_id, section_id)
+        if sheet:
+            dates = self._timetable.of_sheet(sheet, user_id)
+        else:
+            dates = self._timetable.dates(assignment, self._team(team_id), user_id, section_id)
         lateness = Lateness()
         if sheet and history:  # Handing in a revision makes nobody late.
             first = self._histories[sheet.pk][0]
@@ -145,10 +148,14 @@ class Records:
             if sheet.author_id:
                 if sheet.author_id in members or self._histories.get(sheet.pk):
                     yield self._progress(assignment, sheet.team, sheet, [sheet.author_id], True)
-            elif sheet.has_individual_reports:
-                unwritten = (user_id for user_id in members if (sheet.pk, user_id) not in self._reports)
+            elif sheet.has_individual_reports and members:
+                unwritten = (
+                    u
+                    for u in members
+                    if (sheet.pk, u) not in self._reports and (assignment.pk, u) not in self._authored
+                )
                 yield from (self._progress(assignment, sheet.team, sheet, [user_id], True) for user_id in unwritten)
-            elif members or self._histories.get(sheet.pk):
+            else:
                 yield self._progress(assignment, sheet.team, sheet, members, False)
 
     def _awaited_reports(self, assignment: Assignment) -> Iterator[Progress]:
@@ -173,7 +180,7 @@ class Records:
         return Progress(
             assignment,
             team,
-            frozenset([*sections.values(), *([team.section_id] if team else [])]),
+            frozenset([*sections.values(), *([sheet.home_section_id] if sheet else [])]),
             sheet,
             [self._users[user_id] for user_id in user_ids if user_id in self._users],
             [
@@ -183,4 +190,5 @@ class Records:
             history,
             is_individual,
             any(submission.pk in self._awaiting_remark for submission in history),
+            [self._students[user_id].student_id for user_id in sections],
         )

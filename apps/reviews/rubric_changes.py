@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from apps.accounts.models import User
+from apps.datasets.services import lock_sheets
 from apps.experiments.models import Assignment
 from apps.reviews.models import MarkChange, Review
 from apps.reviews.rubric import OVERALL, Rubric, points_picked, rubric_of
@@ -27,6 +28,7 @@ def follow_rubric(assignment: Assignment, by: User | None, before: Rubric, renam
     moved = {key: renames.get(key, key) for key in old if key in renames or key not in renames.values()}
     moved = {key: now for key, now in moved.items() if now in new and bool(before) == bool(after)}
     rubric = rubric_of(assignment)
+    lock_sheets(assignment.sheets.all())
     for review in Review.objects.select_for_update(of=["self"]).filter(submission__sheet__assignment=assignment):
         entries: dict[str, dict[str, Any]] = {}
         for key, share in review.shares.items():

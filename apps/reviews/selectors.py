@@ -35,7 +35,7 @@ def lateness_by_author(submission: Submission) -> dict[User, Lateness]:
         author: lateness_of(
             assignment.course,
             first,
-            timetable.dates(assignment, sheet.team, author.pk).due_at,
+            timetable.of_sheet(sheet, author.pk).due_at,
             sheet.is_lateness_waived,
         )
         for author in submission.authors.order_by("pk")

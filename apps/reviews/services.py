@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.courses.models import Course
 from apps.datasets.models import Sheet
-from apps.datasets.services import lock_sheet
+from apps.datasets.services import lock_sheet, lock_sheets
 from apps.experiments.models import Assignment
 from apps.results.models import Submission
 from apps.results.selectors import latest_submission
@@ -78,6 +78,7 @@ def save_marking(
 @transaction.atomic
 def release(reviews: QuerySet[Review], by: User) -> int:
     """Show students the marks that are complete and not returned, and every result with them. Returns how many."""
+    lock_sheets(Sheet.objects.filter(submissions__review__in=reviews))
     ready = list(reviews.select_for_update(of=["self"]).filter(released_at=None, returned_at=None, mark__isnull=False))
     Review.objects.filter(pk__in=[review.pk for review in ready]).update(released_at=timezone.now())
     Sheet.objects.filter(submissions__review__in=ready).update(is_revealed=True)
@@ -90,6 +91,7 @@ def release(reviews: QuerySet[Review], by: User) -> int:
 @transaction.atomic
 def withdraw(reviews: QuerySet[Review], by: User) -> int:
     """Take a release back: the marks, comments and withheld results are hidden again. Returns how many."""
+    lock_sheets(Sheet.objects.filter(submissions__review__in=reviews))
     shown = list(reviews.select_for_update(of=["self"]).filter(released_at__isnull=False))
     Review.objects.filter(pk__in=[review.pk for review in shown]).update(released_at=None)
     sheets = Sheet.objects.filter(submissions__review__in=shown)

@@ -6,12 +6,14 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.courses.models import Team
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
+from apps.experiments.points import shown
 from apps.prelabs.standing import PrelabStanding
 from apps.results.models import Submission
 from apps.reviews.lateness import Lateness
@@ -29,6 +31,7 @@ STATUSES = {
     "missing": _("Missing"),
     "zero": _("Zero"),
     "excused": _("Excused"),
+    "set-aside": _("Set aside"),
 }
 
 
@@ -73,9 +76,10 @@ class Standing:
     def status(self) -> str:
         if self.submission:
             return _status_of(self.submission)
-        if self.absence:
+        # An extension lifts a zero until the new date.
+        if self.absence and (self.absence.is_excused or self.is_past_due):
             return "excused" if self.absence.is_excused else "zero"
-        return "missing" if self.now > self.dates.due_at else "working" if self.sheet else "not-started"
+        return "missing" if self.is_past_due else "working" if self.sheet else "not-started"
 
     @property
     def label(self) -> str:
@@ -91,6 +95,15 @@ class Standing:
     @property
     def out_of(self) -> Decimal:
         return self.counted.out_of if self.counted and self.counted.out_of else self.highest
+
+    @property
+    def is_past_due(self) -> bool:
+        return self.now > self.dates.due_at
+
+    @property
+    def counted_prelab(self) -> PrelabStanding | None:
+        """Unless it has no points, or they are excused."""
+        return self.prelab if self.prelab and self.prelab.out_of and self.status != "excused" else None
 
     @property
     def has_opened(self) -> bool:
@@ -109,7 +122,8 @@ class Progress:
     standings: Sequence[Standing]
     history: Sequence[Submission]
     is_individual: bool
-    awaits_remark: bool = False
+    awaits_remark: bool
+    student_ids: Sequence[str]
 
     @property
     def key(self) -> str:
@@ -146,15 +160,25 @@ class Progress:
     def mark(self) -> Decimal | None:
         return self.review.mark if self.review else None
 
+    @property
+    def mark_in_words(self) -> str:
+        """After any late penalty."""
+        if self.review is None or self.mark is None:
+            return ""
+        out_of = self.review.out_of or self.mark
+        text = f"{shown(self.lateness.charged_on(self.mark, out_of))} / {shown(out_of)}"
+        before = gettext("{mark} ({before} before the penalty)").format(mark=text, before=shown(self.mark))
+        return before if self.lateness.is_charged else text
+
     @cached_property
     def status(self) -> str:
-        """Without a submission, that of the member who most needs attention."""
+        """Without a submission, that of the member who most needs attention. Readings without members are set aside."""
         if self.submission:
             return _status_of(self.submission)
         found = {standing.status for standing in self.standings}
         return next(
             (status for status in ("missing", "working", "not-started", "zero", "excused") if status in found),
-            "working",
+            "set-aside",
         )
 
     @property

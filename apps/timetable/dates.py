@@ -6,6 +6,7 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from apps.courses.models import Team
+from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.timetable.models import DateException, LabDay
 
@@ -49,12 +50,19 @@ class Timetable:
             for e in DateException.objects.filter(assignment__in=ids)
         }
 
+    def of_sheet(self, sheet: Sheet, user_id: int | None) -> Dates:
+        """By the team and the section that it was begun in."""
+        return self._dates(sheet.assignment, sheet.home_section_id, sheet.team_id, user_id)
+
     def dates(
         self, assignment: Assignment, team: Team | None, user_id: int | None = None, section_id: int | None = None
     ) -> Dates:
-        """`team` is that of their sheet, if they have begun. `section_id` counts only for someone without a team."""
-        pk, section_id, team_id = assignment.pk, team.section_id if team else section_id, team.pk if team else None
-        day = (team and self._days.get((pk, None, team_id))) or self._days.get((pk, section_id, None))
+        """For those who have not begun. `section_id` counts only for someone without a team."""
+        return self._dates(assignment, team.section_id if team else section_id, team.pk if team else None, user_id)
+
+    def _dates(self, assignment: Assignment, section_id: int | None, team_id: int | None, user_id: int | None) -> Dates:
+        pk = assignment.pk
+        day = (self._days.get((pk, None, team_id)) if team_id else None) or self._days.get((pk, section_id, None))
         dates = from_lab_day(assignment, day) if day else _set_dates(assignment)
         for key in ((pk, section_id, None, None), (pk, None, team_id, None), (pk, None, None, user_id)):
             if exception := self._exceptions.get(key):

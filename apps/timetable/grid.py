@@ -1,6 +1,6 @@
 """A section's timetable as a grid: a row for each team, a column for each meeting, and an experiment in each cell."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -103,10 +103,14 @@ class Grid:
                 message = _("{day}: {teams} teams do “{title}”, and there is apparatus for {stations}.")
                 day = formats.date_format(timezone.localtime(start), "j M, H:i")
                 found.append(message.format(day=day, teams=teams, title=self.experiments[pk], stations=stations))
+        lacking = defaultdict[tuple[int, ...], list[str]](list)
         wanted = {pk for own in days.values() for pk in own} - together.keys()
-        if lacking := [str(team) for team, own in days.items() if wanted - own.keys()]:
-            message = _("These lack a lab day that others have, and so get the experiment’s own dates: {teams}.")
-            found.append(message.format(teams=", ".join(lacking)))
+        for team, own in days.items():
+            lacking[tuple(pk for pk in self.experiments if pk in wanted - own.keys())].append(str(team))
+        message = _("{teams}: no lab day for {titles}, so the experiment’s own dates apply.")
+        for pks, names in lacking.items():
+            titles = ", ".join(f"“{self.experiments[pk]}”" for pk in pks[:3]) + ("…" if len(pks) > 3 else "")
+            found += [message.format(teams=", ".join(names), titles=titles)] if pks else []
         return found
 
     @property

@@ -32,28 +32,28 @@ class Event:
 
 def own_dates(member: Membership, assignments: list[Assignment]) -> dict[Assignment, Dates]:
     """A student's, each by the team that they began it with, or else by the present one."""
-    teams, timetable = _teams_begun_with(sheet__assignment__in=assignments, user=member.user_id), Timetable(assignments)
-    return {a: _dates_of(member, a, teams, timetable) for a in assignments}
+    begun, timetable = _sheets_begun(sheet__assignment__in=assignments, user=member.user_id), Timetable(assignments)
+    return {a: _dates_of(member, a, begun, timetable) for a in assignments}
 
 
 def dates_of_students(students: list[Membership], assignment: Assignment) -> dict[Membership, Dates]:
-    teams, timetable = _teams_begun_with(sheet__assignment=assignment), Timetable([assignment])
-    return {student: _dates_of(student, assignment, teams, timetable) for student in students}
+    begun, timetable = _sheets_begun(sheet__assignment=assignment), Timetable([assignment])
+    return {student: _dates_of(student, assignment, begun, timetable) for student in students}
 
 
-def _teams_begun_with(**where: object) -> dict[tuple[int, int], Team | None]:
+def _sheets_begun(**where: object) -> dict[tuple[int, int], Sheet]:
     """By user and assignment."""
     rows = Sheet.members.through.objects.filter(**where).select_related("sheet__team").defer("sheet__moves")
-    return {
-        (row.user_id, row.sheet.assignment_id): row.sheet.team for row in rows.order_by("sheet__is_frozen", "-sheet")
-    }
+    return {(row.user_id, row.sheet.assignment_id): row.sheet for row in rows.order_by("sheet__is_frozen", "-sheet")}
 
 
 def _dates_of(
-    student: Membership, assignment: Assignment, teams: dict[tuple[int, int], Team | None], timetable: Timetable
+    student: Membership, assignment: Assignment, begun: dict[tuple[int, int], Sheet], timetable: Timetable
 ) -> Dates:
-    team = teams.get((student.user_id, assignment.pk), student.team)
-    return timetable.dates(assignment, team, student.user_id, student.section_id)
+    if sheet := begun.get((student.user_id, assignment.pk)):
+        sheet.assignment = assignment
+        return timetable.of_sheet(sheet, student.user_id)
+    return timetable.dates(assignment, student.team, student.user_id, student.section_id)
 
 
 def dates_for(member: Membership, assignment: Assignment) -> Dates:

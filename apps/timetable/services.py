@@ -20,6 +20,7 @@ from apps.timetable.dates import from_lab_day
 from apps.timetable.models import CalendarFeed, DateException, LabDay
 from apps.timetable.rotation import meetings, rotate
 from apps.timetable.selectors import lab_days_of, teams_in
+from apps.timetable.signals import dates_changed
 
 EXCEPTION_DATES = ("lab_at", "opens_at", "prelab_due_at", "due_at", "closes_at")
 # Days further from a section's first than this many meetings do not clash with a rotation.
@@ -53,7 +54,9 @@ def fill_timetable(course: Course, rotation: Rotation, **offsets: Any) -> int:
         if rotation.replaces:
             begun = Sheet.objects.filter(assignment=OuterRef("assignment"), is_begun=True)
             by_its_team = Exists(begun.filter(team=OuterRef("team")))
-            in_its_section = Q(team=None) & Exists(begun.filter(team__isnull=False, team__section=section))
+            in_its_section = Q(team=None) & Exists(
+                begun.filter(Q(section=section) | Q(section=None, team__section=section), team__isnull=False)
+            )
             days = lab_days_of(course, section).filter(assignment__in=rotation.experiments)
             days.exclude(by_its_team | in_its_section).delete()
         made += _missing_days(course, section, first.astimezone(ZoneInfo(course.time_zone)), rotation)
@@ -65,6 +68,7 @@ def fill_timetable(course: Course, rotation: Rotation, **offsets: Any) -> int:
         if last := assignment.lab_days.aggregate(last=Max("starts_at"))["last"]:
             assignment.due_at = from_lab_day(assignment, last).due_at
         assignment.save(update_fields=[*offsets, "stations", "due_at"])
+    dates_changed.send(Course, course=course)
     return len(made)
 
 
@@ -72,7 +76,12 @@ def _missing_days(course: Course, section: Section | None, first: datetime, rota
     def times(how_many: int) -> list[datetime]:
         return list(islice(meetings(first, rotation.weeks_apart, rotation.breaks), how_many))
 
-    known, existing = times(_MEETINGS_KNOWN), list(lab_days_of(course, section))
+    teams, experiments = [team.pk for team in teams_in(course, section)], [a.pk for a in rotation.experiments]
+    # A team that everyone has left needs no apparatus.
+    known, existing = (
+        times(_MEETINGS_KNOWN),
+        list(lab_days_of(course, section).filter(Q(team=None) | Q(team__in=teams))),
+    )
     numbers = {when.isocalendar()[:2]: number for number, when in enumerate(known)}
     # A day in a week without a meeting gets a number below zero, of its own.
     outside = count(-1, -1)
@@ -80,8 +89,7 @@ def _missing_days(course: Course, section: Section | None, first: datetime, rota
         day: numbers.get(day.starts_at.astimezone(first.tzinfo).isocalendar()[:2], next(outside)) for day in existing
     }
     # Once a term is under way, nothing new goes into its past.
-    start = sum(when < timezone.now() for when in known) if existing else 0
-    teams, experiments = [team.pk for team in teams_in(course, section)], [a.pk for a in rotation.experiments]
+    start = sum(when < timezone.now() for when in known) if lab_days_of(course, section).exists() else 0
     together = {day.assignment_id: meeting for day, meeting in meeting_of.items() if day.team_id is None}
     if rotation.stations:
         kept = {(team, experiment): meeting for team in teams for experiment, meeting in together.items()}
@@ -111,10 +119,13 @@ def set_lab_days(course: Course, section: Section | None, rows: Mapping[Team | N
         for team, days in rows.items()
         for assignment, start in days.items()
     )
+    dates_changed.send(Course, course=course)
 
 
+@transaction.atomic
 def save_dates(assignment: Assignment, names: list[str]) -> None:
     assignment.save(update_fields=names)
+    dates_changed.send(Course, course=assignment.course)
 
 
 @transaction.atomic
@@ -124,6 +135,7 @@ def set_exception(assignment: Assignment, whom: Section | Team | User, **dates: 
     exception = DateException.objects.update_or_create(dates, None, assignment=assignment, **{field: whom})[0]
     if not any(getattr(exception, name) for name in EXCEPTION_DATES):
         exception.delete()
+    dates_changed.send(Course, course=assignment.course)
 
 
 def remove_exception(exception: DateException) -> None:

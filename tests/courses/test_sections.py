@@ -7,6 +7,7 @@ from django.test import Client
 from django.urls import reverse
 
 from apps.courses import services
+from apps.datasets.services import open_sheet
 from apps.results.services import submit_report
 from apps.web.http import RefusedError
 from tests import factories
@@ -149,3 +150,14 @@ def test_viewing_as_a_student_does_not_undo_hidden_names(term, client_of):
     client = client_of(term.assistant)
     client.post(reverse("student-view", args=[term.course.pk]), {"user": term.owner.pk})
     assert client.get(reverse("submission", args=[term.sheet.submissions.get().pk])).status_code == 404
+
+
+def test_an_assistant_rules_only_on_their_own_students_in_a_shared_row(term, client_of):
+    other = factories.assignment(term.course, days=-1)
+    factories.enter(open_sheet(other, fresh(term.sheet.team)), s="1")
+    services.move_to_section(term.course, [term.partner.memberships.get()], term.tuesday)
+    services.set_reach(term.assistant.memberships.get(), [term.tuesday], sees_all=False)
+    for action in ("zero", "extend"):
+        form = {"action": action, "filtered": "", "due_at": "2099-01-01T12:00"}
+        client_of(term.assistant).post(reverse("act-on-reports", args=[other.pk]) + "?find=olga", form)
+    assert (other.absences.get().user, other.exceptions.get().user) == (term.partner, term.partner)

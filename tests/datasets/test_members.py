@@ -3,6 +3,7 @@
 from django.urls import reverse
 
 from apps.courses import services as courses
+from apps.datasets.members import correct_members
 from apps.datasets.services import open_own_sheet
 from apps.results.services import submit_report
 from tests import factories
@@ -94,3 +95,15 @@ def test_staff_correct_one_experiment_and_are_shown_the_marks_that_move(lab, cli
         ("added", "Cleo Classmate"),
         ("removed", "Pau Partner"),
     ]
+
+
+def test_a_team_code_neither_opens_what_was_set_aside_nor_undoes_a_correction(lab, client_of):
+    factories.enter(lab.sheet, s="1")
+    correct_members(lab.sheet, [lab.owner], lab.instructor)
+    factories.enter(lab.other_sheet, s="2")
+    correct_members(lab.other_sheet, [], lab.instructor)
+    for sheet in (lab.other_sheet, lab.sheet):
+        courses.join_team(lab.partner.memberships.get(), sheet.team.code)
+        assert not reads(client_of(lab.partner), sheet)
+    aside = client_of(lab.instructor).get(reverse("assignment", args=[lab.assignment.pk]), {"show": "set-aside"})
+    assert [row.sheet for row in aside.context["rows"]] == [lab.other_sheet]

@@ -110,3 +110,14 @@ def test_a_copy_has_the_sections_handouts_and_closing_dates(lab):
     made = copy.assignments.get()
     assert (copy.sections.get().name, bytes(made.handouts.get().content), made.takes_pdf) == ("Monday", b"Notes", True)
     assert (made.closes_at.date(), lab.assignment.handouts.count()) == (date(2041, 1, 13), 1)
+
+
+def test_a_program_that_knows_only_the_first_settings_leaves_the_others_alone(lab, client_of):
+    factories.configure(lab.assignment, takes_pdf=True)
+    client, url = client_of(lab.instructor), reverse("assignment-settings", args=[lab.assignment.pk])
+    reveals = client.get(url).context["reveals"]
+    form = {name: field.initial for name, field in reveals.fields.items()} | {"max_mark": 10}
+    client.post(url, form | {"due_at": "2041-01-01T12:00"})
+    assert (fresh(lab.assignment).takes_pdf, fresh(lab.assignment).due_at.year) == (True, 2041)
+    client.post(url, form | {"has_options": ""})
+    assert (fresh(lab.assignment).takes_pdf, fresh(lab.assignment).due_at.year) == (False, 2041)

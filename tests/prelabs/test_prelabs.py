@@ -138,3 +138,30 @@ def test_the_right_answers_never_reach_a_student(falling, client_of):
     client.post(falling.url, {"answer-height": "1"})
     urls = (falling.url, reverse("sheet", args=[sheet.pk]), reverse("download", args=[sheet.pk, "worksheet.toml"]))
     assert [url for url in urls if "4.905" in client.get(url).text or "air resistance" in client.get(url).text] == []
+
+
+def test_a_removed_questions_answers_pass_to_no_other_and_come_back_with_it(falling, client_of):
+    client_of(falling.owner).post(falling.url, RIGHT)
+    without = SOURCE.partition("name =")[0]
+    answers = []
+    for source in (without, without + 'name = { prompt = "Another?" }', without, SOURCE):
+        adopt_version(fresh(falling.falling), source, falling.instructor)
+        answers.append(standing_of(falling.owner.memberships.get(), fresh(falling.falling)).answer_to("name"))
+    assert answers == ["", "", "", "Air  Resistance."]
+
+
+def test_putting_a_deadline_off_keeps_answers_open_that_were_handed_in(falling, client_of):
+    client_of(falling.owner).post(falling.url, RIGHT)
+    set_exception(falling.falling, falling.owner, prelab_due_at=(later := timezone.now() + timedelta(5)))
+    assert falling.falling.prelab_responses.get().due_at == later
+
+
+def test_points_do_not_land_on_an_answer_that_the_marker_has_not_read(falling, client_of):
+    client_of(falling.owner).post(falling.url, RIGHT | {"answer-name": "friction"})
+    seen, name = f"seen.{falling.owner.pk}", f"points.{falling.owner.pk}.name"
+    sent = {seen: client_of(falling.assistant).get(falling.url).context["form"][seen].value(), name: "1"}
+    client_of(falling.owner).post(falling.url, RIGHT | {"answer-name": "no idea"})
+    page = client_of(falling.assistant).post(falling.url, sent)
+    assert ("has just handed in again" in page.text, falling.falling.prelab_responses.get().shares) == (True, {})
+    client_of(falling.assistant).post(falling.url, sent | {seen: page.context["form"][seen].value()})
+    assert falling.falling.prelab_responses.get().shares == {"name": 1}

@@ -63,7 +63,7 @@ def course(request, tmp_path, django_db_blocker):
 
 
 def test_members_sections_extensions_and_zeros_are_carried_over(course):
-    assert [sheet.names for sheet in Sheet.objects.order_by("pk")] == [["ann", "bob"], ["bob", "cy"], []]
+    assert [sheet.names for sheet in Sheet.objects.order_by("pk")] == [["ann", "bob"], ["cy"], []]
     assert factories.marks(course) == {"ann": [8], "bob": [0], "cy": [None], "dee": [None]}
     own = gradebook_of(course).lines[0].standings[0]
     assert (own.dates.due_at, own.lateness.days, OwnMark.objects.get().fixed) == (EXTENDED, 0, 0)

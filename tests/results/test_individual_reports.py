@@ -100,3 +100,14 @@ def test_a_team_that_has_begun_writing_keeps_its_kind_of_report(lab):
     factories.enter(open_report(later, later.people[0]), "text", method="Alone.")
     factories.configure(lab.assignment, has_individual_reports=False)
     assert [fresh(sheet).has_individual_reports for sheet in (lab.other_sheet, later)] == [False, True]
+
+
+def test_a_student_who_is_taken_off_the_readings_still_has_one_report(pair, client_of):
+    factories.enter(pair.partners, "text", pair.partner, method="Mine.")
+    submission = submit_report(pair.own, pair.owner)
+    correct_members(fresh(pair.sheet), [], pair.instructor)
+    url = reverse("own-report", args=[pair.assignment.pk])
+    assert client_of(pair.owner).get(url).url == reverse("submission", args=[submission.pk])
+    assert "Mine." in client_of(pair.partner).get(url, follow=True).text
+    correct_members(fresh(pair.sheet), [pair.owner, pair.partner], pair.instructor)
+    assert set(pair.sheet.reports.all()) == {pair.own, pair.partners}

@@ -45,6 +45,7 @@ def test_a_new_late_rule_shows_its_marks_first_and_can_be_waived_or_extended_awa
     page = client.post(reverse("grading", args=[essay.course.pk]), RULE | {"drop_lowest": 0, "ask": ""})
     assert changes_on(page) == [("Cleo Classmate", "10 / 10", "8 / 10"), ("Olga Owner", "10 / 10", "8 / 10")]
     confirm(client, page)
+    assert "Released: 8 / 10 (10 before the penalty)" in client.get(essay.queue).text
     confirm(client, act(client, essay, "waive", 2))
     assert factories.marks(essay.course) == {"Cleo Classmate": [10], "Olga Owner": [8], "Pau Partner": [10]}
     own, partners = (factories.text_of(client_of(user).get(essay.url)) for user in (essay.owner, essay.partner))
@@ -57,9 +58,12 @@ def test_a_new_late_rule_shows_its_marks_first_and_can_be_waived_or_extended_awa
 
 def test_zero_is_for_those_who_handed_in_nothing_and_gives_way_to_a_report(essay, client_of):
     (absent,), client = factories.team(essay.course, "Abe Absent"), client_of(essay.assistant)
-    assert "who have handed in nothing" in act(client, essay, "zero", 1).text
-    confirm(client, act(client, essay, "zero", 1, 3))
+    assert "only once their work was due" in act(client, essay, "zero", 1, 3).text
+    factories.configure(essay.essay, due_at=essay.theirs.submitted_at)
+    assert "not due yet: 2." in confirm(client, act(client, essay, "zero", 1, 3)).text
     assert list(factories.marks(essay.course).values()) == [[0], [None], [None], [None]]
+    page = act(client, essay, "extend", 3, due_at="2099-01-01T12:00")
+    assert changes_on(page) == [("Abe Absent", "0 / 10", "no mark")]
     factories.mark(submit_report(open_sheet(essay.essay, absent.team), absent.user), essay.instructor, share=0.5)
     assert factories.marks(essay.course)["Abe Absent"] == [5]
 
@@ -72,6 +76,7 @@ def test_a_total_is_the_weighted_mean_without_the_lowest_the_excused_and_the_unm
         factories.mark(
             submit_report(open_sheet(assignment, essay.sheet.team), essay.owner), essay.instructor, share=share
         )
+    factories.configure(others[2], due_at=essay.ours.submitted_at)
     rule_on_absence(others[2], [essay.owner], False, essay.instructor)
     rule_on_absence(others[2], [essay.partner], True, essay.instructor)
 

@@ -1,7 +1,7 @@
 """A whole site through the `backup` and `restore` commands, compared through the bare database drivers."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time
 from decimal import Decimal
 from uuid import UUID
 
@@ -17,6 +17,8 @@ def comparable(value):
     match value:
         case datetime():
             return str(value.astimezone(UTC).replace(tzinfo=None))
+        case time():
+            return str(value)
         case Decimal():
             return float(value)
         case UUID():

@@ -130,9 +130,10 @@ def test_before_it_opens_students_see_only_its_dates(term, client_of):
     for route in ("own-sheet", "own-report", "class", "instructions"):
         page = client.get(reverse(route, args=[term.assignment.pk]), follow=True).text
         assert ("not open yet" in page, "15 Mar 2041, 00:00" in page, "shadow" in page) == (True, True, False)
-    assert (
-        "opens on 15 Mar 2041" in factories.post_edit(client, term.sheet, term.owner, ["s", 0, "value", "", "1"]).text
-    )
+    routes = ("draft-pdf", "preview", "sheet-results", "sheet-changes", "history", "downloads")
+    assert {client.get(reverse(route, args=[term.sheet.pk])).status_code for route in routes} == {404}
+    with pytest.raises(RefusedError, match="opens on 15 Mar 2041"):
+        factories.enter(fresh(term.sheet), author=term.owner, s="1")
 
 
 def test_once_it_closes_only_an_extension_or_a_return_lets_work_go_on(lab):
@@ -161,3 +162,35 @@ def test_a_rotation_leaves_the_experiments_in_their_order(lab):
     experiments = [lab.assignment, *(factories.assignment(lab.course, days=days) for days in (8, 9))]
     services.fill_timetable(lab.course, services.Rotation(experiments, {None: utc(3, 18)}, stations=1))
     assert list(lab.course.assignments.all()) == experiments
+
+
+def test_a_student_cannot_leave_their_deadlines_behind_with_their_team(term):
+    with pytest.raises(RefusedError, match="place in the timetable"):
+        courses.leave_team(term.owner.memberships.get())
+
+
+def test_a_team_that_changes_section_keeps_the_dates_of_what_it_has_begun(lab):
+    monday, thursday = (courses.section_named(lab.course, name) for name in ("Monday", "Thursday"))
+    other = factories.assignment(lab.course)
+    for section, day in ((monday, 18), (thursday, 21)):
+        services.set_lab_days(lab.course, section, {None: {a.pk: utc(3, day) for a in (lab.assignment, other)}})
+    courses.move_team(lab.sheet.team, thursday)
+    factories.enter(lab.sheet, s="1")
+    courses.move_team(lab.sheet.team, monday)
+    assert [dates_of(lab.owner, a).lab_at.day for a in (lab.assignment, other)] == [21, 18]
+
+
+def test_a_new_team_gets_the_apparatus_of_one_that_everyone_has_left(term, client_of):
+    courses.form_team(term.course, [term.classmate.memberships.get()])
+    client_of(term.instructor).post(reverse("rotation", args=[term.course.pk]), term.form)
+    assert [dates_of(term.classmate, a).lab_at.day for a in (term.assignment, term.second)] == [25, 18]
+
+
+def test_a_swap_says_first_whose_work_it_makes_overdue(lab, client_of):
+    services.set_lab_days(lab.course, None, {lab.sheet.team: {lab.assignment.pk: timezone.now() - timedelta(30)}})
+    swap = {"action": "swap", "ticked": [user.memberships.get().key for user in (lab.owner, lab.classmate)], "ask": ""}
+    page = client_of(lab.instructor).post(reverse("people", args=[lab.course.pk]), swap)
+    assert (page.context["title"], factories.changes_on(page)) == (
+        "This makes work overdue",
+        [("Cleo Classmate", "no mark", "Overdue")],
+    )

@@ -93,6 +93,9 @@ class Migration(migrations.Migration):
             field=models.CharField(blank=True, max_length=150),
         ),
         migrations.AddField(
+            model_name="membership", name="listed_name", field=models.CharField(blank=True, max_length=150)
+        ),
+        migrations.AddField(
             model_name="membership",
             name="platform_ids",
             field=models.JSONField(blank=True, default=dict),

@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from apps.courses import services
+from apps.courses.confirming import change_or_ask
 from apps.courses.forms import CourseForm, JoinCodeForm
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
 from apps.web.http import Request
@@ -27,7 +28,8 @@ def settings(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     form = CourseForm(request.POST or None, instance=member.course)
     if form.is_valid():
-        form.save()
+        if question := change_or_ask(request, member, form.save):
+            return question
         messages.success(request, _("Saved. Reports that were already submitted stay as they are."))
         return redirect("course", course_id)
     return render(request, "courses/settings.html", {"form": form, "member": member})

@@ -82,6 +82,10 @@ def _act_on_ticked(request: Request, member: Membership, action: str) -> HttpRes
         return question
     moved = _("Done. Experiments that are begun stay with the students who began them.")
     messages.success(request, _("Done.") if action == "remove" else moved)
+    if alone := [s.name for s in selectors.students_of(course) if s.key in ticked and s.team is None]:
+        messages.warning(
+            request, _("Without a team now, and so without its lab days: {names}.").format(names=", ".join(alone))
+        )
     return None
 
 
@@ -116,7 +120,7 @@ def _ask_to_remove(request: Request, member: Membership, people: Sequence[Studen
 
 
 def _what_they_leave(course: Course, people: Sequence[Student]) -> list[str]:
-    owners, lines = [user_id for user_id, _work in released_marks(course)], []
+    owners, lines = [user_id for (user_id, _work), mark in released_marks(course).items() if mark.is_released], []
     for person in people:
         count = owners.count(person.user_id) if isinstance(person, Membership) else 0
         facts = [ngettext("has {count} mark", "has {count} marks", count).format(count=count)]

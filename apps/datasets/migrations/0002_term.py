@@ -33,6 +33,14 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="sheet",
+            name="section",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to="courses.section"
+            ),
+        ),
+        migrations.AddField(model_name="sheet", name="takes_latecomers", field=models.BooleanField(default=True)),
+        migrations.AddField(
+            model_name="sheet",
             name="is_begun",
             field=models.BooleanField(default=False),
         ),
@@ -63,6 +71,6 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="sheet",
-            constraint=models.UniqueConstraint(fields=("readings", "author"), name="one_report_per_author"),
+            constraint=models.UniqueConstraint(fields=("assignment", "author"), name="one_report_per_author"),
         ),
     ]

@@ -19,6 +19,8 @@ def correct_members(request: Request, sheet_id: int) -> HttpResponse:
     sheet, assignment = sheet.readings_sheet, sheet.assignment
     if not member.is_staff or sheet.team_id is None or (assignment.hides_names and not member.is_instructor):
         raise Http404
+    if member.user in sheet.people:  # A former student does not decide on their own work.
+        raise Http404
     students = [student for student in joined_students(member.course) if member.looks_after(student.section_id)]
     form = MembersForm(sheet.people, sorted(students, key=by_surname), request.POST or None)
     if form.is_valid():

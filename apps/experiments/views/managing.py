@@ -25,12 +25,12 @@ def settings(request: Request, assignment_id: int) -> HttpResponse:
         form = SettingsForm(request.POST or None, instance=assignment)
         reveals = RevealForm(assignment.worksheet, request.POST or None)
         if form.is_valid() and reveals.is_valid():
-            if question := change_or_ask(
-                request,
-                member,
-                lambda: services.choose_reveals(form.save(), request.user, reveals.choices()),
-                assignment_id,
-            ):
+
+            def save() -> None:
+                services.choose_reveals(assignment, request.user, reveals.choices())
+                form.save()
+
+            if question := change_or_ask(request, member, save, assignment_id):
                 return question
             messages.success(request, _("Saved."))
             return redirect("assignment", assignment_id)

@@ -5,15 +5,12 @@ from django.views.decorators.http import require_GET
 from apps.accounts.limits import limit_heavy_requests
 from apps.datasets.selectors import sheet_or_404
 from apps.results.downloads import MEDIA_TYPES, Downloads
-from apps.results.gates import detour, has_opened_for
 from apps.web.http import Request, download
 
 
 @require_GET
 def downloads(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
-    if elsewhere := detour(member, sheet.assignment, sheet):
-        return elsewhere
     offered = Downloads(sheet, member)
     context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "tables": offered.tables}
     return render(request, "results/downloads.html", context | {"has_hidden": bool(offered.analysis.concealed)})
@@ -25,7 +22,7 @@ def file(request: Request, sheet_id: int, name: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     offered = Downloads(sheet, member)
     content = (offered.files | {"everything.zip": offered.everything}).get(name)
-    if content is None or not (sheet.is_frozen or has_opened_for(member, sheet.assignment)):
+    if content is None:
         raise Http404
     stem, _dot, extension = name.rpartition(".")
     return download(content(), MEDIA_TYPES[extension], f"{sheet.team or ''} {stem}", extension)

@@ -14,7 +14,7 @@ from apps.datasets.services import open_own_sheet, open_report, open_sheet
 from apps.experiments.selectors import assignment_or_404
 from apps.results import selectors, services
 from apps.results.figures import figure_response, figures_url
-from apps.results.gates import detour
+from apps.results.gates import detour, has_opened_for
 from apps.results.live import LiveResults, View
 from apps.results.panels import panels
 from apps.web.http import RefusedError, Request, whole_number
@@ -26,10 +26,15 @@ def own_sheet(request: Request, assignment_id: int, page: str = "sheet", to_repo
     assignment, member = assignment_or_404(request.user, assignment_id)
     if member.is_staff:
         return redirect(page, open_sheet(assignment, None).pk)
-    sheet = open_own_sheet(member, assignment)
-    if sheet is None:
+    if not has_opened_for(member, assignment):
+        return redirect("instructions", assignment_id)
+    if (sheet := open_own_sheet(member, assignment)) is None:
         return detour(member, assignment) or redirect("team", assignment.course_id)
-    return redirect(page, (open_report(sheet, member.user) if to_report else sheet).pk)
+    shown = open_report(sheet, member.user) if to_report else sheet
+    # A report that was submitted on readings that are no longer theirs.
+    if shown.readings_sheet != sheet and (submission := selectors.latest_submission(shown)):
+        return redirect("submission", submission.pk)
+    return redirect(page, shown.pk)
 
 
 def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | None = None) -> dict[str, Any]:

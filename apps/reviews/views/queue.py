@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from django.contrib import messages
 from django.db.models import QuerySet
@@ -13,12 +14,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_POST
 
+from apps.accounts.models import User
 from apps.courses.confirming import ask, change_or_ask, wants_asking
-from apps.courses.models import Membership
-from apps.courses.selectors import INSTRUCTORS, STAFF, sections_seen_by
+from apps.courses.models import Membership, Team
+from apps.courses.selectors import INSTRUCTORS, STAFF, joined_students, sections_seen_by
 from apps.datasets.selectors import instructor_sheet
 from apps.experiments.models import Assignment
-from apps.experiments.points import shown
 from apps.experiments.selectors import assignment_or_404
 from apps.reviews import queue, services
 from apps.reviews.forms import NewDueDateForm
@@ -71,7 +72,9 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
 def act_on_reports(request: Request, assignment_id: int) -> HttpResponse:
     """On the `ticked` rows or, with `filtered`, on all that the query's filter shows."""
     assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
-    rows, ticked = queue.queue_of(member, assignment), set(request.POST.getlist("ticked"))
+    # A former student does not decide on their own work.
+    rows = [row for row in queue.queue_of(member, assignment) if member.user not in row.people]
+    ticked = set(request.POST.getlist("ticked"))
     if "filtered" in request.POST:
         rows = queue.filtered(rows, request.GET, request.user.pk)
     else:
@@ -82,10 +85,16 @@ def act_on_reports(request: Request, assignment_id: int) -> HttpResponse:
                 question = _release(request, member, rows)
             case "withdraw":
                 question = _withdraw(request, member, rows)
+            case _ if not rows:
+                raise RefusedError(_("Tick the reports first."))
+            case "zero" | "excuse" | "clear":
+                question = _rule_on_absence(request, member, rows, action)
+            case "waive" | "unwaive":
+                question = _waive(request, member, rows, action == "waive")
+            case "extend":
+                question = _extend(request, member, rows)
             case _:
-                question = change_or_ask(request, member, _change(request, action, assignment, rows), assignment_id)
-                if question is None:
-                    messages.success(request, _("Saved."))
+                raise RefusedError(_("Choose what to do with them."))
     except RefusedError as refusal:
         messages.error(request, str(refusal))
         question = None
@@ -130,39 +139,59 @@ def _ask_about(
     request: Request, member: Membership, rows: Sequence[Progress], title: str, button: str, line: str
 ) -> HttpResponse:
     """Confirming acts on just these rows, whatever is marked meanwhile."""
-    items = [
-        f"{row} · {shown(row.mark)} / {shown(row.review.out_of)}"
-        + (
-            " · " + _("late: −{percent} %").format(percent=shown(row.lateness.percent))
-            if row.lateness.is_charged
-            else ""
-        )
-        for row in rows
-        if row.review
-    ]
+    items = [f"{row} · {row.mark_in_words}" for row in rows]
     pinned = {"ticked": [row.key for row in rows], "filtered": []}
     return ask(request, member, title.format(count=len(rows)), button, pinned, lines=[line], items=items)
 
 
-def _change(request: Request, action: str, assignment: Assignment, rows: Sequence[Progress]) -> Callable[[], object]:
-    if not rows:
-        raise RefusedError(_("Tick the reports first."))
-    if action in ("zero", "excuse", "clear"):
-        absent = [user for row in rows for user, own in zip(row.people, row.standings, strict=False) if not own.history]
-        if not absent:
-            raise RefusedError(
-                _("This is for students who have handed in nothing. Change a report’s mark on its own page.")
-            )
-        is_excused = None if action == "clear" else action == "excuse"
-        return lambda: services.rule_on_absence(assignment, set(absent), is_excused, request.user)
-    if action in ("waive", "unwaive"):
-        if not (late := [row.submission for row in rows if row.submission and row.is_late]):
-            raise RefusedError(_("None of these reports was handed in late."))
-        return lambda: [services.waive_lateness(one, action == "waive", request.user) for one in late]
-    if action == "extend":
-        with timezone.override(assignment.course.time_zone):
-            if not (form := NewDueDateForm(request.POST)).is_valid():
-                raise RefusedError(f"{form['due_at'].label}: {form['due_at'].errors[0]}")
-        whom = [row.people[0] if row.is_individual else row.team for row in rows]
-        return lambda: [set_exception(assignment, one, **form.cleaned_data) for one in whom if one]
-    raise RefusedError(_("Choose what to do with them."))
+def _rule_on_absence(
+    request: Request, member: Membership, rows: Sequence[Progress], action: str
+) -> HttpResponse | None:
+    """A zero is only for those whose due date has passed, which in a rotation is not everyone at once."""
+    theirs = _students_of(member)
+    ticked = {user: own for row in rows for user, own in zip(row.people, row.standings, strict=True) if user in theirs}
+    absent = [user for user, own in ticked.items() if not own.history and (action != "zero" or own.is_past_due)]
+    if not absent:
+        raise RefusedError(
+            _("This is for students who have handed in nothing, and a zero only once their work was due.")
+        )
+    is_excused = None if action == "clear" else action == "excuse"
+    change = partial(services.rule_on_absence, rows[0].assignment, absent, is_excused, request.user)
+    done = _("Saved. Students passed over, since they have handed in or their work is not due yet: {count}.")
+    return _make(
+        request, member, rows, change, done.format(count=len(ticked) - len(absent)) if len(absent) < len(ticked) else ""
+    )
+
+
+def _waive(request: Request, member: Membership, rows: Sequence[Progress], is_waived: bool) -> HttpResponse | None:
+    if not (late := [row.submission for row in rows if row.submission and row.is_late]):
+        raise RefusedError(_("None of these reports was handed in late."))
+    return _make(request, member, rows, lambda: [services.waive_lateness(one, is_waived, request.user) for one in late])
+
+
+def _extend(request: Request, member: Membership, rows: Sequence[Progress]) -> HttpResponse | None:
+    """For a team, where the report is its and this person looks after it; otherwise for each of their own students."""
+    with timezone.override(member.course.time_zone):
+        if not (form := NewDueDateForm(request.POST)).is_valid():
+            raise RefusedError(f"{form['due_at'].label}: {form['due_at'].errors[0]}")
+    theirs, whom = _students_of(member), list[Team | User]()
+    for row in rows:
+        if row.team and not row.is_individual and member.looks_after(row.team.section_id):
+            whom.append(row.team)
+        else:
+            whom += [user for user in row.people if user in theirs]
+    return _make(
+        request, member, rows, lambda: [set_exception(rows[0].assignment, one, **form.cleaned_data) for one in whom]
+    )
+
+
+def _students_of(member: Membership) -> set[User]:
+    return {student.user for student in joined_students(member.course) if member.looks_after(student.section_id)}
+
+
+def _make(
+    request: Request, member: Membership, rows: Sequence[Progress], change: Callable[[], object], done: str = ""
+) -> HttpResponse | None:
+    if (question := change_or_ask(request, member, change, rows[0].assignment.pk)) is None:
+        messages.success(request, done or _("Saved."))
+    return question

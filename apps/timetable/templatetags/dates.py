@@ -15,5 +15,5 @@ def dates_in_sight(member: Membership, assignment: Assignment, sheet: Sheet | No
     if not member.is_staff:
         return dates_for(member, assignment)
     if sheet and sheet.team:
-        return Timetable([assignment]).dates(assignment, sheet.team, sheet.author_id)
+        return Timetable([assignment]).of_sheet(sheet, sheet.author_id)
     return None if assignment.lab_days.exists() else Dates(assignment.due_at)

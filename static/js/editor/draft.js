@@ -59,7 +59,7 @@ export class Draft extends EventTarget {
 
   /** Adds a definition under the first free name, and gives its path. */
   add(holder, stem, definition) {
-    const taken = JSON.stringify([this.keys, this.saved.outer, Object.keys(this.places)]);
+    const taken = JSON.stringify([this.keys, this.saved.outer, Object.keys({ ...this.saved.places, ...this.places })]);
     let number = 1;
     while (new RegExp(`\\b${stem}${number}\\b`).test(taken)) number += 1;
     this.set([...holder, stem + number], definition);

@@ -42,8 +42,9 @@ function warnOfMarks({ message, marks }, replacing) {
     button(gettext("Go on editing"), () => element("newer").replaceChildren()),
     button(gettext("Save, and change these marks"), () => save(replacing, draft.edits === edits)),
   ];
-  const kept = gettext("The points of a removed criterion are kept. You can restore it under Summary.");
-  const parts = [make("p", {}, make("strong", {}, message)), table, make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
+  const kept = gettext("A new criterion hides a report’s mark until it is marked too. A removed one keeps its points, and can be restored under Summary.");
+  const isRubricReshaped = `${draft.names(["rubric"])}` !== `${Object.keys(saved.keys.rubric ?? {})}`;
+  const parts = [make("p", {}, make("strong", {}, message)), table, isRubricReshaped && make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
   element("newer").replaceChildren(make("div", { class: "notice warning" }, ...parts));
   element("newer").querySelector("button").focus();
   say(gettext("Not saved yet. Released marks would change."), "error");
