@@ -35,7 +35,7 @@ class CopyForm(forms.Form):
 class AssignmentForm(forms.ModelForm):
     """What a new experiment is asked."""
 
-    due_at = MomentField(label=_("Due"), help_text=_("Later reports are still taken, and shown as late."))
+    due_at = MomentField(label=_("Due date"), help_text=_("Later reports are still taken, and shown as late."))
     is_draft = forms.BooleanField(label=_("Keep it as a draft, which students do not see"), required=False)
 
     class Meta:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.analysis.worksheet.questions import PrelabQuestion
 from apps.experiments.points import hundredths
@@ -14,7 +15,7 @@ from apps.prelabs.models import PrelabResponse
 
 STATUSES = {
     "not-started": _("Not handed in"),
-    "missing": _("Missing"),
+    "missing": pgettext_lazy("work that is overdue", "Missing"),
     "handed-in": _("Handed in"),
     "late": _("Late"),
     "to-mark": _("To mark"),

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -28,7 +28,7 @@ STATUSES = {
     "returned": _("Returned for revision"),
     "working": _("In progress"),
     "not-started": _("Not started"),
-    "missing": _("Missing"),
+    "missing": pgettext_lazy("work that is overdue", "Missing"),
     "zero": _("Zero"),
     "excused": _("Excused"),
     "set-aside": _("Set aside"),

@@ -102,7 +102,7 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
 
     # 6. The instructor sees who has submitted, reads and marks.
     desk.reload()
-    expect(desk.get_by_role("listitem").filter(has_text="Anna Student")).to_contain_text("Submitted")
+    expect(desk.get_by_role("row", name="Anna Student")).to_contain_text("Submitted")
     press(desk, "Mark the next report")
     expect(desk.locator("#result-H")).to_contain_text("27.78 ± 0.67")
     desk.locator("#rubric [data-highest]").last.fill("0,5")

@@ -203,7 +203,7 @@ def test_a_whole_term(visit):
         helper,
         course,
         first,
-        {"S000 Simulated000 · S001 Simulated001": "2", "S002 Simulated002 · S003 Simulated003": "1"},
+        {"S000 Simulated000 · S001 Simulated001": "3", "S002 Simulated002 · S003 Simulated003": "2"},
     )
 
     # 5. In the third experiment the new pairs share readings, and each student writes alone.
@@ -243,7 +243,8 @@ def test_a_whole_term(visit):
     press(desk, "Save, and change these marks")
     expect(desk.get_by_text("Saved.", exact=True)).to_be_visible()
 
-    # The mean of the first report out of 10, and the third with its pre-lab out of 12.
+    # The discussion is worth 3 points in the first experiment, and 2 in the third.
+    # A total is the mean of the first report out of 10, and the third with its pre-lab out of 12.
     totals = {
         "S000": "90 %",  # (10 − 2) / 10 and (10 + 2) / 12
         "S001": "85.8 %",  # (10 − 2) / 10 and (9 + 2) / 12
