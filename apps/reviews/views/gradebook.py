@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -14,12 +15,15 @@ from apps.reviews.forms import GradingForm
 from apps.reviews.gradebook import gradebook_of
 from apps.web.http import Request, download
 
+LINES_PER_PAGE = 250
+
 
 @require_GET
 def gradebook(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, STAFF)
     book = gradebook_of(member.course).seen_by(member, request.GET)
-    context = {"member": member, "gradebook": book, "sections": sections_seen_by(member)}
+    page = Paginator(book.lines, LINES_PER_PAGE).get_page(request.GET.get("page"))
+    context = {"member": member, "gradebook": book, "page": page, "sections": sections_seen_by(member)}
     return render(
         request, "reviews/gradebook.html", context | {"is_weighted": any(a.weight != 1 for a in book.assignments)}
     )
