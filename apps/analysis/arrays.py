@@ -9,3 +9,4 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 # One float or an array of them: the same code serves a quantity and a column.
 Reals: TypeAlias = Any
+Indices = NDArray[np.intp]

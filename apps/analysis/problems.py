@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 from typing import Literal
 
 from apps.analysis.language import gettext as _
@@ -59,6 +60,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def in_row(row: int, message: str) -> str:
     return _("Row {row}: {message}").format(row=row + 1, message=message)
+
+
+def listed_rows(rows: Iterable[int]) -> str:
+    """The first few, numbered as the page shows them."""
+    numbers = [str(row + 1) for row in islice(rows, 7)]
+    return ", ".join(numbers[:6] + ["…"] * (len(numbers) > 6))
 
 
 def excerpt(text: str) -> str:

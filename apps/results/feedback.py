@@ -112,7 +112,8 @@ def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefiniti
 
 def _far_from_mean(analysis: Analysis, definition: ColumnDefinition) -> list[int]:
     averaged = any(
-        result.reduction and result.reduction.name == definition.name for result in analysis.quantities.values()
+        result.reduction and result.reduction.account and result.reduction.name == definition.name
+        for result in analysis.quantities.values()
     )
     if not (averaged or definition.spec.summary) or definition.name not in analysis.columns:
         return []

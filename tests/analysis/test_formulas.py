@@ -4,7 +4,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from apps.analysis.formulas.functions import BUILT_IN, FUNCTIONS
+from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE
+from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.symbolic import partial_derivative
 from apps.analysis.report.builder import build_report
@@ -190,7 +191,7 @@ def test_a_huge_derivative_is_left_out_of_the_report(formula):
 @given(
     st.text(max_size=20)
     | st.lists(
-        st.sampled_from([*"xy2,.;+-*/^()[]² ", "m", "°C", "d.x", "f", "1e308", *sorted(BUILT_IN)]), max_size=10
+        st.sampled_from([*"xy2,.;+-*/^()[]² ", "m", "°C", "d.x", "f", "1e308", *'<"=', *sorted(CATALOGUE)]), max_size=10
     ).map("".join)
 )
 def test_any_text_gives_a_value_or_a_message(text):

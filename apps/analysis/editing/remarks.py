@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 from apps.analysis.editing.keys import Keys, definitions_in
-from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import gettext as _
@@ -15,7 +14,7 @@ from apps.analysis.problems import AnalysisError, Problem
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
-from apps.analysis.worksheet.outline import NAMED_MODELS
+from apps.analysis.worksheet.outline import NAMED_MODELS, callables_at
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
 
@@ -36,14 +35,15 @@ def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> 
 
 def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
     """HTML by field. A formula is typeset as soon as it can be read, also while a name or a unit in it is wrong."""
-    found, callables = {}, BUILT_IN | set(worksheet.spec.fits)
+    found = {}
     for place, definition in definitions_in(keys):
         field = "model" if place.startswith("fits.") else "formula"
         text = definition.get(field)
         if isinstance(text, str) and not (field == "model" and text in NAMED_MODELS):
             with suppress(AnalysisError):
                 left = mathml.symbol("y" if field == "model" else place.rpartition(".")[2] or "?")
-                equation = mathml.math(*mathml.equals(left, typeset(parse(text, callables))), display=True)
+                tree = parse(text, callables_at(place, worksheet.spec))
+                equation = mathml.math(*mathml.equals(left, typeset(tree)), display=True)
                 found[f"{place}.{field}"] = to_html([equation])
     return found
 

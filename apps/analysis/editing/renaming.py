@@ -6,8 +6,8 @@ from copy import deepcopy
 from typing import Any
 
 from apps.analysis.editing.keys import FOR_MARKING, GROUPS, PARTS, Keys, definitions_in, name_at, places_in
-from apps.analysis.formulas.functions import BUILT_IN
-from apps.analysis.formulas.parser import IDENTIFIER, is_identifier
+from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE
+from apps.analysis.formulas.parser import IDENTIFIER, QUOTED, is_identifier
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.sections import REFERENCE
@@ -16,8 +16,8 @@ from apps.analysis.worksheet.outline import NAMED_MODELS
 
 Renames = Mapping[str, str]
 BUILT_IN_NAMES = frozenset({"pi", "π", "const", CLASS})
-# Not the parser: a formula that is half typed must follow a rename too. Units and numbers are matched to be skipped.
-_WORD = re.compile(rf"\[[^\[\]]*\]|[0-9]+\.?(?:[eE][+−-]?[0-9]+)?|(?P<name>π|{IDENTIFIER}(?:\.{IDENTIFIER})*)")
+# Not the parser: a half-typed formula must follow a rename too. Text, units and numbers are matched to be skipped.
+_WORD = re.compile(rf"{QUOTED}|\[[^\[\]]*\]|[0-9]+\.?(?:[eE][+−-]?[0-9]+)?|(?P<name>π|{IDENTIFIER}(?:\.{IDENTIFIER})*)")
 _FIGURE_GROUPS = {"fit": "fits", "parameters": "fits", "plot": "plots"}
 
 
@@ -125,8 +125,8 @@ class _Names:
         def word(match: re.Match[str]) -> str:
             if not (name := match["name"]):
                 return match[0]
-            before = text[max(match.start() - 20, 0) : match.start()]
-            is_curve = bool(re.search(r"x_at\s*\(\s*$", before)) or text[match.end() :].lstrip().startswith("(")
+            before = text[max(match.start() - 100, 0) : match.start()]
+            is_curve = _names_a_curve(before, text[match.end() :])
             new = self._name(name, holder, is_curve)
             # 2x must not become 2e1.
             return f" {new}" if new != name and before[-1:].isdigit() else new
@@ -148,6 +148,18 @@ class _Names:
             message = _("“{name}” would then stand for two things in one formula. Choose another name.")
             raise AnalysisError("bad-name", message.format(name=new))
         return new
+
+
+def _names_a_curve(before: str, after: str) -> bool:
+    """Whether the name between these two pieces of a formula is called, or stands where a function takes a fit."""
+    if after.lstrip().startswith("("):
+        return True
+    call, rest = re.search(r"(\w+)\s*\((\s*\w+\s*[,;])?\s*$", before), after.partition(")")[0]
+    if call is None or call[1] not in CATALOGUE:
+        return False
+    position = 1 if call[2] else 0
+    count = 2 if "(" in rest else position + len(re.findall(r"[,;](?![0-9])", rest)) + 1
+    return position < CATALOGUE[call[1]].fits_among(count) or (call[1] == "x_at" and not position)
 
 
 def _meaning(name: str, holder: str, is_curve: bool, places: Collection[str]) -> str | None:

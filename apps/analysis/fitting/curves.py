@@ -47,6 +47,12 @@ class Prediction:
     def steps(self) -> int:
         return self._model(_nominal).steps
 
+    def inverse(self) -> "InversePrediction":
+        return InversePrediction(self)
+
+    def derivative(self) -> "SlopeOfCurve":
+        return SlopeOfCurve(self)
+
     def drawn(self, x: Reals, draw: Draw) -> tuple[Reals, Reals]:
         """The value and slope of the curve whose parameters `draw` gives."""
         with np.errstate(all="ignore"):
@@ -54,6 +60,35 @@ class Prediction:
 
     def _model(self, draw: Draw) -> Model:
         return self.model_with({name: draw(number) for name, number in self.constants.items()})
+
+
+class SlopeOfCurve:
+    """f′(x), exact. Its own slope and its errors are central differences over a millionth of the span."""
+
+    def __init__(self, curve: Prediction) -> None:
+        self._curve, self.span = curve, curve.span
+        self._step = 1e-6 * ((curve.span[1] - curve.span[0]) or abs(curve.span[0]) or 1.0)
+
+    def outside(self, x: Reals) -> Reals:
+        return self._curve.outside(x)
+
+    def value(self, x: Reals) -> Reals:
+        return self._curve.slope(x) + np.zeros(np.shape(x))[()]
+
+    def slope(self, x: Reals) -> Reals:
+        below, above = x - self._step, x + self._step
+        return (self.value(above) - self.value(below)) / (above - below)
+
+    def error(self, x: Reals) -> Uncertain:
+        below, above = x - self._step, x + self._step
+        change = self._curve.error(above) - self._curve.error(below)
+        return chain(change.value, [(1 / (above - below), change)])
+
+    def sampled(self, x: Reals, draw: Draw, error: Uncertain) -> Reals:
+        return self._curve.drawn(x, draw)[1]
+
+    def sampled_numbers(self, error: Uncertain) -> tuple[list[Uncertain], int]:
+        return self._curve.sampled_numbers(error)
 
 
 class InversePrediction:

@@ -1,17 +1,20 @@
 """A formula's tree to steps, with its names resolved and its units checked."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Protocol
 
 from apps.analysis.formulas import expressions
+from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE, fit_names, function_of
+from apps.analysis.formulas.calls.definition import FormulaFunction, NamedFit, Written
+from apps.analysis.formulas.calls.reading_off import FITTED
+from apps.analysis.formulas.conditions import code_of, compile_condition
 from apps.analysis.formulas.constants import CONSTANTS, constant
-from apps.analysis.formulas.expressions import Expression, absolute, applied, combined, converted
-from apps.analysis.formulas.functions import BUILT_IN, FUNCTIONS, REDUCTIONS
-from apps.analysis.formulas.program import Constant, Load, Lookup, Reduce
-from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold, walk
+from apps.analysis.formulas.expressions import Expression, absolute, converted
+from apps.analysis.formulas.parser import unknown_function
+from apps.analysis.formulas.program import Constant, Load
+from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit, si_unit
@@ -28,6 +31,7 @@ class Symbol:
     unit: Unit
     owner: str
     table: str | None = None
+    is_text: bool = False
 
 
 class Scope(Protocol):
@@ -38,10 +42,23 @@ class Scope(Protocol):
 
     def names(self) -> Iterable[str]: ...
 
+    def fit_names(self) -> Collection[str]: ...
+
+    def first_text_column(self, table: str) -> str | None: ...
+
+
+def compile_test(tree: Node, scope: Scope) -> Expression:
+    """Steps that give 1 where a condition holds."""
+    expression = _Compiler(tree, scope).expression
+    if not expression.is_condition:
+        raise _not_a_condition(expression)
+    return expression
+
 
 def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
     """Steps whose result is in `unit`, or in SI without one. A difference of temperatures stays a difference."""
     expression = _Compiler(tree, scope).expression
+    _check_is_number(expression)
     found = expression.unit
     if found.is_temperature and found.degrees > 0 and (unit is None or (unit.level and not unit.offset)):
         doubt = _(
@@ -67,20 +84,25 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
 class _Compiler:
     def __init__(self, tree: Node, scope: Scope) -> None:
         self.scope = scope
-        self.fit_names = {
-            node.arguments[0] for node in walk(tree) if isinstance(node, Call) and node.function == "x_at"
-        }
+        self.fit_names = set(fit_names(tree, scope.fit_names()))
         self.expression: Expression = fold(tree, self.visit)
 
     def visit(self, node: Node, below: list[Expression]) -> Expression:
+        if not isinstance(node, Call):
+            for operand in below:
+                _check_is_number(operand, may_be_text=isinstance(node, Condition))
         match node:
+            case Text():
+                return Expression((Constant(code_of(node.words)),), ONE, node.text, is_text=True)
+            case Condition():
+                return compile_condition(node, below)
             case Number():
                 unit = read_unit(node.unit)
                 # 5[K] may as well be a difference as a temperature.
                 unit = replace(unit, level=None) if unit.level and not unit.offset else unit
                 return Expression((Constant(float(node.digits)),), unit, node.text)
             case Name():
-                return Expression((), ONE, node.text) if node in self.fit_names else self.name(node.name)
+                return Expression((), ONE, node.text) if node in self.fit_names else self.name(node)
             case Sum():
                 return expressions.add(
                     [(sign, term) for (sign, _n), term in zip(node.terms, below, strict=True)], node.text
@@ -93,17 +115,22 @@ class _Compiler:
         assert isinstance(node, Call)
         return self.call(node, below)
 
-    def name(self, name: str) -> Expression:
+    def name(self, node: Name) -> Expression:
+        name = node.name
         if symbol := self.scope.symbol(name):
             load = Load(symbol.name, name, symbol.unit)
-            return Expression((load,), symbol.unit, name, symbol.table, frozenset({symbol.owner}))
+            return Expression(
+                (load,), symbol.unit, name, symbol.table, frozenset({symbol.owner}), is_text=symbol.is_text
+            )
         if name in ("pi", "π"):
             return Expression((Constant(math.pi),), ONE, name)
         if name in CONSTANTS:
             unit = constant(name)[1]
             return Expression((Load(name, name, unit),), unit, name)
-        if name in BUILT_IN or self.scope.axes(name):
+        if name in CATALOGUE or self.scope.axes(name):
             raise AnalysisError("unknown-name", _("“{name}” needs brackets, as in {name}(x).").format(name=name))
+        if node.before_bracket and not suggestion(name, self.scope.names()):
+            raise unknown_function(name, [*CATALOGUE, *self.scope.fit_names()])
         known = [*self.scope.names(), *CONSTANTS, *(BUILT_IN - {"log"}), "pi"]
         message = _("“{name}” is not defined in this worksheet.").format(name=excerpt(name))
         if name in COMMON_UNITS:
@@ -111,81 +138,49 @@ class _Compiler:
             message += " " + hint.format(unit=name)
         raise AnalysisError("unknown-name", message + suggestion(name, known))
 
-    def call(self, node: Call, arguments: list[Expression]) -> Expression:
-        name = node.function
-        if name == "log":
+    def call(self, node: Call, below: list[Expression]) -> Expression:
+        if node.function == "log":
             raise AnalysisError(
                 "ambiguous-log", _("“log” means different things to different people. Write ln or log10.")
             )
-        wanted = REDUCTIONS.get(name, {"atan2": 2, "x_at": 2, "interpolate": 3}.get(name, 1))
-        if wanted not in (None, len(arguments)):
-            message = _(
-                "The number of arguments of {name} must be {wanted}, not {given}. Separate them with a comma and a "
-                "space."
-            )
-            raise AnalysisError("arguments", message.format(name=name, wanted=wanted, given=len(arguments)))
-        if name in FUNCTIONS:
-            return _elementary(node, arguments)
-        if name in REDUCTIONS:
-            return _reduction(node, arguments)
-        return _interpolation(node, arguments) if name == "interpolate" else self.fitted(node, arguments[-1])
+        function = function_of(node, self.scope.fit_names())
+        if not function.takes(len(below)):
+            forms = [f"{node.function}({form})" for form in function.forms]
+            message = _("Write {forms}, with a comma and a space between the arguments.")
+            raise AnalysisError("arguments", message.format(forms=_(" or ").join(forms)))
+        for index, argument in enumerate(below):
+            wants_condition = function.conditions_from is not None and index >= function.conditions_from
+            if wants_condition and not argument.is_condition:
+                raise _not_a_condition(argument)
+            if not wants_condition:
+                _check_is_number(argument, may_be_text=index == function.text_at)
+        count = function.fits_among(len(below))
+        names = [node.function] if function is FITTED else [argument.text for argument in node.arguments[:count]]
+        fits = [self.fit(name, function) for name in names]
+        expression = function.compile(Written(node, below[count:], fits, self.row_names))
+        return replace(expression, calls=expression.calls | {function.name})
 
-    def fitted(self, node: Call, argument: Expression) -> Expression:
-        inverse = node.function == "x_at"
-        fit = node.arguments[0].text if inverse else node.function
-        axes = self.scope.axes(fit)
-        if axes is None:
-            message = _("“{name}” is not a fit. Write x_at(name of the fit, value of y).")
-            raise AnalysisError("unknown-name", message.format(name=excerpt(fit)))
-        given, result = axes[::-1] if inverse else axes
-        argument = converted(argument, given)
-        lookup = Lookup("invert" if inverse else "predict", fit, node.text, result, given)
-        expression = combined([argument], (*argument.steps, lookup), result, node.text)
-        return replace(expression, needs=expression.needs | {f"fits.{fit}"})
+    def fit(self, name: str, function: FormulaFunction) -> NamedFit:
+        if (axes := self.scope.axes(name)) is None:
+            message = _("“{name}” is not a fit. Write {forms}, where f and g are names of fits.")
+            forms = _(" or ").join(function.signatures)
+            raise AnalysisError("unknown-name", message.format(name=excerpt(name), forms=forms))
+        return NamedFit(name, *axes)
 
-
-def _elementary(node: Call, arguments: list[Expression]) -> Expression:
-    name, first = node.function, absolute(arguments[0])
-    if name in ("sqrt", "abs"):
-        unit = first.unit ** Fraction(1, 2) if name == "sqrt" else first.unit
-        return applied(FUNCTIONS[name], [first], unit, node.text)
-    if name == "atan2":
-        return applied(FUNCTIONS[name], [first, converted(absolute(arguments[1]), first.unit)], ONE, node.text)
-    # A name's number, or a difference's, is taken in the unit that its author declared.
-    keeps_unit = name in ("ln", "log10") and first.unit.dimension and _is_as_declared(node.arguments[0])
-    return applied(FUNCTIONS[name], [first if keeps_unit else converted(first, ONE)], ONE, node.text)
+    def row_names(self, table: str) -> Expression | None:
+        name = self.scope.first_text_column(table)
+        return self.name(Name(name)) if name else None
 
 
-def _is_as_declared(node: Node) -> bool:
-    is_size = isinstance(node, Call) and node.function == "abs"
-    return isinstance(node.children[0] if is_size else node, Name | Sum)
+def _check_is_number(expression: Expression, may_be_text: bool = False) -> None:
+    if expression.is_condition:
+        message = _("“{text}” is a condition, and not a number. It belongs in where(column, condition).")
+        raise AnalysisError("condition", message.format(text=excerpt(expression.text)))
+    if expression.is_text and not may_be_text:
+        message = _("“{text}” is text, so nothing can be computed from it. It can be compared, or name a row.")
+        raise AnalysisError("text", message.format(text=excerpt(expression.text.strip('"'))))
 
 
-def _reduction(node: Call, arguments: list[Expression]) -> Expression:
-    name = node.function
-    over_quantities = REDUCTIONS[name] is None and len(arguments) > 1
-    if any(bool(argument.table) == over_quantities for argument in arguments):
-        if REDUCTIONS[name] is None:
-            message = _("{name} takes one column of a table, or several quantities.")
-        else:
-            message = _("{name} works on the columns of a table, as in {name}(table.column).")
-        raise AnalysisError("arguments", message.format(name=name))
-    if name == "sum":
-        arguments = [absolute(arguments[0])]
-    unit = arguments[0].unit
-    if over_quantities:
-        arguments = [converted(argument, unit) for argument in arguments]
-    unit = {"count": ONE, "correlation": ONE, "sd": unit.interval}.get(name, unit)
-    whole = combined(arguments, (), unit, node.text)
-    step = Reduce(name, tuple(argument.steps for argument in arguments), whole.table, node.text, unit, whole.needs)
-    return replace(whole, steps=(step,), table=None)
-
-
-def _interpolation(node: Call, arguments: list[Expression]) -> Expression:
-    xs, ys, x = arguments
-    columns = combined([xs, ys], (), ys.unit, node.text)
-    if not (xs.table and ys.table):
-        raise AnalysisError("arguments", _("Write interpolate(table.x, table.y, value of x)."))
-    x = converted(x, xs.unit)
-    lookup = Lookup("interpolate", xs.table, node.text, ys.unit, xs.unit, (xs.steps, ys.steps))
-    return combined([replace(columns, table=None), x], (*x.steps, lookup), ys.unit, node.text)
+def _not_a_condition(expression: Expression) -> AnalysisError:
+    message = _("“{text}” is not a condition. Compare two things, as in t > 5[s].")
+    return AnalysisError("condition", message.format(text=excerpt(expression.text)))

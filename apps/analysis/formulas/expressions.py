@@ -23,6 +23,7 @@ class Expression:
 
     `in_kelvin` lists the temperatures that had to be taken in kelvin. `doubts` warns of other guesses.
     `raised` keeps the base and exponent of a temperature's power, for a coefficient per °C² to claim.
+    `logarithms` lists what had a unit when its logarithm was taken, and `calls` the functions used.
     """
 
     steps: Program
@@ -34,6 +35,10 @@ class Expression:
     doubts: tuple[str, ...] = ()
     is_from_kelvin: bool = False
     raised: "tuple[Expression, Expression] | None" = None
+    logarithms: tuple[tuple[str, Unit], ...] = ()
+    calls: frozenset[str] = frozenset()
+    is_text: bool = False
+    is_condition: bool = False
 
     @property
     def constant(self) -> float | None:
@@ -52,7 +57,10 @@ def combined(operands: Sequence[Expression], steps: Program, unit: Unit, text: s
     needs = frozenset().union(*(operand.needs for operand in operands))
     in_kelvin = tuple(dict.fromkeys(name for operand in operands for name in operand.in_kelvin))
     doubts = tuple(dict.fromkeys(doubt for operand in operands for doubt in operand.doubts))
-    return Expression(steps, unit, text, tables[0] if tables else None, needs, in_kelvin, doubts)
+    logarithms = tuple(dict.fromkeys(taken for operand in operands for taken in operand.logarithms))
+    calls = frozenset().union(*(operand.calls for operand in operands))
+    table = tables[0] if tables else None
+    return Expression(steps, unit, text, table, needs, in_kelvin, doubts, logarithms=logarithms, calls=calls)
 
 
 def applied(function: Function, operands: Sequence[Expression], unit: Unit, text: str) -> Expression:

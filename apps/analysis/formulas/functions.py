@@ -94,6 +94,3 @@ FUNCTIONS = {
         Function("tanh", np.tanh, [lambda _r, x: 1 / np.cosh(x) ** 2]),
     ]
 }
-# How many arguments each function over columns takes; None is any number.
-REDUCTIONS = {"mean": 1, "sum": 1, "count": 1, "sd": 1, "correlation": 2, "weighted_mean": None, "midrange": None}
-BUILT_IN = frozenset({*FUNCTIONS, *REDUCTIONS, "interpolate", "x_at", "log"})

@@ -1,7 +1,7 @@
 """Formula text to a tree. The text is only ever parsed, never run."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from itertools import accumulate, pairwise
 from typing import Any
@@ -9,14 +9,18 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from apps.analysis import limits
-from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold
+from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.scripts import RAISED, with_carets
-from apps.analysis.problems import AnalysisError, excerpt
+from apps.analysis.problems import AnalysisError, excerpt, suggestion
 
 IDENTIFIER = rf"[^\W\d{RAISED}][^\W{RAISED}]*"
+# Also between the quotation marks that a word processor or a phone puts in.
+QUOTED = r'["“”„«][^"“”„«»]*["“”»]'
+_OPERATORS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _GRAMMAR = rf"""
-    ?start: sum
+    ?start: condition
+    ?condition: sum (COMPARE sum)*
     sum: product (SIGN product)*
     product: signed (TIMES signed | power)*
     ?signed: SIGN signed -> negation
@@ -26,8 +30,10 @@ _GRAMMAR = rf"""
           | atom SUPERSCRIPT -> superscript
     ?atom: NUMBER UNIT? -> number
          | NAME -> name
-         | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
-         | _OPEN sum _CLOSE
+         | FACTOR -> factor
+         | TEXT -> text
+         | FUNCTION _OPEN condition (_COMMA condition)* _CLOSE -> call
+         | _OPEN condition _CLOSE
          | "√" atom -> root
 
     NUMBER: /([0-9]+([.,][0-9]+|\.)?|\.[0-9]+)([eE][+−-]?[0-9]+)?/
@@ -35,18 +41,23 @@ _GRAMMAR = rf"""
     NAME: /π|{IDENTIFIER}(\.{IDENTIFIER})*/
     SUPERSCRIPT: /[⁻⁺]?[{RAISED[:10]}]+/
     SIGN: /[+−–-]/
+    COMPARE: /[<>=!]=|[<>≤≥≠]/
+    TEXT: /{QUOTED}/
     _RAISE.2: "^" | "**"
     TIMES: /[*·⋅×\/÷]/
     _OPEN: "("
     _CLOSE: ")"
     _COMMA: /[,;]/
-    %declare FUNCTION
+    %declare FUNCTION FACTOR
     %ignore /\s+/
 """
 
 
 @v_args(inline=True)
 class _Builder(Transformer[Token, Node]):
+    def condition(self, *items: Any) -> Node:
+        return Condition(list(items[::2]), [_OPERATORS.get(sign, str(sign)) for sign in items[1::2]])
+
     def sum(self, first: Node, *rest: Any) -> Node:
         terms = [(1 if sign == "+" else -1, term) for sign, term in zip(rest[::2], rest[1::2], strict=True)]
         return Sum([(1, first), *terms]) if terms else first
@@ -83,6 +94,12 @@ class _Builder(Transformer[Token, Node]):
     def name(self, name: Token) -> Node:
         return Name(str(name))
 
+    def factor(self, name: Token) -> Node:
+        return Name(str(name), before_bracket=True)
+
+    def text(self, quoted: Token) -> Node:
+        return Text(quoted[1:-1])
+
     def call(self, function: Token, *arguments: Node) -> Node:
         return Call(str(function), list(arguments))
 
@@ -101,7 +118,7 @@ def parse(text: str, callables: Collection[str]) -> Node:
     if len(text) > limits.FORMULA_CHARACTERS:
         message = _("The formula is longer than {limit} characters. Split it into several quantities.")
         raise AnalysisError("too-long", message.format(limit=limits.FORMULA_CHARACTERS))
-    _check_brackets(text)
+    _check_brackets(re.sub(QUOTED, lambda quoted: " " * len(quoted[0]), text))
     parser = _parser().parse_interactive("")
     try:
         for token in _tokens(text, callables):
@@ -120,11 +137,25 @@ def parse(text: str, callables: Collection[str]) -> Node:
 
 def _tokens(text: str, callables: Collection[str]) -> Iterator[Token]:
     tokens = list(_parser().lex(text))
-    for token, following in zip(tokens, [*tokens[1:], Token("$END", "")], strict=False):
+    opened_by: list[Token | None] = []
+    for before, token, following in zip([None, *tokens], tokens, [*tokens[1:], Token("$END", "")], strict=False):
         if token.type == following.type == "NUMBER":  # "1 000" must not pass for 1 × 0.
             raise _unexpected(following, following.start_pos)
-        is_call = token.type == "NAME" and following.type == "_OPEN" and token in callables
-        yield token.update(type="FUNCTION") if is_call else token
+        if token.type == "_OPEN":
+            opened_by.append(before if before and before.type == "NAME" and before not in callables else None)
+        elif token.type == "_CLOSE" and opened_by:
+            opened_by.pop()
+        elif token.type == "_COMMA" and opened_by and opened_by[-1]:
+            raise unknown_function(opened_by[-1], callables)
+        if token.type == "NAME" and following.type == "_OPEN":
+            yield token.update(type="FUNCTION" if token in callables else "FACTOR")
+        else:
+            yield token
+
+
+def unknown_function(name: str, callables: Iterable[str]) -> AnalysisError:
+    message = _("“{name}” is not a function in this worksheet.").format(name=excerpt(name))
+    return AnalysisError("unknown-name", message + suggestion(name, set(callables) - {"log"}))
 
 
 def _check_brackets(text: str) -> None:
@@ -151,4 +182,6 @@ def _too_deep() -> AnalysisError:
 
 def _unexpected(found: str, position: int | None) -> AnalysisError:
     message = _("The formula cannot be read at character {position}: “{found}” does not belong there.")
-    return AnalysisError("syntax", message.format(position=(position or 0) + 1, found=excerpt(found)))
+    message = message.format(position=(position or 0) + 1, found=excerpt(found))
+    hints = {"=": _("To compare two things, write ==."), "'": _("Text goes between double quotes.")}
+    return AnalysisError("syntax", f"{message} {hints.get(found, '')}".strip())

@@ -2,11 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from apps.analysis.arrays import Reals
 from apps.analysis.formulas.functions import Function
 from apps.analysis.units.unit import Unit
+
+if TYPE_CHECKING:
+    from apps.analysis.formulas.expressions import Expression
+    from apps.analysis.formulas.operands import Operands
+    from apps.analysis.propagation.derivation import Curve
+    from apps.analysis.uncertainty.number import Uncertain
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +37,35 @@ class Load:
     unit: Unit
 
 
+Compute = Callable[["Operands"], "Uncertain"]
+MakeCurve = Callable[["Operands"], "Curve"]
+
+
 @dataclass(frozen=True, eq=False)
 class Reduce:
-    """A function over the columns of `table`, or over several quantities if that is None."""
+    """A function that needs its arguments whole: columns of `table`, several quantities, or `fits`."""
 
     function: str
-    arguments: tuple["Program", ...]
+    compute: Compute
+    arguments: tuple["Expression", ...]
     table: str | None
     text: str
     unit: Unit
     needs: frozenset[str]
+    fits: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Lookup:
     """Reads a curve at the top of the stack. `source` is a fit, or the table that `columns` belong to."""
 
-    kind: Literal["predict", "invert", "interpolate"]
+    function: str
+    make_curve: MakeCurve
     source: str
     text: str
     unit: Unit
     argument_unit: Unit
-    columns: tuple["Program", ...] = ()
+    columns: tuple["Expression", ...] = ()
 
 
 Program = tuple[Constant | Apply | Load | Reduce | Lookup, ...]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
-from apps.analysis.formulas.functions import BUILT_IN, FUNCTIONS
+from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold, walk
 from apps.analysis.formulas.typesetting import is_showable
@@ -127,7 +127,7 @@ def _function(name: str) -> Any:
     import sympy
 
     def derivative(call: Any, argindex: int = 1) -> Any:
-        rule = _to_sympy(parse(_DERIVATIVES[name][argindex - 1], BUILT_IN), {})
+        rule = _to_sympy(parse(_DERIVATIVES[name][argindex - 1], FUNCTIONS), {})
         return rule.xreplace(dict(zip(sympy.symbols("x y"), call.args, strict=False)))
 
     return type(f"{name}_", (sympy.Function,), {"fdiff": derivative})

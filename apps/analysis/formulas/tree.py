@@ -25,8 +25,19 @@ class Number(Node):
 
 
 @dataclass(eq=False)
+class Text(Node):
+    words: str
+
+    def __post_init__(self) -> None:
+        self.text = f'"{self.words}"'
+
+
+@dataclass(eq=False)
 class Name(Node):
+    """One that stands `before_bracket` multiplies it, but may have been meant as a function."""
+
     name: str
+    before_bracket: bool = False
 
     def __post_init__(self) -> None:
         self.text = self.name
@@ -74,6 +85,19 @@ class Call(Node):
     def __post_init__(self) -> None:
         self.children = tuple(self.arguments)
         self.text = f"{self.function}({', '.join(argument.text for argument in self.arguments)})"
+
+
+@dataclass(eq=False)
+class Condition(Node):
+    """A chain such as a < b ≤ c, with one of `< ≤ > ≥ = ≠` between each two operands."""
+
+    operands: list[Node]
+    operators: list[str]
+
+    def __post_init__(self) -> None:
+        self.children = tuple(self.operands)
+        rest = zip(self.operators, self.operands[1:], strict=True)
+        self.text = self.operands[0].text + "".join(f" {operator} {operand.text}" for operator, operand in rest)
 
 
 def walk(tree: Node) -> Iterator[Node]:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from apps.analysis import limits
-from apps.analysis.formulas.functions import REDUCTIONS
-from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold, size
+from apps.analysis.formulas.calls.catalogue import CATALOGUE
+from apps.analysis.formulas.functions import FUNCTIONS
+from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold, size
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Inline, element
 from apps.analysis.markup.mathml import THIN, bracketed, operator, row
@@ -61,6 +62,12 @@ def _piece(node: Node, below: list[_Piece]) -> _Piece:
             return _number(show_exact(float(node.digits), read_unit(node.unit).label, 15))
         case Name():
             return _Piece(mathml.symbol(node.name))
+        case Text():
+            return _Piece(element("mtext", f"“{node.words}”"))
+        case Condition():
+            signs = [operator(sign) for sign in node.operators]
+            rest = (part for sign, piece in zip(signs, below[1:], strict=True) for part in (sign, piece.markup))
+            return _Piece(row(below[0].markup, *rest), SUM)
         case Sum():
             parts: list[Inline] = []
             for (sign, _term), piece in zip(node.terms, below, strict=True):
@@ -80,7 +87,12 @@ def _piece(node: Node, below: list[_Piece]) -> _Piece:
         return _Piece(bracketed(below[0].markup, marks="||"))
     name = mathml.upright(node.function)
     table, dot, column = node.arguments[0].text.partition(".")
-    if len(below) == 1 and dot and node.function in REDUCTIONS and isinstance(node.arguments[0], Name):
+    if (
+        len(below) == 1
+        and dot
+        and node.function in CATALOGUE.keys() - FUNCTIONS
+        and isinstance(node.arguments[0], Name)
+    ):
         return _Piece(row(element("msub", name, mathml.upright(table)), bracketed(mathml.symbol(column))))
     arguments = [part for piece in below for part in (operator(";" if piece.is_number else ","), piece.markup)][1:]
     return _Piece(row(name, bracketed(*arguments)))

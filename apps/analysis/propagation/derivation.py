@@ -42,7 +42,7 @@ class Input:
     """One row of a budget. `text` is its spelling in the formula, and `name` its name in the worksheet.
 
     A curve's input is only its error, so `shown` holds the value that its `call` reads off. `account` says how a
-    mean or a weighted mean came about.
+    mean or a weighted mean came about, and `cautions` holds the codes and messages of its function's warnings.
     """
 
     name: str
@@ -54,6 +54,7 @@ class Input:
     account: object = None
     call: str = ""
     is_reduction: bool = False
+    cautions: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@
 import math
 
 from apps.analysis.conventions import Conventions
+from apps.analysis.formulas.calls import catalogue
+from apps.analysis.formulas.expressions import Expression
 from apps.analysis.language import dof_in_words, ngettext
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_concise, show_exact, show_number, show_percent, show_terms
@@ -175,25 +177,25 @@ def misread_question() -> str:
 def reduction(result: Result) -> list[Block]:
     """How each mean in the formula got its uncertainty."""
     blocks: list[Block] = []
-    consistency = ""
     for item in result.derivation.inputs if result.derivation else ():
         account, unit = item.account, item.unit.label
         if isinstance(account, MeanOfColumn):
             blocks.append(paragraph(*_mean(account, unit, "" if result.reduction else f"{item.text}:")))
-        elif isinstance(account, Consistency):
-            consistency = _consistency(account)
-    functions = result.derivation.uses if result.derivation else frozenset()
-    notes = {
-        "weighted_mean": _("In a weighted mean each value counts by 1/u², so the more precise ones count more.")
-        + f" {consistency}",
-        "midrange": _("The midrange is the middle of the largest and smallest value, ± half their distance."),
-        "interpolate": _("The value is read off a straight line between the two neighbouring rows of the table."),
-        "predict": _("The value is read off the fitted curve, whose own uncertainty there is part of the budget."),
-        "invert": _("The fitted curve is read backwards, from y to x; its own uncertainty is part of the budget."),
-        "correlation": _("A correlation near +1 or −1 means that the two columns rise and fall together; near 0, not."),
-        "sd": _("The standard deviation s is the typical distance of one value from the mean, dividing by n − 1."),
-    }
-    return blocks + [paragraph(note) for function, note in notes.items() if function in functions]
+    blocks += map(paragraph, catalogue.explanations(result.derivation.uses if result.derivation else ()))
+    accounts = (item.account for item in (result.derivation.inputs if result.derivation else ()))
+    return blocks + [paragraph(_consistency(a)) for a in accounts if isinstance(a, Consistency) and a.dof]
+
+
+def logarithms(formula: Expression | None) -> list[Block]:
+    """Which number each logarithm took from something with a unit."""
+    blocks: list[Block] = []
+    for text, unit in formula.logarithms if formula else ():
+        if unit.dimension:
+            note = _("The logarithm takes the number of {name} in {unit}. In another unit it would be shifted.")
+        else:
+            note = _("The logarithm takes {name} as a pure number, in which 1 {unit} is {factor}.")
+        blocks.append(paragraph(note.format(name=text, unit=unit.label, factor=show_exact(unit.factor, digits=4))))
+    return blocks
 
 
 def _mean(account: MeanOfColumn, unit: str, lead: str) -> list[str]:
@@ -201,6 +203,11 @@ def _mean(account: MeanOfColumn, unit: str, lead: str) -> list[str]:
     sizes = {"n": summary.n, "sem": show_number(summary.sem, 3, unit), "own": show_number(account.own, 3, unit)}
     if summary.n == 1:
         text = _("There is only one value, so its own uncertainty is used.")
+    elif account.is_tied:
+        text = _(
+            "The {n} values share readings, so their scatter does not give the error of their mean. Traced back to "
+            "the readings, it is {own}."
+        )
     elif not account.own:
         text = _("The scatter of the {n} values gives their mean an error of s/√n = {sem}.")
     elif account.from_scatter:
@@ -224,11 +231,7 @@ def _mean(account: MeanOfColumn, unit: str, lead: str) -> list[str]:
 
 def _consistency(account: Consistency) -> str:
     text = _("About it, χ² = {chi2} for {dof} ({p}).")
-    return (
-        text.format(chi2=show_number(account.chi2, 3), dof=dof_in_words(account.dof), p=p_text(account.p))
-        if account.dof
-        else ""
-    )
+    return text.format(chi2=show_number(account.chi2, 3), dof=dof_in_words(account.dof), p=p_text(account.p))
 
 
 def conventions_in_words(conventions: Conventions) -> list[str]:

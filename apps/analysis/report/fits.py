@@ -3,7 +3,7 @@
 import math
 
 from apps.analysis.fitting.result import Fit
-from apps.analysis.formulas.functions import BUILT_IN
+from apps.analysis.formulas.calls.catalogue import BUILT_IN
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import dof_in_words

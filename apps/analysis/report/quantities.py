@@ -52,6 +52,7 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: b
 
 def _details(analysis: Analysis, quantity: QuantityDefinition, result: Evaluated) -> list[Block]:
     details: list[Block] = [*working(quantity, result), *explanations.reduction(result)]
+    details += explanations.logarithms(quantity.formula)
     if result.readings:
         details.append(explanations.readings_statistics(result, result.readings))
         details += _flags(result.readings.flagged, _("Reading {rows}:"))
@@ -131,7 +132,8 @@ def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool =
     label = _("{name}, row {row}").format(name=column.title, row=row + 1)
     details = _left_for_later()
     if in_full:
-        details = [*working(column, result), *budget_blocks(analysis.worksheet, column, result, bars=False)]
+        details = [*working(column, result), *explanations.reduction(result), *explanations.logarithms(column.formula)]
+        details += budget_blocks(analysis.worksheet, column, result, bars=False)
     return [Result(column.name, label, symbol(column.symbol), result_text(result, column.clock), [], details)]
 
 

@@ -24,14 +24,15 @@ class MeanOfColumn:
     summary: Summary
     own: float
     shared: float
+    is_tied: bool = False
 
     @property
     def from_scatter(self) -> bool:
-        return (self.summary.sem or 0.0) >= self.own
+        return not self.is_tied and (self.summary.sem or 0.0) >= self.own
 
     @property
     def random(self) -> float:
-        return max(self.summary.sem or 0.0, self.own)
+        return (self.summary.sem or 0.0) if self.from_scatter else self.own
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,14 @@ def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tup
     """The mean, with the larger of s/√n and √Σu²/n as its random part; what the rows share is propagated on top.
 
     Both measure the same thing, so adding them would count it twice. The scatter is stored as the direction of the
-    deviations in the table's `sample`, which correlates two means by their sample covariance / n.
+    deviations in the table's `sample`, which correlates two means by their sample covariance / n. s/√n holds for
+    independent rows only, so tied rows always propagate their readings' errors.
     """
     summary = summarise(column.value)
     weights = ~np.isnan(column.value) / summary.n
     shared = column.shared_errors().weighted_sum(weights)
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
-    account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear))
+    account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear), column.is_tied)
     if not account.from_scatter:
         random = own.terms
     elif summary.sem:
@@ -75,8 +77,15 @@ def weighted_mean(column: Uncertain, sample: Sample, linear: bool) -> tuple[Unce
         row = int(np.argmax(bars == 0))
         raise AnalysisError("zero-error-bar", in_row(row, _no_weight()), row)
     weights, consistency = weights_for(column.value, bars)
+    consistency = replace(consistency, dof=0) if column.is_tied else consistency  # χ² assumes independent rows.
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
     return Uncertain(own.value, own.terms | column.shared_errors().weighted_sum(weights).terms), consistency
+
+
+def weighable(column: Uncertain) -> Uncertain:
+    """Without the rows that have no error bar, if others have one."""
+    bars = uncertainty(column.row_errors())
+    return Uncertain(np.where(bars == 0, np.nan, column.value), column.terms) if (bars > 0).any() else column
 
 
 def weights_for(values: Array, u: Array) -> tuple[Array, Consistency]:
@@ -111,7 +120,7 @@ def correlation(columns: Sequence[Array]) -> float | None:
 def _error_bars(column: Uncertain, linear: bool) -> Uncertain:
     """The rows' own errors, stretched so that in quadrature each row has the bar that the course gives it."""
     own = column.row_errors()
-    if not linear or len(own.terms) < 2:
+    if not linear or len(own.terms) < 2 or own.is_tied:
         return own
     quadrature = uncertainty(own)
     return chain(own.value, [(np.where(quadrature > 0, uncertainty(own, True) / quadrature, 1.0), own)])

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from apps.analysis.arrays import Array, Reals
+from apps.analysis.arrays import Reals
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, NotYetError, in_row
 from apps.analysis.uncertainty.number import Uncertain
-from apps.analysis.uncertainty.sources import RowErrors, Source
 
 
 class Interpolation:
@@ -31,6 +30,14 @@ class Interpolation:
             message = _("The table lists this value twice, so there is no single line to read from.")
             raise AnalysisError("repeated-x", in_row(row, message))
         self.span = float(self._x[0]), float(self._x[-1])
+
+    @property
+    def turning_row(self) -> int | None:
+        """Where x turns back, so that sorting by it joins rows of different branches. A shuffled table has none."""
+        in_order, rises = np.sort(self._rows), np.diff(self._y)
+        turns = np.flatnonzero(np.diff(np.sign(np.diff(self._xs.value[in_order]))))
+        is_one_branch = (rises >= 0).all() or (rises <= 0).all()
+        return None if is_one_branch or not len(turns) else int(in_order[turns[0] + 1])
 
     def outside(self, x: Reals) -> Reals:
         slack = 1e-12 * max(map(abs, self.span))  # A unit conversion may move the last row by a rounding error.
@@ -65,17 +72,10 @@ class Interpolation:
 
     def _picked(self, column: Uncertain, rows: Reals, weight: Reals) -> Uncertain:
         """weight·column[rows], errors only. Each table row used becomes a source that the results share."""
-        terms = {}
-        for key, term in column.terms.items():
-            picked = weight * np.broadcast_to(term, column.value.shape)[rows]
-            if not isinstance(key, RowErrors):
-                terms[key] = picked
-                continue
-            used = np.unique(rows)
-            self._meter.hold(len(used) * (len(key.u) + np.size(rows)))
-            self._meter.spend(len(used) ** 2, len(key.u) + np.size(rows))
-            for row in used:
-                direction: Array = np.zeros(len(key.u))
-                direction[row] = 1.0
-                terms[Source(key.origin, float(key.u[row]), key, direction)] = picked * (rows == row)
+        shared, own, used = column.shared_errors(), column.row_errors(), np.unique(rows)
+        terms = {key: weight * np.broadcast_to(term, column.value.shape)[rows] for key, term in shared.terms.items()}
+        self._meter.hold(len(own.terms) * len(used) * (len(column.value) + np.size(rows)))
+        self._meter.spend(len(own.terms) * len(used) ** 2, len(column.value) + np.size(rows))
+        for row in used if own.terms else ():
+            terms |= {key: weight * term * (rows == row) for key, term in own.at(row).terms.items()}
         return Uncertain(0.0, terms)

@@ -9,6 +9,7 @@ import numpy as np
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.uncertainty.number import NOISE, Uncertain, norm
 from apps.analysis.uncertainty.sources import Basis, RowErrors, Sample, Source
+from apps.analysis.uncertainty.ties import Spread, Tie, spreads
 
 Terms = Mapping[Any, Reals]
 
@@ -81,18 +82,32 @@ def _quadrature(terms: Terms) -> Reals:
 
 
 def _size(basis: Basis | Source, group: Terms) -> Reals:
+    if isinstance(basis, RowErrors) and any(isinstance(key, Tie) for key in group):
+        return _size_with_ties(Spread(basis, group), group)
     if len(group) == 1:
         return next(iter(group.values()))
     if basis not in group and all(np.ndim(term) == 0 for term in group.values()):
         size = norm(_mixture(group))
         return 0.0 if size < 8 * NOISE * sum(abs(term) for term in group.values()) else size
     sources = [key for key in group if key is not basis]
-    mixed = loadings(sources) @ np.array(np.broadcast_arrays(*(np.atleast_1d(group[key]) for key in sources)))
-    variance = np.sum(np.square(mixed), axis=0)
+    variance = _variances(sources, group)
     if basis in group:  # As in x − mean(x): each row meets its own error twice.
         own = group[basis]
         variance = variance + own * (own + 2 * sum(group[key] * key.direction for key in sources))
     return np.sqrt(np.maximum(variance, 0.0))
+
+
+def _size_with_ties(spread: Spread, group: Terms) -> Reals:
+    variance = spread.variances()
+    if sources := [key for key in group if isinstance(key, Source)]:
+        met_twice = sum(group[key] * spread.times(key.direction) for key in sources if key.direction is not None)
+        variance = variance + _variances(sources, group) + 2 * met_twice
+    return np.sqrt(np.maximum(variance, 0.0))
+
+
+def _variances(sources: list[Source], group: Terms) -> Array:
+    mixed = loadings(sources) @ np.array(np.broadcast_arrays(*(np.atleast_1d(group[key]) for key in sources)))
+    return np.asarray(np.sum(np.square(mixed), axis=0))
 
 
 def _linear(terms: Terms) -> Reals:
@@ -100,6 +115,9 @@ def _linear(terms: Terms) -> Reals:
     pools: dict[object, dict[Any, Reals]] = {}
     of_rows: dict[Any, Reals] = {}
     total: Reals = 0.0
+    if any(isinstance(key, Tie) for key in terms):
+        total = sum(spread.worst_cases() for spread in spreads(terms).values())
+        terms = {key: term for key, term in terms.items() if isinstance(key, Source)}
     for key, term in terms.items():
         if isinstance(key, Source) and key.pool is not None:
             pools.setdefault(key.pool, {})[key] = term

@@ -1,6 +1,6 @@
 """A value with its first-order dependence on each source of uncertainty."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.uncertainty.sources import RowErrors, Source
+from apps.analysis.uncertainty.ties import Tie, spreads
 
 # Sums that cancel to within this share of their parts are rounding noise.
 NOISE = 8 * np.finfo(float).eps
@@ -18,8 +19,9 @@ class Uncertain:
     """A quantity, or a whole column of them (NaN marks an empty row).
 
     `terms` maps each `Source` to the change that one standard uncertainty of it makes: cᵢuᵢ. A column also has
-    `RowErrors` among its keys, whose i-th error reaches row i alone, so memory grows linearly with the rows. Any
-    other key turns the same arithmetic into forward-mode differentiation.
+    `RowErrors` among its keys, whose i-th error reaches row i alone, so memory grows linearly with the rows; a
+    `Tie` spreads such errors over other rows. Any other key turns the same arithmetic into forward-mode
+    differentiation.
     """
 
     value: Reals
@@ -33,6 +35,11 @@ class Uncertain:
     def is_column(self) -> bool:
         return isinstance(self.value, np.ndarray) and self.value.ndim > 0
 
+    @property
+    def is_tied(self) -> bool:
+        """Whether the error of one reading reaches several rows, as after a difference."""
+        return any(isinstance(key, Tie) for key in self.terms)
+
     def __add__(self, other: "Uncertain") -> "Uncertain":
         return chain(self.value + other.value, [(1.0, self), (1.0, other)])
 
@@ -40,8 +47,9 @@ class Uncertain:
         return chain(self.value - other.value, [(1.0, self), (-1.0, other)])
 
     def row_errors(self) -> "Uncertain":
-        """The part that is independent from row to row."""
-        return Uncertain(self.value, {key: term for key, term in self.terms.items() if isinstance(key, RowErrors)})
+        """The part that comes from single readings: independent from row to row, unless the column `is_tied`."""
+        own = {key: term for key, term in self.terms.items() if isinstance(key, RowErrors | Tie)}
+        return Uncertain(self.value, own)
 
     def shared_errors(self) -> "Uncertain":
         """The part that the rows have in common."""
@@ -51,8 +59,7 @@ class Uncertain:
         """Σ wᵢxᵢ over a column. Rows of weight 0 may be empty. The rows' own errors join `pool`, if one is given."""
         used = weights != 0
         terms: dict[Any, Reals] = {}
-        for key, term in self.terms.items():
-            parts = np.where(used, term, 0.0) * weights
+        for key, parts in self._weighted_terms(weights):
             if not isinstance(key, RowErrors):
                 total = float(parts.sum())
                 terms[key] = 0.0 if abs(total) < NOISE * np.abs(parts).sum() else total
@@ -62,6 +69,15 @@ class Uncertain:
                 u = norm(key.u[parts != 0]) / np.count_nonzero(parts)
                 terms[Source(key.origin, float(u), key, parts / size, pool)] = size
         return Uncertain(np.sum(self.value[used] * weights[used]), terms)
+
+    def _weighted_terms(self, weights: Array) -> Iterator[tuple[Any, Array]]:
+        """Each key's part in Σ wᵢxᵢ, by row. Ties are traced back to the rows of their readings."""
+        used, is_tied = weights != 0, self.is_tied
+        for key, term in (self.shared_errors() if is_tied else self).terms.items():
+            yield key, np.where(used, term, 0.0) * weights
+        if is_tied:
+            own = {key: np.where(used, term, 0.0) for key, term in self.row_errors().terms.items()}
+            yield from ((errors, spread.weighted(weights)) for errors, spread in spreads(own).items())
 
     def at(self, row: int) -> "Uncertain":
         if not self.is_column:

@@ -1,24 +1,27 @@
 """Running a compiled formula on an evaluation's numbers."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from apps.analysis.arrays import Reals
-from apps.analysis.fitting.curves import InversePrediction
+from apps.analysis.fitting.result import Fit
+from apps.analysis.formulas.calls.summaries import disagreement
 from apps.analysis.formulas.constants import constant
+from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.functions import linear_combination
+from apps.analysis.formulas.operands import Operands
 from apps.analysis.formulas.program import Apply, Constant, Load, Lookup, Program, Reduce, stack_depth
-from apps.analysis.language import dof_in_words
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_clock, show_exact
-from apps.analysis.problems import AnalysisError, NotYetError, Problem, excerpt, in_row
+from apps.analysis.problems import AnalysisError, Problem, in_row
 from apps.analysis.propagation.derivation import Curve, Derivation, Input, ReadOff, Step
 from apps.analysis.statistics import columns
-from apps.analysis.statistics.interpolation import Interpolation
-from apps.analysis.statistics.sample import summarise
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.definitions import Definition, Reach
+from apps.analysis.worksheet.scope import FIT_FIGURES
 from apps.analysis.worksheet.state import State
 from apps.analysis.worksheet.undefined import undefined_rows, why_undefined
 
@@ -31,11 +34,11 @@ class Binder:
         self.linear = state.worksheet.conventions.linear
         self._inputs: dict[str, Input] = {}
 
-    def bind(self, program: Program) -> tuple[Uncertain, Derivation]:
+    def bind(self, formula: Expression) -> tuple[Uncertain, Derivation]:
         steps: list[Step] = []
         stack: list[Reals] = []
-        self._reserve(program)
-        for step in program:
+        self._reserve(formula.steps)
+        for step in formula.steps:
             if isinstance(step, Constant):
                 steps.append(step)
                 stack.append(np.float64(step.value))
@@ -45,7 +48,7 @@ class Binder:
                 self._spend(stack[first:])
                 stack[first:] = [step.function(*stack[first:])]
             elif isinstance(step, Lookup):
-                steps.append(read_off := self._read_off(step, getattr(stack[-1], "value", stack[-1])))
+                steps.append(read_off := self._read_off(step, stack[-1]))
                 stack[-1] = read_off(stack[-1], read_off.error.number)
             elif isinstance(step, Reduce) and step.table is None and step.function == "weighted_mean":
                 stack.append(self._weighted_mean(step, steps))
@@ -53,20 +56,17 @@ class Binder:
                 steps.append(item := self.input(step))
                 stack.append(item.number)
         result = stack[0] if isinstance(stack[0], Uncertain) else Uncertain(stack[0])
-        uses = {step.kind for step in program if isinstance(step, Lookup)} | {
-            step.function for step in program if isinstance(step, Reduce)
-        }
-        return result, Derivation(tuple(steps), frozenset(uses))
+        return result, Derivation(tuple(steps), formula.calls)
 
-    def quantity(self, program: Program) -> tuple[Uncertain, Derivation]:
-        number, derivation = self.bind(program)
+    def quantity(self, formula: Expression) -> tuple[Uncertain, Derivation]:
+        number, derivation = self.bind(formula)
         if not np.isfinite(number.value):
             raise AnalysisError("undefined", why_undefined(derivation, self.state.worksheet, self.definition))
         return number, derivation
 
-    def column(self, program: Program, table: str) -> tuple[Uncertain, Derivation]:
+    def column(self, formula: Expression, table: str) -> tuple[Uncertain, Derivation]:
         """A row is empty if a cell that it needs is empty, or, with a problem, if the formula is undefined there."""
-        number, derivation = self.bind(program)
+        number, derivation = self.bind(formula)
         rows = self.state.tables[table]
         values, failed = undefined_rows(number, derivation, rows.length)
         for row in [row for row in failed if row not in rows.excluded][:20]:
@@ -88,10 +88,29 @@ class Binder:
         fit, _dot, parameter = step.name.partition(".")
         if fit in self.state.fits and parameter in self.state.fits[fit].parameters:
             return Input(step.name, step.text, self.state.fits[fit].parameters[parameter].number, step.unit)
+        if fit in self.state.fits and parameter in FIT_FIGURES:
+            return Input(step.name, step.text, _figure_of(self.state.fits[fit], parameter, step.text), step.unit)
         return Input(step.name, step.text, constant(step.name)[0], step.unit)
 
-    def _kept_column(self, program: Program, table: str) -> Uncertain:
-        return self.state.tables[table].kept(self.column(program, table)[0])
+    def _argument(self, argument: Expression) -> Uncertain:
+        if argument.table is None:
+            return self.quantity(argument)[0]
+        return self.state.tables[argument.table].kept(self.column(argument, argument.table)[0])
+
+    def _operands(self, text: str, arguments: Sequence[Expression], origin: Origin, fits: Sequence[str]) -> Operands:
+        state, numbers = self.state, [self._argument(argument) for argument in arguments]
+        units = [argument.unit for argument in arguments]
+        given = Operands(text, numbers, units, origin, state.worksheet.conventions, state.meter)
+        given.fits, given.spans = [state.fits[name] for name in fits], [self._span_of(name) for name in fits]
+        if table := next((argument.table for argument in arguments if argument.table), None):
+            rows = state.tables[table]
+            given.sample, given.excluded, given.is_class = rows.sample, rows.excluded, rows.is_class
+        return given
+
+    def _span_of(self, fit: str) -> tuple[float, float]:
+        column = self.state.worksheet.fits[fit].x
+        x = self.state.tables[column.table].kept(self.state.values[column.name].number).value
+        return float(np.nanmin(x)), float(np.nanmax(x))
 
     def _reduced(self, step: Reduce) -> Input:
         # Kept, so that mean(t.x) is one and the same error wherever it is written.
@@ -99,47 +118,21 @@ class Binder:
         if key not in self.state.reductions:
             self.state.reductions[key] = self._computed(step)
         item = self.state.reductions[key]
-        if isinstance(item.account, columns.Consistency):
-            self._check_consistency(item.account)
+        self._warn(item.cautions)
         return item
 
     def _computed(self, step: Reduce) -> Input:
         definitions = self.state.worksheet.definitions
         keys = [*step.needs, *([f"tables.{step.table}"] if step.table else [])]
         shared = all(definitions[key].reach == Reach.SHARED for key in keys)
-        first = step.arguments[0]
-        name = first[0].name if step.table and len(first) == 1 and isinstance(first[0], Load) else step.text
-        origin = Origin(name, unit=step.unit, shared=shared)
-        if step.table is None:
-            values = np.array([self.quantity(argument)[0].value for argument in step.arguments])
-            return Input(name, step.text, columns.midrange(values, origin), step.unit, is_reduction=True)
-        arguments = [self._kept_column(argument, step.table) for argument in step.arguments]
-        column, sample = arguments[0], self.state.tables[step.table].sample
-        self.state.meter.hold(len(column.value) * (1 + len(column.terms)))
-        n = int(np.count_nonzero(~np.isnan(column.value)))
-        needed = {"count": 0, "sd": 2, "correlation": 2}.get(step.function, 1)
-        if n < needed:
-            message = _("“{text}” is waiting for more complete rows.")
-            raise NotYetError(message.format(text=excerpt(step.text)))
-        account: object = None
-        match step.function:
-            case "mean":
-                number, account = columns.mean(column, origin, sample, self.linear)
-            case "weighted_mean":
-                number, account = columns.weighted_mean(
-                    self.state.tables[step.table].weighable(column), sample, self.linear
-                )
-            case "sum":
-                number = column.weighted_sum(1.0 * ~np.isnan(column.value))
-            case "midrange":
-                number = columns.midrange(column.value, origin)
-            case "correlation":
-                if (r := columns.correlation([argument.value for argument in arguments])) is None:
-                    raise AnalysisError("undefined", _("A correlation needs two columns that both vary."))
-                number = Uncertain(np.float64(r))
-            case _:
-                number = Uncertain(np.float64(n if step.function == "count" else summarise(column.value).sd))
-        return Input(name, step.text, number, step.unit, account=account, is_reduction=True)
+        only = [part for argument in step.arguments for part in argument.steps]
+        name = only[0].name if step.table and len(only) == 1 and isinstance(only[0], Load) else step.text
+        given = self._operands(step.text, step.arguments, Origin(name, unit=step.unit, shared=shared), step.fits)
+        if column := next((number for number in given.numbers if number.is_column), None):
+            self.state.meter.hold(len(column.value) * (1 + len(column.terms)))
+        number = step.compute(given)
+        cautions = tuple(given.cautions)
+        return Input(name, step.text, number, step.unit, account=given.account, is_reduction=True, cautions=cautions)
 
     def _weighted_mean(self, step: Reduce, steps: list[Step]) -> Uncertain:
         """Its arguments stay in the derivation, so each has its row in the budget."""
@@ -147,39 +140,22 @@ class Binder:
         numbers = [number for number, _derivation in bound]
         sizes = np.array([uncertainty(number, self.linear) for number in numbers])
         weights, consistency = columns.weights_for(np.array([number.value for number in numbers]), sizes)
-        self._check_consistency(consistency)
+        self._warn(disagreement(consistency))
         combination = linear_combination(list(weights))
         steps += [*(part for _number, derivation in bound for part in derivation.steps), Apply(combination)]
         result: Uncertain = combination(*numbers)
         return result
 
-    def _check_consistency(self, consistency: columns.Consistency) -> None:
-        if consistency.p < 0.05:
-            message = _(
-                "These values disagree by more than their uncertainties allow (χ² = {chi2} for {dof}), "
-                "so their weighted mean looks better than it is. Find the cause, or use midrange."
-            )
-            self._warn(
-                "inconsistent",
-                message.format(chi2=show_exact(consistency.chi2, digits=3), dof=dof_in_words(consistency.dof)),
-            )
-
-    def _read_off(self, step: Lookup, x: Reals) -> ReadOff:
-        curve: Curve
-        if step.kind == "interpolate":
-            xs, ys = (self._kept_column(program, step.source) for program in step.columns)
-            curve = Interpolation(xs, ys, self.state.meter)
-        else:
-            curve = forward = self.state.fits[step.source].curve
-            rounds = 4 * InversePrediction.ITERATIONS if step.kind == "invert" else len(forward.parameters)
-            self.state.meter.spend(rounds * forward.steps, np.size(x))
-            if step.kind == "invert":
-                curve = InversePrediction(forward)
-                curve.check_unique(x)
+    def _read_off(self, step: Lookup, argument: Reals) -> ReadOff:
+        number = argument if isinstance(argument, Uncertain) else Uncertain(argument)
+        given = self._operands(step.text, step.columns, Origin(step.source), [] if step.columns else [step.source])
+        given.numbers, given.units = [number, *given.numbers], [step.argument_unit, *given.units]
+        curve, x = step.make_curve(given), number.value
+        self._warn(given.cautions)
         self._check_span(step, curve, x)
         if step.text not in self._inputs:
             is_first = not any(item.text == step.source for item in self._inputs.values())
-            text = step.source if is_first and step.kind == "predict" else step.text
+            text = step.source if is_first and not step.function else step.text
             self._inputs[step.text] = Input(
                 step.source, text, curve.error(x), step.unit, shown=curve.value(x), call=step.text
             )
@@ -189,21 +165,21 @@ class Binder:
         outside = np.flatnonzero(curve.outside(x))
         if not len(outside):
             return
-        fit = self.state.worksheet.fits.get(step.source) if step.kind == "predict" else None
+        fit = self.state.worksheet.fits.get(step.source) if step.function in ("", "slope_at") else None
         seconds = step.argument_unit.factor if fit and fit.x.clock else None
         shown = [
             show_clock(number * seconds) if seconds else show_exact(number, step.argument_unit.label, 4)
             for number in (np.ravel(x)[outside[0]], *curve.span)
         ]
-        if step.kind == "interpolate":
+        if step.columns:
             message = _("{x} lies outside the table, which runs from {low} to {high}.")
         else:
             message = _(
                 "{x} lies outside the fitted data, which run from {low} to {high}. The curve may not hold there."
             )
         message = message.format(x=shown[0], low=shown[1], high=shown[2])
-        if step.kind != "interpolate":
-            self._warn("extrapolation", in_row(int(outside[0]), message) if np.ndim(x) else message)
+        if not step.columns:
+            self._warn([("extrapolation", in_row(int(outside[0]), message) if np.ndim(x) else message)])
         elif not np.ndim(x):
             raise AnalysisError("outside-table", message)
 
@@ -221,9 +197,18 @@ class Binder:
         self.state.meter.require_room(length * terms)
         self.state.meter.spend(2 * terms, length)
 
-    def _warn(self, code: str, message: str) -> None:
-        self._report(Problem(self.definition.key, "warning", code, message))
+    def _warn(self, cautions: Iterable[tuple[str, str]]) -> None:
+        for code, message in cautions:
+            self._report(Problem(self.definition.key, "warning", code, message))
 
     def _report(self, problem: Problem) -> None:
         if problem not in self.state.problems:
             self.state.problems.append(problem)
+
+
+def _figure_of(fit: Fit, figure: str, text: str) -> Uncertain:
+    if (value := getattr(fit, figure)) is None:
+        reasons = {"chi2": _("χ² needs error bars on the points."), "r2": _("R² needs points that differ in y.")}
+        reason = reasons.get(figure) or _("It needs more points than parameters.")
+        raise AnalysisError("undefined", _("“{text}” has no value.").format(text=text) + f" {reason}")
+    return Uncertain(np.float64(value))

@@ -113,7 +113,7 @@ def _quantity(state: State, definition: QuantityDefinition, faults: list[Analysi
         if not math.isfinite(number.value + uncertainty(number)):
             raise AnalysisError("out-of-range", _("The readings are too large to compute with. Check them."))
         return Value(number, readings=readings)
-    number, derivation = Binder(state, definition).quantity(definition.formula.steps)
+    number, derivation = Binder(state, definition).quantity(definition.formula)
     for origin, size in measuring.declared_sizes(definition, number.value):
         extra = Input(
             definition.name, origin.component, Uncertain.of(0.0, [Source(origin, abs(size))]), definition.unit
@@ -131,7 +131,7 @@ def _column(state: State, definition: ColumnDefinition, faults: list[AnalysisErr
         number = measuring.measure_column(definition, entry_for(definition, state.entries), length, faults)
         faults[:] = [fault for fault in faults if not rows or fault.row not in rows.excluded]
         return Value(number)
-    number, derivation = Binder(state, definition).column(definition.formula.steps, definition.table)
+    number, derivation = Binder(state, definition).column(definition.formula, definition.table)
     number = measuring.with_column_errors(number, measuring.declared_sizes(definition, number.value))
     if (row := derivation.first_failing_row(number)) is not None:
         message = _("The formula is flat or infinitely steep here, so the usual rule gives no proper uncertainty.")

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from apps.analysis import limits
-from apps.analysis.formulas.functions import BUILT_IN
+from apps.analysis.formulas.calls.catalogue import BUILT_IN, callables, fit_names
 from apps.analysis.formulas.parser import is_identifier, parse
 from apps.analysis.formulas.tree import Call, Name, Node, walk
 from apps.analysis.language import gettext as _
@@ -29,11 +29,21 @@ class Item:
     mentions: set[str] = field(default_factory=set)
 
 
+def callables_at(key: str, spec: schema.WorksheetSpec) -> frozenset[str]:
+    """What a formula of this definition may call. The names that it can see hide later functions; its own does not."""
+    group, holder, *rest = key.split(".")
+    found = getattr(spec, group).get(holder) if group in ("tables", "fits") else None
+    parts = found.get("columns" if group == "tables" else "parameters") if isinstance(found, dict) else None
+    visible = {*spec.quantities, *(parts if isinstance(parts, dict) else ())}
+    return callables(spec.fits, visible - {holder if group == "quantities" else "".join(rest[1:])})
+
+
 class Outline:
     def __init__(self, spec: schema.WorksheetSpec, problems: list[Problem]) -> None:
         self.items: dict[str, Item] = {}
         self.problems = problems
-        self._callables = BUILT_IN | set(spec.fits)
+        self.fits = frozenset(spec.fits) - BUILT_IN
+        self._spec = spec
         self._formula_characters = 0
         for name, given in spec.quantities.items():
             self._add(quantity_key(name), name, schema.QuantitySpec, given)
@@ -79,7 +89,7 @@ class Outline:
         try:
             self._check_name(key, name, spec)
             valid = validated(spec, given, key, self.problems)
-            item.tree = self._parsed(valid)
+            item.tree = self._parsed(key, valid)
             item.spec = valid
         except AnalysisError as error:
             self.problems.append(error.at(key))
@@ -92,7 +102,7 @@ class Outline:
         if spec is schema.FitSpec and name in BUILT_IN:
             raise AnalysisError("bad-name", _("“{name}” is a function. Give the fit another name.").format(name=name))
 
-    def _parsed(self, spec: BaseModel | None) -> Node | None:
+    def _parsed(self, key: str, spec: BaseModel | None) -> Node | None:
         formula = getattr(spec, "formula", None)
         if isinstance(spec, schema.FitSpec) and spec.model not in NAMED_MODELS:
             formula = spec.model
@@ -102,18 +112,18 @@ class Outline:
         if self._formula_characters > limits.ALL_FORMULAS_CHARACTERS:
             message = _("The worksheet’s formulas are longer than {limit} characters together.")
             raise AnalysisError("too-long", message.format(limit=limits.ALL_FORMULAS_CHARACTERS))
-        return parse(formula, self._callables)
+        return parse(formula, callables_at(key, self._spec))
 
     def _mentioned(self, item: Item) -> set[str]:
         keys: list[str | None] = [f"tables.{item.table}"] if item.table else []
         local = {"x", *item.spec.parameters} if isinstance(item.spec, schema.FitSpec) else set()
         if isinstance(item.spec, schema.PlotSpec):
             keys += [self.owner(item.spec.x), self.owner(item.spec.y)]
-        fit_names = set()
-        for node in reversed(list(walk(item.tree))) if item.tree else ():
-            if isinstance(node, Call):
-                fit_names |= {node.arguments[0]} if node.function == "x_at" else set()
-                keys.append(f"fits.{node.arguments[0].text if node.function == 'x_at' else node.function}")
-            elif isinstance(node, Name) and node.name not in local and node not in fit_names:
+        fit_arguments = fit_names(item.tree, self.fits) if item.tree else []
+        keys += [f"fits.{node.text}" for node in fit_arguments]
+        for node in walk(item.tree) if item.tree else ():
+            if isinstance(node, Call) and node.function in self.fits:
+                keys.append(f"fits.{node.function}")
+            elif isinstance(node, Name) and node.name not in local and node not in fit_arguments:
                 keys.append(self.owner(node.name, item.table))
         return {key for key in keys if key is not None and key in self.items}

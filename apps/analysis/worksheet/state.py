@@ -9,8 +9,8 @@ from apps.analysis.fitting.result import Fit
 from apps.analysis.limits import Meter
 from apps.analysis.problems import Problem
 from apps.analysis.propagation.derivation import Derivation, Input
+from apps.analysis.statistics.columns import weighable
 from apps.analysis.statistics.readings import Readings
-from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Sample
 from apps.analysis.worksheet.definitions import Worksheet
@@ -44,8 +44,7 @@ class Rows:
 
     def weighable(self, column: Uncertain) -> Uncertain:
         """In the class, a team without an error bar among teams with one is left out, so that it breaks nothing."""
-        bars = uncertainty(column.row_errors()) if self.is_class else np.zeros(0)
-        return Uncertain(np.where(bars == 0, np.nan, column.value), column.terms) if (bars > 0).any() else column
+        return weighable(column) if self.is_class else column
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""The functions that a formula may call. Each is one `FormulaFunction`, and `catalogue` lists them."""

@@ -1,0 +1,32 @@
+"""What a resolution counts for under a course's conventions."""
+
+import math
+from dataclasses import dataclass
+
+from apps.analysis.conventions import Conventions
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.display import show_exact
+from apps.analysis.uncertainty.sources import Shape
+from apps.analysis.units.unit import Unit
+
+_RULES = {"rectangular": (math.sqrt(12), " ÷ √12"), "half": (2.0, " ÷ 2"), "full": (1.0, "")}
+
+
+@dataclass(frozen=True)
+class Resolution:
+    step: float
+    unit: Unit
+    conventions: Conventions
+
+    @property
+    def u(self) -> float:
+        return self.step / _RULES[self.conventions.resolution][0]
+
+    @property
+    def shape(self) -> Shape:
+        return "rectangular" if self.conventions.resolution == "rectangular" else "normal"
+
+    @property
+    def method(self) -> str:
+        step = show_exact(self.step, self.unit.label)
+        return _("resolution {step}").format(step=step) + _RULES[self.conventions.resolution][1]
