@@ -136,4 +136,5 @@ def _how_read(definition: QuantityDefinition | ColumnDefinition, cell: str) -> s
     message = _("Read as {value}.").format(
         value=shown if reading.u is None else f"{shown} ± {show_exact(reading.u, unit)}"
     )
-    return message + " " + _("If you meant thousands, leave the comma out.") if ambiguous else message
+    thousands = _("If you meant thousands, leave the comma out.") if ambiguous else ""
+    return " ".join(filter(None, (message, reading.doubt, thousands)))

@@ -76,7 +76,7 @@ def test_numbers_as_people_type_them(text, value, u):
         "inf",
         "2 ± -1",
         "5 kg",
-        "1/2",
+        "1/0",
         "1-2",
         "2 m^9^9^9",
         "13:05",

@@ -3,11 +3,12 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from apps.analysis import limits
 from apps.analysis.language import gettext as _
+from apps.analysis.numbers.notations import Notation, Primes, read_notation
 from apps.analysis.numbers.scripts import with_carets
 from apps.analysis.problems import AnalysisError, excerpt
 
@@ -27,13 +28,14 @@ _GROUPED = re.compile(
     r"(?P<whole>[0-9]*|[1-9][0-9]{0,2}(?P<group>[ '.,])[0-9]{3}(?:(?P=group)[0-9]{3})*)"
     r"(?:(?P<mark>[.,])(?P<fraction>[0-9]*|(?:[0-9]{3} )+[0-9]{1,4}))?"
 )
-_SIXTIETHS = r"([0-9]{1,2}(?:[.,][0-9]+)?)"
-_ANGLE = re.compile(
-    rf"""(?:([0-9]{{1,3}}) ?° ?|(?<=± )){_SIXTIETHS} ?['′](?![0-9]{{3}})(?: ?{_SIXTIETHS} ?(?:"|''))?"""
-)
 _CLOCK = re.compile(r"([0-9]{1,2}) ?[:h] ?([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])\.?m\.?|h)?", re.I)
 _SPELLINGS = str.maketrans(
-    {**dict.fromkeys("−–—‐‑‒", "-"), "’": "'", "″": '"', "º": "°", "˚": "°", "\u200b": "", "\ufeff": ""}
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("’‘´′", "'")
+    | dict.fromkeys("″”“", '"')
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("\u200b\ufeff", "")
+    | {"⁄": "/", "∕": "/"}
 )
 
 
@@ -50,18 +52,55 @@ class Typed:
     # Typed without a decimal mark, so that trailing zeros may be placeholders.
     is_whole: bool = False
     error_is_whole: bool = False
+    notation: Notation = "decimal"
 
 
 def normalised(text: str) -> str:
+    text = re.sub(r"(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text)  # Or 1½ would become 11/2.
     text = unicodedata.normalize("NFKC", with_carets(text.translate(_SPELLINGS))).translate(_SPELLINGS)
     return re.sub(r"\+ ?/? ?-|\\pm", "±", " ".join(text.split()))
 
 
-def read_number(text: str) -> Typed:
-    """Read `1,73`, `1.73(5)`, `(3,03 ± 0,06)·10^-4 m` and their like. A lone comma or point is the decimal mark."""
+def read_number(text: str, primes: Primes = "angle") -> Typed:
+    """Read `1,73`, `1.73(5)`, `(3,03 ± 0,06)·10^-4 m`, `12°30'`, `1:23.45`, `2 3/4` and their like.
+
+    A lone comma or point is the decimal mark. `primes` says what ' and " stand for where the text does not.
+    """
     if len(text) > limits.NUMBER_CHARACTERS:
         raise _unreadable(text)
     clean = _in_standard_form(normalised(text))
+    return _read_with_notation(clean, primes, text) or _read_decimal(clean, text)
+
+
+def _read_with_notation(clean: str, primes: Primes, text: str) -> Typed | None:
+    """None unless the value or its uncertainty is an angle in minutes, a stopwatch's time or a fraction."""
+    if bracketed := re.fullmatch(r"\(([^()]*)\)( ?[^\W\d][^±]*)", clean):
+        clean = bracketed[1] + bracketed[2]
+    sides = [side.strip() for side in clean.split("±", 1)]
+    shown = [read_notation(side, primes) for side in sides]
+    if not any(shown):
+        return None
+    value, *errors = (
+        Typed(found.value, found.step, found.unit, notation=found.notation) if found else _read_decimal(side, text)
+        for side, found in zip(sides, shown, strict=True)
+    )
+    if not errors:
+        return value
+    (error,) = errors
+    if value.error is not None or error.error is not None:
+        raise _unreadable(text)
+    if error.value < 0:
+        raise _negative_uncertainty()
+    return replace(
+        value,
+        error=error.value,
+        error_unit=error.unit,
+        error_last_digit=error.last_digit,
+        error_is_whole=error.is_whole,
+    )
+
+
+def _read_decimal(clean: str, text: str) -> Typed:
     match = next((match for form in _FORMS if (match := form.fullmatch(clean))), None)
     if match is None:
         raise _unreadable(text)
@@ -77,7 +116,7 @@ def read_number(text: str) -> Typed:
         error = _decimal("", concise, last_place if concise.isdigit() else exponent, text)
     elif part.get("error"):
         if part["error_sign"] == "-":
-            raise AnalysisError("negative-uncertainty", _("An uncertainty cannot be negative. Remove its minus sign."))
+            raise _negative_uncertainty()
         scale = 0 if part["error_unit"] == "%" else common
         error = _decimal("", part["error"], _exponent(part["error_exponent"]) + scale, text)
     return Typed(
@@ -119,18 +158,10 @@ def could_be_thousands(text: str) -> bool:
 
 
 def _in_standard_form(text: str) -> str:
-    """Rewrites 10^3, 1.73 (± 0.05), (1.73 m ± 5 cm) and 30°15'."""
+    """Rewrites 10^3, 1.73 (± 0.05) and (1.73 m ± 5 cm)."""
     text = re.sub(rf"(^[+-]?|± ?)(?={_POWER})", r"\g<1>1·", text)
     text = re.sub(r"\( ?(±[^()]*)\)", r"\1", text)
-    text = re.sub(r"^\(([^()]*±[^()]*)\)$", r"\1", text).strip()
-    return _ANGLE.sub(_decimal_degrees, text)
-
-
-def _decimal_degrees(angle: re.Match[str]) -> str:
-    minutes, seconds = (float((part or "0").replace(",", ".")) for part in angle.groups()[1:])
-    if max(minutes, seconds) >= 60:
-        return angle[0]
-    return f"{int(angle[1] or 0) + minutes / 60 + seconds / 3600:.{8 if angle[3] else 6}f}°"
+    return re.sub(r"^\(([^()]*±[^()]*)\)$", r"\1", text).strip()
 
 
 def _power_is_for_both(part: dict[str, str]) -> bool:
@@ -170,6 +201,10 @@ def _in_range(number: Decimal, text: str) -> float:
 def _unreadable(text: str) -> AnalysisError:
     message = _("“{text}” is not a number. Type digits with one decimal comma or point, as in 1,73 or 1.73.")
     return AnalysisError("not-a-number", message.format(text=excerpt(text)))
+
+
+def _negative_uncertainty() -> AnalysisError:
+    return AnalysisError("negative-uncertainty", _("An uncertainty cannot be negative. Remove its minus sign."))
 
 
 def _not_a_time(text: str) -> AnalysisError:

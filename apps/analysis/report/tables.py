@@ -1,7 +1,9 @@
 """The measurements, as tables."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -12,10 +14,11 @@ from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Rich, element, joined, sentence
 from apps.analysis.numbers.display import ABSENT, EXACT_DIGITS, show_clock, show_exact, show_number, show_result
 from apps.analysis.numbers.rounding import round_result, significant
-from apps.analysis.problems import excerpt
+from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.units.reading import read_typed
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
 from apps.analysis.worksheet.entries import entry_for, is_blank
@@ -147,11 +150,21 @@ def _as_typed(definition: Measurable, cell: object, value: float) -> str:
         return excerpt(text) or ABSENT
     if definition.clock:
         return show_clock(value * definition.unit.factor)
-    digits = re.match(r"[-−+]?[0.,]*([0-9]*[.,]?[0-9]*)", text)
-    count = min(sum(map(str.isdigit, digits[1])), EXACT_DIGITS) if digits else 0
+    count = _significant_digits(text, definition)
     if count and significant(value, count) == significant(value, EXACT_DIGITS):
         return show_number(value, count)
     return show_exact(value)
+
+
+def _significant_digits(text: str, definition: Measurable) -> int:
+    """How many were typed; 0 for a fraction or an angle in minutes, whose digits are not decimal places."""
+    try:
+        typed = read_typed(text, definition.unit)
+    except AnalysisError:
+        return 0
+    if typed.notation not in ("decimal", "stopwatch") or not typed.value:
+        return 0
+    return min(Decimal(repr(typed.value)).adjusted() - round(math.log10(typed.last_digit)) + 1, EXACT_DIGITS)
 
 
 def column_heading(definition: Measurable) -> Rich:

@@ -2,24 +2,30 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import time
 from decimal import Decimal
+from fractions import Fraction
 
 from apps.analysis.language import gettext as _
+from apps.analysis.numbers.notations import Primes
 from apps.analysis.numbers.typed import Typed, read_clock, read_number
 from apps.analysis.problems import AnalysisError, excerpt
-from apps.analysis.units.parsing import read_unit
-from apps.analysis.units.unit import Unit
+from apps.analysis.units.parsing import read_unit, read_unit_as, turns_doubt
+from apps.analysis.units.unit import Powers, Unit
 
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,]([0-9]{1,20}))?")
+_PRIMES: dict[Powers, Primes] = {(("s", Fraction(1)),): "time", (("m", Fraction(1)),): "length"}
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
+    """`doubt` says how the text was taken, where it could have meant something else."""
+
     value: float
     last_digit: float
     u: float | None = None
+    doubt: str = ""
 
 
 def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:
@@ -30,18 +36,31 @@ def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:
     as_clock = read_clock(text) if clock and not isinstance(cell, float) else None
     if as_clock is None and (plain := _PLAIN.fullmatch(text)):
         return Reading(float(text.replace(",", ".")), 10.0 ** -len(plain[1] or ""))
-    typed = as_clock or read_number(text)
+    typed = as_clock or read_typed(text, unit)
     try:
         reading = _converted(typed, unit)
     except AnalysisError as error:
-        if error.code == "unknown-unit":
+        if error.code == "ambiguous-unit":
+            raise
+        if error.code == "unknown-unit" and re.match("[:°'] ?[0-9]", typed.unit):
+            message = _("“{text}” cannot be read. Type it like 1:23.45 or 12°30', with minutes and seconds under 60.")
+        elif error.code == "unknown-unit":
             message = _("“{text}” is not a number, nor a number with a known unit. Type it like 1,73 or 1.73.")
         else:
             message = _("“{text}” has the wrong kind of unit. {reason}")
         raise AnalysisError(error.code, message.format(text=excerpt(text), reason=error.message)) from None
     if not math.isfinite(reading.value) or not math.isfinite(reading.u or 0):
         raise AnalysisError("out-of-range", _("“{text}” is too large to compute with.").format(text=excerpt(text)))
-    return reading
+    return replace(reading, doubt=_stopwatch_doubt(text, typed)) if typed.notation == "stopwatch" else reading
+
+
+def read_typed(text: str, unit: Unit) -> Typed:
+    """`read_number` for a place in `unit`, which tells whether 5'3" is an angle, a time or a length."""
+    if unit.label == "pH":
+        text = text.strip().removeprefix("pH")
+    elif unit.label in ("h", "d"):
+        text = re.sub(r"^\s*([0-9]+:[0-9]{2})\s*(?=$|±|\+)", r"\1 h", text)
+    return read_number(text, _PRIMES.get(unit.dimension, "angle"))
 
 
 def read_size(cell: object, unit: Unit, of: float | None = None) -> float:
@@ -59,11 +78,22 @@ def read_size(cell: object, unit: Unit, of: float | None = None) -> float:
 def _converted(typed: Typed, unit: Unit) -> Reading:
     relative = typed.error_unit == "%" and (typed.unit or unit.label) != "%"
     value_text = typed.unit or ("" if relative else typed.error_unit)
-    given = read_unit(value_text) if value_text else unit
+    given = read_unit_as(value_text, unit) if value_text else unit
     scale, shift = (given.interval if unit.level == 0 else given).conversion_to(unit)
     error = typed.error
     if error is not None and relative:
         error *= abs(typed.value) * scale / 100
     elif error is not None:
-        error *= read_unit(typed.error_unit).conversion_to(unit)[0] if typed.error_unit else scale
-    return Reading(typed.value * scale + shift, typed.last_digit * scale, error)
+        error *= read_unit_as(typed.error_unit, unit).conversion_to(unit)[0] if typed.error_unit else scale
+    return Reading(typed.value * scale + shift, typed.last_digit * scale, error, turns_doubt(given, unit))
+
+
+def _stopwatch_doubt(text: str, typed: Typed) -> str:
+    """Without decimals or a unit, 1:23 may be hours and minutes, and 01:23:45 may end in hundredths."""
+    if re.fullmatch(r"[0-9]+:[0-9]{2}:[0-9]{2}", text.strip()):
+        message = _("“{text}” is taken as hours, minutes and seconds. Type hundredths after a point, as in 1:23.45.")
+    elif re.fullmatch(r"[0-9]+:[0-9]{2}", text.strip()) and typed.last_digit == 1:
+        message = _("“{text}” is taken as minutes and seconds. For hours and minutes, add h after it.")
+    else:
+        return ""
+    return message.format(text=text.strip())

@@ -12,6 +12,9 @@ from apps.analysis.problems import AnalysisError
 
 Powers = tuple[tuple[str, Fraction], ...]
 TEMPERATURE: Powers = (("K", Fraction(1)),)
+# Decibels above a reference. They are pure numbers, so that a gain in dB adds to them, but none converts to another.
+LEVELS = ("dBm", "dBW", "dBV", "dBmV", "dBμV", "dBu", "dBA")
+_TURNS = ("rpm", "krpm", "rps", "rev", "turn")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,20 @@ class Unit:
     def is_temperature(self) -> bool:
         return self.dimension == TEMPERATURE
 
+    @property
+    def turns(self) -> Fraction:
+        """The power of whole turns in it: 1 for rpm and rev/min, −1 for s/rev. Each brings 2π into `factor`."""
+        return sum((power for symbol, power in self.symbols if symbol in _TURNS), Fraction(0))
+
+    @property
+    def counts_turns(self) -> bool:
+        return self.turns != 0
+
+    @property
+    def decibel_reference(self) -> str:
+        """`dBm` or its like, if this is such a level."""
+        return next((symbol for symbol, _power in self.symbols if symbol in LEVELS), "")
+
     @cached_property
     def interval(self) -> "Unit":
         """The unit of a difference or an uncertainty of something in this unit."""
@@ -90,7 +107,8 @@ class Unit:
 
     def conversion_to(self, target: "Unit") -> tuple[float, float]:
         """The scale and shift that turn a number in this unit into one in `target`. A difference takes no zero."""
-        if self.dimension != target.dimension:
+        references = {self.decibel_reference, target.decibel_reference} - {""}
+        if self.dimension != target.dimension or len(references) > 1:
             message = _("{given} cannot be converted to {wanted}.")
             raise AnalysisError("unit-mismatch", message.format(given=self.described(), wanted=target.described()))
         zero = 0.0 if self.level == 0 else target.offset

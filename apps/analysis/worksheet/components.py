@@ -10,11 +10,11 @@ from apps.analysis.arrays import Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
-from apps.analysis.numbers.typed import read_number
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.uncertainty.sources import Origin, Shape
-from apps.analysis.units.parsing import read_unit
-from apps.analysis.units.reading import read_size
+from apps.analysis.units.parsing import read_unit, read_unit_as
+from apps.analysis.units.reading import read_size, read_typed
+from apps.analysis.units.spellings import SYMBOLS
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.schema import ComponentSpec, InstrumentSpec, RangeSpec
 
@@ -118,5 +118,8 @@ def _instrument_limit(
 
 
 def _measures(item: RangeSpec, unit: Unit) -> bool:
-    own = read_number(str(item.range)).unit
-    return not own or read_unit(own).dimension == unit.dimension
+    own = read_typed(str(item.range), unit).unit
+    if not own:
+        return True
+    # A range in S is not one in s: a known symbol keeps its capitals here, as an instrument has several kinds.
+    return (read_unit(own) if own in SYMBOLS else read_unit_as(own, unit)).dimension == unit.dimension
