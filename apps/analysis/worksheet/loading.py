@@ -1,6 +1,7 @@
 """A worksheet file to validated keys, with a problem for each thing that is wrong."""
 
 import codecs
+import re
 import tomllib
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ from apps.analysis import limits
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.worksheet import schema
+from apps.analysis.worksheet.toml_errors import explain_toml_error
 
 Spec = TypeVar("Spec", bound=BaseModel)
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
@@ -49,14 +51,17 @@ def normalised_text(text: str) -> str:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Floats stay decimal, so that 40.40 keeps its last digit."""
+    """The keys of a worksheet. Floats stay decimal, so that 40.40 keeps its last digit."""
     if len(text) > limits.WORKSHEET_BYTES:
         raise _too_large()
+    text = normalised_text(text)
     try:
-        return tomllib.loads(normalised_text(text), parse_float=Decimal)
+        keys = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
-        reason = _("it nests too deeply") if isinstance(error, RecursionError) else str(error)[:200]
-        raise AnalysisError("toml", _("The worksheet is not valid TOML: {reason}.").format(reason=reason)) from None
+        raise AnalysisError("toml", explain_toml_error(text, error)) from None
+    if isinstance(quoted := keys.get("format"), str) and quoted.strip() in (f"{schema.FORMAT}", f"{schema.FORMAT}.0"):
+        keys["format"] = schema.FORMAT
+    return keys
 
 
 def validated(spec: type[Spec], given: Any, where: str, problems: list[Problem]) -> Spec | None:
@@ -82,11 +87,22 @@ def _problem(spec: type[BaseModel], where: str, detail: ErrorDetails) -> Problem
             return _unknown_key(_NESTED.get(keys[0], spec) if len(keys) > 1 else spec, place, key)
         case "value_error":
             message = str(context["error"])
+        case "missing" if isinstance(detail["loc"][-1], int):
+            message = _("“{key}” needs two entries, as in {key} = [a, b].").format(key=key)
         case "missing":
             message = _("“{key}” is missing.").format(key=key)
         case "literal_error":
             message = _("“{given}” is not a choice here. Use {choices}.")
-            message = message.format(given=excerpt(str(detail["input"])), choices=context["expected"])
+            choices = ", ".join(re.findall(r"'[^']*'", context["expected"])) or context["expected"]
+            message = message.format(given=excerpt(str(detail["input"])), choices=choices)
+        case "string_type":
+            message = _('“{key}” must be text in quotes, as in {key} = "…".').format(key=key)
+        case "bool_type" | "bool_parsing":
+            message = _("“{key}” must be true or false.").format(key=key)
+        case "list_type" | "tuple_type":
+            message = _("“{key}” must be a list in square brackets, as in {key} = [a, b].").format(key=key)
+        case "too_short":
+            message = _("“{key}” is too short: it needs at least {limit}.").format(key=key, limit=context["min_length"])
         case "model_type" | "dict_type":
             message = _("“{key}” must be a table of keys, as in {key} = {{ … }}.").format(key=key)
         case "string_too_short":
@@ -102,7 +118,7 @@ def _problem(spec: type[BaseModel], where: str, detail: ErrorDetails) -> Problem
             condition = f"{_SIGNS[kind]} {limit:g}"
             message = _("“{key}” must be {condition}.").format(key=key, condition=condition)
         case _other:
-            message = _("“{key}” is not valid: {reason}.").format(key=key, reason=detail["msg"])
+            message = _("“{key}” cannot take this value. Check what kind of value it needs.").format(key=key)
     return Problem(place, "error", "invalid", message)
 
 
