@@ -1,14 +1,28 @@
 """Drawing each kind of figure. Shapes and dashes tell things apart, so nothing depends on colour."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from apps.analysis.arrays import Array, Reals
 from apps.analysis.figures.axes import Frame, frame_for
+from apps.analysis.figures.panels import (
+    ACCENT,
+    CHARACTER,
+    GREY,
+    INK,
+    TINT,
+    WARM,
+    bar_ends,
+    draw_legend,
+    draw_markers,
+    left_margin,
+    legend_shape,
+    stacked_panels,
+    tall_enough,
+)
 from apps.analysis.figures.specs import (
     Axis,
     ErrorBar,
@@ -22,91 +36,22 @@ from apps.analysis.figures.specs import (
 )
 from apps.analysis.numbers.display import show_exact
 
-INK, ACCENT, TINT, WARM, GREY = "#1f2933", "#0b6285", "#c5dde8", "#b4500a", "#6b7680"
-# In inches.
-CHARACTER, LINE, BELOW, EDGE = 0.075, 0.2, 0.5, 0.14
-CAPPED_UP_TO = 120
 # In spans of the other values.
 FAR_OFF = 4
 
 
-def draw(spec: FigureSpec, width: float) -> Figure:
-    match spec:
-        case Scatter():
-            return _scatter(spec, width)
-        case Histogram():
-            return _histogram(spec, width)
-        case Shares():
-            return _shares(spec, width)
-        case ErrorBars():
-            return _error_bars(spec, width)
-
-
-def _panels(width: float, heights: Sequence[float], left: float, legend_rows: int) -> tuple[Figure, list[Axes]]:
-    """Panels from the top down, with room above them for the legend."""
-    gap = 0.1
-    total = BELOW + sum(heights) + gap * (len(heights) - 1) + EDGE + LINE * legend_rows
-    figure, panels, bottom = Figure(figsize=(width, total)), [], BELOW
-    for height in reversed(heights):
-        panels.append(figure.add_axes((left / width, bottom / total, 1 - (left + EDGE) / width, height / total)))
-        bottom += height + gap
-    for panel in panels:
-        panel.set_title("", y=1.0)  # A fixed place spares matplotlib from measuring all else to find one.
-    return figure, panels[::-1]
-
-
-def _left_of(*frames: Frame) -> float:
-    return 0.36 + CHARACTER * max(frame.widest for frame in frames)
-
-
-def _tall_enough(height: float, frame: Frame) -> float:
-    """For the axis's label."""
-    return min(max(height, 0.88 * CHARACTER * len(frame.label)), 4.0)
-
-
-def _legend_shape(labels: Sequence[str], width: float) -> tuple[int, int]:
-    """Rows and columns."""
-    labels = [label for label in labels if label]
-    if sum(0.5 + CHARACTER * 0.9 * len(label) for label in labels) < width - 0.7:
-        return bool(labels), max(len(labels), 1)
-    columns = max(int((width - 0.7) / (0.5 + CHARACTER * 0.9 * max(map(len, labels)))), 1)
-    return -(-len(labels) // columns), columns
-
-
-def _legend(panel: Axes, entries: list[tuple[Any, str]], columns: int) -> None:
-    if entries := [entry for entry in entries if entry[1]]:
-        panel.legend(*zip(*entries, strict=True), loc="lower left", bbox_to_anchor=(0, 1.01), ncols=columns)
-
-
-def _markers(panel: Axes, x: Reals, y: Reals, ux: Reals, uy: Reals, *, colour: str = INK, **style: Any) -> Any:
-    """All bars are one line with gaps, which draws many times faster than `errorbar`."""
-    x, y, few = np.asarray(x), np.asarray(y), len(x) <= CAPPED_UP_TO
-    for size, vertical in ((np.asarray(ux), False), (np.asarray(uy), True)):
-        if size.any():
-            along, across = (y, x) if vertical else (x, y)
-            gaps = np.full(len(x), np.nan)
-            ends = np.column_stack([along - size, along + size, gaps]).ravel()
-            fixed = np.column_stack([across, across, gaps]).ravel()
-            cap = ("_" if vertical else "|") if few else ""
-            panel.plot(*((fixed, ends) if vertical else (ends, fixed)), color=colour, lw=0.8, marker=cap, ms=4, mew=0.8)
-    return panel.plot(x, y, ls="", **{"marker": "o", "ms": 4 if few else 1.8, "color": colour, "mew": 0.9} | style)[0]
-
-
-def _reach(centres: Reals, sizes: Reals) -> Array:
-    centres, sizes = np.asarray(centres, dtype=float), np.asarray(sizes if len(sizes) else 0.0)
-    return np.concatenate([centres, centres - sizes, centres + sizes])
-
-
 def _scatter(spec: Scatter, width: float) -> Figure:
     groups: tuple[Markers, Markers] = (spec.points, spec.excluded)
-    x_frame = frame_for(spec.x_axis, np.concatenate([_reach(group.x, group.ux) for group in groups]), int(width * 1.3))
-    y_frame = frame_for(spec.y_axis, np.concatenate([_reach(group.y, group.uy) for group in groups]), 7)
+    x_frame = frame_for(
+        spec.x_axis, np.concatenate([bar_ends(group.x, group.ux) for group in groups]), int(width * 1.3)
+    )
+    y_frame = frame_for(spec.y_axis, np.concatenate([bar_ends(group.y, group.uy) for group in groups]), 7)
     frames = [y_frame]
     if spec.residuals:
-        reach = _reach(spec.residuals, spec.points.uy)
+        reach = bar_ends(spec.residuals, spec.points.uy)
         frames.append(frame_for(Axis(spec.residual_label), np.concatenate([reach, -reach]), 3))
-    rows, columns = _legend_shape([curve.label for curve in (spec.curve, *spec.guides) if curve], width)
-    figure, panels = _panels(width, [_tall_enough(2.0, y_frame), 0.7][: len(frames)], _left_of(*frames), rows)
+    rows, columns = legend_shape([curve.label for curve in (spec.curve, *spec.guides) if curve], width)
+    figure, panels = stacked_panels(width, [tall_enough(2.0, y_frame), 0.7][: len(frames)], left_margin(*frames), rows)
     main, entries = panels[0], []
     if curve := spec.curve:
         line = main.plot(curve.x, curve.y, color=ACCENT, lw=1.3)[0]
@@ -115,18 +60,18 @@ def _scatter(spec: Scatter, width: float) -> Figure:
         )
         entries.append(((band, line) if band else line, curve.label))
     entries += [(main.plot(guide.x, guide.y, color=WARM, lw=0.8, ls="--")[0], guide.label) for guide in spec.guides]
-    _markers(main, **vars(spec.points))
+    draw_markers(main, **vars(spec.points))
     if spec.excluded.x:
-        _markers(main, **vars(spec.excluded), colour=GREY, mfc="white", ms=5)
+        draw_markers(main, **vars(spec.excluded), colour=GREY, mfc="white", ms=5)
     if spec.residuals:
         if curve and curve.u:
             panels[1].fill_between(curve.x, np.negative(curve.u), curve.u, color=TINT, lw=0)
         panels[1].plot(x_frame.limits, [0, 0], color=ACCENT, lw=1)
-        _markers(panels[1], spec.points.x, spec.residuals, spec.points.ux, spec.points.uy)
+        draw_markers(panels[1], spec.points.x, spec.residuals, spec.points.ux, spec.points.uy)
     for panel, frame in zip(panels, frames, strict=True):
         frame.apply(panel, "y")
         x_frame.apply(panel, "x", labelled=panel is panels[-1])
-    _legend(main, entries, columns)
+    draw_legend(main, entries, columns)
     return figure
 
 
@@ -136,21 +81,21 @@ def _histogram(spec: Histogram, width: float) -> Figure:
     top = max(*spec.counts, *(normal.y if normal else []), 1) * 1.08
     ticks = [tick for tick in frame_for(Axis(""), [0, top], 5).ticks if tick % 1 == 0 and 0 <= tick <= top]
     y_frame = Frame(spec.count_label, "linear", (0, top), ticks, [show_exact(tick) for tick in ticks])
-    rows, columns = _legend_shape([item.label for item in (normal, reference) if item], width)
-    figure, (panel,) = _panels(width, [1.7], _left_of(y_frame), rows)
+    rows, columns = legend_shape([item.label for item in (normal, reference) if item], width)
+    figure, (panel,) = stacked_panels(width, [1.7], left_margin(y_frame), rows)
     panel.bar(spec.edges[:-1], spec.counts, np.diff(spec.edges), align="edge", color=TINT, edgecolor=ACCENT, lw=0.7)
     entries = [(panel.plot(normal.x, normal.y, color=INK, lw=1.2)[0], normal.label)] if normal else []
     if reference:
         entries.append((panel.axvline(reference.value, color=WARM, lw=1.3, ls="--"), reference.label))
     y_frame.apply(panel, "y")
     frame_for(spec.x_axis, shown, int(width * 1.3)).apply(panel, "x")
-    _legend(panel, entries, columns)
+    draw_legend(panel, entries, columns)
     return figure
 
 
 def _shares(spec: Shares, width: float) -> Figure:
     """Each name stands above its bar, where a phone has room for it too."""
-    figure, (panel,) = _panels(width, [0.33 * len(spec.names)], 0.3, 0)
+    figure, (panel,) = stacked_panels(width, [0.33 * len(spec.names)], 0.3, 0)
     places, longest = -np.arange(len(spec.names)), int((width - 1.0) / (0.9 * CHARACTER))
     low, high = min(0, *spec.percents), max(100, *spec.percents)
     panel.barh(places, spec.percents, 0.3, color=ACCENT)
@@ -182,13 +127,11 @@ def _strays(spec: ErrorBars) -> list[ErrorBar]:
 def _error_bars(spec: ErrorBars, width: float) -> Figure:
     strays = _strays(spec)
     shown = [item for item in (*spec.bars, spec.pooled, spec.reference) if item and item not in strays]
-    y_frame = frame_for(spec.y_axis, _reach([item.value for item in shown], [item.u for item in shown]), 6)
+    y_frame = frame_for(spec.y_axis, bar_ends([item.value for item in shown], [item.u for item in shown]), 6)
     own_label = spec.own_label if any(bar.style == "own" for bar in spec.bars) else ""
-    rows, columns = _legend_shape(
-        [own_label, *(level.label for level in (spec.pooled, spec.reference) if level)], width
-    )
-    figure, (panel,) = _panels(
-        width, [_tall_enough(1.2 if len(spec.bars) < 5 else 1.8, y_frame)], _left_of(y_frame), rows
+    rows, columns = legend_shape([own_label, *(level.label for level in (spec.pooled, spec.reference) if level)], width)
+    figure, (panel,) = stacked_panels(
+        width, [tall_enough(1.2 if len(spec.bars) < 5 else 1.8, y_frame)], left_margin(y_frame), rows
     )
     entries = []
     styles: dict[str, dict[str, Any]] = {
@@ -198,7 +141,9 @@ def _error_bars(spec: ErrorBars, width: float) -> Figure:
     }
     for style, look in styles.items():
         if chosen := [(place, bar.value, 0.0, bar.u) for place, bar in enumerate(spec.bars) if bar.style == style]:
-            entries.append((_markers(panel, *zip(*chosen, strict=True), **look), own_label if style == "own" else ""))
+            entries.append(
+                (draw_markers(panel, *zip(*chosen, strict=True), **look), own_label if style == "own" else "")
+            )
     for place, bar in enumerate(spec.bars):
         if bar in strays:
             edge, arrow = (y_frame.limits[1], "^") if bar.value > y_frame.limits[1] else (y_frame.limits[0], "v")
@@ -215,5 +160,18 @@ def _error_bars(spec: ErrorBars, width: float) -> Figure:
         panel, "x"
     )
     y_frame.apply(panel, "y")
-    _legend(panel, entries, columns)
+    draw_legend(panel, entries, columns)
     return figure
+
+
+_DRAWINGS: dict[type, Callable[[Any, float], Figure]] = {
+    Scatter: _scatter,
+    Histogram: _histogram,
+    Shares: _shares,
+    ErrorBars: _error_bars,
+}
+
+
+def draw(spec: FigureSpec, width: float) -> Figure:
+    """Draw a figure `width` inches wide. A kind that has no drawing raises `KeyError`."""
+    return _DRAWINGS[type(spec)](spec, width)
