@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from copy import deepcopy
 from itertools import count
 
-from apps.analysis.editing.keys import FOR_MARKING, Keys, definitions_in, places_in
+from apps.analysis.editing.keys import FOR_MARKING, Keys, definitions_in, has_formula_model, places_in
 from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, names_in, renamed
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
@@ -74,4 +74,6 @@ def _clashes(base: Keys, additions: Keys) -> Iterator[str]:
 
 
 def _mentions(definition: Keys) -> set[str]:
-    return names_in(" ".join(str(definition.get(key, "")) for key in ("formula", "model", "x", "y", "reference")))
+    texts = [definition.get(key, "") for key in ("formula", "x", "y", "reference")]
+    texts += [definition["model"]] if has_formula_model(definition) else []
+    return names_in(" ".join(map(str, texts)))

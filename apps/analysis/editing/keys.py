@@ -5,6 +5,7 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
+from apps.analysis.fitting.catalogue import named_model
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.worksheet.loading import parse_toml
@@ -73,6 +74,12 @@ def definitions_in(keys: Keys) -> Iterator[tuple[str, Keys]]:
             if group in PARTS and isinstance(definition, dict):
                 for part, given in definition.get(PARTS[group], {}).items():
                     yield f"{group}.{name}.{PARTS[group]}.{part}", given
+
+
+def has_formula_model(fit: Keys) -> bool:
+    """Whether a fit's `model` is a formula, and not a model's name."""
+    model, parameters = fit.get("model", "line"), fit.get("parameters")
+    return isinstance(model, str) and not named_model(model, parameters if isinstance(parameters, dict) else ())
 
 
 def places_in(keys: Keys) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from apps.analysis.editing.keys import Keys, definitions_in
+from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
@@ -15,7 +15,6 @@ from apps.analysis.problems import AnalysisError, Problem
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
-from apps.analysis.worksheet.outline import NAMED_MODELS
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
 
@@ -40,7 +39,7 @@ def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
     for place, definition in definitions_in(keys):
         field = "model" if place.startswith("fits.") else "formula"
         text = definition.get(field)
-        if isinstance(text, str) and not (field == "model" and text in NAMED_MODELS):
+        if isinstance(text, str) and (field == "formula" or has_formula_model(definition)):
             with suppress(AnalysisError):
                 left = mathml.symbol("y" if field == "model" else place.rpartition(".")[2] or "?")
                 equation = mathml.math(*mathml.equals(left, typeset(parse(text, callables))), display=True)
@@ -59,7 +58,7 @@ def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
     if problem.where.startswith(("fits.", "plots.")):
         if problem.code == "mixed-tables":
             return "y"
-        return "model" if definition.get("model", "line") not in NAMED_MODELS else ""
+        return "model" if has_formula_model(definition) else ""
     try:
         unit = read_unit(str(definition.get("unit", "")))
     except AnalysisError:

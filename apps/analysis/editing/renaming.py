@@ -5,14 +5,22 @@ from collections.abc import Collection, Mapping
 from copy import deepcopy
 from typing import Any
 
-from apps.analysis.editing.keys import FOR_MARKING, GROUPS, PARTS, Keys, definitions_in, name_at, places_in
+from apps.analysis.editing.keys import (
+    FOR_MARKING,
+    GROUPS,
+    PARTS,
+    Keys,
+    definitions_in,
+    has_formula_model,
+    name_at,
+    places_in,
+)
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import IDENTIFIER, is_identifier
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.sections import REFERENCE
 from apps.analysis.worksheet.definitions import CLASS, column_key
-from apps.analysis.worksheet.outline import NAMED_MODELS
 
 Renames = Mapping[str, str]
 BUILT_IN_NAMES = frozenset({"pi", "π", "const", CLASS})
@@ -109,7 +117,7 @@ class _Names:
                         component["instrument"] = name_at(new)
             elif not isinstance(text, str):
                 continue
-            elif key == "formula" or (key == "model" and text not in NAMED_MODELS):
+            elif key == "formula" or (key == "model" and has_formula_model(definition)):
                 definition[key] = self._formula(text, holder)
             elif key in ("x", "y", "reference", "result"):
                 definition[key] = self.whole(text)

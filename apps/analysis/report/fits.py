@@ -29,13 +29,6 @@ from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition
 from apps.analysis.worksheet.running_fits import why_poor
 
-_FORMULAS = {
-    "line": "slope x + intercept",
-    "proportional": "slope x",
-    "exponential": "amplitude exp(rate x)",
-    "power": "amplitude x^exponent",
-}
-
 
 def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     fit = analysis.fits.get(definition.name)
@@ -57,8 +50,9 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
 
 
 def _model(definition: FitDefinition) -> Block:
-    terms = (f"c{power}" + ("", " x", f" x^{power}")[min(power, 2)] for power in range(len(definition.parameters)))
-    tree = definition.tree or parse(_FORMULAS.get(definition.spec.model) or " + ".join(terms), BUILT_IN)
+    model = definition.model
+    tree = parse(model.equation(definition.spec.degree or 0), BUILT_IN) if model else definition.tree
+    assert tree
     return equation(mathml.symbol(definition.y.symbol), typeset(tree, renamed={"x": definition.x.symbol}))
 
 
@@ -81,8 +75,8 @@ def _parameters(definition: FitDefinition, fit: Fit) -> Table:
     caption = _("The fitted parameters.")
     if others:
         caption += " " + _("Their correlations r are carried into whatever is computed from them.")
-    if fit.model == "power":
-        caption += " " + _("The amplitude is the curve’s value where x is 1 in its unit.")
+    if definition.model and (note := definition.model.note()):
+        caption += " " + note
     return Table(f"parameters-{definition.name}", [caption], header, rows, "lr" + "r" * len(others))
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from apps.analysis.fitting.catalogue import NAMED_MODELS, named_model
 from apps.analysis.formulas.compiler import compile_formula
 from apps.analysis.formulas.parser import is_identifier
 from apps.analysis.formulas.program import Lookup
@@ -9,9 +10,8 @@ from apps.analysis.formulas.tree import Name, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit
-from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.definitions import ColumnDefinition, FitDefinition, PlotDefinition
-from apps.analysis.worksheet.outline import NAMED_MODELS, Item
+from apps.analysis.worksheet.outline import Item
 from apps.analysis.worksheet.schema import FitSpec
 from apps.analysis.worksheet.scope import WorksheetScope
 
@@ -27,12 +27,16 @@ def compile_plot(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
 def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
     spec: FitSpec = item.spec
     plot = compile_plot(key, item, scope)
-    if (spec.model == "polynomial") != (spec.degree is not None):
+    model = named_model(spec.model, spec.parameters)
+    if bool(model and model.takes_degree) != (spec.degree is not None):
         raise AnalysisError("invalid", _('degree goes with model = "polynomial", and a polynomial needs one.'))
-    if item.tree is None:
+    if model:
         if spec.parameters:
             raise AnalysisError("invalid", _("A named model finds its own parameters. Remove “parameters”."))
-        return FitDefinition(**vars(plot), parameters=_named_parameters(spec, plot.x.unit, plot.y.unit))
+        return FitDefinition(
+            **vars(plot), parameters=model.parameters(plot.x.unit, plot.y.unit, spec.degree or 0), model=model
+        )
+    assert item.tree
     if not spec.parameters:
         message = _("“{model}” is not a named model, and a formula needs “parameters”.").format(
             model=excerpt(spec.model)
@@ -61,22 +65,3 @@ def _column(name: str, scope: WorksheetScope) -> ColumnDefinition:
         message = _("“{name}” is not a column. Write table.column.").format(name=excerpt(name))
         raise AnalysisError("unknown-name", message + suggestion(name, columns))
     return found
-
-
-def _named_parameters(spec: FitSpec, x: Unit, y: Unit) -> dict[str, Unit]:
-    def per(power: int) -> Unit:
-        if not power:
-            return y
-        unit = y.in_compound / x.in_compound**power
-        return unit.interval
-
-    match spec.model:
-        case "line":
-            return {"slope": per(1), "intercept": y}
-        case "proportional":
-            return {"slope": per(1)}
-        case "exponential":
-            return {"amplitude": y, "rate": x.in_compound**-1}
-        case "power":
-            return {"amplitude": y, "exponent": ONE}
-    return {f"c{power}": per(power) for power in range((spec.degree or 0) + 1)}

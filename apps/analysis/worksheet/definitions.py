@@ -5,6 +5,7 @@ from enum import IntEnum
 from functools import cached_property
 
 from apps.analysis.conventions import Conventions
+from apps.analysis.fitting.catalogue import NamedModel
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.tree import Node
 from apps.analysis.problems import Problem
@@ -95,8 +96,11 @@ class PlotDefinition(Definition):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitDefinition(PlotDefinition):
+    """It has either a named `model`, or a `tree` and its `formula`."""
+
     spec: FitSpec
     parameters: dict[str, Unit]
+    model: NamedModel | None = None
     tree: Node | None = None
     formula: Expression | None = None
 

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from apps.analysis import limits
+from apps.analysis.fitting.catalogue import named_model
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import is_identifier, parse
 from apps.analysis.formulas.tree import Call, Name, Node, walk
@@ -14,8 +15,6 @@ from apps.analysis.problems import AnalysisError, Problem, excerpt
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.definitions import CLASS, column_key, quantity_key
 from apps.analysis.worksheet.loading import known_keys, validated
-
-NAMED_MODELS = ("line", "proportional", "polynomial", "exponential", "power")
 
 
 @dataclass
@@ -94,7 +93,7 @@ class Outline:
 
     def _parsed(self, spec: BaseModel | None) -> Node | None:
         formula = getattr(spec, "formula", None)
-        if isinstance(spec, schema.FitSpec) and spec.model not in NAMED_MODELS:
+        if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
             formula = spec.model
         if formula is None:
             return None

@@ -32,22 +32,22 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     }
 
     def build(points: Array, fixed: Mapping[str, Reals]) -> models.Model:
-        if definition.formula:
-            starts = {name: parameter.start for name, parameter in spec.parameters.items()}
-            return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
-        match spec.model:
-            case "line":
-                return models.Line(points)
-            case "proportional":
-                return models.Proportional()
-            case "exponential":
-                return models.Exponential(points)
-            case "power":
-                return models.PowerLaw(points)
-        return models.Polynomial(points, spec.degree or 0)
+        if definition.model:
+            return definition.model.curve(points, spec.degree or 0)
+        assert definition.formula
+        starts = {name: parameter.start for name, parameter in spec.parameters.items()}
+        return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
 
     origin = Origin(definition.name, shared=definition.reach == Reach.SHARED)
-    request = FitRequest(spec.model, build, definition.parameters, origin, spec.method, spec.errors, constants)
+    request = FitRequest(
+        definition.model.name if definition.model else "formula",
+        build,
+        definition.parameters,
+        origin,
+        spec.method,
+        spec.errors,
+        constants,
+    )
     fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
     if fit.verdict == "poor":
         message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")

@@ -15,6 +15,7 @@ from apps.analysis import limits
 from apps.analysis.editing.keys import Keys, editable, from_json, to_json
 from apps.analysis.editing.renaming import renamed, renames_for
 from apps.analysis.editing.writing import written
+from apps.analysis.fitting.catalogue import NAMED_MODELS
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import Figure, Report, flattened, report_from_json, report_to_json
 from apps.analysis.report.sections import sections_of
@@ -110,6 +111,7 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
         "base": editor.state,
         "places": {place: place for place in sorted(named_places(keys))},
         "outer": sorted(editor.outer),
+        "models": {name: {"label": m.label(), "takesDegree": m.takes_degree} for name, m in NAMED_MODELS.items()},
         "usualSections": {key: section.model_dump(exclude_defaults=True) for key, section in usual.items()},
     }
     context |= {"member": editor.member, "assignment": editor.assignment, "kind": editor.kind, "state": state}

@@ -4,13 +4,7 @@ import { adder, among, card, choice, formula, nameField, number, row, select, tr
 import { labelField } from "./measurements.js";
 import { draft, isInstructor, saved } from "./session.js";
 
-const MODELS = {
-  line: gettext("Straight line"),
-  proportional: gettext("Line through the origin"),
-  polynomial: gettext("Polynomial"),
-  exponential: gettext("Exponential"),
-  power: gettext("Power law"),
-};
+const MODELS = Object.fromEntries(Object.entries(saved.models).map(([name, { label }]) => [name, label]));
 
 function columns() {
   const own = draft.names(["tables"]).flatMap((table) => draft.names(["tables", table, "columns"]).map((name) => `${table}.${name}`));
@@ -45,18 +39,18 @@ function parameter(path) {
 
 export function fit(path) {
   const model = draft.get([...tracked(path), "model"]) ?? "line";
-  const isNamed = Object.hasOwn(MODELS, model);
   const parameters = [...path, "parameters"];
+  const isNamed = Object.hasOwn(MODELS, model) && !draft.names(parameters).some((name) => model.split("-").includes(name));
   const choose = (chosen) => {
     draft.set([...path, "model"], chosen === "formula" ? "a x + b" : chosen);
-    draft.set([...path, "degree"], chosen === "polynomial" ? { "#": "2" } : undefined);
+    draft.set([...path, "degree"], saved.models[chosen]?.takesDegree ? { "#": "2" } : undefined);
     draft.set([...path, "parameters"], chosen === "formula" ? { a: {}, b: {} } : undefined);
   };
   const main = [
     row(labelField(path), nameField(path, gettext("Short name"))),
     row(...axes(path)),
     select([...path, "shape"], gettext("Model"), { ...MODELS, formula: gettext("A formula of your own") }, isNamed ? model : "formula", choose),
-    model === "polynomial" && number([...path, "degree"], gettext("Degree")),
+    isNamed && saved.models[model].takesDegree && number([...path, "degree"], gettext("Degree")),
     !isNamed && formula([...path, "model"], gettext("Formula in x"), "a exp(-x / tau)"),
     ...draft.names(parameters).map((name) => parameter([...parameters, name])),
     !isNamed && adder(gettext("Add a parameter"), parameters, "p", () => ({}), "name"),
