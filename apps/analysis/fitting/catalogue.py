@@ -4,8 +4,9 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from apps.analysis.arrays import Array
-from apps.analysis.fitting import models
+from apps.analysis.fitting import models, shapes
 from apps.analysis.language import gettext as _
+from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import ONE, Unit
 
 
@@ -26,6 +27,8 @@ class NamedModel:
     # What a reader must know about its parameters.
     note: Callable[[], str] = str
     takes_degree: bool = False
+    # Whether a few hundred rows take it no more than milliseconds.
+    is_quick: bool = True
 
 
 def _per(x: Unit, y: Unit, power: int = 1) -> Unit:
@@ -35,6 +38,14 @@ def _per(x: Unit, y: Unit, power: int = 1) -> Unit:
 
 def _polynomial_equation(degree: int) -> str:
     return " + ".join(f"c{power}" + ("", " x", f" x^{power}")[min(power, 2)] for power in range(degree + 1))
+
+
+def _wave(x: Unit, y: Unit) -> dict[str, Unit]:
+    return {"amplitude": y.interval, "omega": x.in_compound**-1, "phase": read_unit("rad")}
+
+
+def _peak(x: Unit, y: Unit, width: str) -> dict[str, Unit]:
+    return {"amplitude": y.interval, "centre": x, width: x.interval, "offset": y}
 
 
 _MODELS = (
@@ -74,6 +85,51 @@ _MODELS = (
         curve=lambda x, _degree: models.PowerLaw(x),
         equation=lambda _degree: "amplitude x^exponent",
         note=lambda: _("The amplitude is the curve’s value where x is 1 in its unit."),
+    ),
+    NamedModel(
+        name="decay",
+        label=lambda: _("Decay to a constant level"),
+        parameters=lambda x, y, _degree: {"amplitude": y.interval, "tau": x.interval, "offset": y},
+        curve=lambda x, _degree: shapes.Decay(x),
+        equation=lambda _degree: "amplitude exp(-x / tau) + offset",
+        note=lambda: _("The amplitude is the curve’s height above the offset where x is 0."),
+        is_quick=False,
+    ),
+    NamedModel(
+        name="gaussian",
+        label=lambda: _("Gaussian peak"),
+        parameters=lambda x, y, _degree: _peak(x, y, "sigma"),
+        curve=lambda x, _degree: shapes.Gaussian(x),
+        equation=lambda _degree: "amplitude exp(-(x - centre)^2 / (2 sigma^2)) + offset",
+        note=lambda: _("The full width at half height is 2.355 σ."),
+        is_quick=False,
+    ),
+    NamedModel(
+        name="lorentzian",
+        label=lambda: _("Lorentzian peak"),
+        parameters=lambda x, y, _degree: _peak(x, y, "gamma"),
+        curve=lambda x, _degree: shapes.Lorentzian(x),
+        equation=lambda _degree: "amplitude / (1 + ((x - centre) / gamma)^2) + offset",
+        note=lambda: _("The full width at half height is 2 γ."),
+        is_quick=False,
+    ),
+    NamedModel(
+        name="sine",
+        label=lambda: _("Sine wave"),
+        parameters=lambda x, y, _degree: _wave(x, y) | {"offset": y},
+        curve=lambda x, _degree: shapes.Sine(x),
+        equation=lambda _degree: "amplitude sin(omega x + phase) + offset",
+        note=lambda: _("The period is 2π/ω, and the phase is the one where x is 0."),
+        is_quick=False,
+    ),
+    NamedModel(
+        name="damped-sine",
+        label=lambda: _("Damped sine wave"),
+        parameters=lambda x, y, _degree: _wave(x, y) | {"tau": x.interval, "offset": y},
+        curve=lambda x, _degree: shapes.DampedSine(x),
+        equation=lambda _degree: "amplitude exp(-x / tau) sin(omega x + phase) + offset",
+        note=lambda: _("The period is 2π/ω. The amplitude and the phase are those where x is 0."),
+        is_quick=False,
     ),
 )
 NAMED_MODELS = {model.name: model for model in _MODELS}

@@ -25,6 +25,9 @@ from apps.analysis.uncertainty.number import NOISE, Uncertain
 from apps.analysis.uncertainty.sources import Origin, Sample, Source
 from apps.analysis.units.unit import Unit
 
+# What a model's search for its start costs, in passes over the points.
+SEARCH_CALLS = 10_000
+
 
 @dataclass(frozen=True)
 class FitRequest:
@@ -122,6 +125,8 @@ def _check(points: Points, method: Method, errors: Errors, dof: int) -> None:
 
 
 def _solved(model: Model, points: Points, method: Method, meter: Meter) -> tuple[Objective, Solution]:
+    if model.searches:
+        meter.spend(SEARCH_CALLS, len(points.x))
     starts = model.starts(points.x, points.y)
     weighted = method in ("weighted", "orthogonal") and points.uy.any()
     objective = Objective(model, points.x, points.y, points.uy if weighted else np.ones_like(points.y), meter)

@@ -22,6 +22,8 @@ class Model(ABC):
 
     size: int
     is_linear = False
+    # Whether it searches the data for its start, which takes longer than the fit itself.
+    searches = False
     steps = 6
 
     @abstractmethod

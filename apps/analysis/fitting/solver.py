@@ -56,6 +56,12 @@ def solve(objective: Objective, starts: Iterable[Array]) -> Solution:
             if _is_minimum(objective, solution):
                 return solution
             failure = _not_converged()
+    if objective.model.searches:  # Advice about starting values would be of no use.
+        message = _(
+            "The points do not determine this model’s parameters. Measure over a range that shows the curve’s whole "
+            "shape, or choose another model."
+        )
+        raise AnalysisError("fit-undetermined", message)
     raise failure
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apps.analysis.arrays import Array, Reals
+from apps.analysis.arrays import Array
 from apps.analysis.figures.specs import Axis, Curve, ErrorBar, ErrorBars, Histogram, Level, Markers, Scatter
 from apps.analysis.fitting.fit import points_of
 from apps.analysis.fitting.result import Fit
@@ -16,13 +16,12 @@ from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.report.blocks import Figure
 from apps.analysis.report.phrases import axis_label, result_text, symbol
+from apps.analysis.report.tracing import MOST_POINTS, curve_places, drawable, fitted_curve, thinned
 from apps.analysis.statistics.sample import normal_scores, summarise
-from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Measurable, PlotDefinition
 
-MOST_POINTS = 2_000
 # An error bar shorter than this share of its axis hides behind its marker.
 HIDDEN_BAR = 0.008
 
@@ -46,9 +45,9 @@ def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = N
     excluded = np.isin(points.rows, list(analysis.tables[plot.x.table].excluded))
     if excluded.all():
         return None
-    kept = _thinned(np.flatnonzero(~excluded), points.x, points.y)
+    kept = thinned(np.flatnonzero(~excluded), points.x, points.y)
     used, left_out = (
-        Markers(*(_numbers(values[rows]) for values in (points.x, points.y, points.ux, points.uy)))
+        Markers(*(drawable(values[rows]) for values in (points.x, points.y, points.ux, points.uy)))
         for rows in (kept, np.flatnonzero(excluded)[:MOST_POINTS])
     )
     x_axis, y_axis = (
@@ -93,7 +92,7 @@ def error_bar_figure(key: str, caption: Rich, spec: ErrorBars) -> Figure:
 
 
 def bars_of(values: Array, u: Array, excluded: Sequence[int]) -> list[ErrorBar]:
-    rows = _thinned(np.flatnonzero(~np.isnan(values)), values)
+    rows = thinned(np.flatnonzero(~np.isnan(values)), values)
     sizes = np.nan_to_num(u, posinf=0.0)
     return [
         ErrorBar(str(row + 1), float(values[row]), float(sizes[row]), "excluded" if row in excluded else "plain")
@@ -116,8 +115,8 @@ def histogram_figure(
     edges = (places.min() + np.arange(len(counts) + 1)) * width
     z = np.linspace(-3, 3, 61)
     heights = summary.n * width / (summary.sd * math.sqrt(2 * math.pi)) * np.exp(-z * z / 2)
-    normal = Curve(_("Normal curve"), _numbers(summary.mean + z * summary.sd), _numbers(heights))
-    spec = Histogram(axis_of(definition), count_label, _numbers(edges), counts.tolist(), normal, reference)
+    normal = Curve(_("Normal curve"), drawable(summary.mean + z * summary.sd), drawable(heights))
+    spec = Histogram(axis_of(definition), count_label, drawable(edges), counts.tolist(), normal, reference)
     caption = _(
         "Histogram of the {n} values of {name}, with the normal curve that has their mean and standard deviation."
     )
@@ -131,10 +130,10 @@ def histogram_figure(
 
 def quantile_figure(key: str, definition: Measurable, values: Array) -> Figure:
     summary, scores = summarise(values), normal_scores(len(values))
-    rows = _thinned(np.arange(len(values)), scores)
+    rows = thinned(np.arange(len(values)), scores)
     ends = scores[[0, -1]]
-    line = Curve(_("Normal distribution"), _numbers(ends), _numbers(summary.mean + ends * (summary.sd or 0)))
-    points = Markers(_numbers(scores[rows]), _numbers(np.sort(values)[rows]))
+    line = Curve(_("Normal distribution"), drawable(ends), drawable(summary.mean + ends * (summary.sd or 0)))
+    points = Markers(drawable(scores[rows]), drawable(np.sort(values)[rows]))
     spec = Scatter(Axis(_("Expected place (standard deviations)")), axis_of(definition), points, curve=line)
     text = _("Normal quantile plot of {name}. Values that are normally distributed lie close to the line.")
     caption = sentence(text, name=symbol(definition.symbol))
@@ -142,16 +141,9 @@ def quantile_figure(key: str, definition: Measurable, values: Array) -> Figure:
 
 
 def _with_fit(spec: Scatter, fit: Fit, plot: PlotDefinition) -> Scatter:
-    low, high = fit.curve.span
-    x = np.geomspace(low, high, 120) if spec.x_axis.scale == "log" and low > 0 else np.linspace(low, high, 120)
-    x = x[::3] if fit.is_straight and "log" not in (spec.x_axis.scale, spec.y_axis.scale) else x
-    x[-1] = high
-    y, band = (
-        fit.curve.value(x),
-        uncertainty(fit.curve.error(x), next(iter(fit.parameters.values())).conventions.linear),
-    )
-    drawn = np.isfinite(y)
-    curve = Curve(_("Fit"), _numbers(x[drawn]), _numbers(y[drawn]), _numbers(band[drawn]))
+    is_straight = fit.is_straight and "log" not in (spec.x_axis.scale, spec.y_axis.scale)
+    x = curve_places(fit.curve.value, fit.curve.span, spec.x_axis, np.array(spec.points.x), is_straight)
+    curve = fitted_curve(_("Fit"), fit, x)
     guides: list[Curve] = []
     for slope in fit.slope_range or ():
         if math.isfinite(slope):
@@ -162,12 +154,12 @@ def _with_fit(spec: Scatter, fit: Fit, plot: PlotDefinition) -> Scatter:
                 else np.max(points.y - points.uy - slope * points.x - abs(slope) * points.ux)
             )
             guides.append(
-                Curve("" if guides else _("Steepest and shallowest"), _numbers(x), _numbers(intercept + slope * x))
+                Curve("" if guides else _("Steepest and shallowest"), drawable(x), drawable(intercept + slope * x))
             )
     unit = plot.y.unit.label
     residuals = np.array(spec.points.y) - fit.curve.value(np.array(spec.points.x))
     label = _("Residual") + (f" ({unit})" if 0 < len(unit) <= 4 else "")
-    return replace(spec, curve=curve, guides=guides, residuals=_numbers(residuals), residual_label=label)
+    return replace(spec, curve=curve, guides=guides, residuals=drawable(residuals), residual_label=label)
 
 
 def _bars_note(points: Markers, plot: PlotDefinition) -> Rich:
@@ -177,16 +169,3 @@ def _bars_note(points: Markers, plot: PlotDefinition) -> Rich:
     hidden = [column for column, values, bars in axes if 0 < max(bars) < HIDDEN_BAR * (max(values) - min(values))]
     text = _("The error bars on {name} are smaller than the markers.")
     return joined(sentence(text, name=symbol(column.symbol)) for column in hidden)
-
-
-def _thinned(rows: Reals, *columns: Array) -> Reals:
-    """Evenly spaced rows, and those with each column's extremes."""
-    if len(rows) <= MOST_POINTS:
-        return rows
-    extremes = [rows[pick(values[rows])] for values in columns for pick in (np.argmin, np.argmax)]
-    return np.union1d(rows[:: math.ceil(len(rows) / MOST_POINTS)], extremes)
-
-
-def _numbers(values: Array) -> list[float]:
-    numbers: list[float] = np.clip(np.nan_to_num(values, posinf=0.0, neginf=0.0), -1e300, 1e300).tolist()
-    return numbers

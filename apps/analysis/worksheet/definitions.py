@@ -155,7 +155,7 @@ class Worksheet:
             and given <= 1_000
             and sum(len(spec.formula or "") for spec in specs) <= 1_000
             and not any(quantity.spec.monte_carlo for quantity in self.quantities.values())
-            and not any(fit.spec.parameters for fit in self.fits.values())
+            and all(fit.model and fit.model.is_quick for fit in self.fits.values())
         )
 
     def columns_of(self, table: str) -> list[ColumnDefinition]:
