@@ -10,6 +10,7 @@ import numpy as np
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.curves import Prediction
+from apps.analysis.fitting.futility import is_futile
 from apps.analysis.fitting.influence import Influence
 from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.residuals import Objective
@@ -94,7 +95,8 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
     chi2 = None if method == "ordinary" else solution.state.chi2
-    fit = Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2)
+    futile = is_futile(objective, solution)
+    fit = Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2, is_futile=futile)
     if fit.verdict == "poor" and conventions.outliers != "none" and (stray := stray_point(solution)) is not None:
         return replace(fit, stray_row=int(points.rows[stray]))
     return fit

@@ -59,6 +59,13 @@ class Fit:
     chi2: float | None
     # The table's row that makes a poor fit poor, if one stands out.
     stray_row: int | None = None
+    # Whether the search settled on a curve that explains next to nothing.
+    is_futile: bool = False
+
+    @property
+    def flagged(self) -> list[int]:
+        """The table's rows, from 0, that are asked about as strays."""
+        return [] if self.stray_row is None else [self.stray_row]
 
     @property
     def n(self) -> int:

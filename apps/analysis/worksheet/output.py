@@ -74,7 +74,7 @@ def _table(analysis: Analysis, table: str) -> Json:
 
 def _fit(analysis: Analysis, name: str, fit: Fit) -> Json:
     test, slopes = fit.slope_test, fit.slope_range
-    return _fields(fit, "method covariance n dof residual_sd r r2 chi2 p_chi2 verdict") | {
+    return _fields(fit, "method covariance n dof residual_sd r r2 chi2 p_chi2 verdict flagged") | {
         "errors": "scatter" if fit.from_scatter else "stated",
         "parameters": {parameter: _result(analysis.parameter(name, parameter)) for parameter in fit.parameters},
         "slope_test": test and _fields(test, "t p critical significant"),

@@ -49,11 +49,25 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
         constants,
     )
     fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
+    if fit.is_futile:
+        state.problems.append(Problem(definition.key, "warning", "futile-fit", _why_futile(definition)))
     if fit.verdict == "poor":
         message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")
         message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
         state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
     return fit
+
+
+def _why_futile(definition: FitDefinition) -> str:
+    if definition.model:
+        return _(
+            "The fitted curve explains little of how the points vary, so do not trust its parameters. "
+            "Look at the figure, and choose a model that has the points’ shape, or a range of x in which this one does."
+        )
+    return _(
+        "The fitted curve explains little of how the points vary, so do not trust its parameters. It has probably "
+        "settled in the wrong place: read closer starting values off the figure, or choose a model that finds its own."
+    )
 
 
 def why_poor(definition: FitDefinition, fit: Fit) -> str:
