@@ -82,6 +82,11 @@ def has_formula_model(fit: Keys) -> bool:
     return isinstance(model, str) and not named_model(model, parameters if isinstance(parameters, dict) else ())
 
 
+def listed(given: Any) -> list[Any]:
+    """A key's items, or none if it does not hold the list that it should."""
+    return given if isinstance(given, list) else []
+
+
 def places_in(keys: Keys) -> set[str]:
     return {place for place, _definition in definitions_in(keys)}
 

@@ -17,6 +17,7 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
+_FIELDS_OF_CURVES = {"mixed-tables": "y", "bad-range": "range", "empty-range": "range", "bad-exclusion": "excluded"}
 
 
 def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> Iterator[Problem]:
@@ -56,8 +57,8 @@ def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
     if problem.code == "bad-name":
         return "name"
     if problem.where.startswith(("fits.", "plots.")):
-        if problem.code == "mixed-tables":
-            return "y"
+        if problem.code in _FIELDS_OF_CURVES:
+            return _FIELDS_OF_CURVES[problem.code]
         return "model" if has_formula_model(definition) else ""
     try:
         unit = read_unit(str(definition.get("unit", "")))

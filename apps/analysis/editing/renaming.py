@@ -21,6 +21,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.sections import REFERENCE
 from apps.analysis.worksheet.definitions import CLASS, column_key
+from apps.analysis.worksheet.outline import as_name
 
 Renames = Mapping[str, str]
 BUILT_IN_NAMES = frozenset({"pi", "π", "const", CLASS})
@@ -115,6 +116,8 @@ class _Names:
                         new := self.renames.get(f"instruments.{component.get('instrument')}")
                     ):
                         component["instrument"] = name_at(new)
+            elif key == "range" and isinstance(text, list):
+                definition[key] = [self.whole(name) for name in text]
             elif not isinstance(text, str):
                 continue
             elif key == "formula" or (key == "model" and has_formula_model(definition)):
@@ -126,8 +129,7 @@ class _Names:
 
     def whole(self, text: Any) -> Any:
         """Text that is one name, or else none at all, as a reference of `9.81 m` is."""
-        is_name = isinstance(text, str) and all(map(is_identifier, text.strip().split(".")))
-        return self._formula(text, "") if is_name else text
+        return self._formula(text, "") if as_name(text) else text
 
     def _formula(self, text: str, holder: str) -> str:
         def word(match: re.Match[str]) -> str:

@@ -39,6 +39,10 @@ def keeping_meaning(keys: Keys, saved: Keys, before: Worksheet, after: Worksheet
     for old, new in changed_units(before, after, renames):
         if new and old.unit.text and old.unit.dimension == new.unit.dimension and old.key in earlier:
             present[new.key].update(_spelled_out(present[new.key], earlier[old.key], old.unit.text))
+            for fit in before.fits.values():
+                now, then = present.get(renames.get(fit.key, fit.key), {}), earlier.get(fit.key, {})
+                if fit.x.key == old.key and now.get("x") == new.name and "range" in now.keys() & then.keys():
+                    now["range"] = _spelled_out(now["range"], then["range"], old.unit.text)
     return keys
 
 

@@ -11,6 +11,7 @@ from apps.analysis.figures.axes import Frame, frame_for
 from apps.analysis.figures.panels import (
     ACCENT,
     CHARACTER,
+    FAINT,
     GREY,
     INK,
     TINT,
@@ -30,7 +31,6 @@ from apps.analysis.figures.specs import (
     FigureSpec,
     Histogram,
     Level,
-    Markers,
     Scatter,
     Shares,
 )
@@ -41,7 +41,7 @@ FAR_OFF = 4
 
 
 def _scatter(spec: Scatter, width: float) -> Figure:
-    groups: tuple[Markers, Markers] = (spec.points, spec.excluded)
+    groups = (spec.points, spec.excluded, spec.outside)
     x_frame = frame_for(
         spec.x_axis, np.concatenate([bar_ends(group.x, group.ux) for group in groups]), int(width * 1.3)
     )
@@ -60,6 +60,8 @@ def _scatter(spec: Scatter, width: float) -> Figure:
         )
         entries.append(((band, line) if band else line, curve.label))
     entries += [(main.plot(guide.x, guide.y, color=WARM, lw=0.8, ls="--")[0], guide.label) for guide in spec.guides]
+    if spec.outside.x:
+        draw_markers(main, **vars(spec.outside), colour=FAINT)
     draw_markers(main, **vars(spec.points))
     if spec.excluded.x:
         draw_markers(main, **vars(spec.excluded), colour=GREY, mfc="white", ms=5)

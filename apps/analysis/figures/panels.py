@@ -11,6 +11,7 @@ from apps.analysis.arrays import Array, Reals
 from apps.analysis.figures.axes import Frame
 
 INK, ACCENT, TINT, WARM, GREY = "#1f2933", "#0b6285", "#c5dde8", "#b4500a", "#6b7680"
+FAINT = "#b4bcc4"
 # In inches.
 CHARACTER, LINE, BELOW, EDGE = 0.075, 0.2, 0.5, 0.14
 CAPPED_UP_TO = 120

@@ -46,6 +46,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Scatter:
+    """`outside` are points that the fit does not use, and `excluded` those that nothing does."""
+
     x_axis: Axis
     y_axis: Axis
     points: Markers
@@ -54,6 +56,7 @@ class Scatter:
     guides: list[Curve] = field(default_factory=list)
     residuals: Numbers = field(default_factory=list)
     residual_label: str = ""
+    outside: Markers = field(default_factory=Markers)
     kind: Literal["scatter"] = "scatter"
 
 

@@ -13,6 +13,7 @@ from apps.analysis.markup.elements import Rich, sentence
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.report.blocks import Block, Heading, Row, Table
 from apps.analysis.report.explanations import p_text
+from apps.analysis.report.fit_rows import rows_used
 from apps.analysis.report.phrases import (
     at_precision,
     paragraph,
@@ -37,6 +38,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
         Heading(definition.label or _("Fit “{name}”").format(name=definition.name), 2, definition.key)
     ]
     blocks += [figure] if figure else []
+    blocks += rows_used(analysis, definition, fit)
     if fit is None:
         return blocks + waiting_note(analysis, definition.key)
     blocks += [

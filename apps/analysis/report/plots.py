@@ -8,7 +8,6 @@ import numpy as np
 
 from apps.analysis.arrays import Array
 from apps.analysis.figures.specs import Axis, Curve, ErrorBar, ErrorBars, Histogram, Level, Markers, Scatter
-from apps.analysis.fitting.fit import points_of
 from apps.analysis.fitting.result import Fit
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, joined, sentence
@@ -16,11 +15,12 @@ from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.report.blocks import Figure
 from apps.analysis.report.phrases import axis_label, result_text, symbol
-from apps.analysis.report.tracing import MOST_POINTS, curve_places, drawable, fitted_curve, thinned
+from apps.analysis.report.points import plotted_points, point_notes
+from apps.analysis.report.tracing import curve_places, drawable, fitted_curve, thinned
 from apps.analysis.statistics.sample import normal_scores, summarise
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import Measurable, PlotDefinition
+from apps.analysis.worksheet.definitions import FitDefinition, Measurable, PlotDefinition
 
 # An error bar shorter than this share of its axis hides behind its marker.
 HIDDEN_BAR = 0.008
@@ -37,24 +37,15 @@ def level_of(label: str, estimate: Estimate | None) -> Level | None:
 
 
 def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = None) -> Figure | None:
-    if plot.x.name not in analysis.columns or plot.y.name not in analysis.columns:
+    points = plotted_points(analysis, plot.x, plot.y, plot if isinstance(plot, FitDefinition) else None)
+    if points is None:
         return None
-    points = points_of(
-        analysis.columns[plot.x.name], analysis.columns[plot.y.name], analysis.worksheet.conventions.linear
-    )
-    excluded = np.isin(points.rows, list(analysis.tables[plot.x.table].excluded))
-    if excluded.all():
-        return None
-    kept = thinned(np.flatnonzero(~excluded), points.x, points.y)
-    used, left_out = (
-        Markers(*(drawable(values[rows]) for values in (points.x, points.y, points.ux, points.uy)))
-        for rows in (kept, np.flatnonzero(excluded)[:MOST_POINTS])
-    )
+    used = points.used if points.used.x else points.outside
     x_axis, y_axis = (
         replace(axis_of(plot.x), scale=plot.spec.x_scale),
         replace(axis_of(plot.y), scale=plot.spec.y_scale),
     )
-    spec = Scatter(x_axis, y_axis, used, left_out)
+    spec = Scatter(x_axis, y_axis, points.used, points.excluded, outside=points.outside)
     notes: list[Rich | str] = [
         f"{plot.label.rstrip('.')}."
         if plot.label
@@ -64,14 +55,9 @@ def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = N
     if fit:
         spec = _with_fit(spec, fit, plot)
         notes.append(_("The band is the fitted curve’s uncertainty. Below: each point’s distance from the curve."))
-    if left_out.x:
-        notes.append(_("Hollow points are excluded."))
-    if len(kept) < (total := int((~excluded).sum())):
-        notes.append(_("{shown} of the {total} points are drawn.").format(shown=len(kept), total=total))
-    if any(axis.scale == "log" and min(values) <= 0 for axis, values in ((x_axis, used.x), (y_axis, used.y))):
-        notes.append(_("Values that are not positive cannot be shown on a logarithmic axis."))
+    notes += point_notes([points], x_axis, [y_axis])
     description = _("{n} points of {y}, from {low} to {high}, against {x}.").format(
-        n=len(kept),
+        n=len(used.x),
         y=y_axis.label,
         x=x_axis.label,
         low=show_exact(min(used.y), digits=3),

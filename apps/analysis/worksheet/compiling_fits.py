@@ -1,5 +1,6 @@
 """Checking a fit's or a plot's definition, and finding its parameters' units."""
 
+import math
 from dataclasses import replace
 
 from apps.analysis.fitting.catalogue import NAMED_MODELS, named_model
@@ -10,8 +11,17 @@ from apps.analysis.formulas.tree import Name, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit
-from apps.analysis.worksheet.definitions import ColumnDefinition, FitDefinition, PlotDefinition
-from apps.analysis.worksheet.outline import Item
+from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet.definitions import (
+    CLASS,
+    ColumnDefinition,
+    FitDefinition,
+    NamedValue,
+    PlotDefinition,
+    QuantityDefinition,
+)
+from apps.analysis.worksheet.entries import is_blank
+from apps.analysis.worksheet.outline import Item, as_name
 from apps.analysis.worksheet.schema import FitSpec
 from apps.analysis.worksheet.scope import WorksheetScope
 
@@ -27,6 +37,14 @@ def compile_plot(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
 def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
     spec: FitSpec = item.spec
     plot = compile_plot(key, item, scope)
+    if spec.excluded and plot.x.table == CLASS and scope.outline.server_has_class:
+        raise AnalysisError(
+            "bad-exclusion", _("The class’s rows are teams. Exclude a team on the class’s page instead.")
+        )
+    ends = _range_end(spec.range[0], -math.inf, plot.x, scope), _range_end(spec.range[1], math.inf, plot.x, scope)
+    if isinstance(ends[0], float) and isinstance(ends[1], float) and ends[0] > ends[1]:
+        raise AnalysisError("bad-range", _("A range takes the lower end first, then the higher."))
+    plot = replace(plot, needs=plot.needs | {end.key for end in ends if isinstance(end, NamedValue)})
     model = named_model(spec.model, spec.parameters)
     if bool(model and model.takes_degree) != (spec.degree is not None):
         raise AnalysisError("invalid", _('degree goes with model = "polynomial", and a polynomial needs one.'))
@@ -34,7 +52,10 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
         if spec.parameters:
             raise AnalysisError("invalid", _("A named model finds its own parameters. Remove “parameters”."))
         return FitDefinition(
-            **vars(plot), parameters=model.parameters(plot.x.unit, plot.y.unit, spec.degree or 0), model=model
+            **vars(plot),
+            parameters=model.parameters(plot.x.unit, plot.y.unit, spec.degree or 0),
+            range=ends,
+            model=model,
         )
     assert item.tree
     if not spec.parameters:
@@ -55,7 +76,23 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
             "invalid", _("A model may use x, its parameters and quantities, but no columns or other curves.")
         )
     plot = replace(plot, needs=plot.needs | formula.needs - {""})
-    return FitDefinition(**vars(plot), parameters=parameters, tree=item.tree, formula=formula)
+    return FitDefinition(**vars(plot), parameters=parameters, range=ends, tree=item.tree, formula=formula)
+
+
+def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: WorksheetScope) -> float | NamedValue:
+    if is_blank(cell):
+        return when_open
+    try:
+        if (name := as_name(cell)) is None:
+            return float(read_value(cell, x.unit, x.clock).value)
+        quantity = scope.definitions.get(scope.outline.owner(name) or "")
+        if not isinstance(quantity, QuantityDefinition):
+            known = [item.name for key, item in scope.outline.items.items() if key.startswith("quantities.")]
+            message = _("“{name}” is not a quantity.").format(name=excerpt(name))
+            raise AnalysisError("unknown-name", message + suggestion(name, known))
+        return NamedValue(name, quantity.key, *quantity.unit.conversion_to(x.unit))
+    except AnalysisError as error:
+        raise AnalysisError("bad-range", _("In the range: {message}").format(message=error.message)) from None
 
 
 def _column(name: str, scope: WorksheetScope) -> ColumnDefinition:

@@ -1,5 +1,6 @@
 """A compiled worksheet: checked, put in order, and ready to evaluate many times."""
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -87,6 +88,16 @@ class TableDefinition(Definition):
     columns: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class NamedValue:
+    """A quantity or a fit's parameter that lies along an axis, at its value·scale + shift. `key` defines it."""
+
+    name: str
+    key: str
+    scale: float
+    shift: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PlotDefinition(Definition):
     spec: PlotSpec
@@ -100,6 +111,7 @@ class FitDefinition(PlotDefinition):
 
     spec: FitSpec
     parameters: dict[str, Unit]
+    range: tuple[float | NamedValue, float | NamedValue] = (-math.inf, math.inf)
     model: NamedModel | None = None
     tree: Node | None = None
     formula: Expression | None = None

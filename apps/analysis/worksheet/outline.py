@@ -28,6 +28,12 @@ class Item:
     mentions: set[str] = field(default_factory=set)
 
 
+def as_name(cell: object) -> str | None:
+    """The name that a cell holds, or None if it holds a number or typed text."""
+    is_name = isinstance(cell, str) and all(map(is_identifier, cell.strip().split(".")))
+    return str(cell).strip() if is_name else None
+
+
 class Outline:
     def __init__(self, spec: schema.WorksheetSpec, problems: list[Problem]) -> None:
         self.items: dict[str, Item] = {}
@@ -108,6 +114,8 @@ class Outline:
         local = {"x", *item.spec.parameters} if isinstance(item.spec, schema.FitSpec) else set()
         if isinstance(item.spec, schema.PlotSpec):
             keys += [self.owner(item.spec.x), self.owner(item.spec.y)]
+        if isinstance(item.spec, schema.FitSpec):
+            keys += [self.owner(name) for end in item.spec.range if (name := as_name(end))]
         fit_names = set()
         for node in reversed(list(walk(item.tree))) if item.tree else ():
             if isinstance(node, Call):

@@ -1,6 +1,7 @@
 """A worksheet's fit, run on an evaluation's columns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from apps.analysis.problems import NotYetError, Problem
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.binding import Binder
 from apps.analysis.worksheet.definitions import CLASS, FitDefinition, Reach
+from apps.analysis.worksheet.fit_rows import check_range, rows_outside
 from apps.analysis.worksheet.state import State
 
 
@@ -24,6 +26,8 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
     if np.isnan(x.value + y.value).all():
         raise NotYetError(_("The fit is waiting for the table’s readings."))
+    check_range(state, definition, ~np.isnan(x.value + y.value))
+    y = replace(y, value=np.where(rows_outside(state, definition), np.nan, y.value))
     binder = Binder(state, definition)
     constants = {
         step.text: binder.input(step).number

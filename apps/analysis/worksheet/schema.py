@@ -181,12 +181,24 @@ class PlotSpec(Strict):
     y_scale: Scale = "linear"
 
 
+def _two_ends(given: Any) -> Any:
+    if given == "student":
+        raise ValueError(
+            _("Teams cannot choose a range on the plot yet. Let them enter quantities, and name those as its ends.")
+        )
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(_('range takes two ends, as in [2, "15 s"]. Write "" for an open end.'))
+    return given
+
+
 class FitSpec(PlotSpec):
     model: str = "line"
     degree: Annotated[int, Field(ge=0, lt=limits.FIT_PARAMETERS)] | None = None
     parameters: Annotated[dict[str, ParameterSpec], Field(max_length=limits.FIT_PARAMETERS)] = {}
     method: Literal["auto", "ordinary", "weighted", "effective-variance", "orthogonal"] = "auto"
     errors: Literal["scatter", "stated", "larger"] | None = None
+    range: Annotated[tuple[Cell, Cell], BeforeValidator(_two_ends)] = ("", "")
+    excluded: Annotated[list[Exclusion], Field(max_length=1_000)] = []
 
 
 class RangeSpec(Strict):

@@ -1,6 +1,8 @@
 // Fits and plots.
 
-import { adder, among, card, choice, formula, nameField, number, row, select, tracked, verbatim } from "./controls.js";
+import { make } from "../dom.js";
+import { adder, card, choice, field, formula, hint, list, nameField, number, row, select, slot, text, tracked, verbatim } from "./controls.js";
+import { asCell, asList, asNumber, asText } from "./draft.js";
 import { labelField } from "./measurements.js";
 import { draft, isInstructor, saved } from "./session.js";
 
@@ -17,9 +19,18 @@ export function freshCurve() {
   return { x, y };
 }
 
+const outerNames = (group) => saved.outer.map((place) => place.split(".")).filter((path) => path.length === 2 && path[0] === group).map((path) => path[1]);
+const labelAt = (...path) => asText(draft.get([...path, "label"]));
+const titled = (label, name) => (label ? `${label} (${name})` : name);
+
+/** A group's definitions as choices, each under its label if it has one. */
+const named = (group) => Object.fromEntries([...draft.names([group]), ...outerNames(group)].map((name) => [name, titled(labelAt(group, name), name)]));
+const unchosen = (choices) => ({ "": gettext("Choose…"), ...choices });
+
 function axes(path) {
-  const pooled = isInstructor ? draft.names(["quantities"]).map((name) => `class.${name}`) : [];
-  const choices = among([...columns(), ...pooled]);
+  const own = columns().map((name) => [name, titled(labelAt("tables", name.split(".")[0], "columns", name.split(".")[1]), name)]);
+  const pooled = isInstructor ? draft.names(["quantities"]).map((name) => [`class.${name}`, titled(labelAt("quantities", name), `class.${name}`)]) : [];
+  const choices = unchosen(Object.fromEntries([...own, ...pooled]));
   return [choice([...path, "x"], gettext("Across (x)"), choices), choice([...path, "y"], gettext("Up (y)"), choices)];
 }
 
@@ -35,6 +46,37 @@ export const plot = (path) =>
 function parameter(path) {
   const start = number([...path, "start"], gettext("Starting value"), { placeholder: "1" });
   return card(path, gettext("Parameter"), [row(nameField(path), verbatim([...path, "unit"], gettext("Unit")), start)], []);
+}
+
+/** Each end is a quantity, or else what is typed. Two open ends remove the key. */
+function range(path) {
+  const quantities = named("quantities");
+  const ends = () => [0, 1].map((index) => asList(draft.get(path))[index] ?? "");
+  const end = (index, label, valueLabel) => {
+    const set = (value) => {
+      const both = ends().with(index, value);
+      draft.set(path, both.some(asText) ? both : undefined);
+    };
+    const now = asText(ends()[index]);
+    const isQuantity = Object.hasOwn(quantities, now);
+    const source = select([...path, `${index}-source`], label, { "": gettext("A value that you type"), ...quantities }, isQuantity ? now : "", set);
+    const typed = make("input", { value: now, placeholder: gettext("No limit"), autocomplete: "off", oninput: () => set(asCell(typed.value)) });
+    return row(source, !isQuantity && field([...path, index], valueLabel, typed));
+  };
+  tracked(path);
+  return [
+    hint(gettext("To fit only a part of the table, limit x. The other rows stay in the figure, faint.")),
+    end(0, gettext("Range starts at"), gettext("Lowest x")),
+    end(1, gettext("Range ends at"), gettext("Highest x")),
+    slot(path),
+  ];
+}
+
+/** People count rows from 1, and the worksheet from 0. */
+function exclusion(path) {
+  const shifted = (value, by) => (/^\d+$/.test(asText(value).trim()) ? { "#": String(Number(asText(value)) + by) } : value);
+  const options = { needed: true, read: (typed) => shifted(asNumber(typed), -1), show: (value) => asText(shifted(value, 1)) };
+  return [row(number([...path, "row"], gettext("Row left out"), options), text([...path, "reason"], gettext("Reason")))];
 }
 
 export function fit(path) {
@@ -69,6 +111,8 @@ export function fit(path) {
     larger: gettext("Whichever is larger"),
   };
   const rest = [
+    ...range([...path, "range"]),
+    list([...path, "excluded"], exclusion, gettext("Leave a row out of this fit"), () => ({ row: { "#": "0" } }), "row"),
     choice([...path, "method"], gettext("Method"), methods, { usual: "auto" }),
     choice([...path, "errors"], gettext("Parameters’ errors come from"), errors),
     scales(path),
