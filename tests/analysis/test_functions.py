@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from apps.analysis.formulas.calls.catalogue import CATALOGUE, groups
 from apps.analysis.report.builder import build_report
@@ -35,27 +34,27 @@ def message(analysis, name):
 )
 def test_a_picked_row_keeps_its_uncertainty(formula, value):
     found = analyse(columns=PEAK, q=formula)
-    assert value_and_u(found.quantities["q"]) == approx((value, 0.1))
+    assert value_and_u(found.quantities["q"]) == pytest.approx((value, 0.1))
     assert not found.problems
 
 
 def test_one_row_picked_in_two_ways_is_one_reading():
     found = analyse(columns=PEAK, same="max(d.y) - row(d.y, 3)", other="max(d.y) - first(d.y)")
     assert found.quantities["same"].u == 0
-    assert found.quantities["other"].u == approx(0.1 * math.sqrt(2))
+    assert found.quantities["other"].u == pytest.approx(0.1 * math.sqrt(2))
 
 
 def test_excluded_and_empty_rows_are_passed_over():
     columns = {"y": {"values": ["", 4, 9, 7, ""], "u": 0.1}, "step": {"formula": "diff(y)"}}
     found = analyse({"tables.d": Entry(excluded={2: "slipped"})}, columns=columns, top="max(d.y)", third="row(d.y, 3)")
     assert found.quantities["top"].value == 7
-    assert found.columns["d.step"].value == approx([np.nan, np.nan, np.nan, 3, np.nan], nan_ok=True)
+    assert found.columns["d.step"].value == pytest.approx([np.nan, np.nan, np.nan, 3, np.nan], nan_ok=True)
     assert "row 3, which is excluded" in message(found, "third")
 
 
 def test_a_peak_is_placed_to_within_its_neighbours():
     found = analyse(columns=PEAK, top="at_max(d.x, d.y)", edge="at_min(d.x, d.y)")
-    assert value_and_u(found.quantities["top"]) == approx((2.5, (3 - 1) / 2 / math.sqrt(12)))
+    assert value_and_u(found.quantities["top"]) == pytest.approx((2.5, (3 - 1) / 2 / math.sqrt(12)))
     assert codes(found) == {("quantities.edge", "at-the-end")}
 
 
@@ -72,7 +71,7 @@ def test_a_crossing_is_one_place_or_says_where_they_are():
         both="crossing(d.x, d.y, 5[m])",
         never="crossing(d.x, d.y, 12[m])",
     )
-    assert value_and_u(found.quantities["rising"]) == approx((1 / 3, 0.1 / 3 * math.hypot(2 / 3, 1 / 3)))
+    assert value_and_u(found.quantities["rising"]) == pytest.approx((1 / 3, 0.1 / 3 * math.hypot(2 / 3, 1 / 3)))
     assert found.quantities["on_a_row"].value == 2.5
     assert "1.3\xa0s; 4\xa0s" in message(found, "both").replace("\u202f", "\xa0")
     assert ("quantities.never", "no-crossing") in codes(found)
@@ -95,7 +94,7 @@ def test_two_fits_meet_where_polyfit_says_in_any_units():
 
     moves = [(meeting(y + 1e-6 * step) - meeting(y - 1e-6 * step)) / 2e-6 for step in np.eye(12)]
     for found in (two_lines(y), two_lines(y, "cm", 100)):
-        assert value_and_u(found) == approx((meeting(y), 0.1 * np.linalg.norm(moves)), rel=1e-6)
+        assert value_and_u(found) == pytest.approx((meeting(y), 0.1 * np.linalg.norm(moves)), rel=1e-6)
 
 
 def test_a_fits_slope_and_figures():
@@ -109,9 +108,9 @@ def test_a_fits_slope_and_figures():
     coefficients, covariance = np.polyfit(X, Y, 2, w=np.full(6, 10), cov="unscaled")
     gradient, squares = np.array([4, 1, 0]), np.sum((np.polyval(coefficients, X) - Y) ** 2)
     expected = (gradient @ coefficients, math.sqrt(gradient @ covariance @ gradient))
-    assert value_and_u(found.quantities["slope"]) == approx(expected, rel=1e-7)
-    assert value_and_u(found.quantities["scatter"]) == approx((100 * math.sqrt(squares / 3), 0))
-    assert found.quantities["chi2"].value == approx(squares / 0.01)
+    assert value_and_u(found.quantities["slope"]) == pytest.approx(expected, rel=1e-7)
+    assert value_and_u(found.quantities["scatter"]) == pytest.approx((100 * math.sqrt(squares / 3), 0))
+    assert found.quantities["chi2"].value == pytest.approx(squares / 0.01)
 
 
 def test_chi2_needs_error_bars():
@@ -122,37 +121,39 @@ def test_a_mean_of_results_keeps_their_scatter_and_what_they_share():
     values = {name: {"value": value, "u": 0.1} for name, value in zip("abc", (10, 12, 17), strict=True)}
     found = analyse(k={"value": 2, "u": 0.2}, m="mean(k a, k b, k c)", s="sd(a, b, c)", top="max(a, b, c)", **values)
     sd = np.std([10, 12, 17], ddof=1)
-    assert value_and_u(found.quantities["m"]) == approx((26, math.hypot(2 * sd / math.sqrt(3), 0.2 * 13)))
-    assert value_and_u(found.quantities["s"]) == approx((sd, 0))
-    assert value_and_u(found.quantities["top"]) == approx((17, 0.1))
+    assert value_and_u(found.quantities["m"]) == pytest.approx((26, math.hypot(2 * sd / math.sqrt(3), 0.2 * 13)))
+    assert value_and_u(found.quantities["s"]) == pytest.approx((sd, 0))
+    assert value_and_u(found.quantities["top"]) == pytest.approx((17, 0.1))
 
 
 def test_a_mean_of_siblings_takes_the_larger_error_in_each_row():
     columns = {"a": [1.0, 5.0, 3.0, ""], "b": [3.0, 5.01, "", ""]}
-    columns = {name: {"values": values, "u": 0.1} for name, values in columns.items()} | {"m": {"formula": "mean(a, b)"}}
+    columns = {name: {"values": values, "u": 0.1} for name, values in columns.items()} | {
+        "m": {"formula": "mean(a, b)"}
+    }
     found = analyse(columns=columns)
-    assert found.columns["d.m"].value == approx([2, 5.005, 3, np.nan], nan_ok=True)
-    assert uncertainty(found.columns["d.m"])[:3] == approx([1, 0.1 / math.sqrt(2), 0.1])
+    assert found.columns["d.m"].value == pytest.approx([2, 5.005, 3, np.nan], nan_ok=True)
+    assert uncertainty(found.columns["d.m"])[:3] == pytest.approx([1, 0.1 / math.sqrt(2), 0.1])
     assert not found.problems
 
 
 def test_rows_of_one_column_are_each_their_own_in_a_mean():
     found = analyse(columns=PEAK, m="mean(row(d.y, 1), row(d.y, 2))")
-    assert found.quantities["m"].u == approx(1.5)
+    assert found.quantities["m"].u == pytest.approx(1.5)
 
 
 def test_differences_add_up_to_last_minus_first():
     found = analyse(columns=PEAK, total="sum(diff(d.y))", step="mean(diff(d.y))")
-    assert value_and_u(found.quantities["total"]) == approx((1, 0.1 * math.sqrt(2)))
-    assert found.quantities["step"].u == approx(0.1 * math.sqrt(2) / 5)
+    assert value_and_u(found.quantities["total"]) == pytest.approx((1, 0.1 * math.sqrt(2)))
+    assert found.quantities["step"].u == pytest.approx(0.1 * math.sqrt(2) / 5)
 
 
 def test_units_follow_through_differences_slopes_and_areas():
     columns = {"t": {"values": [0, 1, 2], "unit": "min"}, "T": {"values": [20, 26, 32], "unit": "°C"}}
     columns |= {"step": {"formula": "diff(T)", "unit": "K"}, "rate": {"formula": "derivative(t, T)", "unit": "K/s"}}
     found = analyse(columns=columns, area={"formula": "integral(d.t, d.T - first(d.T))", "unit": "K s"})
-    assert (found.columns["d.step"].value[1], found.columns["d.rate"].value[1]) == approx((6, 0.1))
-    assert found.quantities["area"].value == approx(720)
+    assert (found.columns["d.step"].value[1], found.columns["d.rate"].value[1]) == pytest.approx((6, 0.1))
+    assert found.quantities["area"].value == pytest.approx(720)
     assert not found.problems
 
 
@@ -165,7 +166,11 @@ def test_a_repeated_x_has_no_slope_and_says_so():
 def test_an_empty_table_waits_without_errors():
     columns = {"x": {}, "y": {"u": 1}} | {
         name: {"formula": formula}
-        for name, formula in zip("abcde", ["diff(y)", "derivative(x, y)", "smooth(y, 3)", "running_sum(y)", "running_integral(x, y)"], strict=True)
+        for name, formula in zip(
+            "abcde",
+            ["diff(y)", "derivative(x, y)", "smooth(y, 3)", "running_sum(y)", "running_integral(x, y)"],
+            strict=True,
+        )
     }
     formulas = ["max(d.a)", "row(d.y, 2)", "at_max(d.x, d.b)", "crossing(d.x, d.y, 1)", "integral(d.x, d.y)"]
     for entries in ({}, {"d.x": Entry([1]), "d.y": Entry([2])}):
@@ -203,7 +208,7 @@ def test_a_worksheets_own_names_win_over_later_functions():
     columns = {"x": [1, 2, 3], "y": [2, 4, 6], "diff": [1, 1, 2], "twice": {"formula": "diff (1 + 1)"}}
     keys = {"fits": {"smooth": {"x": "d.x", "y": "d.y", "errors": "scatter"}}}
     found = analyse(columns=columns, keys=keys, max={"value": 5}, a="max (1 + 2)", b="smooth(2)", last="last(d.y)")
-    assert [found.quantities[name].value for name in ("a", "b", "last")] == approx([15, 4, 6])
+    assert [found.quantities[name].value for name in ("a", "b", "last")] == pytest.approx([15, 4, 6])
     assert list(found.columns["d.twice"].value) == [2, 2, 4]
 
 
@@ -230,7 +235,7 @@ def test_an_unknowns_reading_without_an_uncertainty_is_warned_of():
 @pytest.mark.parametrize(("unit", "value", "words"), [("kPa", 2, "the number of p in kPa"), ("%", 0, "1 % is 0.01")])
 def test_the_working_says_which_number_a_logarithm_took(unit, value, words):
     found = analyse(p={"value": 100, "u": 1, "unit": unit}, q="log10(p)")
-    assert found.quantities["q"].value == approx(value)
+    assert found.quantities["q"].value == pytest.approx(value)
     assert words in repr(build_report(found))
 
 
@@ -238,3 +243,11 @@ def test_the_editors_list_has_every_function():
     listed = [function for functions in groups().values() for function in functions]
     assert sorted(function.name for function in listed) == sorted(CATALOGUE)
     assert all(function.summary() for function in listed)
+
+
+def test_turns_in_a_formula_stay_angles_and_say_so():
+    rate = {"value": 120, "unit": "rpm"}
+    twice, angular = {"formula": "2 n", "unit": "rpm"}, {"formula": "n", "unit": "rad/s"}
+    found = analyse(n=rate, T={"formula": "1 / n", "unit": "s"}, twice=twice, angular=angular, ratio="twice / n")
+    assert found.quantities["T"].value == pytest.approx(0.5 / (2 * math.pi))
+    assert codes(found) == {("quantities.T", "turns")}

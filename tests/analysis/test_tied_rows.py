@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.integrate import cumulative_trapezoid
 
 from apps.analysis.uncertainty.combining import uncertainty
@@ -74,24 +73,30 @@ def effects(compute, x, y):
 def columns_of(formula, x, y):
     cells = ["" if np.isnan(value) else value for value in y.tolist()]
     offset = {"standard": U_OFFSET, "systematic": True}
-    return {"x": {"values": x.tolist(), "u": U_X}, "y": {"values": cells, "u": [U_Y, offset]}, "z": {"formula": formula}}
+    return {
+        "x": {"values": x.tolist(), "u": U_X},
+        "y": {"values": cells, "u": [U_Y, offset]},
+        "z": {"formula": formula},
+    }
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_rows_and_results_have_the_uncertainty_of_finite_differences(seed):
     formula, compute, x, y = composition(seed)
     found = analyse(columns=columns_of(formula, x, y), **{f"q{i}": end for i, end in enumerate(ENDS)})
-    assert found.columns["d.z"].value == approx(compute(x, y), nan_ok=True, abs=1e-9)
+    assert found.columns["d.z"].value == pytest.approx(compute(x, y), nan_ok=True, abs=1e-9)
     expected = np.linalg.norm(effects(compute, x, y), axis=0)
-    assert uncertainty(found.columns["d.z"]) == approx(expected, rel=1e-5, abs=1e-6, nan_ok=True)
+    assert uncertainty(found.columns["d.z"]) == pytest.approx(expected, rel=1e-5, abs=1e-6, nan_ok=True)
     for index, end in enumerate(ENDS.values()):
 
         def result(x, y, end=end):
             z = compute(x, y)
             return end(x[~np.isnan(z)], z[~np.isnan(z)])
 
-        assert found.quantities[f"q{index}"].value == approx(result(x, y), abs=1e-9)
-        assert found.quantities[f"q{index}"].u == approx(np.linalg.norm(effects(result, x, y)), rel=1e-5, abs=1e-6)
+        assert found.quantities[f"q{index}"].value == pytest.approx(result(x, y), abs=1e-9)
+        assert found.quantities[f"q{index}"].u == pytest.approx(
+            np.linalg.norm(effects(result, x, y)), rel=1e-5, abs=1e-6
+        )
 
 
 @pytest.mark.parametrize("seed", range(0, 40, 2))
@@ -99,7 +104,7 @@ def test_the_worst_case_adds_each_readings_effect_once(seed):
     formula, compute, x, y = composition(seed)
     found = analyse(columns=columns_of(formula, x, y), keys={"conventions": {"propagation": "linear"}})
     expected = np.abs(effects(compute, x, y)).sum(axis=0)
-    assert uncertainty(found.columns["d.z"], linear=True) == approx(expected, rel=1e-5, abs=1e-6, nan_ok=True)
+    assert uncertainty(found.columns["d.z"], linear=True) == pytest.approx(expected, rel=1e-5, abs=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("formula", ["diff(y)", "smooth(y, 3)", "running_sum(y)", "running_sum(running_sum(y))"])
@@ -114,8 +119,8 @@ def test_a_fit_to_tied_rows_is_propagated_from_the_readings(formula):
     rows = ~np.isnan(matrix[:, 0])
     gain = np.polyfit(x[rows], matrix[rows], 1, w=1 / np.linalg.norm(matrix[rows], axis=1))
     fit = found.fits["f"]
-    assert fit.parameters["slope"].value == approx(gain[0] @ y)
-    assert np.array(fit.covariance) == approx(U_Y**2 * gain @ gain.T, rel=1e-6)
+    assert fit.parameters["slope"].value == pytest.approx(gain[0] @ y)
+    assert np.array(fit.covariance) == pytest.approx(U_Y**2 * gain @ gain.T, rel=1e-6)
     assert fit.verdict is None
 
 
@@ -123,4 +128,4 @@ def test_a_long_trace_is_integrated_twice_without_a_dense_matrix():
     n = 50_000
     columns = {"t": list(range(n)), "a": {"values": [1.0] * n, "u": 1}, "s": {"formula": "running_sum(running_sum(a))"}}
     last = uncertainty(analyse(columns=columns).columns["d.s"])[-1]
-    assert last == approx(np.sqrt(n * (n + 1) * (2 * n + 1) / 6))
+    assert last == pytest.approx(np.sqrt(n * (n + 1) * (2 * n + 1) / 6))

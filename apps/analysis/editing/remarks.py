@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from apps.analysis.editing.keys import Keys, definitions_in
+from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import gettext as _
@@ -14,9 +14,10 @@ from apps.analysis.problems import AnalysisError, Problem
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
-from apps.analysis.worksheet.outline import NAMED_MODELS, callables_at
+from apps.analysis.worksheet.outline import callables_at
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
+_FIELDS_OF_CURVES = {"mixed-tables": "y", "bad-range": "range", "empty-range": "range", "bad-exclusion": "excluded"}
 
 
 def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> Iterator[Problem]:
@@ -39,7 +40,7 @@ def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
     for place, definition in definitions_in(keys):
         field = "model" if place.startswith("fits.") else "formula"
         text = definition.get(field)
-        if isinstance(text, str) and not (field == "model" and text in NAMED_MODELS):
+        if isinstance(text, str) and (field == "formula" or has_formula_model(definition)):
             with suppress(AnalysisError):
                 left = mathml.symbol("y" if field == "model" else place.rpartition(".")[2] or "?")
                 tree = parse(text, callables_at(place, worksheet.spec))
@@ -57,9 +58,9 @@ def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
     if problem.code == "bad-name":
         return "name"
     if problem.where.startswith(("fits.", "plots.")):
-        if problem.code == "mixed-tables":
-            return "y"
-        return "model" if definition.get("model", "line") not in NAMED_MODELS else ""
+        if problem.code in _FIELDS_OF_CURVES:
+            return _FIELDS_OF_CURVES[problem.code]
+        return "model" if has_formula_model(definition) else ""
     try:
         unit = read_unit(str(definition.get("unit", "")))
     except AnalysisError:

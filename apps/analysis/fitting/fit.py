@@ -10,6 +10,7 @@ import numpy as np
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.curves import Prediction
+from apps.analysis.fitting.futility import is_futile
 from apps.analysis.fitting.influence import Influence
 from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.residuals import Objective
@@ -21,9 +22,12 @@ from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, in_row
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
-from apps.analysis.uncertainty.number import NOISE, Uncertain
+from apps.analysis.uncertainty.number import NOISE, Uncertain, chain
 from apps.analysis.uncertainty.sources import Origin, Sample, Source
 from apps.analysis.units.unit import Unit
+
+# What a model's search for its start costs, in passes over the points.
+SEARCH_CALLS = 10_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     """Least squares, with the rows' independent errors as error bars and their shared errors carried through.
 
     `stated` takes the covariance (JᵀWJ)⁻¹ from the bars; `scatter` scales it by χ²/(n − p), and `larger` only if
-    that exceeds 1. Assumes errors that are independent from row to row and between x and y.
+    that exceeds 1. Assumes errors that are independent between x and y. Rows that are tied together are weighted
+    by their own bars, and `stated` is then propagated from the readings behind them.
     """
     points = points_of(x, y, conventions.linear)
     method = _method(request.method, points)
@@ -66,13 +71,18 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     origin = replace(request.origin, component="fit", method=_("error bars of the points"))
     if from_scatter:
         origin = replace(origin, kind="A", dof=dof, method=_("scatter about the fitted curve"))
-    ties = None if from_scatter or method == "ordinary" else _ties_to_rows(x, y, points, method, model, solution, meter)
-    moves = {
-        Source(origin, 0.0, basis, direction / size, sample): move * size
-        for index, move in enumerate(root.T)
-        for basis, directions in (ties or {sample: np.eye(model.size)}).items()
-        if (size := np.linalg.norm(direction := directions[index]))
-    }
+    is_tied = x.is_tied or y.is_tied
+    if is_tied and not from_scatter:
+        moves = _moves_from_readings(x, y, points, method, model, solution, sample)
+    else:
+        is_free = from_scatter or method == "ordinary"
+        ties = None if is_free else _ties_to_rows(x, y, points, method, model, solution, meter)
+        moves = {
+            Source(origin, 0.0, basis, direction / size, sample): move * size
+            for index, move in enumerate(root.T)
+            for basis, directions in (ties or {sample: np.eye(model.size)}).items()
+            if (size := np.linalg.norm(direction := directions[index]))
+        }
     moves |= _shared_moves(request, x, y, points, objective, solution)
     own = [
         Uncertain(value, {source: float(move[index]) for source, move in moves.items()})
@@ -91,7 +101,10 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
     chi2 = None if method == "ordinary" else solution.state.chi2
-    fit = Fit(request.model, method, errors, from_scatter, parameters, points, curve, chi2)
+    futile = is_futile(objective, solution)
+    fit = Fit(
+        request.model, method, errors, from_scatter, parameters, points, curve, chi2, is_futile=futile, is_tied=is_tied
+    )
     if fit.verdict == "poor" and conventions.outliers != "none" and (stray := stray_point(solution)) is not None:
         return replace(fit, stray_row=int(points.rows[stray]))
     return fit
@@ -122,6 +135,8 @@ def _check(points: Points, method: Method, errors: Errors, dof: int) -> None:
 
 
 def _solved(model: Model, points: Points, method: Method, meter: Meter) -> tuple[Objective, Solution]:
+    if model.searches:
+        meter.spend(SEARCH_CALLS, len(points.x))
     starts = model.starts(points.x, points.y)
     weighted = method in ("weighted", "orthogonal") and points.uy.any()
     objective = Objective(model, points.x, points.y, points.uy if weighted else np.ones_like(points.y), meter)
@@ -172,6 +187,24 @@ def _ties_to_rows(
         ties[key] = np.zeros((model.size, len(x.value)))
         ties[key][:, points.rows] = axes * (part / total)
     return ties
+
+
+def _moves_from_readings(
+    x: Uncertain, y: Uncertain, points: Points, method: Method, model: Model, solution: Solution, sample: Sample
+) -> dict[Source, Array]:
+    """For rows that share readings: dp = (JᵀWJ)⁻¹JᵀW·(dy − f′·dx), traced back to those readings."""
+    state, own = solution.state, y.row_errors()
+    if method in ("effective-variance", "orthogonal"):
+        slope = np.zeros(len(x.value))
+        slope[points.rows] = model.with_slope(state.x, list(solution.parameters))[1]
+        own = chain(y.value, [(1.0, own), (-slope, x.row_errors())])
+    gains = np.zeros((model.size, len(x.value)))
+    gains[:, points.rows] = solution.root @ (state.jacobian @ solution.root).T / state.sigma
+    return {
+        source: axis * term
+        for axis, gain in zip(np.eye(model.size), gains, strict=True)
+        for source, term in own.weighted_sum(gain, pool=sample).terms.items()
+    }
 
 
 def _shared_moves(

@@ -59,6 +59,15 @@ class Fit:
     chi2: float | None
     # The table's row that makes a poor fit poor, if one stands out.
     stray_row: int | None = None
+    # Whether the search settled on a curve that explains next to nothing.
+    is_futile: bool = False
+    # The points share readings, so χ² does not follow its distribution.
+    is_tied: bool = False
+
+    @property
+    def flagged(self) -> list[int]:
+        """The table's rows, from 0, that are asked about as strays."""
+        return [] if self.stray_row is None else [self.stray_row]
 
     @property
     def n(self) -> int:
@@ -90,7 +99,7 @@ class Fit:
 
     @property
     def p_chi2(self) -> float | None:
-        return chi2_tail(self.chi2, self.dof) if self.chi2 is not None and self.dof else None
+        return chi2_tail(self.chi2, self.dof) if self.chi2 is not None and self.dof and not self.is_tied else None
 
     @property
     def verdict(self) -> Literal["too-good", "acceptable", "poor"] | None:

@@ -77,6 +77,8 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
     if found.offset and found.level not in (0, 1):
         expression = absolute(expression)
     is_difference = found.is_temperature and found.level == 0 and not found.degrees
+    names_angle = any(symbol in ("rad", "°") for symbol, _power in unit.symbols)
+    expression = replace(expression, has_turns_as_angles=found.turns != unit.turns and not names_angle)
     expression = replace(expression, is_from_kelvin=found.is_temperature and found.level is None)
     return converted(expression, unit.interval if is_difference else unit)
 

@@ -34,6 +34,7 @@ class Expression:
     in_kelvin: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     is_from_kelvin: bool = False
+    has_turns_as_angles: bool = False
     raised: "tuple[Expression, Expression] | None" = None
     logarithms: tuple[tuple[str, Unit], ...] = ()
     calls: frozenset[str] = frozenset()

@@ -13,6 +13,7 @@ from apps.analysis.markup.elements import Rich, sentence
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.report.blocks import Block, Heading, Row, Table
 from apps.analysis.report.explanations import p_text
+from apps.analysis.report.fit_rows import rows_used
 from apps.analysis.report.phrases import (
     at_precision,
     paragraph,
@@ -29,13 +30,6 @@ from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition
 from apps.analysis.worksheet.running_fits import why_poor
 
-_FORMULAS = {
-    "line": "slope x + intercept",
-    "proportional": "slope x",
-    "exponential": "amplitude exp(rate x)",
-    "power": "amplitude x^exponent",
-}
-
 
 def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     fit = analysis.fits.get(definition.name)
@@ -44,6 +38,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
         Heading(definition.label or _("Fit “{name}”").format(name=definition.name), 2, definition.key)
     ]
     blocks += [figure] if figure else []
+    blocks += rows_used(analysis, definition, fit)
     if fit is None:
         return blocks + waiting_note(analysis, definition.key)
     blocks += [
@@ -57,8 +52,9 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
 
 
 def _model(definition: FitDefinition) -> Block:
-    terms = (f"c{power}" + ("", " x", f" x^{power}")[min(power, 2)] for power in range(len(definition.parameters)))
-    tree = definition.tree or parse(_FORMULAS.get(definition.spec.model) or " + ".join(terms), BUILT_IN)
+    model = definition.model
+    tree = parse(model.equation(definition.spec.degree or 0), BUILT_IN) if model else definition.tree
+    assert tree
     return equation(mathml.symbol(definition.y.symbol), typeset(tree, renamed={"x": definition.x.symbol}))
 
 
@@ -81,8 +77,8 @@ def _parameters(definition: FitDefinition, fit: Fit) -> Table:
     caption = _("The fitted parameters.")
     if others:
         caption += " " + _("Their correlations r are carried into whatever is computed from them.")
-    if fit.model == "power":
-        caption += " " + _("The amplitude is the curve’s value where x is 1 in its unit.")
+    if definition.model and (note := definition.model.note()):
+        caption += " " + note
     return Table(f"parameters-{definition.name}", [caption], header, rows, "lr" + "r" * len(others))
 
 
@@ -132,6 +128,12 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
 
 
 def _chi2(definition: FitDefinition, fit: Fit) -> Block | None:
+    if fit.is_tied:
+        text = _("The points share readings, so their errors are not independent, and χ² cannot judge the fit.")
+        if fit.from_scatter:
+            doubt = _("Nor does their scatter give the uncertainties reliably. Take those from the error bars.")
+            return paragraph(text, doubt, tone="warning")
+        return paragraph(text, _("The uncertainties are traced back to those readings."), tone="note")
     if fit.verdict is None:
         return None
     facts = _("χ² = {chi2} for {dof} ({p}); about {expected} is expected.")

@@ -210,6 +210,12 @@ class Analysis:
                 )
             if formula and definition.key not in self.concealed:
                 yield from (Problem(definition.key, "warning", "kelvin", doubt) for doubt in formula.doubts)
+                if formula.has_turns_as_angles:
+                    message = _(
+                        "In a formula one turn counts as the angle 2π, so rpm is an angular speed. To count turns, "
+                        "give the reading the unit 1/min."
+                    )
+                    yield Problem(definition.key, "warning", "turns", message)
         for name, result in self.quantities.items():
             key = self.worksheet.quantities[name].key
             if caution := self._first_order_caution(result):

@@ -1,10 +1,12 @@
 """A compiled worksheet: checked, put in order, and ready to evaluate many times."""
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
 from apps.analysis.conventions import Conventions
+from apps.analysis.fitting.catalogue import NamedModel
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.tree import Node
 from apps.analysis.problems import Problem
@@ -86,6 +88,16 @@ class TableDefinition(Definition):
     columns: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class NamedValue:
+    """A quantity or a fit's parameter that lies along an axis, at its value·scale + shift. `key` defines it."""
+
+    name: str
+    key: str
+    scale: float
+    shift: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PlotDefinition(Definition):
     spec: PlotSpec
@@ -95,8 +107,12 @@ class PlotDefinition(Definition):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitDefinition(PlotDefinition):
+    """It has either a named `model`, or a `tree` and its `formula`."""
+
     spec: FitSpec
     parameters: dict[str, Unit]
+    range: tuple[float | NamedValue, float | NamedValue] = (-math.inf, math.inf)
+    model: NamedModel | None = None
     tree: Node | None = None
     formula: Expression | None = None
 
@@ -151,7 +167,7 @@ class Worksheet:
             and given <= 1_000
             and sum(len(spec.formula or "") for spec in specs) <= 1_000
             and not any(quantity.spec.monte_carlo for quantity in self.quantities.values())
-            and not any(fit.spec.parameters for fit in self.fits.values())
+            and all(fit.model and fit.model.is_quick for fit in self.fits.values())
         )
 
     def columns_of(self, table: str) -> list[ColumnDefinition]:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from apps.analysis import limits
+from apps.analysis.fitting.catalogue import named_model
 from apps.analysis.formulas.calls.catalogue import BUILT_IN, callables, fit_names
 from apps.analysis.formulas.parser import is_identifier, parse
 from apps.analysis.formulas.tree import Call, Name, Node, walk
@@ -14,8 +15,6 @@ from apps.analysis.problems import AnalysisError, Problem, excerpt
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.definitions import CLASS, column_key, quantity_key
 from apps.analysis.worksheet.loading import known_keys, validated
-
-NAMED_MODELS = ("line", "proportional", "polynomial", "exponential", "power")
 
 
 @dataclass
@@ -36,6 +35,12 @@ def callables_at(key: str, spec: schema.WorksheetSpec) -> frozenset[str]:
     parts = found.get("columns" if group == "tables" else "parameters") if isinstance(found, dict) else None
     visible = {*spec.quantities, *(parts if isinstance(parts, dict) else ())}
     return callables(spec.fits, visible - {holder if group == "quantities" else "".join(rest[1:])})
+
+
+def as_name(cell: object) -> str | None:
+    """The name that a cell holds, or None if it holds a number or typed text."""
+    is_name = isinstance(cell, str) and all(map(is_identifier, cell.strip().split(".")))
+    return str(cell).strip() if is_name else None
 
 
 class Outline:
@@ -104,7 +109,7 @@ class Outline:
 
     def _parsed(self, key: str, spec: BaseModel | None) -> Node | None:
         formula = getattr(spec, "formula", None)
-        if isinstance(spec, schema.FitSpec) and spec.model not in NAMED_MODELS:
+        if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
             formula = spec.model
         if formula is None:
             return None
@@ -119,6 +124,8 @@ class Outline:
         local = {"x", *item.spec.parameters} if isinstance(item.spec, schema.FitSpec) else set()
         if isinstance(item.spec, schema.PlotSpec):
             keys += [self.owner(item.spec.x), self.owner(item.spec.y)]
+        if isinstance(item.spec, schema.FitSpec):
+            keys += [self.owner(name) for end in item.spec.range if (name := as_name(end))]
         fit_arguments = fit_names(item.tree, self.fits) if item.tree else []
         keys += [f"fits.{node.text}" for node in fit_arguments]
         for node in walk(item.tree) if item.tree else ():

@@ -1,6 +1,7 @@
 """A worksheet's fit, run on an evaluation's columns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from apps.analysis.problems import NotYetError, Problem
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.binding import Binder
 from apps.analysis.worksheet.definitions import CLASS, FitDefinition, Reach
+from apps.analysis.worksheet.fit_rows import check_range, rows_outside
 from apps.analysis.worksheet.state import State
 
 
@@ -24,6 +26,8 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
     if np.isnan(x.value + y.value).all():
         raise NotYetError(_("The fit is waiting for the table’s readings."))
+    check_range(state, definition, ~np.isnan(x.value + y.value))
+    y = replace(y, value=np.where(rows_outside(state, definition), np.nan, y.value))
     binder = Binder(state, definition)
     constants = {
         step.text: binder.input(step).number
@@ -32,28 +36,42 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     }
 
     def build(points: Array, fixed: Mapping[str, Reals]) -> models.Model:
-        if definition.formula:
-            starts = {name: parameter.start for name, parameter in spec.parameters.items()}
-            return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
-        match spec.model:
-            case "line":
-                return models.Line(points)
-            case "proportional":
-                return models.Proportional()
-            case "exponential":
-                return models.Exponential(points)
-            case "power":
-                return models.PowerLaw(points)
-        return models.Polynomial(points, spec.degree or 0)
+        if definition.model:
+            return definition.model.curve(points, spec.degree or 0)
+        assert definition.formula
+        starts = {name: parameter.start for name, parameter in spec.parameters.items()}
+        return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
 
     origin = Origin(definition.name, shared=definition.reach == Reach.SHARED)
-    request = FitRequest(spec.model, build, definition.parameters, origin, spec.method, spec.errors, constants)
+    request = FitRequest(
+        definition.model.name if definition.model else "formula",
+        build,
+        definition.parameters,
+        origin,
+        spec.method,
+        spec.errors,
+        constants,
+    )
     fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
+    if fit.is_futile:
+        state.problems.append(Problem(definition.key, "warning", "futile-fit", _why_futile(definition)))
     if fit.verdict == "poor":
         message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")
         message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
         state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
     return fit
+
+
+def _why_futile(definition: FitDefinition) -> str:
+    if definition.model:
+        return _(
+            "The fitted curve explains little of how the points vary, so do not trust its parameters. "
+            "Look at the figure, and choose a model that has the points’ shape, or a range of x in which this one does."
+        )
+    return _(
+        "The fitted curve explains little of how the points vary, so do not trust its parameters. It has probably "
+        "settled in the wrong place: read closer starting values off the figure, or choose a model that finds its own."
+    )
 
 
 def why_poor(definition: FitDefinition, fit: Fit) -> str:
