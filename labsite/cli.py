@@ -48,21 +48,17 @@ def _parser() -> argparse.ArgumentParser:
         metavar="TABLE=FILE",
         help="fill a table from a file",
     )
+    analyse.add_argument("--sample", action="store_true", help="fill each worksheet from its sample data")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON for each worksheet")
     analyse.add_argument("--pdf", type=Path, metavar="OUT", help="write the report of a single worksheet")
     analyse.add_argument("--figures", type=Path, metavar="FOLDER", help="write its figures as SVG, PNG and PDF")
     analyse.add_argument("--language", choices=LANGUAGES, help="of the report and the messages")
+    _add_reader_options(analyse.add_argument_group("how every file of --data is read"))
 
     read = commands.add_parser("read", help="show how a data file is read; what no option gives is detected")
     read.add_argument("file", type=Path, metavar="FILE")
     read.add_argument("--json", action="store_true", help="print the columns and notes as JSON")
-    read.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-    read.add_argument("--header-row", type=int, metavar="N", help="the row with the names, from 1; 0 for none")
-    read.add_argument("--cells", metavar="RANGE", help="the cells to read, such as B3:F40, B:F or 3:40")
-    read.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help="a point or a comma")
-    read.add_argument("--transposed", action=argparse.BooleanOptionalAction, help="whether each row is a quantity")
-    read.add_argument("--separator", metavar="SIGN", help="one sign, or the word tab or space")
-    read.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
+    _add_reader_options(read.add_argument_group("how the file is read"))
 
     serve = commands.add_parser("serve", help="run the site")
     serve.add_argument("--host", default="127.0.0.1", help="the interface to listen on (default: %(default)s)")
@@ -84,6 +80,16 @@ def _parser() -> argparse.ArgumentParser:
 
     commands.add_parser("manage", help="run one of Django's management commands")
     return parser
+
+
+def _add_reader_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--header-row", type=int, metavar="N", help="the row with the names, from 1; 0 for none")
+    group.add_argument("--cells", metavar="RANGE", help="the cells to read, such as B3:F40, B:F or 3:40")
+    group.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help="a point or a comma")
+    group.add_argument("--transposed", action=argparse.BooleanOptionalAction, help="whether each row is a quantity")
+    group.add_argument("--separator", metavar="SIGN", help="one sign, or the word tab or space")
+    group.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
 
 
 def _table_and_file(text: str) -> tuple[str, Path]:

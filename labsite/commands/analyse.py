@@ -1,6 +1,7 @@
 import json
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -8,20 +9,28 @@ from apps.analysis import limits
 from apps.analysis.conventions import DEFAULT_CONVENTIONS
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
+from apps.analysis.tables import ReadOptions
 from apps.analysis.tables.filling import with_files
 from apps.analysis.worksheet import Analysis, Worksheet, as_json, compile_worksheet, evaluate
+from apps.analysis.worksheet.entries import sample_entries
 from apps.analysis.worksheet.schema import WorksheetSpec
+from labsite.commands.reader_options import reader_options
 
 
 def run(options: Namespace) -> int:
     if (options.pdf or options.figures) and len(options.worksheets) > 1:
         print(_("--pdf and --figures take a single worksheet."), file=sys.stderr)
         return 2
+    reading = reader_options(options)
+    if reading != ReadOptions() and not options.data:
+        print(_("The options for reading a file need a file. Add --data TABLE=FILE."), file=sys.stderr)
+        return 2
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     failed = False
     for path in options.worksheets:
-        analysis = evaluate(with_files(_load(path), options.data))
+        worksheet = with_files(_load(path), options.data, reading)
+        analysis = _with_sample(worksheet) if options.sample else evaluate(worksheet)
         failed |= analysis.has_errors
         if options.json:
             print(json.dumps(as_json(analysis), allow_nan=False))
@@ -47,6 +56,16 @@ def _load(path: Path) -> Worksheet:
     except OSError as error:
         message = _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
         return Worksheet(WorksheetSpec(), DEFAULT_CONVENTIONS, (Problem("worksheet", "error", "unreadable", message),))
+
+
+def _with_sample(worksheet: Worksheet) -> Analysis:
+    """Evaluate it with its sample data. Inline values, and so a file's, take precedence over those."""
+    entries = sample_entries(worksheet.spec.sample)
+    if not entries and worksheet.declared:
+        message = _("This worksheet has no sample data. Add them under [sample.values].")
+        problems = (*worksheet.problems, Problem("sample", "warning", "no-sample", message))
+        worksheet = replace(worksheet, problems=problems)
+    return evaluate(worksheet, entries)
 
 
 def _report(analysis: Analysis, options: Namespace) -> None:

@@ -1,22 +1,20 @@
 import json
 import sys
 from argparse import Namespace
-from dataclasses import fields
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
-from apps.analysis.tables import DataFile, ReadOptions, read_file
+from apps.analysis.tables import DataFile, read_file
 from apps.analysis.tables.bounds import content_of
+from labsite.commands.reader_options import reader_options
 
 SHOWN_ROWS = 10
 _JSON_KEYS = ("name", "unit", "values", "u", "uncertainty_of")
 
 
 def run(options: Namespace) -> int:
-    given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    given["separator"] = {"tab": "\t", "\\t": "\t", "space": " "}.get(options.separator, options.separator)
     try:
-        data = read_file(content_of(options.file), ReadOptions(**given))
+        data = read_file(content_of(options.file), reader_options(options))
     except AnalysisError as error:
         if options.json:
             print(json.dumps({"columns": [], "notes": [error.message]}))

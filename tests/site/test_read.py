@@ -77,3 +77,26 @@ def test_notes_and_guesses_are_warnings(labsite):
 def test_failures_are_errors(labsite, option, data, where, code):
     status, result = labsite(f"analyse sheet.toml --data {option} --json", data)
     assert (status, problems(result)[0]) == (1, (where, "error", code))
+
+
+def test_data_takes_the_readers_options(labsite):
+    command = "analyse sheet.toml --data d=data.csv --json --separator tab --decimal-mark , --cells 1:2"
+    status, result = labsite(command, "l\tT\n1.200\t2\n9\t9")
+    assert (status, result["tables"]["d"]["columns"]["v"]["values"]) == (0, [600])
+
+
+def test_the_readers_options_need_a_file(labsite):
+    assert labsite("analyse sheet.toml --sheet Data", "")[0] == 2
+
+
+def test_sample_data_fill_what_no_file_does(labsite, tmp_path):
+    sample = '[quantities]\nm = { unit = "kg" }\n[sample.values]\nm = "250 g"\n"d.T" = [3, 3, 3, 3]'
+    (tmp_path / "sheet.toml").write_text(WORKSHEET + sample)
+    for option, speeds in (("", [3, 3, 3, 3]), ("--data d=data.csv", [2])):
+        status, result = labsite(f"analyse sheet.toml --sample --json {option}", "l,T\n4,2")
+        assert (status, result["quantities"]["m"]["value"]) == (0, 0.25)
+        assert result["tables"]["d"]["columns"]["v"]["values"] == speeds
+
+
+def test_a_worksheet_without_sample_data_says_so(labsite):
+    assert ("sample", "warning", "no-sample") in problems(labsite("analyse sheet.toml --sample --json", "")[1])

@@ -1,5 +1,6 @@
 """Filling a worksheet's tables from files, where there is nobody to confirm the reading."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +10,12 @@ from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.tables.bounds import content_of
 from apps.analysis.tables.converting import cells_for
 from apps.analysis.tables.mapping import proposal_with_guesses
+from apps.analysis.tables.model import ReadOptions
 from apps.analysis.tables.reading import read_file
 from apps.analysis.worksheet.definitions import ColumnDefinition, Worksheet
 
 
-def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]]) -> Worksheet:
+def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]], options: ReadOptions) -> Worksheet:
     """The worksheet with each named table's values from its file. What is in doubt or fails joins its problems."""
     if not worksheet.declared and worksheet.problems:
         return worksheet
@@ -26,7 +28,7 @@ def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]]) -> Works
             others = suggestion(table, set(worksheet.tables) - {table})
             problems.append(Problem(key, "error", "unknown-name", message + others))
             continue
-        cells = _read(path, key, targets, problems)
+        cells = _read(path, options, key, targets, problems)
         # A column that failed is left empty, so that no result mixes the worksheet's values with the file's.
         for target in targets:
             spec = target.spec.model_copy(update={"values": cells.get(target.name, []), "uncertainties": None})
@@ -37,9 +39,11 @@ def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]]) -> Works
     return replace(worksheet, definitions=definitions, problems=tuple(problems))
 
 
-def _read(path: Path, key: str, targets: list[ColumnDefinition], problems: list[Problem]) -> dict[str, list[str]]:
+def _read(
+    path: Path, options: ReadOptions, key: str, targets: list[ColumnDefinition], problems: list[Problem]
+) -> dict[str, list[str]]:
     try:
-        data = read_file(content_of(path))
+        data = read_file(content_of(path), options)
     except AnalysisError as error:
         problems.append(error.at(key))
         return {}
@@ -57,7 +61,8 @@ def _read(path: Path, key: str, targets: list[ColumnDefinition], problems: list[
             message = _("“{column}” was taken for {title} because of its position. To be sure, name it “{name}”.")
             text = message.format(column=data.columns[choice.source].name, title=target.title, name=target.symbol)
             problems.append(Problem(target.key, "warning", "guessed-column", text))
-        if target.unit.label and not choice.unit and "(" in (name := data.columns[choice.source].name):
+        name = data.columns[choice.source].name
+        if target.unit.label and not choice.unit and re.search(r"[(\[/^]", name):
             message = _("No unit was recognised in “{column}”, so its numbers were taken to be in {unit}.")
             text = message.format(column=name, unit=target.unit.label)
             problems.append(Problem(target.key, "warning", "data-file", text))
