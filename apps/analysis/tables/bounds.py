@@ -38,6 +38,12 @@ def check_unpacked(size: int) -> None:
         raise AnalysisError("too-large", message.format(limit=UNPACKED_BYTES // 10**6))
 
 
+def check_cells_in_all(cells: int) -> None:
+    if cells > CELLS:
+        message = _("Together the sheets span more than the limit of {limit} cells. Copy your table to a new workbook.")
+        raise AnalysisError("too-large", message.format(limit=CELLS))
+
+
 def check_extent(rows: int, columns: int) -> None:
     if rows > LINES:
         message = _("The file reaches down to row {rows}, and the limit is {limit} rows.")

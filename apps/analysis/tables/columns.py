@@ -7,18 +7,17 @@ from dataclasses import replace
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
 from apps.analysis.tables.blocks import Block
-from apps.analysis.tables.instruments import with_scope_settings
+from apps.analysis.tables.instruments import computed_times, with_scope_settings
 from apps.analysis.tables.joining import join_neighbours
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
 from apps.analysis.tables.layout import Layout, no_table
 from apps.analysis.tables.marks import Evidence, find_decimal_mark
 from apps.analysis.tables.model import FileColumn, ReadOptions
-from apps.analysis.tables.names import Heading, folded
+from apps.analysis.tables.names import Heading, unit_spellings
 from apps.analysis.tables.pairing import find_owners
 from apps.analysis.tables.values import PLUS_MINUS, ColumnReader
 
 _CELLS_NAMED = 5
-_IN_CAPITALS = {unit.upper(): unit for unit in ("mA", "mV", "ms", "mg", "mL", "mT", "mH", "mF")}
 # What loggers and meters write when they have no reading.
 _SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e37}
 
@@ -29,14 +28,15 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     every: list[Sequence[str]] = list(zip(*(region.rows[row] for row in block.rows), strict=True))
     joined = join_neighbours(layout, every)
     kept = _kept(layout, joined, notes)
-    headings = with_scope_settings(layout, kept, notes)
+    headings = with_scope_settings(layout, kept)
     names = _distinct([headings[c].name or region.column_name(c) for c in kept])
     cells = [every[column] for column in kept]
     evidence = dict(zip(names, map(Evidence, cells), strict=True))
     mark = options.decimal_mark or find_decimal_mark(evidence, options.separator, notes)
     found: dict[int, FileColumn] = {}
     for column, name, own in zip(kept, names, cells, strict=True):
-        reader = ColumnReader(_unit(headings[column], notes), evidence[name].grouping(mark))
+        unit, *other_units = unit_spellings(headings[column], notes)
+        reader = ColumnReader(unit, evidence[name].grouping(mark))
         read = reader.read(own)
         if len(reader.dates) > 1:
             notes.append(
@@ -45,7 +45,8 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
             continue
         _note_cells(block, column, name, reader, notes)
         if any(read.texts):
-            found[column] = _finished(replace(read, name=name), headings[column], reader, notes)
+            finished = _finished(replace(read, name=name), headings[column], reader, notes)
+            found[column] = replace(finished, other_units=tuple(other_units))
     if not found:
         raise no_table()
     owners = find_owners({column: headings[column].name for column in found}, found, notes)
@@ -53,7 +54,16 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     if twice:
         message = _("Some columns have the same name, so they were numbered, as in “{name}”. Check which you need.")
         notes.append(message.format(name=twice[0]))
-    return [replace(found[c], uncertainty_of=found[owners[c]].name if c in owners else None) for c in found], mark
+    columns = [_as_uncertainty(found[c], found[owners[c]]) if c in owners else found[c] for c in found]
+    times = computed_times(layout, columns, notes)
+    return [times, *columns] if times else columns, mark
+
+
+def _as_uncertainty(column: FileColumn, owner: FileColumn) -> FileColumn:
+    """A unit in capitals is read as the owner's was."""
+    return replace(
+        column, uncertainty_of=owner.name, unit=owner.unit if owner.unit in column.other_units else column.unit
+    )
 
 
 def _kept(layout: Layout, joined: set[int], notes: list[str]) -> list[int]:
@@ -81,18 +91,6 @@ def _kept(layout: Layout, joined: set[int], notes: list[str]) -> list[int]:
         )
         notes.append(message.format(row=region.row_name(row)))
     return kept
-
-
-def _unit(heading: Heading, notes: list[str]) -> str:
-    """A header in capitals turns milliamperes into mega-amperes, and seconds into siemens."""
-    name, unit = heading.name, heading.unit
-    if unit == "S" and folded(name) in ("t", "time", "period", "zeit", "tiempo", "tempo", "temps"):
-        return "s"
-    if unit not in _IN_CAPITALS:
-        return unit
-    message = _("The unit {written} of “{name}” was read as {unit}. If that is wrong, correct the unit.")
-    notes.append(message.format(written=unit, name=name, unit=_IN_CAPITALS[unit]))
-    return _IN_CAPITALS[unit]
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -131,6 +129,12 @@ def _finished(column: FileColumn, heading: Heading, reader: ColumnReader, notes:
     if reader.times and len(reader.times) < sum(map(bool, column.texts)):
         message = _("“{name}” mixes times such as {time} with plain numbers, which were taken as seconds. Check them.")
         notes.append(message.format(name=name, time=reader.times[0]))
+    if heading.power_is_guessed:
+        message = _("The numbers of “{name}” were taken to be in {unit}. If that is wrong, correct the unit.")
+        notes.append(message.format(name=name, unit=column.unit))
+    if reader.has_bare_numbers and column.unit and not heading.unit and not reader.times:
+        message = _("Only some cells of “{name}” have a unit, and the others were taken to be in {unit} too.")
+        notes.append(message.format(name=name, unit=column.unit))
     if odd := _SENTINELS.intersection(column.values):
         message = _("“{name}” has the value {value:g}, which often stands for a missing reading. If so, delete it.")
         notes.append(message.format(name=name, value=min(odd)))

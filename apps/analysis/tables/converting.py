@@ -1,9 +1,12 @@
 """A chosen column as the texts to store. They keep the file's digits and name its unit; the engine converts them."""
 
+from decimal import Decimal
+
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.mapping import fitting_unit
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
-from apps.analysis.tables.unit_names import tidy_unit
+from apps.analysis.tables.unit_names import split_power, tidy_unit
 from apps.analysis.tables.values import PLUS_MINUS
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import Unit
@@ -16,6 +19,8 @@ def describe_choice(data: DataFile, target: Measurable, choice: ColumnChoice) ->
         return ""
     unit, u_unit = _units(data, target, choice)
     sentences = []
+    if power := _powers(data, choice)[0]:
+        sentences.append(_("The numbers are multiplied by {factor}.").format(factor=f"10^{power}"))
     as_times = target.clock and _has_times(data.columns[choice.source])
     if _converts(unit, target.unit) and not as_times:
         message = _("Converted from {given} to {wanted}.")
@@ -38,10 +43,12 @@ def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[
     suffix = _suffix(unit) if _converts(unit, target.unit) else ""
     apart = u_unit is None or _converts(u_unit.interval, unit.interval)
     own, others = _suffix(unit), " %" if u_unit is None else _suffix(u_unit)
+    power, u_power = _powers(data, choice)
     cells = []
     for text, size in zip(column.texts if target.clock else _numbers(column), stated, strict=True):
         value, _sign, typed = text.partition(PLUS_MINUS)
-        size = size.partition(PLUS_MINUS)[0]
+        value, typed = _scaled(value, power), _scaled(typed, power)
+        size = _scaled(size.partition(PLUS_MINUS)[0], u_power)
         if not value:
             cells.append("")
         elif ":" in value:
@@ -64,7 +71,22 @@ def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Un
     if sizes.unit == "%" and unit.label != "%":
         return unit, None
     # Where the two share a unit, a correction of it holds for both.
-    return unit, unit if sizes.unit in ("", column.unit) else _unit(sizes, sizes.unit, target)
+    return unit, unit if sizes.unit in ("", column.unit) else _unit(
+        sizes, fitting_unit(sizes, target) or sizes.unit, target
+    )
+
+
+def _powers(data: DataFile, choice: ColumnChoice) -> tuple[int, int]:
+    """The powers of ten in the units of the values, and of their uncertainties."""
+    column = _chosen(data, choice.source)
+    power = 0 if _has_times(column) else split_power(tidy_unit(choice.unit))[0]
+    own = "" if choice.uncertainty is None else _chosen(data, choice.uncertainty).unit
+    return power, power if own in ("", column.unit) else split_power(own)[0]
+
+
+def _scaled(number: str, power: int) -> str:
+    """With the same digits, so that the last one keeps its meaning."""
+    return str(Decimal(number).scaleb(power)).lower() if number and power else number
 
 
 def _has_times(column: FileColumn) -> bool:
@@ -79,7 +101,8 @@ def _chosen(data: DataFile, index: int | None) -> FileColumn:
 
 def _unit(column: FileColumn, text: str, target: Measurable) -> Unit:
     try:
-        unit = read_unit(text) if text else target.unit
+        bare = split_power(text)[1]
+        unit = read_unit(bare) if bare else target.unit
         unit.conversion_to(target.unit)
     except AnalysisError as error:
         message = _("“{name}” cannot go into {target}. {reason} Choose another column, or correct its unit.")

@@ -46,13 +46,19 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> tuple[str,
         raise AnalysisError("bad-option", message.format(name=excerpt(encoding))) from None
     # Loggers pad with NULs, and files that were joined have a byte-order mark in the middle.
     text = re.sub("[\0\ufeff\x1a\u200b\u200e\u200f\ud800-\udfff]", "", text)
-    if len(_CONTROLS.findall(text, 0, 4000)) > 2 + min(len(text), 4000) // 50 or _MARKUP.match(text[:4000]):
+    if len(_CONTROLS.findall(text, 0, 4000)) > 2 + min(len(text), 4000) // 50:
         raise not_a_table()
     text = re.sub(r"\r\r?\n|[\r\x0c\x85\u2028\u2029]", "\n", text)
     if (damaged := text.find("\ufffd")) >= 0:
         message = _("Line {line} has characters that cannot be read. Check the names and units, or save it as UTF-8.")
         notes.append(message.format(line=text.count("\n", 0, damaged) + 1))
     return unicodedata.normalize("NFC", text), encoding
+
+
+def refuse_markup(text: str) -> None:
+    """Web pages, XML and JSON have numbers in them, but no table that cutting their lines would find."""
+    if _MARKUP.match(text[:4000]):
+        raise not_a_table()
 
 
 def not_a_table() -> AnalysisError:

@@ -1,16 +1,21 @@
 """The rows above the data: which holds the names, and what the others add to them."""
 
+import re
 from dataclasses import replace
 
 from apps.analysis.language import gettext as _
+from apps.analysis.problems import excerpt
 from apps.analysis.tables.blocks import Block, numbers_trials
+from apps.analysis.tables.capitals import spellings_of_capitals
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, kind, numbers_in
 from apps.analysis.tables.names import Heading, plain_text, read_heading
-from apps.analysis.tables.unit_names import is_lab_unit, tidy_unit
+from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
 
 _LOOK_BACK = 30
 # Units that are more often the symbols of quantities.
 _ALSO_SYMBOLS = set("CFHLSTlh")
+_NEVER_A_NAME = re.compile(r"lbf|kgf|kN|kg|[cmn]m|m[LV]|[kM]?Hz|[hkMG]Pa|psi|rpm|°[CF]")
+_BRACKETED = re.compile(r"\w ?[(\[][^()\[\]]{1,20}[)\]]")
 
 
 def find_header(block: Block, notes: list[str]) -> int | None:
@@ -50,12 +55,49 @@ def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]
         if header and not region.numeric[header - 1]:
             fuller = _with_row_above(headings, block, header - 1)
             headings, top = fuller, header - (fuller != headings)
+        if _names_only_units(block, header, headings):
+            headings = _with_units(headings, block, header)
     for row in uncertainty_rows(block, header):
         top = min(top, row)
         for column, cell in enumerate(region.rows[row]):
             if kind(cell) == PLUS_MINUS:
                 headings[column] = replace(headings[column], uncertainty=read_heading(cell).uncertainty)
     return headings, top
+
+
+def note_unused_rows(block: Block, header: int | None, headings: list[Heading], top: int, notes: list[str]) -> None:
+    """Rows of words near the header that added nothing, although they may hold names or units."""
+    region = block.region
+    if header is None:
+        near = range(max(region.start, top - _LOOK_BACK), top)
+        unused = [row for row in near if _BRACKETED.search(" ".join(region.rows[row]))][-1:]
+        if any(heading.unit for heading in headings) or (unused == [top - 1] and top - 1 not in region.comments):
+            return
+    else:
+        between = range(header + 1, min(block.rows[0], header + 5))
+        blank = [Heading()] * region.width
+        unused = [r for r in between if _is_worded(block, r) and _with_units(blank, block, r) == blank]
+        lacks_units = not all(headings[column].unit for column in block.columns)
+        if top == header > 0 and lacks_units and len(block.columns) > 1 and _is_worded(block, header - 1):
+            unused.insert(0, header - 1)
+    for row in unused:
+        message = _("{row} was not used: “{text}”. If it holds names or units, check those of each column.")
+        notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))
+
+
+def _is_worded(block: Block, row: int) -> bool:
+    """Whether the row has words over most of the data, and is more than a rule."""
+    kinds = block.kinds_in(row)
+    has_letters = any(character.isalpha() for cell in _over_data(block, row) for character in cell)
+    return has_letters and 2 * kinds.count(TEXT) > len(kinds) and not numbers_in(kinds) and _covers(block, row)
+
+
+def _names_only_units(block: Block, header: int, headings: list[Heading]) -> bool:
+    """Whether the header is a row such as `sec, lbf`. Symbols such as `m, T` or `mg` rather name quantities."""
+    cells = _over_data(block, header)
+    if any(headings[column].unit for column in block.columns) or not all(map(is_lab_unit, cells)):
+        return False
+    return any(_NEVER_A_NAME.fullmatch(tidy_unit(cell)) for cell in cells)
 
 
 def uncertainty_rows(block: Block, header: int | None) -> list[int]:
@@ -125,10 +167,16 @@ def _is_marked_unit(cell: str) -> bool:
 def _holds_units(block: Block, row: int) -> bool:
     cells = [cell for cell in _over_data(block, row) if tidy_unit(cell) and kind(cell) != MISSING]
     units = sum(
-        _is_marked_unit(cell) or is_lab_unit(cell) or is_lab_unit(cell.lower()) for cell in cells if len(cell) > 1
+        _is_marked_unit(cell) or is_lab_unit(cell) or is_lab_unit(cell.lower()) or bool(spellings_of_capitals(cell))
+        for cell in cells
+        if len(cell) > 1
     )
     units += sum(is_lab_unit(cell) for cell in cells if len(cell) == 1)
-    return 2 * units > len(cells)
+    if 2 * units > len(cells):
+        return True
+    # Rarer units count beside one that is beyond doubt.
+    sure = any(len(cell) > 1 and is_lab_unit(cell) for cell in cells)
+    return sure and 2 * sum(is_lab_unit(cell) or is_unit(cell) for cell in cells) > len(cells)
 
 
 def _holds_symbols(block: Block, upper: int, lower: int) -> bool:

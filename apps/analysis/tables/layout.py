@@ -6,7 +6,7 @@ from apps.analysis import limits
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.blocks import SPOILT, Block, find_blocks, note_skipped_rows, without_footer, without_preamble
-from apps.analysis.tables.headers import find_header, read_headings, uncertainty_rows
+from apps.analysis.tables.headers import find_header, note_unused_rows, read_headings, uncertainty_rows
 from apps.analysis.tables.kinds import EMPTY, NUMBER, TEXT, numbers_in
 from apps.analysis.tables.model import Grid, ReadOptions
 from apps.analysis.tables.names import Heading, read_heading
@@ -43,6 +43,9 @@ def find_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Layout:
     header = _header(block, options, notes)
     note_skipped_rows(block, header, notes)
     headings, top = read_headings(block, header)
+    if options.header_row is None:
+        note_unused_rows(block, header, headings, top, notes)
+    _note_cut_line(block, header, notes)
     used = [c for c, count in enumerate(block.counts) if count[EMPTY] < len(block.rows) or headings[c].name]
     bottom = max([block.rows[-1], *uncertainty_rows(block, header)])
     return Layout(block, header, headings, options.cells or region.range_name(top, used[0], bottom, used[-1]))
@@ -72,6 +75,14 @@ def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
         message = _("{row} does not give one name for each column, and was not used. Check the names and units.")
         notes.append(message.format(row=region.row_name(first - 1)))
     return header
+
+
+def _note_cut_line(block: Block, header: int | None, notes: list[str]) -> None:
+    """A recording that starts in the middle of a line puts that line's last numbers into the first columns."""
+    counts = [numbers_in(block.region.shapes[row]) for row in block.rows[:4]]
+    if header is None and len(counts) > 2 and counts[0] < min(counts[1:]):
+        message = _("{row} has fewer numbers than the next rows. If its start is cut off, choose a range without it.")
+        notes.append(message.format(row=block.region.row_name(block.rows[0])))
 
 
 def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Block:
@@ -110,6 +121,9 @@ def _turned(block: Block, notes: list[str]) -> range | None:
     """The table's rows, if each of them is a quantity with its name in front."""
     is_single_row = len(block.rows) == 1 and len(block.columns) > 2
     if not (block.is_labelled or is_single_row) or len(block.columns) < 2 or len(block.rows) > 100:
+        return None
+    # Words between the numbers are an instrument's settings.
+    if any(count[TEXT] == len(block.rows) > 1 for count in block.counts[block.columns[0] : block.columns[-1]]):
         return None
     region = block.region
     labels = [[read_heading(cell) for cell in region.rows[row][: block.columns[0]] if cell] for row in block.rows]

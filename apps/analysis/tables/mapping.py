@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 
+from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
 from apps.analysis.tables.names import folded
+from apps.analysis.tables.unit_names import split_power
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.worksheet.definitions import Measurable
 
@@ -39,6 +41,8 @@ def proposal_with_guesses(data: DataFile, targets: Sequence[Measurable]) -> tupl
         assign(test, guessing=False)
     assign(_similar_name, guessing=True)
     free = {index: column for index, column in free.items() if column.uncertainty_of is None}
+    if not any(target.clock for target in targets):
+        free = {i: column for i, column in free.items() if not _has_stand_in(column, list(free.values()), targets)}
     assign(_same_dimension, guessing=False)
     assign(_same_dimension, guessing=True)
     if len(free) > len(targets) - len(sources):
@@ -54,15 +58,16 @@ def _choice(data: DataFile, target: Measurable, sources: dict[str, int]) -> Colu
     # A column of uncertainties that the worksheet asks for by name is not used twice.
     owned = (i for i, other in enumerate(data.columns) if other.uncertainty_of == column.name)
     uncertainty = next((index for index in owned if index not in sources.values()), None)
-    return ColumnChoice(source, uncertainty, _fitting_unit(column, target) or column.unit)
+    return ColumnChoice(source, uncertainty, fitting_unit(column, target) or column.unit)
 
 
-def _fitting_unit(column: FileColumn, target: Measurable) -> str:
+def fitting_unit(column: FileColumn, target: Measurable) -> str:
     """The column's unit, if it converts to the target's. Capitals and a missing degree sign are forgiven."""
     unit = column.unit
-    for spelling in (unit, unit.lower() if unit.isupper() else "", "°C" if unit == "C" else ""):
+    lowered = unit.lower() if unit.isupper() else ""
+    for spelling in (unit, *column.other_units, lowered, f"°{unit}" if unit in ("C", "F") else ""):
         try:
-            if spelling and read_unit(spelling).dimension == target.unit.dimension:
+            if spelling and read_unit(split_power(spelling)[1] or target.unit.text).dimension == target.unit.dimension:
                 return spelling
         except AnalysisError:
             continue
@@ -89,21 +94,40 @@ def _name_among_words(column: FileColumn, target: Measurable) -> bool:
 
 
 def _same_dimension(column: FileColumn, target: Measurable) -> bool:
-    if not _fitting_unit(column, target):
+    if not fitting_unit(column, target):
         return False
     # Angles, percentages and pure numbers share a dimension, so that says little.
     return bool(target.unit.dimension or (target.unit.label and ("%" in column.unit) == ("%" in target.unit.label)))
 
 
 def _could_fit(column: FileColumn, target: Measurable) -> bool:
-    if not column.unit or _fitting_unit(column, target):
+    if not column.unit or fitting_unit(column, target):
         return True
     try:
-        read_unit(column.unit)
+        read_unit(split_power(column.unit)[1])
     except AnalysisError:
         return True
     return False
 
 
+def _has_stand_in(column: FileColumn, columns: list[FileColumn], targets: Sequence[Measurable]) -> bool:
+    """Whether it holds times of day, and a column without a unit counts the same time in a target's unit.
+
+    A serial monitor stamps each line, but the board's own clock is the better one.
+    """
+    if ":" not in column.texts[0] or not (seconds := _span(column)):
+        return False
+    units = [target.unit for target in targets if target.unit.dimension == read_unit("s").dimension]
+    spans = (_span(other) * unit.factor for other in columns if not other.unit for unit in units)
+    return any(abs(span / seconds - 1) < 0.05 for span in spans)
+
+
+def _span(column: FileColumn) -> float:
+    first, last = column.values[0], column.values[-1]
+    return 0 if first is None or last is None else last - first
+
+
 def _counts_rows(column: FileColumn) -> bool:
-    return not column.unit and column.values == list(range(1, len(column.values) + 1))
+    """Whether it numbers the rows, or a spectrum's channels."""
+    counts = any(column.values == list(range(first, first + len(column.values))) for first in (0, 1))
+    return not column.unit and (counts or column.name == _("Channel"))

@@ -1,5 +1,6 @@
 """What the reader is told, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 # Cells as text, from A1. Rows may differ in length.
@@ -10,6 +11,15 @@ class Stored(str):
     """A workbook's own number. Its point is the decimal mark, however the text around it is written."""
 
     __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet or a logger's data set. `grid` makes its cells, so that only one is in memory at a time."""
+
+    name: str
+    visible: bool
+    grid: Callable[[], Grid]
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,10 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class FileColumn:
-    """`u` was typed inside the cells. `texts` are the cells as the engine reads them: no unit, and a decimal point."""
+    """`u` was typed inside the cells. `texts` are the cells as the engine reads them: no unit, and a decimal point.
+
+    `other_units` are what a unit in capitals may also stand for.
+    """
 
     name: str
     unit: str
@@ -39,6 +52,7 @@ class FileColumn:
     u: list[float | None]
     uncertainty_of: str | None
     texts: list[str]
+    other_units: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
+from apps.analysis.language import gettext as _
+from apps.analysis.numbers.typed import normalised
+from apps.analysis.tables.capitals import is_never_meant, spellings_of_capitals
+from apps.analysis.tables.unit_names import POWER_OF_TEN, is_lab_unit, is_unit, split_power, tidy_unit
 
 _COMMANDS = {"pm": "±", "circ": "°", "degree": "°", "cdot": "·", "times": "×", "micro": "µ", "lambda": "λ", "ohm": "Ω"}
 # What stands in brackets after one of these is its argument: u(m), ln(V).
@@ -13,6 +16,10 @@ _NARROW = str.maketrans("（）［］【】／：％", "()[][]/:%")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)")
 _BEFORE_UNIT = re.compile(r" (?:in|en|w) |, ?| ?/ ?|[ _]", re.I)
 _PLUS_MINUS = re.compile(r"(?:±|\+/?-) ?([0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?) ?([^\s()\[\]]*)")
+_POWER_AFTER = re.compile(rf"(?: ?[×*·]| x) ?({POWER_OF_TEN})(?= ?[(\[/]|$)|[(\[][x×*·]? ?({POWER_OF_TEN})[)\]]")
+_POWER_BEFORE = re.compile(rf"({POWER_OF_TEN})(?: ?[×*·] ?| x | )(?=[^\W\d])")
+_ALSO_WORDS = {"min", "count", "counts", "bar", "in", "rev", "mil", "cc"}
+_TIME_NAMES = {"t", "time", "period", "zeit", "tiempo", "tempo", "temps", "czas"}
 
 
 @dataclass(frozen=True)
@@ -22,12 +29,37 @@ class Heading:
     name: str = ""
     unit: str = ""
     uncertainty: str = ""
+    # A power of ten outside the unit may or may not have been applied to the numbers.
+    power_is_guessed: bool = False
 
 
 def folded(text: str) -> str:
     """Without case, accents and punctuation."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("ø", "o"))
     return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def names_time(name: str) -> bool:
+    return folded(name) in _TIME_NAMES or "time" in folded(name).split()
+
+
+def unit_spellings(heading: Heading, notes: list[str]) -> list[str]:
+    """What the heading's unit may stand for, the likeliest first. The column that it goes into can settle it."""
+    name, unit = heading.name, heading.unit
+    if unit == "S" and names_time(name):
+        return ["s"]
+    spellings = spellings_of_capitals(unit) or [unit]
+    if len(unit) == 1 or (is_lab_unit(unit) and not _is_shouted(name) and not is_never_meant(unit)):
+        spellings.insert(0, unit)
+    elif spellings[0] != unit:
+        message = _("The unit {written} of “{name}” was read as {unit}. If that is wrong, correct the unit.")
+        notes.append(message.format(written=unit, name=name, unit=spellings[0]))
+    return list(dict.fromkeys(spellings))
+
+
+def _is_shouted(name: str) -> bool:
+    """Whether it is a word in capitals, and no symbol such as U."""
+    return name.isupper() and len(name) > 2
 
 
 def plain_text(cell: str) -> str:
@@ -51,10 +83,26 @@ def read_heading(cell: str) -> Heading:
         text = text[: stated.start()] + text[stated.end() if unit else stated.end(1) :]
         text = re.sub(r"\( *\)|\[ *\]", "", text).strip()
     name, own_unit = _name_and_unit(text)
+    if not all(split_power(own_unit)) and (scaled := _scaled_heading(normalised(text))):
+        return replace(scaled, uncertainty=uncertainty)
     if not own_unit and text.lower() in ("second", "seconds", "volt", "volts"):  # As oscilloscopes head their columns.
         own_unit = text
     name = " ".join(name.split()).strip(" ,/:_") or ("" if own_unit else text)
     return Heading(name, tidy_unit(own_unit or ("" if unit == "%" else unit)), uncertainty)
+
+
+def _scaled_heading(text: str) -> Heading | None:
+    """With a power of ten moved into the unit: `I (A) ×10^-8` multiplies the numbers, and `10^3 c / M` divides them."""
+    if before := _POWER_BEFORE.match(text):
+        power, rest = -split_power(before[1])[0], text[before.end() :]
+    elif after := _POWER_AFTER.search(text):
+        power, rest = split_power(after[1] or after[2])[0], f"{text[: after.start()]} {text[after.end() :]}"
+    else:
+        return None
+    name, unit = _name_and_unit(" ".join(rest.split()))
+    if before and not unit and is_lab_unit(name):
+        return None
+    return Heading(name.strip(" ,/:_"), f"10^{power} {tidy_unit(unit)}".strip(), power_is_guessed=True)
 
 
 def _command(name: str) -> str:
@@ -88,10 +136,12 @@ def _name_and_unit(text: str) -> tuple[str, str]:
 
 def _follows(name: str, mark: str, rest: str) -> bool:
     """Whether `rest` is the unit. The weaker the mark, the more it must look like one: mass_A and T min have none."""
+    if _is_shouted(name) and len(rest) > 1 and spellings_of_capitals(rest) and " " not in rest:
+        rest = spellings_of_capitals(rest)[0]
     if mark not in (" ", "_"):
         # In T/T (K) the slash divides, and the unit comes later.
         return not re.search(r"\w ?\([^()]*\)$", rest) and (is_lab_unit(rest) or (mark != "/" and is_unit(rest)))
-    if not is_lab_unit(rest) or rest[0] in "(/" or " " in rest or rest.lower() in ("min", "count", "counts", "bar"):
+    if not is_lab_unit(rest) or rest[0] in "(/" or " " in rest or rest.lower() in _ALSO_WORDS:
         return False
     if rest[0] in "°%" or "/" in rest:
         return True

@@ -6,12 +6,18 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.tables import bounds
 from apps.analysis.tables.columns import read_columns
-from apps.analysis.tables.decoding import decode
+from apps.analysis.tables.decoding import decode, refuse_markup
+from apps.analysis.tables.jcamp import jcamp_spectrum
 from apps.analysis.tables.kinds import numbers_in, shapes
+from apps.analysis.tables.labelled_uncertainties import with_uncertainties_marked
 from apps.analysis.tables.layout import find_layout, no_table
-from apps.analysis.tables.model import DataFile, Grid, ReadOptions
+from apps.analysis.tables.logger_pro import is_logger_pro, read_data_sets
+from apps.analysis.tables.model import DataFile, Grid, ReadOptions, Sheet
+from apps.analysis.tables.number_formats import apply_number_formats
+from apps.analysis.tables.serial_monitors import serial_log
+from apps.analysis.tables.spectra import binary_spectrum, text_spectrum
 from apps.analysis.tables.splitting import split
-from apps.analysis.tables.workbooks import Sheet, is_workbook, read_sheets
+from apps.analysis.tables.workbooks import is_workbook, read_sheets
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 40, 20
 _MOST_NOTES = 40
@@ -26,15 +32,8 @@ def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
     if options.decimal_mark not in (None, "", ".", ","):
         raise AnalysisError("bad-option", _("The decimal mark must be a point or a comma."))
     notes: list[str] = []
-    sheets = read_sheets(content) if is_workbook(content) else None
-    if sheets is not None:
-        name, grid = _choose_sheet(sheets, options.sheet, notes)
-        options = replace(options, sheet=name, separator=None, encoding=None)
-    else:
-        text, encoding = decode(content, options.encoding, notes)
-        grid, separator = split(text, options.separator, notes)
-        options = replace(options, sheet=None, separator=separator, encoding=encoding)
-    layout = find_layout(grid, options, notes)
+    grid, sheets, options = _open(content, options, notes)
+    layout = find_layout(grid if options.transposed else with_uncertainties_marked(grid), options, notes)
     columns, decimal_mark = read_columns(layout, options, notes)
     used = replace(
         options,
@@ -45,7 +44,7 @@ def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
     )
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [_("There are more notes like these. Correct the file, and read it again.")]
-    return DataFile(columns, notes, [sheet.name for sheet in sheets or ()], used, _preview(grid))
+    return DataFile(columns, notes, [sheet.name for sheet in sheets], used, _preview(grid))
 
 
 def read_cells(content: bytes, encoding: str | None = None) -> tuple[Grid, list[str]]:
@@ -55,10 +54,36 @@ def read_cells(content: bytes, encoding: str | None = None) -> tuple[Grid, list[
     if is_workbook(content):
         return max((sheet.grid() for sheet in read_sheets(content) if sheet.visible), key=len, default=[]), notes
     text = decode(content, encoding, notes)[0]
+    refuse_markup(text)
     # With no numbers to go by, it is the mark that the most lines have.
     lines = text.splitlines()[:200]
     separator = max("\t;,", key=lambda mark: sum(mark in line for line in lines))
     return split(text, separator, notes)[0], notes
+
+
+def _open(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Grid, list[Sheet], ReadOptions]:
+    """The cells to look for a table in, the file's sheets, and the options with what was settled on the way."""
+    settled = replace(options, sheet=None, separator=None, encoding=None)
+    if is_workbook(content):
+        sheets = read_sheets(content)
+        name, cells = _choose_sheet(sheets, options.sheet, notes)
+        apply_number_formats(content, name, cells, notes)
+        return cells, sheets, replace(settled, sheet=name)
+    if grid := binary_spectrum(content, notes):
+        return grid, [], settled
+    text, encoding = decode(content, options.encoding, notes)
+    settled = replace(settled, encoding=encoding)
+    if is_logger_pro(text):
+        sheets = read_data_sets(text, notes)
+        name, cells = _choose_sheet(sheets, options.sheet, notes)
+        return cells, sheets, replace(settled, sheet=name)
+    if grid := text_spectrum(text, notes) or jcamp_spectrum(text, notes):
+        return grid, [], settled
+    log = serial_log(text, options.separator, notes)
+    if log is None:
+        refuse_markup(text)
+    cells, separator = log or split(text, options.separator, notes)
+    return cells, [], replace(settled, separator=separator)
 
 
 def _choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> tuple[str, Grid]:

@@ -10,11 +10,14 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import bounds
 from apps.analysis.tables.kinds import DATE, EMPTY, NUMBER, TEXT, WITH_UNIT, kind, numbers_in, shapes
 from apps.analysis.tables.model import Grid
-from apps.analysis.tables.spaced import split_at_spaces
+from apps.analysis.tables.names import read_heading
+from apps.analysis.tables.spaced import cut_into_names, split_at_spaces
+from apps.analysis.tables.unit_names import is_lab_unit
 
 SPACES = " "
 # In order of preference. A file of one column counts as separated by tabs.
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_HEADER_ROWS = 200
 _WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 
 
@@ -34,6 +37,7 @@ def split(text: str, separator: str | None, notes: list[str]) -> tuple[Grid, str
     if separator == SPACES:
         return split_at_spaces(lines, notes), separator
     rows = _cut(lines, separator)
+    _cut_header(rows, notes)
     return _without_padding(rows) if separator == "\t" and "\t\t" in text else rows, separator
 
 
@@ -53,6 +57,24 @@ def _cut(lines: list[str], separator: str) -> Grid:
         rows = [_cut_line(line, separator) for line in lines]
     bounds.check_extent(len(rows), max(map(len, rows)))
     return [[cell.strip() for cell in row] for row in rows]
+
+
+def _cut_header(rows: Grid, notes: list[str]) -> None:
+    """Cut a header that has another separator than its table, as in `# U (V) | I (A)` over tabs."""
+    top = rows[:_HEADER_ROWS]
+    width = _usual_width(top)
+    first = next((r for r, shape in enumerate(shapes(top)) if numbers_in(shape) and len(shape) == width), 0)
+    if width < 2 or any(sum(map(bool, row)) >= sum(map(bool, top[first])) for row in top[:first]):
+        return
+    worded = [r for r in range(first) if any(character.isalpha() for cell in top[r] for character in cell)]
+    for row in worded[-3:]:
+        line = re.sub(r"^(?:#+|%|//)? *(?:(?:columns?|fields|format) *:)?", "", "\t".join(top[row]), flags=re.I)
+        names = [name.strip() for name in cut_into_names(line[:2000], width)]
+        has_units = 2 * sum(bool(read_heading(name).unit) or is_lab_unit(name) for name in names) >= width
+        if len(names) == width and (has_units or "|" in line):
+            rows[row] = names
+            message = _("Row {row} has another separator than the numbers, and was cut into names. Check them.")
+            notes.append(message.format(row=row + 1))
 
 
 def _cut_line(line: str, separator: str) -> list[str]:

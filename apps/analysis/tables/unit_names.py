@@ -5,12 +5,18 @@ from functools import lru_cache
 
 from apps.analysis.numbers.typed import normalised
 from apps.analysis.problems import AnalysisError
+from apps.analysis.tables.capitals import spellings_of_capitals
 from apps.analysis.units.parsing import read_unit
 
 _SYMBOL = re.compile(
     r"[pnuμmkMG]?(?:m|s|g|A|V|W|J|N|Hz|Pa|Ω|[oO]hm|eV|Bq|Sv|Gy|Wb|mol|rad|bar|[lL]|Wh|Ah|VA|cal)"
     r"|[pnuμm]?[CFHST]|m?K|[cd][mlL]|cN|hPa|dB[mAV]?|Δ?°[CF]?|[%‰Å]|min|h|deg|rpm|atm|Torr|mmHg|psi|lx|lm|cd|ppm"
     r"|ft|lb|mph|Nm|Ns|px|counts?|cps|cpm|Imp|div|Skt|Skalen"
+    r"|in|yd|mil|oz|lb[fms]|k?gf|kips?|ksi|inHg|[cm]mH2O|dyn|[μu]ε|[mμun]M|cc|cP|cSt|[mμu]Ci|mG|rev|rps|ppb|[mk]Nm"
+)
+# Symbols that are run together before a negative power, as in Wg^-1 and kgm-3.
+_JOINED = re.compile(
+    r"(?<![^\W\d_])(mol|[km]?[gJNWV]|[ck]?m|rad|Pa|[AC])(?=(?:mol|k?g|[cd]?m|s|K|L|min|h)\^?[({]?-[1-4])"
 )
 _SPELLINGS = {
     "s": "sec secs second seconds sek sekunde sekunden seconde secondes secondi segundo segundos segons",
@@ -26,6 +32,10 @@ _SPELLINGS = {
     "A": "amp amps ampere amperes",
     "N": "newton newtons",
     "W": "watt watts",
+    "in": "inch inches in.",
+    "lbf": "lbf",
+    "rpm": "rpm",
+    "lx": "lux",
     "K": "kelvin °k",
     "Hz": "hz hertz",
     "kHz": "khz",
@@ -36,11 +46,13 @@ _SPELLINGS = {
     "°C": "°c degc celsius",
     "°F": "°f degf fahrenheit",
     "%": "percent",
-    "": "- – — 1 none unitless dimensionless sequence index",
+    "": "- – — 1 # none unitless dimensionless sequence index",
 }
 _SPELLED = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
-_IN_SMALL_LETTERS = {unit.lower(): unit for unit in ("V", "mV", "kV", "mA", "Pa", "mW")}
-_SCALE = re.compile(r"^[x×*·]? ?(?:10\^[({]?[+-]?[0-9]+[)}]?|1[eE][+-]?[0-9]+) ?")
+_IN_SMALL_LETTERS = {unit.lower(): unit for unit in ("V", "mV", "kV", "mA", "Pa", "mW", "kN", "MPa", "GPa", "MHz")}
+# 10^-8, 1e-8, E-8 and 10-8, the last of which has lost its superscript.
+POWER_OF_TEN = r"(?:10 ?(?:\^|\*\*) ?[({]?[+-]?[0-9]{1,2}[)}]?|(?:1[eE][+-]?|E[+-]|10-)[0-9]{1,2})(?![0-9])"
+_SCALE = re.compile(rf"^[x×*·]? ?({POWER_OF_TEN}) ?[*·]? ?| ?[x×*·] ?({POWER_OF_TEN})$")
 
 
 def tidy_unit(text: str) -> str:
@@ -53,25 +65,35 @@ def tidy_unit(text: str) -> str:
     return _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
 
 
+def split_power(unit: str) -> tuple[int, str]:
+    """The power of ten in a unit such as 10^-8 A, and the rest of it."""
+    clean = normalised(unit)
+    if (scale := _SCALE.search(clean)) is None:
+        return 0, unit
+    return int(re.findall(r"[+-]?[0-9]+", scale[1] or scale[2])[-1]), tidy_unit(_SCALE.sub("", clean, count=1))
+
+
 @lru_cache(maxsize=2048)
 def is_lab_unit(text: str) -> bool:
     """Whether it is made of the units met in a teaching lab, perhaps after a power of ten."""
     clean = normalised(tidy_unit(text)) if len(text) <= 40 else ""
     if re.fullmatch(r"a\. ?u\.?|arb\.?(?: ?u(?:nits?|\.)?)?", clean, re.I) or _SCALE.fullmatch(clean):
         return True
-    bare = re.sub(r"\^[({]?[+-]?[0-9.]+[)}]?|(?<=[a-z])-?[1-4]\b|^1 ?/", " ", _SCALE.sub("", clean))
+    bare = re.sub(
+        r"\^[({]?[+-]?[0-9.]+[)}]?|(?<=[a-z])-?[1-4]\b|^1 ?/", " ", _JOINED.sub(r"\1 ", _SCALE.sub("", clean))
+    )
     words = re.findall(r"[^ */·⋅.()]+", bare)
     return bool(words) and bare.count("(") == bare.count(")") and all(map(_SYMBOL.fullmatch, words))
 
 
 def is_unit(text: str) -> bool:
     """For places where a unit is expected, as in brackets: rarer units count too, and so do capitals."""
-    if is_lab_unit(text) or (text.isupper() and is_lab_unit(text.lower())):
+    if is_lab_unit(text) or spellings_of_capitals(text) or (text.isupper() and is_lab_unit(text.lower())):
         return True
     if not re.search(r"[^\W\d_]{2}", text):
         return False
     try:
-        read_unit(text)
+        read_unit(split_power(text)[1])
     except AnalysisError:
         return False
     return True

@@ -36,7 +36,7 @@ class ColumnReader:
         self.in_minutes = _MINUTES_AND_SECONDS.search(unit) is not None
         self.bad_rows: list[int] = []
         self.times: list[str] = []
-        self.converted = self.holds_sizes = False
+        self.converted = self.holds_sizes = self.has_bare_numbers = False
         self.dates: set[str] = set()
 
     def read(self, cells: Sequence[str]) -> FileColumn:
@@ -67,6 +67,7 @@ class ColumnReader:
         if match is None or match[3] not in ("", self.unit) or (match[2] and match[3] == "%"):
             return None
         value, u = match[1], match[2]
+        self.has_bare_numbers |= not match[3] and float(value) != 0
         return (value + PLUS_MINUS + u, float(value), float(u)) if u else (value, float(value), None)
 
     def _unusual(self, cell: str) -> Cell:

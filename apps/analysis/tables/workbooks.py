@@ -3,28 +3,15 @@
 import json
 import subprocess
 import sys
-from dataclasses import dataclass
+from functools import partial
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import bounds, workbook_process
 from apps.analysis.tables.archives import check_archive, damaged
-from apps.analysis.tables.model import Grid, Stored
+from apps.analysis.tables.model import Grid, Sheet, Stored
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    visible: bool
-    height: int
-    width: int
-    cells: bytes
-
-    def grid(self) -> Grid:
-        rows: Grid = json.loads(self.cells, parse_float=Stored, parse_int=Stored)
-        return rows
 
 
 def is_workbook(content: bytes) -> bool:
@@ -35,15 +22,19 @@ def read_sheets(content: bytes) -> list[Sheet]:
     if content.startswith(_ZIP):
         check_archive(content)
     lines = _converted(content).splitlines()
-    sheets = []
+    sheets, spanned = [], 0
     for about, cells in zip(lines[::2], lines[1::2], strict=True):
         name, visible, height, width = json.loads(about)
         bounds.check_extent(height, width)
-        sheets.append(Sheet(name, visible, height, width, cells))
-    if sum(sheet.height * sheet.width for sheet in sheets) > bounds.CELLS:
-        message = _("Together the sheets span more than the limit of {limit} cells. Copy your table to a new workbook.")
-        raise AnalysisError("too-large", message.format(limit=bounds.CELLS))
+        spanned += height * width
+        sheets.append(Sheet(name, visible, partial(_grid, cells)))
+    bounds.check_cells_in_all(spanned)
     return sheets
+
+
+def _grid(cells: bytes) -> Grid:
+    rows: Grid = json.loads(cells, parse_float=Stored, parse_int=Stored)
+    return rows
 
 
 def _converted(content: bytes) -> bytes:

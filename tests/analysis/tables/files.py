@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 from apps.analysis.problems import AnalysisError
-from apps.analysis.tables import ReadOptions, read_file
+from apps.analysis.tables import ReadOptions, cells_for, propose_mapping, read_file
+from apps.analysis.worksheet import Entry, as_json, compile_worksheet, evaluate
 
 
 def read(content, **options):
@@ -17,6 +18,21 @@ def read(content, **options):
 
 def values(data):
     return {column.name: column.values for column in data.columns}
+
+
+def units(data):
+    return {column.name: column.unit for column in data.columns}
+
+
+def filled(content, part="values", **wanted):
+    """The values, or the `u`, that the file gives to a table whose columns have these names and units."""
+    columns = "".join(f'{name} = {{ unit = "{unit}" }}\n' for name, unit in wanted.items())
+    worksheet, data = compile_worksheet(f"format = 1\n[tables.d.columns]\n{columns}"), read(content)
+    targets = worksheet.columns_of("d")
+    choices = propose_mapping(data, targets)
+    entries = {target.name: Entry(cells_for(data, target, choices[target.name])) for target in targets}
+    result = as_json(evaluate(worksheet, entries))["tables"]["d"]["columns"]
+    return {name: column[part] for name, column in result.items()}
 
 
 def refusal(content, **options):
@@ -66,8 +82,8 @@ def ods(*rows):
     )
 
 
-def xls(cells):
-    """A BIFF8 workbook of numbers by (row, column), in a compound file of 512-byte sectors."""
+def xls(cells, code="General"):
+    """A BIFF8 workbook of numbers by (row, column), all in one format, in a compound file of 512-byte sectors."""
 
     def record(kind, data=b""):
         return struct.pack("<HH", kind, len(data)) + data
@@ -75,7 +91,9 @@ def xls(cells):
     def start(kind):
         return record(0x0809, struct.pack("<HH12x", 0x0600, kind))
 
-    head = start(5) + record(0x85, struct.pack("<IHBB", 37, 0, 1, 0) + b"S") + record(0x0A)
+    style = record(0x41E, struct.pack("<HHB", 164, len(code), 0) + code.encode())
+    style += record(0xE0, struct.pack("<HH16x", 0, 164))
+    head = start(5) + style + record(0x85, struct.pack("<IHBB", 37 + len(style), 0, 1, 0) + b"S") + record(0x0A)
     numbers = b"".join(record(0x0203, struct.pack("<HHHd", *place, 0, value)) for place, value in cells.items())
     stream = (head + start(0x10) + numbers + record(0x0A)).ljust(4096, b"\0")
 
