@@ -6,7 +6,7 @@ import random
 import pytest
 
 from apps.analysis.problems import AnalysisError
-from apps.analysis.units.parsing import read_unit, read_unit_as, respelled, spelling_doubt
+from apps.analysis.units.parsing import looks_like_a_unit, read_unit, read_unit_as, respelled, spelling_doubt
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.doubts import reading_doubts
@@ -120,6 +120,11 @@ def test_doubts_stand_at_their_definition():
     quantities = {"g": {"unit": "ms^-2"}, "f": {"unit": "1/s", "value": "120 rpm"}, "v": {"unit": "m/s"}}
     definitions = compile_worksheet({"format": 1, "quantities": quantities}).definitions.values()
     assert {p.where for d in definitions for p in reading_doubts(d)} == {"quantities.g", "quantities.f"}
+
+
+def test_words_are_told_from_units():
+    assert all(map(looks_like_a_unit, ("kgm-3", "mm Hg", "J/kgK", "knot")))
+    assert not any(map(looks_like_a_unit, ("HCl", "Ch1", "Count", "Mass")))
 
 
 def test_turns():

@@ -39,6 +39,14 @@ def read_unit(text: str) -> Unit:
     return replace(first, declared=text.strip())
 
 
+def looks_like_a_unit(text: str) -> bool:
+    """For text that may as well be a word: joined symbols count only with a slash or a power, so HCl is no unit."""
+    if len(text) > LONGEST:
+        return False
+    clean = tidied(text)
+    return bool(_meanings(text) if re.search("[/^]|-[1-9]", clean) else _units([clean]))
+
+
 def respelled(unit: Unit, dimension: Powers) -> Unit:
     """A declared unit as the dimension of its formula's result settles it. It stays as it is if no spelling fits."""
     if unit.dimension == dimension or not unit.declared:
@@ -65,7 +73,8 @@ def spelling_doubt(unit: Unit) -> str:
     rivals = [other for other in meanings if not _is_same(other, unit)]
     if _is_plain(unit):
         divided = _units([all_below_the_slash(tidied(unit.declared))])
-        rivals = [other for other in rivals if other in divided or _is_among(other, _WRITTEN_WITH_MS)]
+        with_ms = _WRITTEN_WITH_MS if "ms" in unit.declared else ()
+        rivals = [other for other in rivals if other in divided or _is_among(other, with_ms)]
     if rivals:
         message = _("The unit “{text}” is read as {taken}, not as {other}. To be sure, write the one that you mean.")
     elif unit.declared and not meanings:

@@ -95,7 +95,9 @@ def _ways_to_take(name: str, power: str, is_alone: bool, any_case: bool) -> list
     """One name with its power, as a whole and as joined symbols. The power then belongs to the last symbol."""
     # mN is no torque, and ms alone no metre second. But ms-1 may be a speed, and W/mK a conductivity.
     is_whole = name in SYMBOLS and (name not in ("ms", "mK") or (is_alone and not power))
-    splits = [] if is_whole or len(name) > 10 else list(_splits(name, any_case, frozenset()))
+    # CH2 is a channel and Sum a word, unless a wanted dimension says otherwise.
+    is_word = not any_case and "-" not in power and (name.isupper() or "u" in name[1:])
+    splits = [] if is_whole or is_word or len(name) > 10 else list(_splits(name, any_case, frozenset()))
     splits.sort(key=lambda symbols: ("ms" in symbols or "mK" in symbols, len(symbols)))
     joined = [f"({' '.join(symbols)}{power})" for symbols in splits if len(symbols) > 1]
     if name in ("Nm", "Ωm"):
@@ -105,7 +107,7 @@ def _ways_to_take(name: str, power: str, is_alone: bool, any_case: bool) -> list
     if "-" in power and _JOINED_BEFORE_A_MINUS.fullmatch(name):
         return [*joined[:1], name + power]
     whole = [name]
-    # KV is a kilovolt before it is a kelvin volt.
+    # Km is a kilometre before it is a kelvin metre.
     if any_case or (joined and name not in (*SYMBOLS, "Ns")):
         whole += [symbol for symbol in SYMBOLS if symbol.lower() == name.lower() and symbol != name]
     if any_case and len(name) > 3 and not name.islower():
