@@ -12,7 +12,15 @@ import numpy as np
 from apps.analysis.arrays import Reals
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Definition, Measurable, Worksheet, quantity_key
+from apps.analysis.worksheet.definitions import (
+    CLASS,
+    ColumnDefinition,
+    Definition,
+    Measurable,
+    Series,
+    Worksheet,
+    quantity_key,
+)
 from apps.analysis.worksheet.state import State
 
 
@@ -33,6 +41,15 @@ def conceal(analysis: Analysis, names: Collection[str]) -> Analysis:
     return Analysis(
         _without(analysis.state, hidden), [Analysis(_without(team.state, hidden)) for team in analysis.teams]
     )
+
+
+def gives_away(analysis: Analysis, series: Series) -> bool:
+    """Whether a plot's curve has all that a concealed result is computed from, and so may be that result in disguise.
+
+    `mean(d.y)` draws a concealed mean as a line, and `V / I x` a concealed resistance as a slope.
+    """
+    results = (analysis.worksheet.quantities[name] for name in set(analysis.concealed.values()))
+    return bool(series.formula) and any(result.needs and result.needs <= series.needs for result in results)
 
 
 def _made_from(definition: Definition) -> frozenset[str]:

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from copy import deepcopy
 from itertools import count
 
-from apps.analysis.editing.keys import FOR_MARKING, Keys, definitions_in, has_formula_model, listed, places_in
+from apps.analysis.editing.keys import (
+    FOR_MARKING,
+    Keys,
+    definitions_in,
+    has_formula_model,
+    listed,
+    places_in,
+    series_in,
+)
 from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, names_in, renamed
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
@@ -75,7 +83,8 @@ def _clashes(base: Keys, additions: Keys) -> Iterator[str]:
 
 
 def _mentions(definition: Keys) -> set[str]:
-    texts = [definition.get(key, "") for key in ("formula", "x", "y", "reference")]
+    texts = [definition.get(key, "") for key in ("formula", "curve", "x", "y", "reference")]
+    texts += listed(definition.get("marks"))
     texts += [name for cell in listed(definition.get("range")) if (name := as_name(cell))]
     texts += [definition["model"]] if has_formula_model(definition) else []
-    return names_in(" ".join(map(str, texts)))
+    return names_in(" ".join(map(str, texts))).union(*map(_mentions, series_in(definition).values()))

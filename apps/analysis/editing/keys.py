@@ -87,6 +87,11 @@ def listed(given: Any) -> list[Any]:
     return given if isinstance(given, list) else []
 
 
+def series_in(plot: Keys) -> dict[int, Keys]:
+    """A plot's series by their places in its list, less any that is not a table of keys."""
+    return {index: series for index, series in enumerate(listed(plot.get("series"))) if isinstance(series, dict)}
+
+
 def places_in(keys: Keys) -> set[str]:
     return {place for place, _definition in definitions_in(keys)}
 

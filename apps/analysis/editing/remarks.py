@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model
+from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model, series_in
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
@@ -17,7 +17,14 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
-_FIELDS_OF_CURVES = {"mixed-tables": "y", "bad-range": "range", "empty-range": "range", "bad-exclusion": "excluded"}
+_FIELDS_OF_CURVES = {
+    "mixed-tables": "y",
+    "bad-range": "range",
+    "empty-range": "range",
+    "bad-exclusion": "excluded",
+    "bad-series": "series",
+    "bad-mark": "marks",
+}
 
 
 def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> Iterator[Problem]:
@@ -37,15 +44,24 @@ def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> 
 def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
     """HTML by field. A formula is typeset as soon as it can be read, also while a name or a unit in it is wrong."""
     found, callables = {}, BUILT_IN | set(worksheet.spec.fits)
-    for place, definition in definitions_in(keys):
-        field = "model" if place.startswith("fits.") else "formula"
-        text = definition.get(field)
-        if isinstance(text, str) and (field == "formula" or has_formula_model(definition)):
+    for place, field, symbol, text in _formulas(keys):
+        if isinstance(text, str):
             with suppress(AnalysisError):
-                left = mathml.symbol("y" if field == "model" else place.rpartition(".")[2] or "?")
+                left = mathml.symbol(symbol)
                 equation = mathml.math(*mathml.equals(left, typeset(parse(text, callables))), display=True)
                 found[f"{place}.{field}"] = to_html([equation])
     return found
+
+
+def _formulas(keys: Keys) -> Iterator[tuple[str, str, str, object]]:
+    """Wherever one may stand: the definition's place, the field in it, the symbol that it defines, and its text."""
+    for place, definition in definitions_in(keys):
+        if not place.startswith("fits."):
+            yield place, "formula", place.rpartition(".")[2] or "?", definition.get("formula")
+        elif has_formula_model(definition):
+            yield place, "model", "y", definition["model"]
+        for index, series in series_in(definition).items():
+            yield place, f"series.{index}.curve", "y", series.get("curve")
 
 
 def usable_names(worksheet: Worksheet) -> list[str]:
@@ -59,6 +75,8 @@ def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
     if problem.where.startswith(("fits.", "plots.")):
         if problem.code in _FIELDS_OF_CURVES:
             return _FIELDS_OF_CURVES[problem.code]
+        if "series" in definition:
+            return "series"
         return "model" if has_formula_model(definition) else ""
     try:
         unit = read_unit(str(definition.get("unit", "")))

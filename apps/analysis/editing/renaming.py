@@ -14,6 +14,7 @@ from apps.analysis.editing.keys import (
     has_formula_model,
     name_at,
     places_in,
+    series_in,
 )
 from apps.analysis.formulas.functions import BUILT_IN
 from apps.analysis.formulas.parser import IDENTIFIER, is_identifier
@@ -116,14 +117,19 @@ class _Names:
                         new := self.renames.get(f"instruments.{component.get('instrument')}")
                     ):
                         component["instrument"] = name_at(new)
-            elif key == "range" and isinstance(text, list):
+            elif key in ("range", "marks") and isinstance(text, list):
                 definition[key] = [self.whole(name) for name in text]
+            elif key == "series":
+                for series in series_in(definition).values():
+                    self.rewrite(place, series)
             elif not isinstance(text, str):
                 continue
-            elif key == "formula" or (key == "model" and has_formula_model(definition)):
+            elif key in ("formula", "curve") or (key == "model" and has_formula_model(definition)):
                 definition[key] = self._formula(text, holder)
             elif key in ("x", "y", "reference", "result"):
                 definition[key] = self.whole(text)
+            elif key == "fit" and (new := self.renames.get(f"fits.{text}")):
+                definition[key] = name_at(new)
             elif key == "text":
                 definition[key] = with_renamed_marks(text, self.renames)
 
@@ -166,7 +172,7 @@ def _meaning(name: str, holder: str, is_curve: bool, places: Collection[str]) ->
     if dot:
         candidates = [column_key(name), f"fits.{head}.parameters.{rest}", f"fits.{head}"]
         candidates += [f"quantities.{rest}"] if head == CLASS else []
-    elif (name == "x" and holder.startswith("fits.")) or (is_curve and name in BUILT_IN):
+    elif (name == "x" and holder.startswith(("fits.", "plots."))) or (is_curve and name in BUILT_IN):
         return None
     else:
         candidates = [f"fits.{name}"] if is_curve else []

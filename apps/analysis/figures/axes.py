@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.markers import TICKDOWN, TICKLEFT
+from matplotlib.markers import TICKDOWN, TICKLEFT, TICKRIGHT
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
@@ -34,9 +34,9 @@ class Frame:
     def widest(self) -> int:
         return max(map(len, self.tick_labels), default=1)
 
-    def apply(self, axes: Axes, which: str, labelled: bool = True) -> None:
+    def apply(self, axes: Axes, which: str, labelled: bool = True, on_right: bool = False) -> None:
         """Draws the ticks as one line and some text: matplotlib's own take a third of a figure's time."""
-        vertical = which == "y"
+        vertical, edge, away = which == "y", int(on_right), 1 if on_right else -1
         if self.scale == "log":
             axes.set(**{f"{which}scale": "log"})
         axes.set(**{f"{which}lim": self.limits})
@@ -47,25 +47,31 @@ class Frame:
             return (outward, position) if vertical else (position, outward)
 
         marks: dict[str, Any] = {
-            "marker": TICKLEFT if vertical else TICKDOWN,
+            "marker": TICKRIGHT if on_right else TICKLEFT if vertical else TICKDOWN,
             "ms": 3.5,
             "mew": 0.7,
             "color": EDGE_COLOUR,
         }
         axes.add_artist(
-            Line2D(*place(self.ticks, [0] * len(self.ticks)), ls="", transform=along, clip_on=False, **marks)
+            Line2D(*place(self.ticks, [edge] * len(self.ticks)), ls="", transform=along, clip_on=False, **marks)
         )
         figure = axes.get_figure(root=True)
         if not (labelled and figure):
             return
-        beside = offset_copy(along, figure, *place(0, -0.08))
-        across, up = ("right", "center_baseline") if vertical else ("center", "top")
+        beside = offset_copy(along, figure, *place(0, 0.08 * away))
+        across, up = ("left" if on_right else "right", "center_baseline") if vertical else ("center", "top")
         for tick, label in zip(self.ticks, self.tick_labels, strict=True):
-            axes.text(*place(tick, 0), label, transform=beside, ha=across, va=up, fontsize=8.5)
-        to_edge = axes.get_position().x0 * figure.get_figwidth() - 0.17 if vertical else 0.41
-        further = offset_copy(axes.transAxes, figure, *place(0, -to_edge))
+            axes.text(*place(tick, edge), label, transform=beside, ha=across, va=up, fontsize=8.5)
+        margin = (1 - axes.get_position().x1 if on_right else axes.get_position().x0) * figure.get_figwidth()
+        to_edge = margin - (0.08 if on_right else 0.17) if vertical else 0.41
+        further = offset_copy(axes.transAxes, figure, *place(0, to_edge * away))
         axes.text(
-            *place(0.5, 0), self.label, transform=further, ha="center", rotation=90 * vertical, rotation_mode="anchor"
+            *place(0.5, edge),
+            self.label,
+            transform=further,
+            ha="center",
+            rotation=90 * vertical,
+            rotation_mode="anchor",
         )
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from apps.analysis.figures.axes import Frame, frame_for
+from apps.analysis.figures.overlay import draw_overlay
 from apps.analysis.figures.panels import (
     ACCENT,
     CHARACTER,
@@ -31,6 +32,7 @@ from apps.analysis.figures.specs import (
     FigureSpec,
     Histogram,
     Level,
+    Overlay,
     Scatter,
     Shares,
 )
@@ -168,6 +170,7 @@ def _error_bars(spec: ErrorBars, width: float) -> Figure:
 
 _DRAWINGS: dict[type, Callable[[Any, float], Figure]] = {
     Scatter: _scatter,
+    Overlay: draw_overlay,
     Histogram: _histogram,
     Shares: _shares,
     ErrorBars: _error_bars,

@@ -17,13 +17,15 @@ CHARACTER, LINE, BELOW, EDGE = 0.075, 0.2, 0.5, 0.14
 CAPPED_UP_TO = 120
 
 
-def stacked_panels(width: float, heights: Sequence[float], left: float, legend_rows: int) -> tuple[Figure, list[Axes]]:
+def stacked_panels(
+    width: float, heights: Sequence[float], left: float, legend_rows: int, right: float = EDGE
+) -> tuple[Figure, list[Axes]]:
     """Panels from the top down, with room above them for the legend."""
     gap = 0.1
     total = BELOW + sum(heights) + gap * (len(heights) - 1) + EDGE + LINE * legend_rows
     figure, panels, bottom = Figure(figsize=(width, total)), [], BELOW
     for height in reversed(heights):
-        panels.append(figure.add_axes((left / width, bottom / total, 1 - (left + EDGE) / width, height / total)))
+        panels.append(figure.add_axes((left / width, bottom / total, 1 - (left + right) / width, height / total)))
         bottom += height + gap
     for panel in panels:
         panel.set_title("", y=1.0)  # A fixed place spares matplotlib from measuring all else to find one.
@@ -53,7 +55,9 @@ def draw_legend(panel: Axes, entries: list[tuple[Any, str]], columns: int) -> No
         panel.legend(*zip(*entries, strict=True), loc="lower left", bbox_to_anchor=(0, 1.01), ncols=columns)
 
 
-def draw_markers(panel: Axes, x: Reals, y: Reals, ux: Reals, uy: Reals, *, colour: str = INK, **style: Any) -> Any:
+def draw_markers(
+    panel: Axes, x: Reals, y: Reals, ux: Reals, uy: Reals, *, colour: str = INK, depth: float = 2, **style: Any
+) -> Any:
     """All bars are one line with gaps, which draws many times faster than `errorbar`."""
     x, y, few = np.asarray(x), np.asarray(y), len(x) <= CAPPED_UP_TO
     for size, vertical in ((np.asarray(ux), False), (np.asarray(uy), True)):
@@ -63,8 +67,17 @@ def draw_markers(panel: Axes, x: Reals, y: Reals, ux: Reals, uy: Reals, *, colou
             ends = np.column_stack([along - size, along + size, gaps]).ravel()
             fixed = np.column_stack([across, across, gaps]).ravel()
             cap = ("_" if vertical else "|") if few else ""
-            panel.plot(*((fixed, ends) if vertical else (ends, fixed)), color=colour, lw=0.8, marker=cap, ms=4, mew=0.8)
-    return panel.plot(x, y, ls="", **{"marker": "o", "ms": 4 if few else 1.8, "color": colour, "mew": 0.9} | style)[0]
+            panel.plot(
+                *((fixed, ends) if vertical else (ends, fixed)),
+                color=colour,
+                lw=0.8,
+                marker=cap,
+                ms=4,
+                mew=0.8,
+                zorder=depth,
+            )
+    usual = {"marker": "o", "ms": 4 if few else 1.8, "color": colour, "mew": 0.9, "zorder": depth}
+    return panel.plot(x, y, ls="", **usual | style)[0]
 
 
 def bar_ends(centres: Reals, sizes: Reals) -> Array:

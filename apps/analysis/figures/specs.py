@@ -100,4 +100,40 @@ class ErrorBars:
     kind: Literal["error-bars"] = "error-bars"
 
 
-FigureSpec: TypeAlias = Annotated[Scatter | Histogram | Shares | ErrorBars, Field(discriminator="kind")]
+@dataclass(frozen=True)
+class Layer:
+    """One series of an overlay. `extension` continues its curve beyond the points that were fitted."""
+
+    label: str
+    axis: Literal["left", "right"] = "left"
+    points: Markers = field(default_factory=Markers)
+    outside: Markers = field(default_factory=Markers)
+    excluded: Markers = field(default_factory=Markers)
+    is_joined: bool = False
+    curve: Curve | None = None
+    extension: Curve | None = None
+
+    @property
+    def all_points(self) -> tuple[Markers, Markers, Markers]:
+        return self.points, self.outside, self.excluded
+
+
+@dataclass(frozen=True)
+class MarkedLevel:
+    level: Level
+    axis: Literal["x", "left", "right"]
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Several series in one frame, with results marked on its axes."""
+
+    x_axis: Axis
+    y_axis: Axis
+    layers: list[Layer]
+    marks: list[MarkedLevel] = field(default_factory=list)
+    right_axis: Axis | None = None
+    kind: Literal["overlay"] = "overlay"
+
+
+FigureSpec: TypeAlias = Annotated[Scatter | Overlay | Histogram | Shares | ErrorBars, Field(discriminator="kind")]

@@ -57,7 +57,7 @@ def oscillations(t: Array, y: Array, rates: Sequence[float]) -> list[Array]:
     chosen = {*peaks[:4], *peaks[omegas[peaks] <= math.pi * len(gaps)][:3]}
     # Less than a period, or a heavily damped one, may make no peak of its own.
     slow = [np.array([omega, rates[len(rates) // 2]]) for omega in (2.0, 6.0)]
-    return [np.array([omegas[peak], rates[np.argmax(power[:, peak])]]) for peak in sorted(chosen)] + slow
+    return [np.array([omegas[peak], rates[int(np.argmax(power[:, peak]))]]) for peak in sorted(chosen)] + slow
 
 
 def _explained(places: Array, y: Array, envelope: Array, length: int, count: int) -> Array:

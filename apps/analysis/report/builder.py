@@ -12,7 +12,7 @@ from apps.analysis.report.classroom import Audience, class_blocks, class_table
 from apps.analysis.report.explanations import conventions_in_words
 from apps.analysis.report.fits import fit_blocks
 from apps.analysis.report.phrases import paragraph, problem_notes
-from apps.analysis.report.plots import scatter_figure
+from apps.analysis.report.plots import plot_figure
 from apps.analysis.report.quantities import (
     averaged_column,
     column_summary,
@@ -23,7 +23,7 @@ from apps.analysis.report.quantities import (
 )
 from apps.analysis.report.sections import Writing, references, section_blocks, with_references
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, QuantityDefinition, Reach
+from apps.analysis.worksheet.definitions import CLASS, PlotDefinition, QuantityDefinition, Reach
 
 MOST_HEADLINES = 4
 NOBODY, UNWRITTEN = Audience(), Writing()
@@ -89,8 +89,8 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
                 blocks += worked_example(analysis, column, in_full(column.name))
                 if column.spec.summary or (column in averaged and analysis.tables[column.table].length > 2):
                     blocks += column_summary(analysis, column)
-        figures = (scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach <= reach)
-        blocks += [figure for figure in figures if figure]
+        plots = [plot for plot in worksheet.plots.values() if plot.reach <= reach]
+        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if not _shows_results(plot)))
         for fit in worksheet.fits.values():
             if fit.reach <= reach:
                 blocks += fit_blocks(analysis, fit)
@@ -99,7 +99,13 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
             blocks.append(Heading(_("Results"), 2, "results"))
         for quantity in derived:
             blocks += plotted(quantity)
+        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if _shows_results(plot)))
     return blocks
+
+
+def _shows_results(plot: PlotDefinition) -> bool:
+    """Such a plot comes after the fits and results that it draws."""
+    return bool(plot.marks) or any(series.fit or series.formula for series in plot.series)
 
 
 def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:

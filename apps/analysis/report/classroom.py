@@ -48,7 +48,7 @@ def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
         if fit.reach == Reach.CLASS:
             blocks += fit_blocks(analysis, fit)
     blocks += [quantity_result(analysis, quantity) for quantity in quantities if quantity not in means]
-    figures = (plots.scatter_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
+    figures = (plots.plot_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
     return [*blocks, *filter(None, figures), *_exclusions(analysis, audience)]
 
 

@@ -14,6 +14,7 @@ from apps.analysis.markup.elements import Rich, joined, sentence
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.report.blocks import Figure
+from apps.analysis.report.overlays import overlay_figure
 from apps.analysis.report.phrases import axis_label, result_text, symbol
 from apps.analysis.report.points import plotted_points, point_notes
 from apps.analysis.report.tracing import curve_places, drawable, fitted_curve, thinned
@@ -34,6 +35,10 @@ def level_of(label: str, estimate: Estimate | None) -> Level | None:
     if estimate is None:
         return None
     return Level(f"{label}: {result_text(estimate)}", estimate.value, estimate.u if math.isfinite(estimate.u) else 0.0)
+
+
+def plot_figure(analysis: Analysis, plot: PlotDefinition) -> Figure | None:
+    return overlay_figure(analysis, plot) if plot.series else scatter_figure(analysis, plot)
 
 
 def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = None) -> Figure | None:

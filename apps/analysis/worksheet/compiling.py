@@ -15,7 +15,8 @@ from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet import schema
-from apps.analysis.worksheet.compiling_fits import compile_fit, compile_plot
+from apps.analysis.worksheet.compiling_fits import compile_fit
+from apps.analysis.worksheet.compiling_plots import compile_plot
 from apps.analysis.worksheet.components import compile_component
 from apps.analysis.worksheet.definitions import (
     CLASS,

@@ -1,4 +1,4 @@
-"""Checking a fit's or a plot's definition, and finding its parameters' units."""
+"""Checking a fit's definition, and finding its parameters' units."""
 
 import math
 from dataclasses import replace
@@ -12,12 +12,12 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet.compiling_plots import compile_axes
 from apps.analysis.worksheet.definitions import (
     CLASS,
     ColumnDefinition,
     FitDefinition,
     NamedValue,
-    PlotDefinition,
     QuantityDefinition,
 )
 from apps.analysis.worksheet.entries import is_blank
@@ -26,17 +26,9 @@ from apps.analysis.worksheet.schema import FitSpec
 from apps.analysis.worksheet.scope import WorksheetScope
 
 
-def compile_plot(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
-    x, y = _column(item.spec.x, scope), _column(item.spec.y, scope)
-    if x.table != y.table:
-        raise AnalysisError("mixed-tables", _("x and y must be columns of one table."))
-    needs = frozenset({x.key, y.key, f"tables.{x.table}"})
-    return PlotDefinition(key=key, name=item.name, label=item.spec.label, needs=needs, spec=item.spec, x=x, y=y)
-
-
 def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
     spec: FitSpec = item.spec
-    plot = compile_plot(key, item, scope)
+    plot = compile_axes(key, item, scope)
     if spec.excluded and plot.x.table == CLASS and scope.outline.server_has_class:
         raise AnalysisError(
             "bad-exclusion", _("The class’s rows are teams. Exclude a team on the class’s page instead.")
@@ -93,12 +85,3 @@ def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: Works
         return NamedValue(name, quantity.key, *quantity.unit.conversion_to(x.unit))
     except AnalysisError as error:
         raise AnalysisError("bad-range", _("In the range: {message}").format(message=error.message)) from None
-
-
-def _column(name: str, scope: WorksheetScope) -> ColumnDefinition:
-    found = scope.definitions.get(scope.outline.owner(name) or "")
-    if not isinstance(found, ColumnDefinition):
-        columns = [item.name for item in scope.outline.items.values() if item.table]
-        message = _("“{name}” is not a column. Write table.column.").format(name=excerpt(name))
-        raise AnalysisError("unknown-name", message + suggestion(name, columns))
-    return found

@@ -14,12 +14,14 @@ from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.components import Component
 from apps.analysis.worksheet.questions import PrelabQuestion
 from apps.analysis.worksheet.schema import (
+    AxesSpec,
+    AxisName,
     ColumnSpec,
     FitSpec,
-    PlotSpec,
     QuantitySpec,
     RubricItemSpec,
     SectionSpec,
+    SeriesSpec,
     TableSpec,
     WorksheetSpec,
 )
@@ -98,11 +100,33 @@ class NamedValue:
     shift: float
 
 
+@dataclass(frozen=True)
+class Mark:
+    value: NamedValue
+    axis: AxisName
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The points of `columns`, with the curve of their `fit` if they have one; or else the curve of a `formula`."""
+
+    spec: SeriesSpec
+    needs: frozenset[str]
+    columns: tuple[ColumnDefinition, ColumnDefinition] | None = None
+    fit: "FitDefinition | None" = None
+    formula: Expression | None = None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PlotDefinition(Definition):
-    spec: PlotSpec
+    """With `series`, `x` and `y` are the first columns on the left axis, and `units` are those of the axes."""
+
+    spec: AxesSpec
     x: ColumnDefinition
     y: ColumnDefinition
+    series: tuple[Series, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    units: dict[AxisName, Unit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -26,6 +26,7 @@ class Item:
     tree: Node | None = None
     table: str | None = None
     mentions: set[str] = field(default_factory=set)
+    series: list["Item"] = field(default_factory=list)
 
 
 def as_name(cell: object) -> str | None:
@@ -84,6 +85,7 @@ class Outline:
         try:
             self._check_name(key, name, spec)
             valid = validated(spec, given, key, self.problems)
+            item.series = [Item(name, series, self._parsed(series)) for series in getattr(valid, "series", ())]
             item.tree = self._parsed(valid)
             item.spec = valid
         except AnalysisError as error:
@@ -112,8 +114,14 @@ class Outline:
     def _mentioned(self, item: Item) -> set[str]:
         keys: list[str | None] = [f"tables.{item.table}"] if item.table else []
         local = {"x", *item.spec.parameters} if isinstance(item.spec, schema.FitSpec) else set()
+        if isinstance(item.spec, schema.AxesSpec | schema.SeriesSpec):
+            keys += [self.owner(name) for name in (item.spec.x, item.spec.y) if name]
         if isinstance(item.spec, schema.PlotSpec):
-            keys += [self.owner(item.spec.x), self.owner(item.spec.y)]
+            keys += [self.owner(name.strip()) for name in item.spec.marks]
+            keys += [key for series in item.series for key in self._mentioned(series)]
+        if isinstance(item.spec, schema.SeriesSpec):
+            keys += [f"fits.{item.spec.fit}"] if item.spec.fit else []
+            local = {"x"}
         if isinstance(item.spec, schema.FitSpec):
             keys += [self.owner(name) for end in item.spec.range if (name := as_name(end))]
         fit_names = set()

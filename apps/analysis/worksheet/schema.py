@@ -7,9 +7,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from apps.analysis import conventions, limits
 from apps.analysis.language import gettext as _
+from apps.analysis.worksheet.series_kinds import SERIES_KINDS
 
 FORMAT = 1
+# Series, and also marks: no legend could tell more apart.
+MOST_IN_A_PLOT = 12
 Scale = Literal["linear", "log"]
+AxisName = Literal["x", "left", "right"]
 FilledBy = Literal["students", "instructor"]
 Reveal = Literal["computed", "checked", "withheld"]
 # A number, or text as people type it. It is read later, so that a bad one spoils only its own cell.
@@ -173,12 +177,48 @@ class ParameterSpec(Strict):
     unit: str = ""
 
 
-class PlotSpec(Strict):
+class AxesSpec(Strict):
     label: Label = ""
     x: str
     y: str
     x_scale: Scale = "linear"
     y_scale: Scale = "linear"
+
+
+class SeriesSpec(Strict):
+    """One thing in a plot, of one of the `SERIES_KINDS`."""
+
+    label: Label = ""
+    axis: Literal["left", "right"] = "left"
+    fit: str | None = None
+    x: str | None = None
+    y: str | None = None
+    join: bool = False
+    curve: str | None = None
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        given = self.model_fields_set - {"label", "axis"}
+        if not any({*kind.keys} <= given <= {*kind.keys, *kind.optional} for kind in SERIES_KINDS.values()):
+            raise ValueError(_("A series takes either fit, or curve, or x and y. Only the last may have join."))
+        return self
+
+    @property
+    def formula(self) -> str | None:
+        return self.curve
+
+
+class PlotSpec(AxesSpec):
+    x: str = ""
+    y: str = ""
+    series: Annotated[list[SeriesSpec], Field(max_length=MOST_IN_A_PLOT)] = []
+    marks: Annotated[list[str], Field(max_length=MOST_IN_A_PLOT)] = []
+
+    @model_validator(mode="after")
+    def _has_columns_or_series(self) -> Self:
+        if self.model_fields_set & {"x", "y"} != (set() if self.series else {"x", "y"}):
+            raise ValueError(_("A plot takes either x and y, or series."))
+        return self
 
 
 def _two_ends(given: Any) -> Any:
@@ -191,7 +231,7 @@ def _two_ends(given: Any) -> Any:
     return given
 
 
-class FitSpec(PlotSpec):
+class FitSpec(AxesSpec):
     model: str = "line"
     degree: Annotated[int, Field(ge=0, lt=limits.FIT_PARAMETERS)] | None = None
     parameters: Annotated[dict[str, ParameterSpec], Field(max_length=limits.FIT_PARAMETERS)] = {}

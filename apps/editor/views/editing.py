@@ -19,8 +19,10 @@ from apps.analysis.fitting.catalogue import NAMED_MODELS
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import Figure, Report, flattened, report_from_json, report_to_json
 from apps.analysis.report.sections import sections_of
+from apps.analysis.units.unit import ONE
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
+from apps.analysis.worksheet.series_kinds import SERIES_KINDS
 from apps.courses.confirming import change_unless_marks_do, changed_marks_title
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
 from apps.datasets.selectors import sheet_or_404
@@ -111,7 +113,18 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
         "base": editor.state,
         "places": {place: place for place in sorted(named_places(keys))},
         "outer": sorted(editor.outer),
-        "models": {name: {"label": m.label(), "takesDegree": m.takes_degree} for name, m in NAMED_MODELS.items()},
+        "models": {
+            name: {
+                "label": model.label(),
+                "takesDegree": model.takes_degree,
+                "parameters": [*model.parameters(ONE, ONE, 0)],
+            }
+            for name, model in NAMED_MODELS.items()
+        },
+        "seriesKinds": {
+            name: {"label": kind.label(), "keys": kind.keys, "optional": kind.optional}
+            for name, kind in SERIES_KINDS.items()
+        },
         "usualSections": {key: section.model_dump(exclude_defaults=True) for key, section in usual.items()},
     }
     context |= {"member": editor.member, "assignment": editor.assignment, "kind": editor.kind, "state": state}

@@ -1,7 +1,7 @@
 // Fits and plots.
 
 import { make } from "../dom.js";
-import { adder, card, choice, field, formula, hint, list, nameField, number, row, select, slot, text, tracked, verbatim } from "./controls.js";
+import { adder, button, card, choice, field, formula, hint, list, nameField, number, row, select, slot, text, tick, tracked, verbatim } from "./controls.js";
 import { asCell, asList, asNumber, asText } from "./draft.js";
 import { labelField } from "./measurements.js";
 import { draft, isInstructor, saved } from "./session.js";
@@ -40,8 +40,58 @@ function scales(path) {
   return row(scale("x_scale", gettext("Scale of x")), scale("y_scale", gettext("Scale of y")));
 }
 
-export const plot = (path) =>
-  card(path, gettext("Plot"), [labelField(path), row(...axes(path))], [nameField(path, gettext("Short name")), scales(path)]);
+function freshSeries(kind) {
+  const values = { ...freshCurve(), fit: Object.keys(named("fits"))[0] ?? "", curve: "" };
+  return Object.fromEntries(saved.seriesKinds[kind].keys.map((key) => [key, values[key]]));
+}
+
+const SERIES_FIELDS = {
+  columns: (path) => [row(...axes(path)), tick([...path, "join"], gettext("Join the points with a line"))],
+  fit: (path) => [choice([...path, "fit"], gettext("Fit"), named("fits"))],
+  curve: (path) => [formula([...path, "curve"], gettext("Formula in x"), "y0 + rate x")],
+};
+
+function series(path) {
+  const kinds = Object.entries(saved.seriesKinds);
+  const [kind] = kinds.find(([, { keys }]) => keys.some((key) => draft.get([...path, key]) !== undefined)) ?? kinds[0];
+  const choose = (chosen) => {
+    for (const [, { keys, optional }] of kinds) for (const key of [...keys, ...optional]) draft.set([...path, key], undefined);
+    draft.set(path, { ...freshSeries(chosen), ...draft.get(path) });
+  };
+  const sides = { left: gettext("On the left"), right: gettext("A second one, on the right") };
+  return [
+    select([...tracked(path), "kind"], gettext("Series shows"), Object.fromEntries(kinds.map(([name, { label }]) => [name, label])), kind, choose),
+    ...SERIES_FIELDS[kind](path),
+    row(text([...path, "label"], gettext("Name in the legend")), choice([...path, "axis"], gettext("Its y axis"), sides, { usual: "left" })),
+  ];
+}
+
+/** The quantities, and the parameters of the fits that are edited here. */
+function markable() {
+  const parameters = draft.names(["fits"]).flatMap((name) => {
+    const own = draft.names(["fits", name, "parameters"]);
+    const names = own.length ? own : (saved.models[draft.get(["fits", name, "model"]) ?? "line"]?.parameters ?? []);
+    return names.map((parameter) => [`${name}.${parameter}`, `${labelAt("fits", name) || name}: ${parameter}`]);
+  });
+  return { ...named("quantities"), ...Object.fromEntries(parameters) };
+}
+
+const mark = (path) => [select([...tracked(path), "result"], gettext("Marked result"), markable(), asText(draft.get(path)), (name) => draft.set(path, name))];
+
+/** A plain plot's two columns become its first series when a second is added. */
+export function plot(path) {
+  const hasSeries = draft.get([...tracked(path), "series"]) !== undefined;
+  const fresh = () => freshSeries("columns");
+  const addSecond = () => {
+    const { x = "", y = "", ...others } = draft.get(path);
+    draft.set(path, { ...others, series: [{ x, y }, fresh()] });
+    draft.reshape([...path, "series", 1, "kind"]);
+  };
+  const addLabel = gettext("Add a series");
+  const shown = hasSeries ? [list([...path, "series"], series, addLabel, fresh, "kind")] : [row(...axes(path)), button(addLabel, addSecond, { class: "plain" })];
+  const marks = list([...path, "marks"], mark, gettext("Mark a result"), () => Object.keys(markable())[0] ?? "", "result");
+  return card(path, gettext("Plot"), [labelField(path), ...shown, marks], [nameField(path, gettext("Short name")), scales(path)]);
+}
 
 function parameter(path) {
   const start = number([...path, "start"], gettext("Starting value"), { placeholder: "1" });
