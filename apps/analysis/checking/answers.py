@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from apps.analysis.conventions import Digits
 from apps.analysis.numbers.rounding import last_place, round_uncertainty, to_place, trimmed
-from apps.analysis.numbers.typed import Typed, read_clock, read_number
-from apps.analysis.units.reading import read_value
+from apps.analysis.numbers.typed import Typed, read_clock
+from apps.analysis.units.reading import read_typed, read_value
 from apps.analysis.units.unit import Unit
 
 # Rounding on the way may move a number by a unit of its last digit, but by no more than this share of u.
@@ -61,7 +61,7 @@ class Answer:
 def read_answer(text: str, unit: Unit, clock: bool = False) -> Answer:
     """Raises `AnalysisError` if the text is no number in a unit of the result's kind."""
     reading = read_value(text, unit, clock)
-    typed: Typed = (clock and read_clock(text)) or read_number(text)
+    typed: Typed = (clock and read_clock(text)) or read_typed(text, unit)
     value = _written(
         reading.value, typed.value, typed.last_digit, typed.is_whole, reading.last_digit / typed.last_digit
     )

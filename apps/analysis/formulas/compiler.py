@@ -17,7 +17,7 @@ from apps.analysis.formulas.program import Constant, Load
 from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
-from apps.analysis.units.parsing import read_unit, si_unit
+from apps.analysis.units.parsing import read_unit, respelled, si_unit
 from apps.analysis.units.unit import ONE, Unit
 
 COMMON_UNITS = ("m", "cm", "mm", "km", "s", "ms", "min", "kg", "g", "N", "J", "W", "V", "A", "mA", "K", "Pa", "Hz")
@@ -60,6 +60,7 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
     expression = _Compiler(tree, scope).expression
     _check_is_number(expression)
     found = expression.unit
+    unit = unit and respelled(unit, found.dimension)
     if found.is_temperature and found.degrees > 0 and (unit is None or (unit.level and not unit.offset)):
         doubt = _(
             "This comes through a coefficient per °C, so it is a difference of temperatures. For a temperature, give "

@@ -97,7 +97,8 @@ def add(terms: Sequence[tuple[int, Expression]], text: str) -> Expression:
     first = terms[0][1]
     steps: Program = ()
     for sign, term in terms:
-        if term.unit.dimension != first.unit.dimension:
+        references = {first.unit.decibel_reference, term.unit.decibel_reference} - {""}
+        if term.unit.dimension != first.unit.dimension or len(references) > 1:
             message = _("“{first}” ({first_unit}) and “{second}” ({second_unit}) cannot be added or subtracted.")
             names = {"first": excerpt(first.text), "second": excerpt(term.text)}
             units = {"first_unit": first.unit.described(), "second_unit": term.unit.described()}

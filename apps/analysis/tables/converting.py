@@ -8,7 +8,7 @@ from apps.analysis.tables.mapping import fitting_unit
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
 from apps.analysis.tables.unit_names import split_power, tidy_unit
 from apps.analysis.tables.values import PLUS_MINUS
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import read_unit_as
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.definitions import Measurable
 
@@ -102,7 +102,7 @@ def _chosen(data: DataFile, index: int | None) -> FileColumn:
 def _unit(column: FileColumn, text: str, target: Measurable) -> Unit:
     try:
         bare = split_power(text)[1]
-        unit = read_unit(bare) if bare else target.unit
+        unit = read_unit_as(bare, target.unit) if bare else target.unit
         unit.conversion_to(target.unit)
     except AnalysisError as error:
         message = _("“{name}” cannot go into {target}. {reason} Choose another column, or correct its unit.")

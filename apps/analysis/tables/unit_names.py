@@ -4,9 +4,8 @@ import re
 from functools import lru_cache
 
 from apps.analysis.numbers.typed import normalised
-from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.capitals import spellings_of_capitals
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import looks_like_a_unit
 
 _SYMBOL = re.compile(
     r"[pnuμmkMG]?(?:m|s|g|A|V|W|J|N|Hz|Pa|Ω|[oO]hm|eV|Bq|Sv|Gy|Wb|mol|rad|bar|[lL]|Wh|Ah|VA|cal)"
@@ -92,8 +91,4 @@ def is_unit(text: str) -> bool:
         return True
     if not re.search(r"[^\W\d_]{2}", text):
         return False
-    try:
-        read_unit(split_power(text)[1])
-    except AnalysisError:
-        return False
-    return True
+    return looks_like_a_unit(split_power(text)[1])

@@ -28,6 +28,7 @@ from apps.analysis.worksheet.definitions import (
     Worksheet,
     quantity_key,
 )
+from apps.analysis.worksheet.doubts import reading_doubts
 from apps.analysis.worksheet.loading import decode, known_keys, parse_toml, validated
 from apps.analysis.worksheet.outline import Item, Outline
 from apps.analysis.worksheet.questions import PrelabQuestion, compile_question
@@ -151,6 +152,7 @@ class _Compilation:
                 definition = self._measurable(key, item, scope)
         reach = max([definition.reach, *(self.definitions[need].reach for need in definition.needs)])
         self.definitions[key] = replace(definition, reach=reach)
+        self.problems.extend(reading_doubts(definition))
 
     def _table(self, key: str, item: Item) -> TableDefinition:
         columns = [other for other in self.outline.items.values() if other.table == item.name]
