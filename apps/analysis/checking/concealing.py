@@ -4,8 +4,9 @@ Pages, figures, reports and exports are made from what is left, so none of them 
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,26 +22,43 @@ from apps.analysis.worksheet.definitions import (
     Worksheet,
     quantity_key,
 )
-from apps.analysis.worksheet.state import State
+from apps.analysis.worksheet.state import Run, State, Value
+
+# Among the names to conceal, these two stand for the worksheet's secrets, and for all that is computed from them.
+SECRETS, FROM_SECRETS = "the secrets", "what follows from the secrets"
+
+
+def secrets_to_conceal(worksheet: Worksheet, is_marked: bool) -> list[str]:
+    """What students must not see of the secrets: never themselves, and what follows from them only once marked."""
+    return [] if not worksheet.secrets else [SECRETS] if is_marked else [SECRETS, FROM_SECRETS]
 
 
 def conceal(analysis: Analysis, names: Collection[str]) -> Analysis:
     """Without the named quantities, whatever has the same value, and whatever is computed from either."""
     worksheet = analysis.worksheet
     hidden = {quantity_key(name): name for name in names if name in worksheet.quantities}
-    if not hidden:
+    secrets = dict.fromkeys(worksheet.secrets if SECRETS in names else (), "")
+    if not (hidden or secrets):
         return analysis
     for name in list(hidden.values()):
         hidden = dict.fromkeys([*_twins(analysis, name), *_averaged(worksheet, name)], name) | hidden
-    count = 0
-    while count < len(hidden):
-        count = len(hidden)
-        for definition in worksheet.definitions.values():
-            if causes := [hidden[key] for key in sorted(_made_from(definition)) if key in hidden]:
-                hidden.setdefault(definition.key, causes[0])
+    is_marked = FROM_SECRETS not in names
+    hidden = with_dependents(worksheet, hidden if is_marked else hidden | secrets) | secrets
     return Analysis(
-        _without(analysis.state, hidden), [Analysis(_without(team.state, hidden)) for team in analysis.teams]
+        _without(analysis.state, hidden, is_marked),
+        [Analysis(_without(team.state, hidden, is_marked)) for team in analysis.teams],
     )
+
+
+def with_dependents(worksheet: Worksheet, hidden: Mapping[str, str]) -> dict[str, str]:
+    """These keys with their causes, and all that is computed from them."""
+    found, count = dict(hidden), 0
+    while count < len(found):
+        count = len(found)
+        for definition in worksheet.definitions.values():
+            if causes := [found[key] for key in sorted(_made_from(definition)) if key in found]:
+                found.setdefault(definition.key, min(causes, key=bool))
+    return found
 
 
 def gives_away(analysis: Analysis, series: Series) -> bool:
@@ -48,7 +66,7 @@ def gives_away(analysis: Analysis, series: Series) -> bool:
 
     `mean(d.y)` draws a concealed mean as a line, and `V / I x` a concealed resistance as a slope.
     """
-    results = (analysis.worksheet.quantities[name] for name in set(analysis.concealed.values()))
+    results = (analysis.worksheet.quantities[name] for name in set(analysis.concealed.values()) - {""})
     return bool(series.formula) and any(result.needs and result.needs <= series.needs for result in results)
 
 
@@ -95,25 +113,48 @@ def _twins(analysis: Analysis, name: str) -> Iterator[str]:
             yield worksheet.fits[other].key
 
 
-def _without(state: State, hidden: dict[str, str]) -> State:
-    definitions = [state.worksheet.definitions[key] for key in hidden]
+def _without(state: State, hidden: dict[str, str], is_marked: bool) -> State:
+    worksheet = state.worksheet
+    definitions = [worksheet.definitions[key] for key in hidden]
     names = {definition.name for definition in definitions if isinstance(definition, Measurable)}
-    # A message about something computed from a hidden result may quote that result.
-    silent = {d.key for d in definitions if _made_from(d) & hidden.keys()}
+    secrets = worksheet.secrets & hidden.keys()
+    # The working of a result shows its inputs, and a message about it may quote them.
+    users = [d for d in worksheet.definitions.values() if d.needs & secrets]
+    silent = secrets | {d.key for d in [*users, *definitions] if _made_from(d) & hidden.keys()}
+    bare = {definition.name for definition in users}
+
+    def kept(values: Mapping[str, Value]) -> dict[str, Value]:
+        return {n: Value(v.number, None, v.readings) if n in bare else v for n, v in values.items() if n not in names}
+
+    def left_of(part: State | Run) -> dict[str, Any]:
+        return {
+            "values": kept(part.values),
+            "texts": {name: words for name, words in part.texts.items() if name not in names},
+            "tables": {name: rows for name, rows in part.tables.items() if f"tables.{name}" not in secrets},
+            "fits": {name: fit for name, fit in part.fits.items() if f"fits.{name}" not in hidden},
+            "reductions": {},
+            "problems": [
+                problem
+                for problem in part.problems
+                if problem.where not in silent
+                and (problem.where not in hidden or problem.level == "error" or problem.code == "missing")
+            ],
+        }
+
     left = state.for_team(state.entries)
+    compared = [name for name, quantity in worksheet.quantities.items() if is_marked and quantity.key in secrets]
     return replace(
         left,
-        values={name: value for name, value in state.values.items() if name not in names},
-        fits={name: fit for name, fit in state.fits.items() if f"fits.{name}" not in hidden},
-        reductions={},
+        **left_of(state),
+        runs={
+            table: [replace(run, **left_of(run), worked=kept(run.worked)) for run in runs]
+            for table, runs in left.runs.items()
+        },
         concealed=hidden,
         concealed_readings={
-            name: value.readings for name in names if (value := state.values.get(name)) and value.readings
+            name: value.readings
+            for name in names
+            if quantity_key(name) not in secrets and (value := state.values.get(name)) and value.readings
         },
-        problems=[
-            problem
-            for problem in state.problems
-            if problem.where not in hidden
-            or (problem.where not in silent and (problem.level == "error" or problem.code == "missing"))
-        ],
+        references={name: state.values[name] for name in compared if name in state.values},
     )

@@ -24,6 +24,7 @@ _FIELDS_OF_CURVES = {
     "bad-exclusion": "excluded",
     "bad-series": "series",
     "bad-mark": "marks",
+    "bad-condition": "where",
 }
 
 
@@ -72,6 +73,8 @@ def usable_names(worksheet: Worksheet) -> list[str]:
 def _field(problem: Problem, definition: Keys, compiled: bool) -> str:
     if problem.code == "bad-name":
         return "name"
+    if problem.code in ("bad-runs", "bad-secret"):
+        return "per" if problem.code == "bad-runs" else "secret"
     if problem.where.startswith(("fits.", "plots.")):
         if problem.code in _FIELDS_OF_CURVES:
             return _FIELDS_OF_CURVES[problem.code]

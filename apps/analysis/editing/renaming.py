@@ -22,6 +22,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.sections import REFERENCE
 from apps.analysis.worksheet.definitions import CLASS, column_key
+from apps.analysis.worksheet.entries import as_list
 from apps.analysis.worksheet.outline import as_name
 
 Renames = Mapping[str, str]
@@ -109,7 +110,7 @@ class _Names:
         self.renames, self.strict = renames, strict
 
     def rewrite(self, place: str, definition: Keys) -> None:
-        holder = ".".join(place.split(".")[:2])
+        holder, before = ".".join(place.split(".")[:2]), dict(definition)
         for key, text in definition.items():
             if key == "u":
                 for component in text if isinstance(text, list) else [text]:
@@ -117,6 +118,12 @@ class _Names:
                         new := self.renames.get(f"instruments.{component.get('instrument')}")
                     ):
                         component["instrument"] = name_at(new)
+                    if isinstance(component, dict) and isinstance(component.get("formula"), str):
+                        component["formula"] = self._formula(component["formula"], holder)
+            elif key in ("where", "by") and text:
+                table = f"tables.{str(before.get('y')).partition('.')[0]}"
+                moved = [self._formula(one, table) if isinstance(one, str) else one for one in as_list(text)]
+                definition[key] = moved if isinstance(text, list) else moved[0]
             elif key in ("range", "marks") and isinstance(text, list):
                 definition[key] = [self.whole(name) for name in text]
             elif key == "series":
@@ -126,7 +133,11 @@ class _Names:
                 continue
             elif key in ("formula", "curve") or (key == "model" and has_formula_model(definition)):
                 definition[key] = self._formula(text, holder)
-            elif key in ("x", "y", "reference", "result"):
+            elif key == "per":
+                definition[key] = name_at(self.renames.get(f"tables.{text}", f"tables.{text}"))
+            elif key == "reference" and as_name(text):
+                definition[key] = self._formula(text, holder)
+            elif key in ("x", "y", "result"):
                 definition[key] = self.whole(text)
             elif key == "fit" and (new := self.renames.get(f"fits.{text}")):
                 definition[key] = name_at(new)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from apps.analysis.checking.concealing import with_dependents
 from apps.analysis.classroom.pooled import pooled_columns
 from apps.analysis.report.sections import sections_of
 from apps.analysis.uncertainty.combining import by_basis, degrees_of_freedom, loadings, uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
-from apps.analysis.worksheet.entries import Entry
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition, TableDefinition
+from apps.analysis.worksheet.entries import Entry, as_list
 
 Keys = dict[str, Any]
 
@@ -27,10 +28,16 @@ def filled_worksheet(analysis: Analysis, texts: Mapping[str, str], authors: Sequ
         keys["quantities"][name] |= _quantity(quantity, analysis.entries.get(name, Entry()))
     for name, column in worksheet.columns.items():
         if column.spec.is_entered and column.pools is None:
-            keys["tables"][column.table]["columns"][column.symbol] |= _column(analysis.entries.get(name, Entry()))
+            entry = _nested(analysis, column) if column.per else analysis.entries.get(name, Entry())
+            keys["tables"][column.table]["columns"][column.symbol] |= _column(entry)
     for table in worksheet.tables.values():
         if table.name in keys.get("tables", {}) and (rows := analysis.tables.get(table.name)):
             keys["tables"][table.name] |= _exclusions(rows.excluded)
+        if by_run := _exclusions_by_run(analysis, table):
+            keys["tables"][table.name] |= {"excluded": by_run}
+    for name, fit in worksheet.fits.items():
+        if fit.spec.range_is_chosen:
+            keys["fits"][name]["range"] = [*analysis.entries.get(fit.key, Entry()).values, "", ""][:2]
     if pooled := [column for column in pooled_columns(worksheet) if column.name in analysis.columns]:
         columns = {column.symbol: _class_column(analysis, column) for column in pooled}
         keys.setdefault("tables", {})[CLASS] = {"columns": columns}
@@ -62,6 +69,23 @@ def _column(entry: Entry) -> Keys:
     return (
         {"values": list(entry.values)} | ({"uncertainties": stated} if entry.uncertainties else {}) | _estimated(entry)
     )
+
+
+def _nested(analysis: Analysis, column: ColumnDefinition) -> Entry:
+    """A list for each run. A row of repeated readings is always a list, so that the depth tells the two apart."""
+    entries = [run.entries[column.name] for run in analysis.runs(column.per)]
+    values = [[as_list(cell) if column.spec.repeat else cell for cell in entry.values] for entry in entries]
+    stated = [list(entry.uncertainties) for entry in entries]
+    return Entry(values if any(values) else [], stated if any(stated) else [], entries[0].estimated if entries else "")
+
+
+def _exclusions_by_run(analysis: Analysis, table: TableDefinition) -> list[Keys]:
+    return [
+        {"run": run.state.run_index, "row": row, "reason": reason}
+        for run in analysis.runs(table.per)
+        if table.name in run.tables
+        for row, reason in sorted(run.tables[table.name].excluded.items())
+    ]
 
 
 def _estimated(entry: Entry) -> Keys:
@@ -107,17 +131,20 @@ def _shared_error(analysis: Analysis, part: Uncertain, order: Any) -> Keys:
 
 
 def _pruned(keys: Keys, analysis: Analysis) -> Keys:
-    for key in analysis.concealed:
+    hidden = with_dependents(analysis.worksheet, analysis.concealed)
+    for key in hidden:
         *path, name = key.split(".")
         holder = keys
         for step in path:
             holder = holder.get(step, {})
         holder.pop(name, None)
-    gone = {analysis.worksheet.definitions[key].name for key in analysis.concealed}
-    for quantity in keys.get("quantities", {}).values():
-        reference = str(quantity.get("reference", "")).strip()
-        if reference in gone or reference.partition(".")[0] in gone:
-            del quantity["reference"]
+    gone = {analysis.worksheet.definitions[key].name for key in hidden}
+    tables = keys.get("tables", {}).items()
+    columns = [(f"{name}.", column) for name, table in tables for column in table["columns"].values()]
+    for prefix, definition in [*(("", quantity) for quantity in keys.get("quantities", {}).values()), *columns]:
+        reference = str(definition.get("reference", "")).strip()
+        if gone & {reference, prefix + reference, reference.partition(".")[0]}:
+            del definition["reference"]
     if "correlations" in keys:
         keys["correlations"] = [pair for pair in keys["correlations"] if gone.isdisjoint(pair["between"])]
     return keys

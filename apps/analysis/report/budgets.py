@@ -49,6 +49,8 @@ def _component_title(component: str) -> str:
         "stated": _("Stated"),
         "range": _("Range"),
         "fit": _("Fit"),
+        "formula": _("Worked out"),
+        "runs": _("Runs"),
         "teams": _("The teams’ error bars"),
     }
     return titles.get(component, component)

@@ -11,7 +11,7 @@ from apps.analysis.report.blocks import Block, Heading, Paragraph, Report, Resul
 from apps.analysis.report.classroom import Audience, class_blocks, class_table
 from apps.analysis.report.explanations import conventions_in_words
 from apps.analysis.report.fits import fit_blocks
-from apps.analysis.report.phrases import paragraph, problem_notes
+from apps.analysis.report.phrases import is_secret, paragraph, problem_notes
 from apps.analysis.report.plots import plot_figure
 from apps.analysis.report.quantities import (
     averaged_column,
@@ -21,9 +21,10 @@ from apps.analysis.report.quantities import (
     quantity_result,
     worked_example,
 )
+from apps.analysis.report.runs import fits_by_run, run_tables
 from apps.analysis.report.sections import Writing, references, section_blocks, with_references
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, PlotDefinition, QuantityDefinition, Reach
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, PlotDefinition, QuantityDefinition, Reach
 
 MOST_HEADLINES = 4
 NOBODY, UNWRITTEN = Audience(), Writing()
@@ -79,12 +80,15 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
 
     worksheet, blocks = analysis.worksheet, list[Block]()
     quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and _has_own_result(q)]
+    quantities = [quantity for quantity in quantities if not is_secret(analysis, quantity.key)]
     averaged = {averaged_column(analysis, quantity) for quantity in quantities}
     with np.errstate(all="ignore"):
         for quantity in quantities:
             if quantity.formula is None:
                 blocks += plotted(quantity)
         for column in worksheet.columns.values():
+            if column.reach <= reach and (run := _first_run_with(analysis, column)):
+                blocks += worked_example(run, column, in_full(column.name))
             if column.reach <= reach and column.name in analysis.columns:
                 blocks += worked_example(analysis, column, in_full(column.name))
                 if column.spec.summary or (column in averaged and analysis.tables[column.table].length > 2):
@@ -93,7 +97,7 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
         blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if not _shows_results(plot)))
         for fit in worksheet.fits.values():
             if fit.reach <= reach:
-                blocks += fit_blocks(analysis, fit)
+                blocks += (fits_by_run if fit.per else fit_blocks)(analysis, fit)
         derived = [quantity for quantity in quantities if quantity.formula]
         if derived and any(isinstance(block, Heading) for block in blocks):
             blocks.append(Heading(_("Results"), 2, "results"))
@@ -101,6 +105,11 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
             blocks += plotted(quantity)
         blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if _shows_results(plot)))
     return blocks
+
+
+def _first_run_with(analysis: Analysis, column: ColumnDefinition) -> Analysis | None:
+    filled = (run for run in analysis.runs(column.per) if column.name in run.columns)
+    return next((run for run in filled if run.tables[column.table].length), None)
 
 
 def _shows_results(plot: PlotDefinition) -> bool:
@@ -129,6 +138,7 @@ def _has_own_result(quantity: QuantityDefinition) -> bool:
 def measurement_blocks(analysis: Analysis) -> list[Block]:
     worksheet = analysis.worksheet
     measured = [quantity for quantity in worksheet.quantities.values() if quantity.formula is None]
+    measured = [quantity for quantity in measured if not is_secret(analysis, quantity.key)]
     blocks: list[Block] = [tables.quantities_table(analysis, measured)] if measured else []
     for quantity in measured:
         if quantity.spec.is_repeated:
@@ -142,7 +152,11 @@ def measurement_blocks(analysis: Analysis) -> list[Block]:
     for (a, b), r in worksheet.correlations.items():
         blocks.append(tables.correlation_note(a, b, r))
     for table in worksheet.tables.values():
-        if table.reach != Reach.CLASS:
+        if table.reach == Reach.CLASS or is_secret(analysis, table.key):
+            continue
+        if table.per:
+            blocks += run_tables(analysis, table)
+        else:
             blocks += (
                 tables.data_table(analysis, table)
                 if table.name in analysis.tables

@@ -48,9 +48,12 @@ def _problems(analysis: Analysis) -> Iterator[Finding]:
 def _entries(analysis: Analysis) -> Iterator[Finding]:
     worksheet = analysis.worksheet
     for table in worksheet.tables.values():
-        if table.reach == Reach.TEAM and table.name in analysis.tables:
-            yield from _empty_cells(analysis, table)
-            yield from _bare_exclusions(table.title, analysis.tables[table.name].excluded.items())
+        for part in _parts_in_use(analysis, table) if table.reach == Reach.TEAM else ():
+            findings = [
+                *_empty_cells(part, table),
+                *_bare_exclusions(table.title, part.tables[table.name].excluded.items()),
+            ]
+            yield from (replace(f, text=f"{part.run_title}: {f.text}") if table.per else f for f in findings)
     for definition in (worksheet.quantities | worksheet.columns).values():
         entry = entry_for(definition, analysis.entries)
         if definition.reach != Reach.TEAM or not entry.values:
@@ -65,6 +68,13 @@ def _entries(analysis: Analysis) -> Iterator[Finding]:
                 else _("{name}: a reading is far off. Repeat it, or explain it.")
             )
             yield Finding(text.format(name=definition.title), False)
+
+
+def _parts_in_use(analysis: Analysis, table: TableDefinition) -> list[Analysis]:
+    """The analysis that has this table, or each of its runs that is not excluded."""
+    excluded = analysis.tables[table.per].excluded if table.per in analysis.tables else {}
+    runs = [run for run in analysis.runs(table.per) if run.state.run_index not in excluded]
+    return [part for part in runs or [analysis] if table.name in part.tables]
 
 
 def _empty_cells(analysis: Analysis, table: TableDefinition) -> Iterator[Finding]:

@@ -20,8 +20,10 @@ def rows_used(analysis: Analysis, definition: FitDefinition, fit: Fit | None) ->
     """Nothing for a fit of the whole table. A concealed fit still tells its range, for the team's own working."""
     table = analysis.tables.get(definition.x.table)
     sentences = _range(analysis, definition)
+    for condition in definition.conditions:
+        sentences.append(_("Only rows where {condition} are fitted.").format(condition=condition.text))
     for exclusion in definition.spec.excluded:
-        if table and exclusion.row < table.length:
+        if table and exclusion.run in (None, analysis.state.run_index) and exclusion.row < table.length:
             text = _("Row {row} is left out of this fit.")
             if exclusion.reason:
                 text = _("Row {row} is left out of this fit: {reason}.")

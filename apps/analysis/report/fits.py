@@ -42,7 +42,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     if fit is None:
         return blocks + waiting_note(analysis, definition.key)
     blocks += [
-        _model(definition),
+        model_equation(definition),
         _parameters(definition, fit),
         paragraph(_method(fit), _errors(definition, fit), _quality(definition, fit)),
     ]
@@ -51,7 +51,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     return blocks + [note for note in problem_notes(analysis, definition.key) if getattr(note, "text", None) != poor]
 
 
-def _model(definition: FitDefinition) -> Block:
+def model_equation(definition: FitDefinition) -> Block:
     model = definition.model
     tree = parse(model.equation(definition.spec.degree or 0), BUILT_IN) if model else definition.tree
     assert tree

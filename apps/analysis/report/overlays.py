@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -14,49 +15,55 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import Figure
 from apps.analysis.report.phrases import axis_label, result_text
 from apps.analysis.report.points import PlottedPoints, plotted_points, point_notes
+from apps.analysis.report.series_parts import SeriesPart, parts_of
 from apps.analysis.report.tracing import banded_curve, curve_places, drawable, fitted_curve
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Mark, PlotDefinition, Series
 from apps.analysis.worksheet.running_curves import curve_at, is_ready
 from apps.analysis.worksheet.schema import AxisName
 
+# No legend could tell more apart.
+MOST_PARTS = 24
 # A scale and a shift, from a series' own unit to its axis's.
 Conversion = tuple[float, float]
 
 
 def overlay_figure(analysis: Analysis, plot: PlotDefinition) -> Figure | None:
     """None until some series has points, since they give the curves their span."""
+    parts = list(islice(parts_of(analysis, plot), MOST_PARTS + 1))
+    troubles = [_("Only the first {count} series are drawn.").format(count=MOST_PARTS)] * (len(parts) > MOST_PARTS)
     points = {
-        series: found
-        for series in plot.series
-        if series.columns and (found := plotted_points(analysis, *series.columns, series.fit))
+        part: found
+        for part in parts[:MOST_PARTS]
+        if part.series.columns
+        and (found := plotted_points(part.analysis, *part.series.columns, part.series.fit, part.rows))
     }
     if not points:
         return None
     axes = {name: _axis(plot, name) for name in plot.units}
     marks = [level for mark in plot.marks if (level := _marked_level(analysis, mark))]
-    layers = {series: _points_layer(plot, series, found) for series, found in points.items()}
+    layers = {part: _points_layer(plot, part, found) for part, found in points.items()}
     places = [x for layer in layers.values() for group in layer.all_points for x in group.x]
     across = np.array([*places, *(mark.level.value for mark in marks if mark.axis == "x")])
     across = across[across > 0] if axes["x"].scale == "log" and across.max() > 0 else across
-    troubles = []
-    for series in plot.series:
-        if not is_ready(analysis.state, series) or gives_away(analysis, series):
+    for part in parts:
+        series = part.series
+        if not is_ready(part.analysis.state, series) or gives_away(analysis, series):
             continue
-        if series.fit and series in layers:
-            layers[series] = _with_fit(layers[series], analysis, plot, series, across)
+        if series.fit and part in layers:
+            layers[part] = _with_fit(layers[part], part.analysis, plot, series, across)
         elif series.formula:
             try:
                 curve = _formula_curve(analysis, plot, series, across)
-                layers[series] = Layer(_label(plot, series), series.spec.axis, curve=curve)
+                layers[part] = Layer(_label(plot, series), series.spec.axis, curve=curve)
             except AnalysisError as error:
                 message = _("“{name}” is not drawn. {reason}")
                 troubles.append(message.format(name=_label(plot, series), reason=error.message))
     in_use = {layer.axis for layer in layers.values()} | {mark.axis for mark in marks}
     right = axes["right"] if "right" in in_use else None
-    spec = Overlay(axes["x"], axes["left"], [layers[one] for one in plot.series if one in layers], marks, right)
-    shown = [PlottedPoints(*layers[series].all_points, found.total) for series, found in points.items()]
-    notes = point_notes(shown, axes["x"], [axes[series.spec.axis] for series in points])
+    spec = Overlay(axes["x"], axes["left"], [layers[one] for one in parts if one in layers], marks, right)
+    shown = [PlottedPoints(*layers[part].all_points, found.total) for part, found in points.items()]
+    notes = point_notes(shown, axes["x"], [axes[part.series.spec.axis] for part in points])
     caption = " ".join([*_caption(analysis, plot, spec), *notes, *troubles])
     return Figure(f"plot-{plot.name}", [caption], _description(spec), spec)
 
@@ -74,13 +81,15 @@ def _axis(plot: PlotDefinition, name: AxisName) -> Axis:
     return Axis(f"{title} ({unit.label})" if unit.label and not clock else title, scale, clock)
 
 
-def _label(plot: PlotDefinition, series: Series) -> str:
+def _label(plot: PlotDefinition, series: Series, names: Sequence[str] = ()) -> str:
     label = series.spec.label
     if series.fit:
         label = label or series.fit.label or _("Fit “{name}”").format(name=series.fit.name)
     elif series.columns:
         label = label or series.columns[1].label or plain_symbol(series.columns[1].symbol)
     label = label or _("Curve {number}").format(number=[s for s in plot.series if s.formula].index(series) + 1)
+    if names:
+        label = ", ".join([label, *names] if len(plot.series) > 1 else names)
     return _("{name} (right axis)").format(name=label) if series.spec.axis == "right" else label
 
 
@@ -94,13 +103,16 @@ def _converted(values: Sequence[float], scale: float, shift: float = 0.0) -> lis
     return drawable(np.array(values) * scale + shift)
 
 
-def _points_layer(plot: PlotDefinition, series: Series, points: PlottedPoints) -> Layer:
+def _points_layer(plot: PlotDefinition, part: SeriesPart, points: PlottedPoints) -> Layer:
+    series = part.series
     across, up = _conversions(plot, series)
     used, outside, excluded = (
         Markers(_converted(m.x, *across), _converted(m.y, *up), _converted(m.ux, across[0]), _converted(m.uy, up[0]))
         for m in (points.used, points.outside, points.excluded)
     )
-    return Layer(_label(plot, series), series.spec.axis, used, outside, excluded, is_joined=series.spec.join)
+    return Layer(
+        _label(plot, series, part.names), series.spec.axis, used, outside, excluded, is_joined=series.spec.join
+    )
 
 
 def _with_fit(layer: Layer, analysis: Analysis, plot: PlotDefinition, series: Series, places: Array) -> Layer:

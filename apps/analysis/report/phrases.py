@@ -82,6 +82,11 @@ def problem_notes(analysis: Analysis, key: str) -> list[Block]:
     ]
 
 
+def is_secret(analysis: Analysis, key: str) -> bool:
+    """Whether this reader is not even to know that it is there."""
+    return key in analysis.concealed and key in analysis.worksheet.secrets
+
+
 def waiting_note(analysis: Analysis, key: str) -> list[Block]:
     """Why something has no result: its own problems, or what it is waiting for."""
     if key in analysis.concealed:
@@ -97,6 +102,8 @@ def waiting_note(analysis: Analysis, key: str) -> list[Block]:
 
 def stand_in(analysis: Analysis, quantity: QuantityDefinition) -> str:
     """What stands for a result that is not there: the student's own answer, while the result is concealed."""
+    if quantity.name in analysis.texts:
+        return analysis.texts[quantity.name][0]
     if quantity.key not in analysis.concealed:
         return ABSENT
     answer = excerpt(re.sub(r"\s*(?:\+/?-|±)\s*", " ± ", analysis.answer_to(quantity.name)))
@@ -106,6 +113,8 @@ def stand_in(analysis: Analysis, quantity: QuantityDefinition) -> str:
 
 
 def _concealed_note(analysis: Analysis, key: str) -> Paragraph:
+    if not analysis.concealed[key]:
+        return paragraph(_("This uses your instructor’s key, and is shown with your mark."), tone="note")
     cause = analysis.worksheet.quantities[analysis.concealed[key]]
     if cause.key != key:
         return paragraph(_("Hidden for now, since it would give “{name}” away.").format(name=cause.title), tone="note")

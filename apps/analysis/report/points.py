@@ -1,11 +1,11 @@
 """Two columns as a figure's points, and what its caption must say of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apps.analysis.arrays import Reals
+from apps.analysis.arrays import Mask, Reals
 from apps.analysis.figures.specs import Axis, Markers
 from apps.analysis.fitting.fit import points_of
 from apps.analysis.language import gettext as _
@@ -26,12 +26,18 @@ class PlottedPoints:
 
 
 def plotted_points(
-    analysis: Analysis, x: ColumnDefinition, y: ColumnDefinition, fit: FitDefinition | None = None
+    analysis: Analysis,
+    x: ColumnDefinition,
+    y: ColumnDefinition,
+    fit: FitDefinition | None = None,
+    only: Mask | None = None,
 ) -> PlottedPoints | None:
     """None while a column is missing or concealed, or no row is left."""
     if x.name not in analysis.columns or y.name not in analysis.columns:
         return None
-    points = points_of(analysis.columns[x.name], analysis.columns[y.name], analysis.worksheet.conventions.linear)
+    ys = analysis.columns[y.name]
+    ys = ys if only is None else replace(ys, value=np.where(only, ys.value, np.nan))
+    points = points_of(analysis.columns[x.name], ys, analysis.worksheet.conventions.linear)
     excluded = np.isin(points.rows, list(analysis.tables[x.table].excluded))
     if excluded.all():
         return None

@@ -130,6 +130,7 @@ def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool =
     row = int(usable[0])
     result = analysis.row_result(column.name, row)
     label = _("{name}, row {row}").format(name=column.title, row=row + 1)
+    label = f"{analysis.run_title}: {label}" if analysis.run_title else label
     details = _left_for_later()
     if in_full:
         details = [*working(column, result), *explanations.reduction(result), *explanations.logarithms(column.formula)]

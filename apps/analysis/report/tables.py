@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
 
+from apps.analysis.arrays import Mask
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import decimal_mark
 from apps.analysis.language import gettext as _
@@ -21,11 +22,13 @@ from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.reading import read_typed
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
-from apps.analysis.worksheet.entries import entry_for, is_blank
+from apps.analysis.worksheet.entries import as_list, entry_for, is_blank
 
 MOST_ROWS = 60
 MOST_COLUMNS = 6
 READINGS_PER_LINE = 6
+# A column as it is printed: its heading, its cells, its part of the caption, and its alignment.
+Printed = tuple[Rich, list[str], Rich, str]
 
 
 def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition]) -> Table:
@@ -63,34 +66,58 @@ def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
     return [table, *exclusion_notes(entry.excluded, _("Reading {row} is excluded: {reason}"))]
 
 
-def data_table(analysis: Analysis, table: TableDefinition) -> list[Block]:
-    columns = [column for column in analysis.worksheet.columns_of(table.name) if column.name in analysis.columns]
+def data_table(analysis: Analysis, table: TableDefinition, most_rows: int = MOST_ROWS) -> list[Block]:
+    known = {**analysis.columns, **analysis.texts}
+    columns = [column for column in analysis.worksheet.columns_of(table.name) if column.name in known]
     notes = problem_notes(analysis, table.key)[:10]
-    filled = np.flatnonzero(
-        sum((~np.isnan(analysis.columns[c.name].value) for c in columns if not c.formula), np.array(0))
-    )
+    has_runs = bool(analysis.runs(table.name))
+    readings = (_is_filled(analysis, column) for column in columns if has_runs or not column.formula)
+    filled = np.flatnonzero(sum(readings, np.array(0)))
     if not len(filled):
         return [paragraph(_("“{name}” has no readings yet.").format(name=table.title), tone="note"), *notes]
-    rows, excluded = filled[:MOST_ROWS].tolist(), analysis.tables[table.name].excluded
+    rows, excluded = filled[:most_rows].tolist(), analysis.tables[table.name].excluded
+    printed = [part for column in columns for part in _printed_columns(analysis, column, rows)]
     blocks: list[Block] = []
-    for start in range(0, len(columns), MOST_COLUMNS):
-        part = columns[start : start + MOST_COLUMNS]
-        headers, cells = zip(*(_column(analysis, column, rows) for column in part), strict=True)
+    for start in range(0, len(printed), MOST_COLUMNS):
+        headers, cells, legends, sides = zip(*printed[start : start + MOST_COLUMNS], strict=True)
         lines = [
             Row([[str(row + 1)], *([text] for text in texts)], "struck" if row in excluded else "plain")
             for row, *texts in zip(rows, *cells, strict=True)
         ]
-        legend = joined(filter(None, map(_legend, part)), "; ")
+        legend = joined(filter(None, legends), "; ")
         caption = joined(
             [
                 f"{table.label.rstrip('.')}." if table.label else _("The table “{name}”.").format(name=table.name),
                 legend and [*legend, "."],
-                _shortened(len(filled)),
+                _shortened(len(filled), most_rows),
             ]
         )
         key = table.name if not start else f"{table.name}-{start // MOST_COLUMNS + 1}"
-        blocks.append(Table(key, caption, [[_("Row")], *headers], lines, "l" + "r" * len(part)))
+        blocks.append(Table(key, caption, [[_("Row")], *headers], lines, "l" + "".join(sides)))
     return [*blocks, *exclusion_notes(excluded, _("Row {row} is excluded: {reason}")), *notes]
+
+
+def _is_filled(analysis: Analysis, column: ColumnDefinition) -> Mask:
+    if column.is_text:
+        return np.array([bool(word) for word in analysis.texts[column.name]], dtype=bool)
+    return ~np.isnan(analysis.columns[column.name].value)
+
+
+def _printed_columns(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> Iterator[Printed]:
+    """The column itself, after its single readings and before its distance from a reference."""
+    if column.is_text:
+        words = analysis.texts[column.name]
+        yield [column.title], [words[row] or ABSENT for row in rows], [], "l"
+        return
+    if column.spec.repeat:
+        typed = [*entry_for(column, analysis.entries).values, *[""] * (max(rows) + 1)]
+        texts = ["; ".join(excerpt(str(c).strip()) for c in as_list(typed[row]) if not is_blank(c)) for row in rows]
+        yield sentence(_("Readings of {name}"), name=symbol(column.symbol)), texts, [], "l"
+    yield *_column(analysis, column, rows), _legend(column), "r"
+    if (scores := analysis.row_scores.get(column.name)) is not None:
+        legend = _("z: how many uncertainties {name} lies from {reference}")
+        legends = sentence(legend, name=symbol(column.symbol), reference=str(column.spec.reference))
+        yield [symbol("z")], [ABSENT if np.isnan(z) else show_exact(round(z, 1)) for z in scores[rows]], legends, "r"
 
 
 def correlation_note(a: str, b: str, r: float) -> Block:
@@ -121,7 +148,7 @@ def _column(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> tu
     number = analysis.columns[column.name]
     values, u = number.value[rows], uncertainty(number, analysis.worksheet.conventions.linear)[rows]
     sizes = set(u[~np.isnan(values)].tolist())
-    if column.formula:
+    if column.formula or column.spec.repeat:
         return column_heading(column), [
             cell_text(analysis, column, *pair) or ABSENT for pair in zip(values, u, strict=True)
         ]
@@ -180,7 +207,5 @@ def _legend(column: ColumnDefinition) -> Rich:
     return [formula, f": {column.label}"] if column.label else [formula]
 
 
-def _shortened(total: int) -> str:
-    return (
-        _("The first {shown} of {total} are shown.").format(shown=MOST_ROWS, total=total) if total > MOST_ROWS else ""
-    )
+def _shortened(total: int, shown: int = MOST_ROWS) -> str:
+    return _("The first {shown} of {total} are shown.").format(shown=shown, total=total) if total > shown else ""

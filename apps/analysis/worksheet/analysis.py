@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from apps.analysis import limits
+from apps.analysis.arrays import Array
 from apps.analysis.fitting.result import Fit
 from apps.analysis.formulas.constants import CONSTANTS, constant
 from apps.analysis.formulas.functions import affine
@@ -22,8 +23,11 @@ from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
 from apps.analysis.units.reading import read_value
-from apps.analysis.worksheet.definitions import FitDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.compiling_runs import refuse_other_runs
+from apps.analysis.worksheet.definitions import ColumnDefinition, FitDefinition, Measurable, QuantityDefinition
 from apps.analysis.worksheet.results import Result
+from apps.analysis.worksheet.row_comparisons import row_scores
+from apps.analysis.worksheet.runs import run_title
 from apps.analysis.worksheet.state import State
 
 # In kelvin. A result in °C that is colder than this was more likely meant as a difference.
@@ -70,6 +74,24 @@ class Analysis:
         return {name: self.state.values[name].number for name in self.worksheet.columns if name in self.state.values}
 
     @cached_property
+    def texts(self) -> dict[str, Sequence[str]]:
+        """The words of each text column, and the one of each text quantity."""
+        return {name: words.cells for name, words in self.state.texts.items()}
+
+    def runs(self, table: str | None) -> Sequence["Analysis"]:
+        """For each row of a table of runs, this analysis with that run's own tables and fits."""
+        return self._runs.get(table or "", ())
+
+    @property
+    def run_title(self) -> str:
+        run = self.state.run
+        return run_title(self.state, run.table, run.index) if run else ""
+
+    @cached_property
+    def _runs(self) -> dict[str, list["Analysis"]]:
+        return {table: [Analysis(self.state.within(run)) for run in runs] for table, runs in self.state.runs.items()}
+
+    @cached_property
     def readings(self) -> dict[str, Readings]:
         """For advice while measuring, which goes on while a result is concealed."""
         shown = {name: result.readings for name, result in self.quantities.items() if result.readings}
@@ -88,6 +110,10 @@ class Analysis:
     def row_result(self, column: str, row: int) -> Result:
         """One cell of a column as a quantity, with its own budget and working."""
         value, unit = self.state.values[column], self.worksheet.columns[column].unit
+        if (definition := self.worksheet.columns[column]).gathers_runs:
+            worked = self.state.runs[definition.table][row].worked.get(column)
+            if worked and not definition.components:
+                return Result(worked.number, unit, self.worksheet.conventions, column, self._meter, worked.derivation)
         with np.errstate(all="ignore"):
             derivation = value.derivation and value.derivation.at(row)
             return Result(value.number.at(row), unit, self.worksheet.conventions, column, self._meter, derivation)
@@ -97,14 +123,22 @@ class Analysis:
         return self._compared[0]
 
     @property
+    def row_scores(self) -> dict[str, Array]:
+        """For each column with a reference, every row's z."""
+        return self._rows_compared[0]
+
+    @property
     def monte_carlo(self) -> dict[str, MonteCarlo]:
         return self._simulated[0]
 
     @cached_property
     def problems(self) -> list[Problem]:
+        if self.state.run:
+            return self.state.problems
         with np.errstate(all="ignore"):
             return [
                 *self.state.problems,
+                *self._rows_compared[1],
                 *self._compared[1],
                 *self._simulated[1],
                 *self._cautions(),
@@ -133,7 +167,20 @@ class Analysis:
                 continue
         return comparisons, problems
 
-    def reference_for(self, quantity: QuantityDefinition) -> Estimate:
+    @cached_property
+    def _rows_compared(self) -> tuple[dict[str, Array], list[Problem]]:
+        scores, problems = {}, []
+        for name, column in self.worksheet.columns.items():
+            try:
+                if column.spec.reference is not None:
+                    scores[name] = row_scores(self.state, column, self.reference_for)
+            except AnalysisError as error:
+                problems.append(error.at(f"{column.key}.reference"))
+            except BlockedError:
+                continue
+        return scores, problems
+
+    def reference_for(self, quantity: QuantityDefinition | ColumnDefinition) -> Estimate:
         """What the quantity is to be compared with, in its own unit."""
         given, conventions = quantity.spec.reference, self.worksheet.conventions
         if isinstance(given, str) and all(map(is_identifier, given.strip().split("."))):
@@ -148,6 +195,14 @@ class Analysis:
         fit, _dot, parameter = name.partition(".")
         if name in self.quantities:
             return self.quantities[name]
+        if secret := self.state.references.get(name):
+            return Estimate(secret.number, self.worksheet.quantities[name].unit, self.worksheet.conventions)
+        if name in self.worksheet.quantities and self.worksheet.quantities[name].is_text:
+            raise AnalysisError(
+                "text", _("“{name}” holds text, so no result can be compared with it.").format(name=name)
+            )
+        if fit in self.worksheet.fits and not self.state.run:
+            refuse_other_runs([f"fits.{fit}"], self.worksheet.definitions, None)
         if fit in self.fits and parameter in self.fits[fit].parameters:
             return self.fits[fit].parameters[parameter]
         if name in CONSTANTS:

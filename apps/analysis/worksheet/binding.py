@@ -14,15 +14,16 @@ from apps.analysis.formulas.operands import Operands
 from apps.analysis.formulas.program import Apply, Constant, Load, Lookup, Program, Reduce, stack_depth
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_clock, show_exact
-from apps.analysis.problems import AnalysisError, Problem, in_row
+from apps.analysis.problems import AnalysisError, NotYetError, Problem, in_row
 from apps.analysis.propagation.derivation import Curve, Derivation, Input, ReadOff, Step
 from apps.analysis.statistics import columns
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.definitions import Definition, Reach
+from apps.analysis.worksheet.runs import row_in_run
 from apps.analysis.worksheet.scope import FIT_FIGURES
-from apps.analysis.worksheet.state import State
+from apps.analysis.worksheet.state import State, Value
 from apps.analysis.worksheet.undefined import undefined_rows, why_undefined
 
 
@@ -61,6 +62,8 @@ class Binder:
     def quantity(self, formula: Expression) -> tuple[Uncertain, Derivation]:
         number, derivation = self.bind(formula)
         if not np.isfinite(number.value):
+            if empty := next((item for item in derivation.inputs if np.isnan(item.number.value)), None):
+                raise NotYetError(_("Waiting for “{name}”.").format(name=self.state.worksheet.title_of(empty.name)))
             raise AnalysisError("undefined", why_undefined(derivation, self.state.worksheet, self.definition))
         return number, derivation
 
@@ -81,8 +84,10 @@ class Binder:
         return self._inputs[key]
 
     def _loaded(self, step: Load) -> Input:
-        if step.name in self.state.values:
-            value = self.state.values[step.name]
+        words, run = self.state.texts.get(step.name), self.state.run
+        if value := Value(words.codes) if words else self.state.values.get(step.name):
+            if run and step.name.partition(".")[0] == run.table and value.number.is_column:
+                return Input(step.name, step.text, row_in_run(run, value.number), step.unit)
             derivation = None if value.number.is_column else value.derivation
             return Input(step.name, step.text, value.number, step.unit, derivation)
         fit, _dot, parameter = step.name.partition(".")
@@ -116,10 +121,18 @@ class Binder:
         # Kept, so that mean(t.x) is one and the same error wherever it is written.
         key = (step.needs, step.text)
         if key not in self.state.reductions:
-            self.state.reductions[key] = self._computed(step)
+            binder = Binder(self.state.whole, self.definition) if self.state.whole and self._is_outside(step) else self
+            binder.state.reductions[key] = binder._computed(step)
         item = self.state.reductions[key]
         self._warn(item.cautions)
         return item
+
+    def _is_outside(self, step: Reduce) -> bool:
+        """Whether it is the same in every run."""
+        needs = [self.state.worksheet.definitions[key] for key in step.needs]
+        return not any(
+            need.per or getattr(need, "table", "") == getattr(self.state.run, "table", None) for need in needs
+        )
 
     def _computed(self, step: Reduce) -> Input:
         definitions = self.state.worksheet.definitions

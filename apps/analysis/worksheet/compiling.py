@@ -17,7 +17,8 @@ from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.compiling_fits import compile_fit
 from apps.analysis.worksheet.compiling_plots import compile_plot
-from apps.analysis.worksheet.components import compile_component
+from apps.analysis.worksheet.compiling_runs import check_per, refuse_other_runs, runs_among
+from apps.analysis.worksheet.components import Component, compile_component, computed_component
 from apps.analysis.worksheet.definitions import (
     CLASS,
     ColumnDefinition,
@@ -30,7 +31,7 @@ from apps.analysis.worksheet.definitions import (
 )
 from apps.analysis.worksheet.doubts import reading_doubts
 from apps.analysis.worksheet.loading import decode, known_keys, parse_toml, validated
-from apps.analysis.worksheet.outline import Item, Outline
+from apps.analysis.worksheet.outline import Item, Outline, table_of
 from apps.analysis.worksheet.questions import PrelabQuestion, compile_question
 from apps.analysis.worksheet.scope import WorksheetScope
 
@@ -64,6 +65,11 @@ def _plausible(ends: tuple[Any, Any], unit: Unit, clock: bool) -> tuple[float, f
     if low >= high:
         raise AnalysisError("invalid", _("plausible takes the lowest value first, then the highest."))
     return low, high
+
+
+def _one_value_wanted(table: str | None) -> AnalysisError:
+    message = _("This formula gives a value for each row of {table}. Reduce them to one, for instance with mean( ).")
+    return AnalysisError("column-as-quantity", message.format(table=table))
 
 
 class _Compilation:
@@ -137,7 +143,9 @@ class _Compilation:
                     self.problems.append(Problem(key, "error", "cycle", message))
 
     def _define(self, key: str, item: Item) -> None:
-        scope = WorksheetScope(self.outline, self.definitions, item.table)
+        scope = WorksheetScope(self.outline, self.definitions, item.table, run_of=self._run_of(item))
+        if not (item.is_table or isinstance(item.spec, schema.PlotSpec)):
+            refuse_other_runs(item.mentions, self.definitions, scope.run_of)
         definition: Definition
         match item.spec:
             case schema.TableSpec():
@@ -154,15 +162,38 @@ class _Compilation:
         self.definitions[key] = replace(definition, reach=reach)
         self.problems.extend(reading_doubts(definition))
 
+    def _run_of(self, item: Item) -> str | None:
+        """The table of runs, if this definition is worked out in each run."""
+        table = self.definitions.get(f"tables.{item.table or table_of(item.spec)}")
+        if table is None or isinstance(item.spec, schema.PlotSpec):
+            return None
+        is_gathering = item.tree and item.table in runs_among(item.mentions, self.definitions)
+        return table.per or (item.table if is_gathering else None)
+
     def _table(self, key: str, item: Item) -> TableDefinition:
-        columns = [other for other in self.outline.items.values() if other.table == item.name]
-        entered = any(column.spec and column.spec.is_entered for column in columns)
+        items = self.outline.items.values()
+        columns = [other for other in items if other.table == item.name]
+        # What is entered for a run gives the table of runs a row.
+        filling = {item.name, *(other.name for other in items if other.is_table and other.spec.per == item.name)}
+        entered = any(other.table in filling and other.spec and other.spec.is_entered for other in items)
         reach = Reach.TEAM if entered and item.spec.filled_by == "students" else Reach.SHARED
+        if item.spec.per is not None:
+            check_per(item, self.outline, self.definitions)
+        if item.spec.secret and reach == Reach.TEAM:
+            raise AnalysisError("bad-secret", _("Only what is given, or entered by the instructor, can be secret."))
         if item.name == CLASS and self.outline.server_has_class:
             reach = Reach.CLASS
         names = tuple(column.name for column in columns)
+        per, needs = item.spec.per, frozenset(item.mentions)
         return TableDefinition(
-            key=key, name=item.name, label=item.spec.label, reach=reach, spec=item.spec, columns=names
+            key=key,
+            name=item.name,
+            label=item.spec.label,
+            reach=reach,
+            needs=needs,
+            per=per,
+            spec=item.spec,
+            columns=names,
         )
 
     def _class_column(self, key: str, item: Item) -> ColumnDefinition:
@@ -193,12 +224,11 @@ class _Compilation:
                 "invalid", _("A formula’s result is not typed, so it has no last digit or stated uncertainty.")
             )
         if formula and formula.table not in (None, item.table):
-            message = _(
-                "This formula gives a value for each row of {table}. Reduce them to one, for instance with mean( )."
-            )
-            raise AnalysisError("column-as-quantity", message.format(table=formula.table))
+            raise _one_value_wanted(formula.table)
+        components = self._components(item, unit, scope)
+        formulas = [part for part in (formula, *(component.formula for component in components)) if part]
+        needs = {need for part in formulas for need in part.needs}
         # Whatever reads a table's columns also depends on which of its rows are excluded.
-        needs = set(formula.needs if formula else ())
         needs |= {need.partition(".columns.")[0] for need in needs if need.startswith("tables.")}
         if any(self._pools_the_class(need) for need in needs):
             raise AnalysisError("invalid", _("The class table has no column for a result that itself uses the class."))
@@ -209,7 +239,8 @@ class _Compilation:
             "unit": unit,
             "clock": spec.clock,
             "plausible": spec.plausible and _plausible(spec.plausible, unit, spec.clock),
-            "components": tuple(compile_component(c, unit, self.conventions, self.instruments) for c in spec.u),
+            "components": components,
+            "is_text": spec.is_text,
             "tree": item.tree,
             "formula": formula,
             "spec": spec,
@@ -218,8 +249,24 @@ class _Compilation:
             reach = Reach.TEAM if spec.is_entered and spec.filled_by == "students" else Reach.SHARED
             return QuantityDefinition(**common, needs=frozenset(needs), reach=reach)
         # A given column keeps one set of errors for all teams, even beside columns that teams fill in.
-        needs |= {f"tables.{item.table}"} if spec.values is None else set()
-        return ColumnDefinition(**common, needs=frozenset(needs), table=item.table)
+        per = self.definitions[f"tables.{item.table}"].per
+        needs |= {f"tables.{item.table}"} if spec.values is None or per else set()
+        gathers = scope.run_of == item.table
+        return ColumnDefinition(**common, needs=frozenset(needs), table=item.table, per=per, gathers_runs=gathers)
+
+    def _components(self, item: Item, unit: Unit, scope: WorksheetScope) -> tuple[Component, ...]:
+        components = []
+        for index, spec in enumerate(item.spec.u):
+            if index not in item.sizes:
+                components.append(compile_component(spec, unit, self.conventions, self.instruments))
+                continue
+            run_of = None if scope.run_of == item.table else scope.run_of
+            size = compile_formula(item.sizes[index], replace(scope, run_of=run_of), unit.interval)
+            refuse_other_runs(size.needs, self.definitions, run_of)
+            if size.table not in (None, item.table):
+                raise _one_value_wanted(size.table)
+            components.append(computed_component(spec, size))
+        return tuple(components)
 
     def _pools_the_class(self, key: str) -> bool:
         pools = getattr(self.definitions[key], "pools", None)
@@ -235,7 +282,11 @@ class _Compilation:
                 del self.definitions[key]
 
     def _correlations(self) -> dict[tuple[str, str], float]:
-        measured = {d.name: d for d in self.definitions.values() if isinstance(d, QuantityDefinition) and not d.formula}
+        measured = {
+            d.name: d
+            for d in self.definitions.values()
+            if isinstance(d, QuantityDefinition) and not (d.formula or d.needs or d.is_text)
+        }
         found: dict[tuple[str, str], float] = {}
         for index, given in enumerate(self.spec.correlations):
             where = f"correlations.{index}"

@@ -12,13 +12,14 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
-from apps.analysis.worksheet.compiling_plots import compile_axes
+from apps.analysis.worksheet.compiling_plots import compile_axes, compile_conditions, needs_of
 from apps.analysis.worksheet.definitions import (
     CLASS,
     ColumnDefinition,
     FitDefinition,
     NamedValue,
     QuantityDefinition,
+    Reach,
 )
 from apps.analysis.worksheet.entries import is_blank
 from apps.analysis.worksheet.outline import Item, as_name
@@ -33,10 +34,13 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
         raise AnalysisError(
             "bad-exclusion", _("The class’s rows are teams. Exclude a team on the class’s page instead.")
         )
-    ends = _range_end(spec.range[0], -math.inf, plot.x, scope), _range_end(spec.range[1], math.inf, plot.x, scope)
+    ends = _range_end(spec.ends[0], -math.inf, plot.x, scope), _range_end(spec.ends[1], math.inf, plot.x, scope)
     if isinstance(ends[0], float) and isinstance(ends[1], float) and ends[0] > ends[1]:
         raise AnalysisError("bad-range", _("A range takes the lower end first, then the higher."))
     plot = replace(plot, needs=plot.needs | {end.key for end in ends if isinstance(end, NamedValue)})
+    conditions = compile_conditions(item, plot.x.table, scope)
+    reach = Reach.TEAM if spec.range_is_chosen else Reach.SHARED
+    plot = replace(plot, needs=plot.needs.union(*map(needs_of, conditions)), per=plot.x.per, reach=reach)
     model = named_model(spec.model, spec.parameters)
     if bool(model and model.takes_degree) != (spec.degree is not None):
         raise AnalysisError("invalid", _('degree goes with model = "polynomial", and a polynomial needs one.'))
@@ -48,6 +52,7 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
             parameters=model.parameters(plot.x.unit, plot.y.unit, spec.degree or 0),
             range=ends,
             model=model,
+            conditions=conditions,
         )
     assert item.tree
     if not spec.parameters:
@@ -68,7 +73,9 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
             "invalid", _("A model may use x, its parameters and quantities, but no columns or other curves.")
         )
     plot = replace(plot, needs=plot.needs | formula.needs - {""})
-    return FitDefinition(**vars(plot), parameters=parameters, range=ends, tree=item.tree, formula=formula)
+    return FitDefinition(
+        **vars(plot), parameters=parameters, range=ends, tree=item.tree, formula=formula, conditions=conditions
+    )
 
 
 def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: WorksheetScope) -> float | NamedValue:
@@ -78,7 +85,7 @@ def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: Works
         if (name := as_name(cell)) is None:
             return float(read_value(cell, x.unit, x.clock).value)
         quantity = scope.definitions.get(scope.outline.owner(name) or "")
-        if not isinstance(quantity, QuantityDefinition):
+        if not isinstance(quantity, QuantityDefinition) or quantity.is_text:
             known = [item.name for key, item in scope.outline.items.items() if key.startswith("quantities.")]
             message = _("“{name}” is not a quantity.").format(name=excerpt(name))
             raise AnalysisError("unknown-name", message + suggestion(name, known))

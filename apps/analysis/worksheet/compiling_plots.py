@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
-from apps.analysis.formulas.compiler import compile_formula
+from apps.analysis.formulas.compiler import compile_formula, compile_test
+from apps.analysis.formulas.expressions import Expression
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.unit import Unit
+from apps.analysis.worksheet.compiling_runs import refuse_other_runs
 from apps.analysis.worksheet.definitions import (
     ColumnDefinition,
     FitDefinition,
@@ -31,7 +33,7 @@ def compile_axes(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
 def compile_plot(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
     """Each axis takes its unit from the first series that has points on it."""
     spec: PlotSpec = item.spec
-    if not (spec.series or spec.marks):
+    if not (spec.series or spec.marks or _column(spec.x, scope).per):
         return compile_axes(key, item, scope)
     parts = item.series or [Item(item.name, SeriesSpec(x=spec.x, y=spec.y))]
     series, units = _compile_series(parts, scope)
@@ -52,6 +54,26 @@ def compile_plot(key: str, item: Item, scope: WorksheetScope) -> PlotDefinition:
     )
 
 
+def compile_conditions(item: Item, table: str, scope: WorksheetScope) -> tuple[Expression, ...]:
+    """The `where` of a fit or series on this table."""
+    run_of = scope.definitions[f"tables.{table}"].per
+    try:
+        conditions = tuple(compile_test(tree, replace(scope, table=table, run_of=run_of)) for tree in item.conditions)
+        for condition in conditions:
+            refuse_other_runs(condition.needs, scope.definitions, run_of)
+            if condition.table not in (None, table):
+                raise AnalysisError("mixed-tables", _("A condition may use the columns beside x and y, but no others."))
+    except AnalysisError as error:
+        raise AnalysisError("bad-condition", _("In the condition: {message}").format(message=error.message)) from None
+    return conditions
+
+
+def needs_of(formula: Expression) -> frozenset[str]:
+    """What it is computed from, with the tables whose exclusions bear on it."""
+    needs = formula.needs - {""}
+    return needs | {need.partition(".columns.")[0] for need in needs}
+
+
 def _compile_series(parts: list[Item], scope: WorksheetScope) -> tuple[tuple[Series, ...], dict[AxisName, Unit]]:
     """The series in their order, and the axes' units. Curves come last, since they adapt to the axes."""
     found: dict[int, Series] = {}
@@ -59,7 +81,7 @@ def _compile_series(parts: list[Item], scope: WorksheetScope) -> tuple[tuple[Ser
     for index, part in enumerate(parts):
         if part.tree is None:
             with _in_series(index):
-                found[index] = _points(part.spec, units, scope)
+                found[index] = _points(part, units, scope)
     if "left" not in units:
         message = _("A plot needs a fit or two columns on its left axis, to give the axes their units. Add one.")
         raise AnalysisError("bad-series", message)
@@ -79,8 +101,9 @@ def _in_series(index: int) -> Iterator[None]:
         raise AnalysisError("bad-series", message) from None
 
 
-def _points(spec: SeriesSpec, units: dict[AxisName, Unit], scope: WorksheetScope) -> Series:
+def _points(part: Item, units: dict[AxisName, Unit], scope: WorksheetScope) -> Series:
     """Two columns, or a fit's. They give their units to the axes that have none yet."""
+    spec: SeriesSpec = part.spec
     fit = None if spec.fit is None else _fit(spec.fit, scope)
     x, y = (fit.x, fit.y) if fit else _columns(spec.x or "", spec.y or "", scope)
     across, up = units.setdefault("x", x.unit), units.setdefault(spec.axis, y.unit)
@@ -91,7 +114,19 @@ def _points(spec: SeriesSpec, units: dict[AxisName, Unit], scope: WorksheetScope
         message = _("Its y is in {given}, but its axis is in {wanted}. Put it on the other axis.")
         raise AnalysisError("unit-mismatch", message.format(given=y.unit.described(), wanted=up.described()))
     needs = frozenset({x.key, y.key, f"tables.{x.table}", *([fit.key] if fit else [])})
-    return Series(spec, needs, (x, y), fit)
+    conditions, by = compile_conditions(part, x.table, scope), _splitting_column(spec.by, x.table, scope)
+    needs = needs.union(*map(needs_of, conditions), [by.key] if by else [])
+    return Series(spec, needs, (x, y), fit, conditions=conditions, by=by)
+
+
+def _splitting_column(name: str | None, table: str, scope: WorksheetScope) -> ColumnDefinition | None:
+    if name is None:
+        return None
+    found = scope.definitions.get(scope.outline.owner(name, table) or "")
+    if not (isinstance(found, ColumnDefinition) and found.is_text and found.table == table):
+        message = _("“{name}” is not a text column of this table, so it cannot split the points.")
+        raise AnalysisError("unknown-name", message.format(name=excerpt(name)))
+    return found
 
 
 def _curve(part: Item, units: dict[AxisName, Unit], scope: WorksheetScope) -> Series:
@@ -102,8 +137,8 @@ def _curve(part: Item, units: dict[AxisName, Unit], scope: WorksheetScope) -> Se
         message = _("A curve may use x, quantities and fits, but no whole column, and x in no function over columns.")
         raise AnalysisError("invalid", message)
     units.setdefault(part.spec.axis, formula.unit)
-    needs = formula.needs - {""}
-    return Series(part.spec, needs | {need.partition(".columns.")[0] for need in needs}, formula=formula)
+    refuse_other_runs(formula.needs, scope.definitions, None)
+    return Series(part.spec, needs_of(formula), formula=formula)
 
 
 def _mark(name: str, units: Mapping[AxisName, Unit], scope: WorksheetScope) -> Mark:
@@ -111,7 +146,8 @@ def _mark(name: str, units: Mapping[AxisName, Unit], scope: WorksheetScope) -> M
     symbol = scope.symbol(name)
     owner = scope.definitions.get(symbol.owner) if symbol else None
     is_other_figure = isinstance(owner, FitDefinition) and name.partition(".")[2] not in owner.parameters
-    if symbol is None or symbol.table or is_other_figure:
+    refuse_other_runs([symbol.owner] if symbol else [], scope.definitions, None)
+    if symbol is None or symbol.table or symbol.is_text or is_other_figure:
         message = _("“{name}” is neither a quantity nor a fit’s parameter.").format(name=excerpt(name))
         raise AnalysisError("bad-mark", message + ("" if symbol else suggestion(name, scope.names())))
     axes = [axis for axis, unit in units.items() if unit.dimension == symbol.unit.dimension]
@@ -144,4 +180,6 @@ def _column(name: str, scope: WorksheetScope) -> ColumnDefinition:
         columns = [item.name for item in scope.outline.items.values() if item.table]
         message = _("“{name}” is not a column. Write table.column.").format(name=excerpt(name))
         raise AnalysisError("unknown-name", message + suggestion(name, columns))
+    if found.is_text:
+        raise AnalysisError("text", _("“{name}” holds text, so it cannot be plotted or fitted.").format(name=name))
     return found

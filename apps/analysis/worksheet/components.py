@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from apps.analysis.arrays import Reals
 from apps.analysis.conventions import Conventions
+from apps.analysis.formulas.expressions import Expression
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
+from apps.analysis.uncertainty.resolution import Resolution
 from apps.analysis.uncertainty.sources import Origin, Shape
 from apps.analysis.units.parsing import read_unit, read_unit_as
 from apps.analysis.units.reading import read_size, read_typed
@@ -24,7 +26,10 @@ Size = Callable[[Reals, Reals], Reals]
 
 @dataclass(frozen=True)
 class Component:
-    """`size` takes the readings and their last digits. It is NaN for a reading that `cannot` explains."""
+    """`size` takes the readings and their last digits. It is NaN for a reading that `cannot` explains.
+
+    One with a `formula` gets its size when the worksheet is evaluated.
+    """
 
     spec: ComponentSpec
     name: str
@@ -32,10 +37,21 @@ class Component:
     size: Size
     shape: Shape = "normal"
     cannot: str = ""
+    formula: Expression | None = None
+
+    def sized(self, size: Reals) -> "Component":
+        return replace(self, size=lambda *_: size)
 
     def origin(self, name: str, unit: Unit, shared: bool) -> Origin:
         dof = self.spec.dof or math.inf
         return Origin(name, self.name, self.method, unit, "B", dof, self.shape, self.spec.systematic, shared=shared)
+
+
+def computed_component(spec: ComponentSpec, formula: Expression) -> Component:
+    method = _("worked out as {formula}").format(formula=excerpt(formula.text))
+    cannot = _("Its uncertainty cannot be worked out yet: a value in “{formula}” is missing.")
+    cannot = cannot.format(formula=excerpt(formula.text))
+    return Component(spec, spec.name or "formula", method, lambda *_: np.nan, cannot=cannot, formula=formula)
 
 
 def compile_component(
@@ -69,11 +85,8 @@ def compile_component(
         method += (f" + {shown(floor)}" if floor else "") + limit_note
         return component("accuracy", method, lambda value, _digit: (share * abs(value) + floor) / limit_divisor, shape)
     if spec.resolution is not None:
-        step = read_size(spec.resolution, unit)
-        divisor, note = {"rectangular": (math.sqrt(12), " ÷ √12"), "half": (2, " ÷ 2"), "full": (1, "")}[
-            conventions.resolution
-        ]
-        return component("resolution", _("resolution {step}").format(step=shown(step)) + note, step / divisor, shape)
+        resolution = Resolution(read_size(spec.resolution, unit), unit, conventions)
+        return component("resolution", resolution.method, resolution.u, resolution.shape)
     if spec.half_width is not None:
         width, distribution = read_size(spec.half_width, unit), spec.distribution or "rectangular"
         names = {"rectangular": _("rectangular"), "triangular": _("triangular"), "arcsine": _("U-shaped")}

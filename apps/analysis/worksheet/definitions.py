@@ -1,9 +1,11 @@
 """A compiled worksheet: checked, put in order, and ready to evaluate many times."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.catalogue import NamedModel
@@ -39,13 +41,17 @@ class Reach(IntEnum):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Definition:
-    """`key` is its place in the worksheet, as problems give it; `needs` holds the keys that it is computed from."""
+    """`key` is its place in the worksheet, as problems give it; `needs` holds the keys that it is computed from.
+
+    With `per`, it exists once for each row of that table: each run.
+    """
 
     key: str
     name: str
     label: str = ""
     reach: Reach = Reach.SHARED
     needs: frozenset[str] = frozenset()
+    per: str | None = None
 
     @property
     def title(self) -> str:
@@ -60,6 +66,7 @@ class Measurable(Definition):
     components: tuple[Component, ...] = ()
     tree: Node | None = None
     formula: Expression | None = None
+    is_text: bool = False
 
     @property
     def symbol(self) -> str:
@@ -77,11 +84,26 @@ class QuantityDefinition(Measurable):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ColumnDefinition(Measurable):
-    """`pools` is the team quantity that a column of the class table collects."""
+    """`pools` is the team quantity that a column of the class table collects.
+
+    In a table of runs, a column that `gathers_runs` has its formula worked out in each run.
+    """
 
     spec: ColumnSpec
     table: str
     pools: str | None = None
+    gathers_runs: bool = False
+
+    def is_by_run(self, cells: Sequence[Any]) -> bool:
+        """Whether these values are nested to give each run its own."""
+        lists = [cell for cell in cells if isinstance(cell, list)] if self.per else []
+        return any(isinstance(inner, list) for cell in lists for inner in cell) if self.spec.repeat else bool(lists)
+
+    @property
+    def given_rows(self) -> int:
+        """How many rows its inline values fill, in the longest run."""
+        values = self.spec.values or []
+        return max(len(run) for run in values if isinstance(run, list)) if self.is_by_run(values) else len(values)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,6 +137,8 @@ class Series:
     columns: tuple[ColumnDefinition, ColumnDefinition] | None = None
     fit: "FitDefinition | None" = None
     formula: Expression | None = None
+    conditions: tuple[Expression, ...] = ()
+    by: ColumnDefinition | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -137,6 +161,7 @@ class FitDefinition(PlotDefinition):
     parameters: dict[str, Unit]
     range: tuple[float | NamedValue, float | NamedValue] = (-math.inf, math.inf)
     model: NamedModel | None = None
+    conditions: tuple[Expression, ...] = ()
     tree: Node | None = None
     formula: Expression | None = None
 
@@ -189,10 +214,26 @@ class Worksheet:
             len(self.definitions) <= 60
             and len(self.fits) <= 3
             and given <= 1_000
+            and not any(table.per for table in self.tables.values())
             and sum(len(spec.formula or "") for spec in specs) <= 1_000
             and not any(quantity.spec.monte_carlo for quantity in self.quantities.values())
             and all(fit.model and fit.model.is_quick for fit in self.fits.values())
         )
+
+    @cached_property
+    def secrets(self) -> frozenset[str]:
+        """The keys of what students never see."""
+        tables = {name for name, table in self.tables.items() if table.spec.secret}
+        quantities = {name for name, quantity in self.quantities.items() if quantity.spec.secret}
+        columns = (c.key for c in self.columns.values() if c.table in tables or c.pools in quantities)
+        return frozenset([*(f"tables.{name}" for name in tables), *map(quantity_key, quantities), *columns])
+
+    def first_text_column(self, table: str) -> ColumnDefinition | None:
+        """The one that names the table's rows."""
+        return next((column for column in self.columns_of(table) if column.is_text), None)
+
+    def given_rows(self, table: str) -> int:
+        return max((column.given_rows for column in self.columns_of(table)), default=0)
 
     def columns_of(self, table: str) -> list[ColumnDefinition]:
         return [column for column in self.columns.values() if column.table == table]

@@ -1,5 +1,6 @@
 """Measured quantities and columns: typed cells, with the uncertainties that the worksheet gives them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -34,7 +35,11 @@ def measure_value(definition: QuantityDefinition, entry: Entry) -> Uncertain:
 
 
 def measure_readings(
-    definition: QuantityDefinition, entry: Entry, conventions: Conventions, faults: list[AnalysisError]
+    definition: QuantityDefinition | ColumnDefinition,
+    entry: Entry,
+    conventions: Conventions,
+    faults: list[AnalysisError],
+    placed: Callable[[int, str], str] = in_row,
 ) -> tuple[Uncertain, Readings]:
     """Bad readings are added to `faults` and left out. A stated uncertainty is the instrument's, and counts whole."""
     if len(entry.values) > limits.ROWS:
@@ -42,7 +47,7 @@ def measure_readings(
     cells = read_cells(definition, replace(entry, uncertainties=()), len(entry.values))
     _drop_impossible_rows(definition, cells)
     excluded = [row for row in entry.excluded if row < len(cells.values)]
-    faults.extend(_numbered(error) for error in cells.errors if error.row not in entry.excluded)
+    faults.extend(_numbered(error, placed) for error in cells.errors if error.row not in entry.excluded)
     present = ~np.isnan(cells.values)
     present[excluded] = False
     if not present.any():
@@ -158,5 +163,5 @@ def _drop(cells: Cells, unusable: Mask, reason: AnalysisError) -> None:
     cells.values[rows] = np.nan
 
 
-def _numbered(error: AnalysisError) -> AnalysisError:
-    return AnalysisError(error.code, in_row(error.row or 0, error.message), error.row)
+def _numbered(error: AnalysisError, placed: Callable[[int, str], str] = in_row) -> AnalysisError:
+    return AnalysisError(error.code, placed(error.row or 0, error.message), error.row)

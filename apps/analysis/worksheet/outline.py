@@ -1,5 +1,6 @@
 """A worksheet's definitions before their units are known: what exists, and what each one mentions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +28,13 @@ class Item:
     table: str | None = None
     mentions: set[str] = field(default_factory=set)
     series: list["Item"] = field(default_factory=list)
+    # The formulas of its `where`, and those of its components by their place in `u`.
+    conditions: list[Node] = field(default_factory=list)
+    sizes: dict[int, Node] = field(default_factory=dict)
+
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.spec, schema.TableSpec)
 
 
 def callables_at(key: str, spec: schema.WorksheetSpec) -> frozenset[str]:
@@ -42,6 +50,11 @@ def as_name(cell: object) -> str | None:
     """The name that a cell holds, or None if it holds a number or typed text."""
     is_name = isinstance(cell, str) and all(map(is_identifier, cell.strip().split(".")))
     return str(cell).strip() if is_name else None
+
+
+def table_of(spec: Any) -> str:
+    """The name of the table that a fit or series takes its points from."""
+    return str(getattr(spec, "y", None) or "").partition(".")[0]
 
 
 class Outline:
@@ -63,7 +76,7 @@ class Outline:
         self.server_has_class = f"tables.{CLASS}" not in self.items
         if self.server_has_class:
             self.items[f"tables.{CLASS}"] = Item(CLASS, schema.TableSpec(columns={}))
-            for name in spec.quantities:
+            for name in (name for name in spec.quantities if not self.is_text(quantity_key(name))):
                 pooled = Item(f"{CLASS}.{name}", schema.ColumnSpec(), table=CLASS, mentions={quantity_key(name)})
                 self.items[column_key(pooled.name)] = pooled
         for item in self.items.values():
@@ -80,6 +93,12 @@ class Outline:
             keys = [column_key(f"{table}.{name}"), quantity_key(name)]
         return next((key for key in keys if key in self.items), None)
 
+    def is_text(self, key: str) -> bool:
+        return bool(getattr(self.items[key].spec, "is_text", False))
+
+    def first_text_column(self, table: str) -> str | None:
+        return next((item.name for key, item in self.items.items() if item.table == table and self.is_text(key)), None)
+
     def _add_table(self, name: str, given: Any) -> None:
         key = f"tables.{name}"
         given = known_keys(schema.TableSpec, given, key, self.problems) if isinstance(given, dict) else given
@@ -95,8 +114,9 @@ class Outline:
         try:
             self._check_name(key, name, spec)
             valid = validated(spec, given, key, self.problems)
-            item.series = [Item(name, series, self._parsed(key, series)) for series in getattr(valid, "series", ())]
-            item.tree = self._parsed(key, valid)
+            item.series = [Item(name, series) for series in getattr(valid, "series", ())]
+            for part, part_spec in [(item, valid), *((series, series.spec) for series in item.series)]:
+                self._parse_formulas(key, part, part_spec)
             item.spec = valid
         except AnalysisError as error:
             self.problems.append(error.at(key))
@@ -109,12 +129,18 @@ class Outline:
         if spec is schema.FitSpec and name in BUILT_IN:
             raise AnalysisError("bad-name", _("“{name}” is a function. Give the fit another name.").format(name=name))
 
-    def _parsed(self, key: str, spec: BaseModel | None) -> Node | None:
+    def _parse_formulas(self, key: str, item: Item, spec: Any) -> None:
         formula = getattr(spec, "formula", None)
         if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
             formula = spec.model
-        if formula is None:
-            return None
+        item.tree = None if formula is None else self._parsed(key, formula)
+        components = enumerate(getattr(spec, "u", ()))
+        item.sizes = {index: self._parsed(key, c.formula) for index, c in components if c.formula is not None}
+        # A condition names the columns beside y bare.
+        where = getattr(spec, "where", ())
+        item.conditions = [self._parsed(f"tables.{table_of(spec)}", text) for text in where]
+
+    def _parsed(self, key: str, formula: str) -> Node:
         self._formula_characters += min(len(formula), limits.FORMULA_CHARACTERS)
         if self._formula_characters > limits.ALL_FORMULAS_CHARACTERS:
             message = _("The worksheet’s formulas are longer than {limit} characters together.")
@@ -133,12 +159,31 @@ class Outline:
             keys += [f"fits.{item.spec.fit}"] if item.spec.fit else []
             local = {"x"}
         if isinstance(item.spec, schema.FitSpec):
-            keys += [self.owner(name) for end in item.spec.range if (name := as_name(end))]
-        fit_arguments = fit_names(item.tree, self.fits) if item.tree else []
-        keys += [f"fits.{node.text}" for node in fit_arguments]
-        for node in walk(item.tree) if item.tree else ():
-            if isinstance(node, Call) and node.function in self.fits:
-                keys.append(f"fits.{node.function}")
-            elif isinstance(node, Name) and node.name not in local and node not in fit_arguments:
-                keys.append(self.owner(node.name, item.table))
+            keys += [self.owner(name) for end in item.spec.ends if (name := as_name(end))]
+        if item.is_table and item.spec.per:
+            keys.append(f"tables.{item.spec.per}")
+        if by := getattr(item.spec, "by", None):
+            keys.append(self.owner(by, table_of(item.spec)))
+        for tree in filter(None, [item.tree, *item.sizes.values()]):
+            keys += self._named_in(tree, item.table, local)
+        for tree in item.conditions:
+            keys += self._named_in(tree, table_of(item.spec), set())
         return {key for key in keys if key is not None and key in self.items}
+
+    def _named_in(self, tree: Node, table: str | None, local: set[str]) -> Iterator[str | None]:
+        fit_arguments = fit_names(tree, self.fits)
+        yield from (f"fits.{node.text}" for node in fit_arguments)
+        for node in walk(tree):
+            if isinstance(node, Call) and node.function in self.fits:
+                yield f"fits.{node.function}"
+            elif isinstance(node, Call) and node.function == "row":
+                yield from self._row_names(node, table)
+            elif isinstance(node, Name) and node.name not in local and node not in fit_arguments:
+                yield self.owner(node.name, table)
+
+    def _row_names(self, call: Call, table: str | None) -> Iterator[str | None]:
+        """A row may be looked up by its table's first text column, which the formula does not name."""
+        for node in walk(call.arguments[0]):
+            key = self.owner(node.name, table) if isinstance(node, Name) else None
+            if key and (names := self.first_text_column(self.items[key].table or "")):
+                yield column_key(names)

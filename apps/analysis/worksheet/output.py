@@ -1,16 +1,17 @@
 """An analysis as the JSON that `labsite analyse --json` prints. See docs/command-line.md."""
 
 import math
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 import numpy as np
 
 from apps.analysis.checking.hints import hint
 from apps.analysis.checking.judging import judge_entered
-from apps.analysis.fitting.result import Fit
 from apps.analysis.propagation.budget import BudgetRow
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import Definition
 from apps.analysis.worksheet.results import Result
 
 Json = dict[str, Any]
@@ -22,13 +23,38 @@ def as_json(analysis: Analysis) -> Json:
         document = {
             "title": analysis.worksheet.title,
             "conventions": vars(analysis.worksheet.conventions),
-            "quantities": {name: _quantity(analysis, name) for name in analysis.quantities},
-            "tables": {name: _table(analysis, name) for name in analysis.worksheet.tables if name in analysis.tables},
-            "fits": {name: _fit(analysis, name, fit) for name, fit in analysis.fits.items()},
+            "quantities": _quantities(analysis),
+            "tables": _each(analysis, analysis.worksheet.tables, lambda where: where.tables, _table),
+            "fits": _each(analysis, analysis.worksheet.fits, lambda where: where.fits, _fit),
             "problems": [_fields(problem, "where level code message row") for problem in analysis.problems],
         }
     result: Json = _strict(document)
     return result
+
+
+def _each(
+    analysis: Analysis,
+    definitions: Mapping[str, Definition],
+    present: Callable[[Analysis], Container[str]],
+    describe: Callable[[Analysis, str], Json],
+) -> Json:
+    """Those that were worked out. One that belongs to runs is a list, with null for a run that failed."""
+    found: Json = {}
+    for name, definition in definitions.items():
+        if definition.per and definition.key not in {**analysis.blocked, **analysis.concealed}:
+            runs = analysis.runs(definition.per)
+            found[name] = {"runs": [describe(run, name) if name in present(run) else None for run in runs]}
+        elif name in present(analysis):
+            found[name] = describe(analysis, name)
+    return found
+
+
+def _quantities(analysis: Analysis) -> Json:
+    return {
+        name: _quantity(analysis, name) if name in analysis.quantities else {"value": analysis.texts[name][0]}
+        for name in analysis.worksheet.quantities
+        if name in analysis.quantities or name in analysis.texts
+    }
 
 
 def _quantity(analysis: Analysis, name: str) -> Json:
@@ -63,16 +89,23 @@ def _budget_row(row: BudgetRow) -> Json:
 
 
 def _table(analysis: Analysis, table: str) -> Json:
-    linear = analysis.worksheet.conventions.linear
-    columns = {
-        column.symbol: {"unit": column.unit.text, "values": number.value, "u": uncertainty(number, linear)}
-        for column in analysis.worksheet.columns_of(table)
-        if (number := analysis.columns.get(column.name))
-    }
+    linear, columns = analysis.worksheet.conventions.linear, dict[str, Json]()
+    for column in analysis.worksheet.columns_of(table):
+        if number := analysis.columns.get(column.name):
+            columns[column.symbol] = {
+                "unit": column.unit.text,
+                "values": number.value,
+                "u": uncertainty(number, linear),
+            }
+            if column.name in analysis.row_scores:
+                columns[column.symbol]["z"] = analysis.row_scores[column.name]
+        elif (words := analysis.texts.get(column.name)) is not None:
+            columns[column.symbol] = {"unit": "", "values": [word or None for word in words], "u": [None] * len(words)}
     return {"columns": columns, "excluded": sorted(analysis.tables[table].excluded)}
 
 
-def _fit(analysis: Analysis, name: str, fit: Fit) -> Json:
+def _fit(analysis: Analysis, name: str) -> Json:
+    fit = analysis.fits[name]
     test, slopes = fit.slope_test, fit.slope_range
     return _fields(fit, "method covariance n dof residual_sd r r2 chi2 p_chi2 verdict flagged") | {
         "errors": "scatter" if fit.from_scatter else "stated",

@@ -19,7 +19,9 @@ def is_ready(state: State, series: Series) -> bool:
         definition = state.worksheet.definitions[key]
         if isinstance(definition, FitDefinition):
             return definition.name in state.fits
-        return definition.name in (state.tables if isinstance(definition, TableDefinition) else state.values)
+        if isinstance(definition, TableDefinition):
+            return definition.name in state.tables
+        return definition.name in state.values or definition.name in state.texts
 
     return all(map(is_there, series.needs))
 
@@ -32,6 +34,6 @@ def curve_at(state: State, plot: PlotDefinition, series: Series, x: Array) -> tu
     assert series.formula
     scratch = state.for_team(state.entries)
     scratch.values["x"] = Value(Uncertain(x))
-    number = Binder(scratch, plot).bind(series.formula.steps)[0]
+    number = Binder(scratch, plot).bind(series.formula)[0]
     number = replace(number, value=np.broadcast_to(number.value, x.shape))
     return number.value, uncertainty(number, state.worksheet.conventions.linear)

@@ -35,6 +35,7 @@ class ComponentSpec(Strict):
     name: Label = ""
     kind: Literal["last-digit", "counts", "student"] | None = None
     standard: Cell = None
+    formula: str | None = None
     percent: NotNegative | None = None
     expanded: Cell = None
     k: Annotated[float, Field(gt=0)] | None = None
@@ -68,6 +69,7 @@ _FORMS: list[tuple[tuple[str, ...], tuple[str, ...]]] = [
     (("kind",), ()),
     (("standard",), ()),
     (("percent",), ()),
+    (("formula",), ()),
     (("expanded", "k"), ()),
     (("half_width",), ("distribution",)),
     (("resolution",), ()),
@@ -85,6 +87,8 @@ Components = Annotated[
 class Exclusion(Strict):
     row: Annotated[int, Field(ge=0)]
     reason: Annotated[str, Field(max_length=2_000)] = ""
+    # In a table with runs, the one that it is for; without, it is for all.
+    run: Annotated[int, Field(ge=0)] | None = None
 
 
 class MeasurableSpec(Strict):
@@ -95,6 +99,21 @@ class MeasurableSpec(Strict):
     formula: str | None = None
     plausible: tuple[Cell, Cell] | None = None
     estimated: Annotated[str, Field(max_length=2_000)] = ""
+    reference: Cell = None
+    text: bool = False
+    choices: Annotated[list[Annotated[str, Field(max_length=100)]], Field(max_length=100)] = []
+
+    @model_validator(mode="after")
+    def _text_is_not_computed_with(self) -> Self:
+        keys = ["unit", "clock", "u", "formula", "plausible", "reference", "repeat", "readings", "summary"]
+        keys += ["uncertainty", "uncertainties", "shared_errors", "monte_carlo", "ask", "reveal"]
+        if self.is_text and (key := next((key for key in keys if getattr(self, key, None)), None)):
+            raise ValueError(_("Text cannot have “{key}”, which is for numbers.").format(key=key))
+        return self
+
+    @property
+    def is_text(self) -> bool:
+        return self.text or bool(self.choices)
 
 
 class QuantitySpec(MeasurableSpec):
@@ -104,7 +123,7 @@ class QuantitySpec(MeasurableSpec):
     uncertainty: Cell = None
     excluded: list[Exclusion] = []
     filled_by: FilledBy = "students"
-    reference: Cell = None
+    secret: bool = False
     monte_carlo: bool = False
     ask: bool = False
     reveal: Reveal | None = None
@@ -117,6 +136,8 @@ class QuantitySpec(MeasurableSpec):
             raise ValueError(_("Give only one of value, readings and formula."))
         if self.repeat and (self.value is not None or self.formula is not None):
             raise ValueError(_("repeat asks for readings, so it cannot go with value or formula."))
+        if self.secret and (self.formula is not None or (self.is_entered and self.filled_by == "students")):
+            raise ValueError(_("Only what is given, or entered by the instructor, can be secret."))
         return self
 
     @property
@@ -148,11 +169,14 @@ class ColumnSpec(MeasurableSpec):
     uncertainties_dof: Freedom = math.inf
     shared_errors: Annotated[list[SharedErrorSpec], Field(max_length=200)] = []
     summary: bool = False
+    repeat: Annotated[int, Field(ge=1, le=limits.READINGS_IN_A_ROW)] | None = None
 
     @model_validator(mode="after")
     def _comes_from_one_place(self) -> Self:
         if self.formula is not None and self.values is not None:
             raise ValueError(_("Give either formula or values, not both."))
+        if self.repeat and (self.formula is not None or self.shared_errors):
+            raise ValueError(_("repeat asks for readings, so it cannot go with formula or shared_errors."))
         if self.uncertainties is not None and len(self.uncertainties) != len(self.values or ()):
             raise ValueError(_("uncertainties needs one entry for each of the values."))
         if any(len(effect) != len(self.values or ()) for error in self.shared_errors for effect in error.effects):
@@ -169,12 +193,19 @@ class TableSpec(Strict):
     filled_by: FilledBy = "students"
     rows: Annotated[int, Field(ge=1, le=1_000)] | None = None
     excluded: list[Exclusion] = []
+    per: str | None = None
+    secret: bool = False
     columns: dict[str, Any]
 
 
 class ParameterSpec(Strict):
     start: float = 1.0
     unit: str = ""
+
+
+Conditions = Annotated[
+    list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given), Field(max_length=10)
+]
 
 
 class AxesSpec(Strict):
@@ -194,13 +225,17 @@ class SeriesSpec(Strict):
     x: str | None = None
     y: str | None = None
     join: bool = False
+    where: Conditions = []
+    by: str | None = None
     curve: str | None = None
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
         given = self.model_fields_set - {"label", "axis"}
         if not any({*kind.keys} <= given <= {*kind.keys, *kind.optional} for kind in SERIES_KINDS.values()):
-            raise ValueError(_("A series takes either fit, or curve, or x and y. Only the last may have join."))
+            raise ValueError(
+                _("A series takes either fit, or curve, or x and y. Only the last may have join, where and by.")
+            )
         return self
 
     @property
@@ -223,11 +258,9 @@ class PlotSpec(AxesSpec):
 
 def _two_ends(given: Any) -> Any:
     if given == "student":
-        raise ValueError(
-            _("Teams cannot choose a range on the plot yet. Let them enter quantities, and name those as its ends.")
-        )
+        return given
     if not isinstance(given, list | tuple) or len(given) != 2:
-        raise ValueError(_('range takes two ends, as in [2, "15 s"]. Write "" for an open end.'))
+        raise ValueError(_('range takes two ends, as in [2, "15 s"], or "student". Write "" for an open end.'))
     return given
 
 
@@ -237,8 +270,18 @@ class FitSpec(AxesSpec):
     parameters: Annotated[dict[str, ParameterSpec], Field(max_length=limits.FIT_PARAMETERS)] = {}
     method: Literal["auto", "ordinary", "weighted", "effective-variance", "orthogonal"] = "auto"
     errors: Literal["scatter", "stated", "larger"] | None = None
-    range: Annotated[tuple[Cell, Cell], BeforeValidator(_two_ends)] = ("", "")
+    range: Annotated[tuple[Cell, Cell] | Literal["student"], BeforeValidator(_two_ends)] = ("", "")
+    where: Conditions = []
     excluded: Annotated[list[Exclusion], Field(max_length=1_000)] = []
+
+    @property
+    def range_is_chosen(self) -> bool:
+        """Whether each team enters the range's ends, under the fit's key."""
+        return self.range == "student"
+
+    @property
+    def ends(self) -> tuple[Cell, Cell]:
+        return ("", "") if isinstance(self.range, str) else self.range
 
 
 class RangeSpec(Strict):

@@ -14,12 +14,16 @@ FIT_FIGURES = ("residual_sd", "chi2", "r2")
 
 @dataclass(frozen=True)
 class WorksheetScope:
-    """A column's formula has a `table`; a fit's model has x and its parameters as `local` names."""
+    """A column's formula has a `table`; a fit's model has x and its parameters as `local` names.
+
+    Within a run of the table `run_of`, each of that table's columns is one value.
+    """
 
     outline: Outline
     definitions: Mapping[str, Definition]
     table: str | None = None
     local: Mapping[str, Unit] = field(default_factory=dict)
+    run_of: str | None = None
 
     def symbol(self, name: str) -> Symbol | None:
         if name in self.local:
@@ -30,9 +34,8 @@ class WorksheetScope:
             unit = (figures | found.parameters).get(name.partition(".")[2])
             return Symbol(name, unit, found.key) if unit else None
         if isinstance(found, Measurable):
-            return Symbol(
-                found.name, found.unit, found.key, found.table if isinstance(found, ColumnDefinition) else None
-            )
+            table = found.table if isinstance(found, ColumnDefinition) and found.table != self.run_of else None
+            return Symbol(found.name, found.unit, found.key, table, found.is_text)
         return None
 
     def axes(self, fit: str) -> tuple[Unit, Unit] | None:
@@ -43,7 +46,7 @@ class WorksheetScope:
         return self.outline.fits
 
     def first_text_column(self, table: str) -> str | None:
-        return None
+        return self.outline.first_text_column(table)
 
     def names(self) -> Iterable[str]:
         yield from self.local

@@ -16,7 +16,7 @@ class SeriesKind:
 
 
 SERIES_KINDS = {
-    "columns": SeriesKind(lambda: _("Two columns"), ("x", "y"), ("join",)),
+    "columns": SeriesKind(lambda: _("Two columns"), ("x", "y"), ("join", "where", "by")),
     "fit": SeriesKind(lambda: _("A fit, with its points"), ("fit",)),
     "curve": SeriesKind(lambda: _("A curve from a formula"), ("curve",)),
 }

@@ -18,7 +18,7 @@ def undefined_rows(number: Uncertain, derivation: Derivation, length: int) -> tu
     """The column's values with NaN for every row that has none, and the rows where no empty cell explains that."""
     empty = np.zeros(length, dtype=bool)
     for item in derivation.inputs:
-        if item.number.is_column:
+        if not item.call or item.number.is_column:
             empty |= np.isnan(item.number.value)
     undefined = ~np.isfinite(number.value) & ~empty
     return np.where(empty | undefined, np.nan, number.value), np.flatnonzero(undefined)[:1000].tolist()
