@@ -72,9 +72,7 @@ def _entries(analysis: Analysis) -> Iterator[Finding]:
 
 def _parts_in_use(analysis: Analysis, table: TableDefinition) -> list[Analysis]:
     """The analysis that has this table, or each of its runs that is not excluded."""
-    excluded = analysis.tables[table.per].excluded if table.per in analysis.tables else {}
-    runs = [run for run in analysis.runs(table.per) if run.state.run_index not in excluded]
-    return [part for part in runs or [analysis] if table.name in part.tables]
+    return [part for part in analysis.runs_in_use(table.per) or [analysis] if table.name in part.tables]
 
 
 def _empty_cells(analysis: Analysis, table: TableDefinition) -> Iterator[Finding]:

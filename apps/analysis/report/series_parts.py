@@ -28,9 +28,8 @@ def parts_of(analysis: Analysis, plot: PlotDefinition) -> Iterator[SeriesPart]:
         per = series.columns[0].per if series.columns else None
         if per is None:
             yield from _by_rows(SeriesPart(series, analysis), plot)
-        for run in analysis.runs(per):
-            if per in analysis.tables and run.state.run_index not in analysis.tables[per].excluded:
-                yield from _by_rows(SeriesPart(series, run, (run.run_title,)), plot)
+        for run in analysis.runs_in_use(per):
+            yield from _by_rows(SeriesPart(series, run, (run.run_title,)), plot)
 
 
 def _by_rows(whole: SeriesPart, plot: PlotDefinition) -> Iterator[SeriesPart]:

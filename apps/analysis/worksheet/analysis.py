@@ -82,6 +82,11 @@ class Analysis:
         """For each row of a table of runs, this analysis with that run's own tables and fits."""
         return self._runs.get(table or "", ())
 
+    def runs_in_use(self, table: str | None) -> list["Analysis"]:
+        """Those whose row is not excluded."""
+        rows = self.tables.get(table or "")
+        return [run for index, run in enumerate(self.runs(table)) if rows and index not in rows.excluded]
+
     @property
     def run_title(self) -> str:
         run = self.state.run
