@@ -13,7 +13,7 @@ from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
 from apps.analysis.tables.layout import Layout, no_table
 from apps.analysis.tables.marks import Evidence, find_decimal_mark
 from apps.analysis.tables.model import FileColumn, ReadOptions
-from apps.analysis.tables.names import Heading, unit_spellings
+from apps.analysis.tables.names import Heading, names_time, unit_spellings
 from apps.analysis.tables.pairing import find_owners
 from apps.analysis.tables.values import PLUS_MINUS, ColumnReader
 
@@ -36,7 +36,7 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     found: dict[int, FileColumn] = {}
     for column, name, own in zip(kept, names, cells, strict=True):
         unit, *other_units = unit_spellings(headings[column], notes)
-        reader = ColumnReader(unit, evidence[name].grouping(mark))
+        reader = ColumnReader(unit, evidence[name].grouping(mark), names_time(name))
         read = reader.read(own)
         if len(reader.dates) > 1:
             notes.append(
@@ -115,6 +115,9 @@ def _note_cells(block: Block, column: int, name: str, reader: ColumnReader, note
         notes.append(
             _("In all, {count} cells of “{name}” cannot be read.").format(count=len(reader.bad_rows), name=name)
         )
+    if reader.guessed_angle:
+        message = _("In “{name}”, {text} was read as an angle. For a time or a length, add its unit to the name.")
+        notes.append(message.format(name=name, text=reader.guessed_angle))
     if reader.converted:
         notes.append(_("“{name}” mixes units, and all was converted to {unit}.").format(name=name, unit=reader.unit))
     if reader.times and not reader.in_minutes and re.fullmatch(r"(?:0?[0-5]|00):[0-9]{2}", reader.times[0]):
@@ -156,4 +159,4 @@ def _with_uncertainty(column: FileColumn, uncertainty: str) -> FileColumn:
     texts = [text + tail if text and u is None else text for text, u in zip(column.texts, column.u, strict=True)]
     reader = ColumnReader(column.unit, "")
     stated = reader.read(texts)
-    return column if reader.bad_rows else replace(stated, name=column.name)
+    return column if reader.bad_rows else replace(stated, name=column.name, as_shown=column.as_shown)

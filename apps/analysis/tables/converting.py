@@ -3,12 +3,13 @@
 from decimal import Decimal
 
 from apps.analysis.language import gettext as _
+from apps.analysis.numbers.typed import read_number
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.mapping import fitting_unit
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
 from apps.analysis.tables.unit_names import split_power, tidy_unit
 from apps.analysis.tables.values import PLUS_MINUS
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import read_unit_as, turns_doubt
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.definitions import Measurable
 
@@ -25,6 +26,8 @@ def describe_choice(data: DataFile, target: Measurable, choice: ColumnChoice) ->
     if _converts(unit, target.unit) and not as_times:
         message = _("Converted from {given} to {wanted}.")
         sentences.append(message.format(given=unit.described(), wanted=target.unit.described()))
+    if doubt := turns_doubt(unit, target.unit):
+        sentences.append(doubt)
     if u_unit is None:
         sentences.append(_("The uncertainties are percentages of the values."))
     elif _converts(u_unit.interval, unit.interval) and _converts(u_unit.interval, target.unit.interval):
@@ -45,13 +48,18 @@ def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[
     own, others = _suffix(unit), " %" if u_unit is None else _suffix(u_unit)
     power, u_power = _powers(data, choice)
     cells = []
-    for text, size in zip(column.texts if target.clock else _numbers(column), stated, strict=True):
+    for row, (text, size) in enumerate(zip(column.texts if target.clock else _numbers(column), stated, strict=True)):
         value, _sign, typed = text.partition(PLUS_MINUS)
         value, typed = _scaled(value, power), _scaled(typed, power)
         size = _scaled(size.partition(PLUS_MINUS)[0], u_power)
+        shown = "" if power else column.as_shown.get(row, "")
+        names_unit = bool(shown and read_number(shown).unit)
+        value = shown or value
         if not value:
             cells.append("")
-        elif ":" in value:
+        elif names_unit and not size:
+            cells.append(f"{value}{PLUS_MINUS}{typed}{own}" if typed else value)
+        elif ":" in value or names_unit:
             cells.append(f"{value}{PLUS_MINUS}{size}{others}" if size else value)
         elif size and apart:
             # A unit after the ± would count for both numbers, unless the value has its own.
@@ -71,9 +79,9 @@ def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Un
     if sizes.unit == "%" and unit.label != "%":
         return unit, None
     # Where the two share a unit, a correction of it holds for both.
-    return unit, unit if sizes.unit in ("", column.unit) else _unit(
-        sizes, fitting_unit(sizes, target) or sizes.unit, target
-    )
+    if sizes.unit in ("", column.unit):
+        return unit, unit
+    return unit, _unit(sizes, fitting_unit(sizes, target) or sizes.unit, target)
 
 
 def _powers(data: DataFile, choice: ColumnChoice) -> tuple[int, int]:
@@ -102,7 +110,7 @@ def _chosen(data: DataFile, index: int | None) -> FileColumn:
 def _unit(column: FileColumn, text: str, target: Measurable) -> Unit:
     try:
         bare = split_power(text)[1]
-        unit = read_unit(bare) if bare else target.unit
+        unit = read_unit_as(bare, target.unit) if bare else target.unit
         unit.conversion_to(target.unit)
     except AnalysisError as error:
         message = _("“{name}” cannot go into {target}. {reason} Choose another column, or correct its unit.")

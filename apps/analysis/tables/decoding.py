@@ -15,6 +15,7 @@ _MARKS = {
 }
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"7z\xbc", b"Rar!", b"{\\rtf")
 _MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table|document|meta)|\{\s*\"|\[\s*[\[{])", re.I)
+_TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1e]")
 _SIGNS = "°µ±²³·×–—‘’“”„«»€‰½¼¾ºΩ∆…\xa0"
 _WESTERN = ("äöüß", "àâçéèêëîïôùûüœ", "áéíóúüñ¿¡", "àçéèíïòóúü", "àèéìòù", "áàâãçéêíóôõú", "åäöæøé")
@@ -46,6 +47,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> tuple[str,
         raise AnalysisError("bad-option", message.format(name=excerpt(encoding))) from None
     # Loggers pad with NULs, and files that were joined have a byte-order mark in the middle.
     text = re.sub("[\0\ufeff\x1a\u200b\u200e\u200f\ud800-\udfff]", "", text)
+    text = _TERMINAL_COLOURS.sub("", text)
     if len(_CONTROLS.findall(text, 0, 4000)) > 2 + min(len(text), 4000) // 50:
         raise not_a_table()
     text = re.sub(r"\r\r?\n|[\r\x0c\x85\u2028\u2029]", "\n", text)

@@ -18,7 +18,9 @@ def jcamp_spectrum(text: str, notes: list[str]) -> Grid | None:
         return None
     spectrum, _end, rest = re.sub(r"\$\$.*", "", text).partition("##END")
     parts = _RECORD.split(spectrum)
-    records = {re.sub(r"[\W_]", "", key.upper()): body.strip() for key, body in zip(parts[1::2], parts[2::2])}  # noqa: B905
+    records = {
+        re.sub(r"[\W_]", "", key.upper()): body.strip() for key, body in zip(parts[1::2], parts[2::2], strict=True)
+    }
     try:
         xs, ys = _points(records)
     except (KeyError, ValueError):
@@ -27,7 +29,8 @@ def jcamp_spectrum(text: str, notes: list[str]) -> Grid | None:
     if "##TITLE" in rest:
         notes.append(_("The file holds several spectra, and only the first was read."))
     header = [_heading("x", records.get("XUNITS", "")), _heading("y", records.get("YUNITS", ""))]
-    return [header, *([Stored(f"{x:.12g}"), Stored(f"{y:.12g}")] for x, y in zip(xs, ys, strict=True))]
+    rows: Grid = [[Stored(f"{x:.12g}"), Stored(f"{y:.12g}")] for x, y in zip(xs, ys, strict=True)]
+    return [header, *rows]
 
 
 def _points(records: dict[str, str]) -> tuple[list[float], list[float]]:

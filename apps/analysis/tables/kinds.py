@@ -11,8 +11,6 @@ from apps.analysis.tables.unit_names import is_lab_unit
 
 EMPTY, MISSING, TEXT, DATE, NUMBER, WITH_UNIT, PLUS_MINUS = " -tdnue"
 
-FRACTION = re.compile(r"([+-]?)(?:([0-9]{1,9}) )?([0-9]{1,9}) ?[/⁄] ?([0-9]{1,9})")
-ANGLE = re.compile(r"([+-]?)([0-9]{1,3}) ?° ?([0-9]{1,2}(?:[.,][0-9]+)?) ?['′](?: ?([0-9]{1,2}) ?(?:\"|''|′′))?")
 CLOCK = re.compile(r"([0-9]{1,3}):([0-9]{2})(:[0-9]{2})?([.,][0-9]{1,9})?( ?[ap]\.?m\.?)?", re.I)
 STAMP = re.compile(
     r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4})"
@@ -29,7 +27,6 @@ _ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 def cleaned(cell: str) -> str:
     """Without the dress that spreadsheets, LaTeX and Fortran put on a number."""
     text = re.sub(r"^'|^=?\"(.*)\"$|^=(?=[-0-9])", lambda match: match[1] or "", cell.replace("$", ""))
-    text = re.sub(r"(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text)
     return re.sub(r"(?<=[0-9])[dD](?=[+-][0-9])", "e", normalised(text))
 
 
@@ -63,18 +60,19 @@ def _kind(cell: str) -> str:
         return PLUS_MINUS if "1" in text else TEXT
     if stamp := STAMP.fullmatch(text):
         return NUMBER if stamp[4] else DATE
-    if any(form.fullmatch(text) for form in (FRACTION, ANGLE, CLOCK)):
+    if CLOCK.fullmatch(text):
         return NUMBER
     # (5) is a label, or an accountant's minus five. "1.5," has only been cut in the wrong place.
     if re.fullmatch(r"\([^±]*\)|.*,", text):
         return TEXT
     text = re.sub(r"^(-?1{1,2})(?:,11)+,111", r"\1", text)  # Indian grouping, which read_number does not know.
+    text = re.sub(r"(?<=[ -])1+/1+", "1/2", text)  # The mask has made the fraction of 2 3/4 a whole.
     try:
         typed = read_number(re.sub(r"11(?= ?(?:\^|\*\*))", "10", text))
     except AnalysisError:
         return TEXT
     units = [unit for unit in (typed.unit, typed.error_unit) if unit]
-    if not units:
+    if not units or typed.notation not in ("decimal", "fraction"):
         return NUMBER
     # The mask has turned m/s^2 into m/s^1, which is as good a unit.
     return WITH_UNIT if all(is_lab_unit(unit) and unit[0] not in "/*·." for unit in units) else TEXT

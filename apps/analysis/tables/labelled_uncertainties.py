@@ -2,7 +2,7 @@
 
 import re
 
-from apps.analysis.tables.kinds import EMPTY, NUMBER, TEXT, WITH_UNIT, kind, numbers_in, shapes
+from apps.analysis.tables.kinds import NUMBER, TEXT, WITH_UNIT, cleaned, kind, numbers_in, shapes
 from apps.analysis.tables.model import Grid
 from apps.analysis.tables.names import folded
 
@@ -20,11 +20,13 @@ def with_uncertainties_marked(grid: Grid) -> Grid:
     """The grid with each such row written as ± 0.005, ± 0.01, over the columns that are meant."""
     marked = list(grid)
     for index in {*range(1, min(len(grid), _ROWS_AT_TOP)), *range(max(1, len(grid) - _ROWS_AT_END), len(grid))}:
-        label = _label(grid[index], len(grid[index - 1]))
+        before = next(filter(any, reversed(grid[max(0, index - 3) : index])), [])
+        after = next(filter(any, grid[index + 1 : index + 4]), [])
+        label = _label(grid[index], len(before))
         anywhere = label.rstrip(":") in _SIGNS or re.fullmatch(_UNCERTAINTY, folded(label[:40]))
         if not anywhere and not re.fullmatch(_ERROR, folded(label[:40])):
             continue
-        above, own, below = shapes([*grid[index - 1 : index + 2], []][:3])
+        above, own, below = shapes([before, grid[index], after])
         if not numbers_in(own) or own.count(TEXT) > 1:
             continue
         # A bare U may be a voltage.
@@ -50,5 +52,6 @@ def _starts_with_number(shape: str) -> bool:
 
 def _marked(row: list[str], shape: str, readings: str) -> list[str]:
     """A label that has no column of its own pushes the numbers one to the right."""
-    cells = [f"± {cell}" if kind(cell) in (NUMBER, WITH_UNIT) else "" for cell in row]
-    return cells[1:] if not cells[0] and len(shape.rstrip(EMPTY)) > len(readings.rstrip(EMPTY)) else cells
+    cells = [f"± {cleaned(cell)}" if kind(cell) in (NUMBER, WITH_UNIT) else "" for cell in row]
+    is_pushed = _starts_with_number(readings[0]) and not cells[0] and numbers_in(shape) == numbers_in(readings)
+    return cells[1:] if is_pushed or (not cells[0] and len(shape.rstrip()) > len(readings.rstrip())) else cells

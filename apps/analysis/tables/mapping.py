@@ -8,7 +8,7 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
 from apps.analysis.tables.names import folded
 from apps.analysis.tables.unit_names import split_power
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import read_unit, read_unit_as
 from apps.analysis.worksheet.definitions import Measurable
 
 Test = Callable[[FileColumn, Measurable], bool]
@@ -67,7 +67,8 @@ def fitting_unit(column: FileColumn, target: Measurable) -> str:
     lowered = unit.lower() if unit.isupper() else ""
     for spelling in (unit, *column.other_units, lowered, f"°{unit}" if unit in ("C", "F") else ""):
         try:
-            if spelling and read_unit(split_power(spelling)[1] or target.unit.text).dimension == target.unit.dimension:
+            bare = split_power(spelling)[1]
+            if spelling and (not bare or read_unit_as(bare, target.unit).dimension == target.unit.dimension):
                 return spelling
         except AnalysisError:
             continue

@@ -1,7 +1,7 @@
 """What the reader is told, and what it gives back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 # Cells as text, from A1. Rows may differ in length.
 Grid = list[list[str]]
@@ -43,7 +43,8 @@ class ReadOptions:
 class FileColumn:
     """`u` was typed inside the cells. `texts` are the cells as the engine reads them: no unit, and a decimal point.
 
-    `other_units` are what a unit in capitals may also stand for.
+    `other_units` are what a unit in capitals may also stand for. `as_shown` has, by row, the fractions and the angles
+    in minutes, whose last digit a decimal cannot tell.
     """
 
     name: str
@@ -53,6 +54,7 @@ class FileColumn:
     uncertainty_of: str | None
     texts: list[str]
     other_units: tuple[str, ...] = ()
+    as_shown: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

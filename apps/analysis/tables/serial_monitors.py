@@ -12,7 +12,7 @@ from apps.analysis.tables.splitting import split
 from apps.analysis.tables.unit_names import is_lab_unit
 
 _TIME = r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ T])?[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:[.,:][0-9]{1,6})?"
-_STAMP = re.compile(rf"\s*(?:({_TIME}) ?(?:-?>|→)|\[({_TIME})\]) ?")
+_STAMP = re.compile(rf'\s*("?)(?:({_TIME}) ?(?:-?>|→)|\[({_TIME})\]) ?')
 _VALUE = re.compile(r"[:=][ \t]*([-+]?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?|(?i:nan|inf|ovf)\b)")
 _LABEL = re.compile(r"[^\W\d][^:=,;|\t]{0,60}")
 _SAMPLED_LINES = 200
@@ -32,14 +32,14 @@ def serial_log(text: str, separator: str | None, notes: list[str]) -> tuple[Grid
     if labelled:
         return _by_label(stamps, lines, notes), None
     grid, separator = split("\n".join(lines), separator, notes)
-    return _with_stamps(grid, stamps), separator
+    return _with_stamps(grid, stamps[lines[0].lower().startswith("sep=") :]), separator
 
 
 def _without_stamp(line: str) -> tuple[str, str]:
     if (stamp := _STAMP.match(line)) is None:
         return "", line
     # Some monitors put a colon before the milliseconds.
-    return re.sub(r"(:[0-9]{2}:[0-9]{2})[:,]", r"\1.", stamp[1] or stamp[2]), line[stamp.end() :]
+    return re.sub(r"(:[0-9]{2}:[0-9]{2})[:,]", r"\1.", stamp[2] or stamp[3]), stamp[1] + line[stamp.end() :]
 
 
 def _with_stamps(grid: Grid, stamps: tuple[str, ...]) -> Grid:
@@ -63,7 +63,8 @@ def _readings(line: str) -> list[tuple[str, str]]:
     if len(line) > _LONGEST_LINE:
         return []
     parts = _VALUE.split(line)
-    label, readings = parts[0].strip(" \t>{\"'"), []
+    label = parts[0].strip(" \t>{\"'")
+    readings: list[tuple[str, str]] = []
     for number, after in zip(parts[1::2], parts[2::2], strict=True):
         is_last = 2 * len(readings) + 3 == len(parts)
         unit, following = _unit_and_label(after, is_last)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from apps.analysis.numbers.typed import normalised
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.capitals import spellings_of_capitals
+from apps.analysis.units.literal import read_literally
 from apps.analysis.units.parsing import read_unit
 
 _SYMBOL = re.compile(
@@ -92,8 +93,11 @@ def is_unit(text: str) -> bool:
         return True
     if not re.search(r"[^\W\d_]{2}", text):
         return False
+    bare = split_power(text)[1]
+    # With enough goodwill, a word such as CH1 spells a product of units.
+    is_compound = re.search(r"[/^]|[a-z]-[1-4]|^\D+ \D+$", normalised(bare))
     try:
-        read_unit(split_power(text)[1])
+        (read_unit if is_compound else read_literally)(bare)
     except AnalysisError:
         return False
     return True

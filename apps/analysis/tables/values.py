@@ -13,13 +13,17 @@ from apps.analysis.tables.marks import ungrouped
 from apps.analysis.tables.model import FileColumn, Stored
 from apps.analysis.tables.unit_names import tidy_unit
 from apps.analysis.units.parsing import read_unit
-from apps.analysis.units.reading import read_value
+from apps.analysis.units.reading import read_typed, read_value
+from apps.analysis.units.unit import Unit
 
 PLUS_MINUS = " ± "
 # Bounded, so that whatever matches is within the range of a float.
 _UNSIGNED = r"[0-9]{1,40}(?:[.,][0-9]{1,40})?(?:[eE][+-]?0?[0-9]{1,2})?"
 _ALL_PLAIN = re.compile(rf"(?:(?:[+-]?{_UNSIGNED})?\0)*+")
 _USUAL = re.compile(rf"([+-]?{_UNSIGNED})(?: ?(?:±|\+/?-) ?({_UNSIGNED}))? ?([^0-9.].*|)")
+_ONLY_DIGITS = re.compile(r"[-+0-9.,eE±() ]*")
+_WITH_SYMBOL = re.compile(rf"[+-]?{_UNSIGNED} ?[^\W\d].{{0,20}}")
+_SURELY_STOPWATCH = re.compile(r"(?:^|\0)(?:[0-9]{1,3}:[0-9]{2}[.,][0-9]+|(?:2[5-9]|[3-5][0-9]):[0-5][0-9])(?:\0|$)")
 _MINUTES_AND_SECONDS = re.compile(r"^m(?:m|in)? ?: ?s|^min$", re.I)
 
 
@@ -31,13 +35,15 @@ _NOTHING: Cell = ("", None, None)
 class ColumnReader:
     """Reads cell after cell. Without a unit from the header, the first one typed in a cell becomes the column's."""
 
-    def __init__(self, unit: str, grouping: str) -> None:
-        self.unit, self.grouping = unit, grouping
+    def __init__(self, unit: str, grouping: str, names_time: bool = False) -> None:
+        self.unit, self.grouping, self.names_time = unit, grouping, names_time
         self.in_minutes = _MINUTES_AND_SECONDS.search(unit) is not None
         self.bad_rows: list[int] = []
         self.times: list[str] = []
         self.converted = self.holds_sizes = self.has_bare_numbers = False
         self.dates: set[str] = set()
+        self.as_shown: dict[int, str] = {}
+        self.guessed_angle = ""
 
     def read(self, cells: Sequence[str]) -> FileColumn:
         """The column, still without its name."""
@@ -47,15 +53,17 @@ class ColumnReader:
             texts = joined.replace(",", ".").split("\0")
             values = [float(text) if text else None for text in texts]
             return FileColumn("", self.unit, values, [None] * len(texts), None, texts)
+        # One stopwatch's time makes durations of its neighbours too.
+        self.in_minutes |= "h" not in self.unit and _SURELY_STOPWATCH.search(joined) is not None
         read = []
         for row, cell in enumerate(cells):
             try:
-                read.append(self._usual(cell) or self._unusual(cell) if cell else _NOTHING)
+                read.append(self._usual(cell) or self._unusual(cell, row) if cell else _NOTHING)
             except (AnalysisError, ArithmeticError):
                 self.bad_rows.append(row)
                 read.append(_NOTHING)
         texts, values, u = [c[0] for c in read], [c[1] for c in read], [c[2] for c in read]
-        return FileColumn("", "s" if self.times else self.unit, values, u, None, texts)
+        return FileColumn("", "s" if self.times else self.unit, values, u, None, texts, as_shown=self.as_shown)
 
     def _usual(self, cell: str) -> Cell | None:
         may_be_grouped = self.grouping and type(cell) is not Stored and self.grouping in cell
@@ -70,13 +78,14 @@ class ColumnReader:
         self.has_bare_numbers |= not match[3] and float(value) != 0
         return (value + PLUS_MINUS + u, float(value), float(u)) if u else (value, float(value), None)
 
-    def _unusual(self, cell: str) -> Cell:
+    def _unusual(self, cell: str, row: int) -> Cell:
         kind = kinds.kind(cell)
         if kind == kinds.MISSING and not kinds.FAILED.fullmatch(cell):
             return _NOTHING
         if kind == kinds.PLUS_MINUS and self.holds_sizes:
-            return self._unusual(kinds.cleaned(cell).lstrip("± "))
-        if kind not in (kinds.NUMBER, kinds.WITH_UNIT):
+            return self._unusual(kinds.cleaned(cell).lstrip("± "), row)
+        # Under a header with a unit, a cell may name any unit that a worksheet would take there.
+        if kind not in (kinds.NUMBER, kinds.WITH_UNIT) and not (self.unit and _WITH_SYMBOL.fullmatch(cell)):
             raise _not_a_number()
         text = kinds.cleaned(cell)
         if stamp := kinds.STAMP.fullmatch(text):
@@ -84,22 +93,46 @@ class ColumnReader:
             text = stamp[4]
         if clock := kinds.CLOCK.fullmatch(text):
             return self._time(clock)
-        if fraction := kinds.FRACTION.fullmatch(text):
-            return _computed(fraction[1], int(fraction[2] or 0) + int(fraction[3]) / int(fraction[4]))
-        if angle := kinds.ANGLE.fullmatch(text):
-            self.unit = self.unit or "°"
-            return _computed(
-                angle[1], int(angle[2]) + float(angle[3].replace(",", ".")) / 60 + int(angle[4] or 0) / 3600
-            )
+        if not _ONLY_DIGITS.fullmatch(text) and (shown := self._in_notation(text, row)):
+            return shown
         text = ungrouped(text, "" if type(cell) is Stored else self.grouping)
         return self._plain(text) or self._typed(text)
 
+    def _in_notation(self, text: str, row: int) -> Cell | None:
+        """An angle in minutes, a stopwatch's time, a fraction, or feet and inches, read as a worksheet's cell is."""
+        try:
+            typed = read_typed(text, self._place())
+        except AnalysisError:
+            return None
+        if typed.notation == "decimal":
+            return None
+        if typed.notation == "stopwatch":
+            self.times.append(text)
+            reading = read_value(text, read_unit("s"))
+            written = _with_digits(_tidy(reading.value), reading.last_digit)
+        else:
+            if not self.unit and typed.notation == "angle" and "°" not in text and "deg" not in text:
+                self.guessed_angle = text
+            self.unit = self.unit or tidy_unit(typed.unit)
+            reading = read_value(text, self._place() if typed.unit or typed.error_unit else read_unit(""))
+            self.as_shown[row], written = text.partition("±")[0].strip(), repr(reading.value)
+        return written if reading.u is None else f"{written}{PLUS_MINUS}{reading.u!r}", float(written), reading.u
+
+    def _place(self) -> Unit:
+        """The column's unit, which tells whether 5'3" is an angle, a time or a length."""
+        try:
+            return read_unit("s" if self.in_minutes or (self.names_time and not self.unit) else self.unit)
+        except AnalysisError:
+            return read_unit("")
+
     def _time(self, clock: re.Match[str]) -> Cell:
         self.times.append(clock[0])
-        first, second, third, fraction, half = clock.groups()
-        if not third and not half and (fraction or self.in_minutes) and int(second) < 60:  # A stopwatch's 1:23.45.
-            text = f"{int(first) * 60 + int(second)}{(fraction or '').replace(',', '.')}"
-            return text, float(text), None
+        hours, minutes, seconds, fraction, half = clock.groups()
+        if not half and (int(hours) > 23 if seconds else fraction or self.in_minutes):
+            watch = read_number(f"{hours}:{minutes}{seconds or ''}{fraction or ''}")
+            if watch.notation != "stopwatch":
+                raise _not_a_number()
+            return _with_digits(watch.value, watch.last_digit), watch.value, None
         typed = read_clock(clock[0])
         assert typed is not None
         return clock[0], typed.value, None
@@ -125,10 +158,6 @@ class ColumnReader:
 def _tidy(number: float) -> float:
     """Without the noise that a conversion leaves in the last places."""
     return float(f"{number:.15g}")
-
-
-def _computed(sign: str, size: float) -> Cell:
-    return f"{sign}{size!r}", float(f"{sign}{size!r}"), None
 
 
 def _with_digits(value: float, last_digit: float) -> str:

@@ -143,6 +143,8 @@ def test_fixed_width_numbers_that_touch():
     [
         "I (A),U (V)\nuncs,0.002,0.05\n0.1,1.5\n0.2,2.5",
         "I (A)\tU (V)\n±\t0.002\t0.05\n0.1\t1.5\n0.2\t2.5",
+        "I (A),U (V)\n\nuncs,0.002,0.05\n,\n0.1,1.5\n0.2,2.5",
+        "I (A),U (V),Remark\nuncs,0.002,0.05\n0.1,1.5,ok\n0.2,2.5,ok",
         "I (A) U (V)\nerror 0.002 0.05\n0.1 1.5\n0.2 2.5",
         "I;U\nA;V\nUnsicherheit;0,002;0,05\n0,1;1,5\n0,2;2,5",
         ",I (A),U (V)\nuncertainty,2 mA,0.05\n,0.1,1.5\n,0.2,2.5",

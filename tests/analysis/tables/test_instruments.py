@@ -40,7 +40,8 @@ def test_each_channel_has_its_own_settings(content, expected):
         ("Sample rate: 2 kSa/s\nCH1 (V)\n3.1\n2.2\n2.9", [0, 0.0005, 0.001]),
         ("Sampling period (ms),20\n\nCH1 (V),CH2 (V)\n3.1,1\n2.2,5\n2.9,2", [0, 0.02, 0.04]),
         (
-            "Sample Interval,0.1,s,3.1\nTrigger Point,1,Samples,2.2\nSource,CH1,,2.9\nVertical Units,V,,1",
+            "Sample Interval,0.1,s,3.1\nTrigger Point,1,Samples,2.2\nSource,CH1,,2.9\nVertical Units,V,,1"
+            + "\n,,,2" * 9,
             [-0.1, 0, 0.1],
         ),
     ],
@@ -149,6 +150,14 @@ def test_labelled_readings(line):
 
 def test_settings_above_a_short_table_are_no_labelled_readings():
     assert values(read("Gain: 2\nRange: 5\nOffset: 1\nx,y\n1,2\n3,4")) == {"x": [1, 3], "y": [2, 4]}
+
+
+@pytest.mark.parametrize(
+    ("opening", "line"), [("sep=,\n", "{} -> {},{}"), ("", '"{} -> {}","{}"'), ("", "{} > \x1b[32m{},{}")]
+)
+def test_a_log_that_a_spreadsheet_or_a_terminal_saved(opening, line):
+    content = opening + "\n".join([line.format("00:00:01.5", 7, 2.5), line.format("00:00:02.5", 9, 3.5)])
+    assert list(values(read(content)).values()) == [[1.5, 2.5], [7, 9], [2.5, 3.5]]
 
 
 def test_a_first_line_that_is_cut_off_gets_a_note():
