@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
@@ -18,6 +19,7 @@ from apps.analysis.tables.pairing import find_owners
 from apps.analysis.tables.values import PLUS_MINUS, ColumnReader
 
 _CELLS_NAMED = 5
+_HALF_A_DAY = 12 * 3600
 # What loggers and meters write when they have no reading.
 _SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e37}
 
@@ -138,6 +140,9 @@ def _finished(column: FileColumn, heading: Heading, reader: ColumnReader, notes:
     if reader.has_bare_numbers and column.unit and not heading.unit and not reader.times:
         message = _("Only some cells of “{name}” have a unit, and the others were taken to be in {unit} too.")
         notes.append(message.format(name=name, unit=column.unit))
+    times = [value for value in column.values if value is not None] if reader.times else []
+    if any(before - after > _HALF_A_DAY for before, after in pairwise(times)):
+        notes.append(_("“{name}” passes midnight, and starts again from 0 there. Use elapsed times.").format(name=name))
     if odd := _SENTINELS.intersection(column.values):
         message = _("“{name}” has the value {value:g}, which often stands for a missing reading. If so, delete it.")
         notes.append(message.format(name=name, value=min(odd)))

@@ -15,6 +15,7 @@ _LOOK_BACK = 30
 # Units that are more often the symbols of quantities.
 _ALSO_SYMBOLS = set("CFHLSTlh")
 _NEVER_A_NAME = re.compile(r"lbf|kgf|kN|kg|[cmn]m|m[LV]|[kM]?Hz|[hkMG]Pa|psi|rpm|°[CF]")
+_NAME_WITH_UNIT = re.compile(r"[^\W\d]{1,3} ?\(.+\)")
 _BRACKETED = re.compile(r"\w ?[(\[][^()\[\]]{1,20}[)\]]")
 
 
@@ -166,6 +167,9 @@ def _is_marked_unit(cell: str) -> bool:
 
 def _holds_units(block: Block, row: int) -> bool:
     cells = [cell for cell in _over_data(block, row) if tidy_unit(cell) and kind(cell) != MISSING]
+    # F (N) is a name with its unit, although farads times newtons would do for a unit too.
+    if any(_NAME_WITH_UNIT.fullmatch(cell) and not _is_marked_unit(cell) for cell in cells):
+        return False
     units = sum(
         _is_marked_unit(cell) or is_lab_unit(cell) or is_lab_unit(cell.lower()) or bool(spellings_of_capitals(cell))
         for cell in cells

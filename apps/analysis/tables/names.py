@@ -17,6 +17,7 @@ _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)")
 _BEFORE_UNIT = re.compile(r" (?:in|en|w) |, ?| ?/ ?|[ _]", re.I)
 _PLUS_MINUS = re.compile(r"(?:±|\+/?-) ?([0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?) ?([^\s()\[\]]*)")
 _POWER_AFTER = re.compile(rf"(?: ?[×*·]| x) ?({POWER_OF_TEN})(?= ?[(\[/]|$)|[(\[][x×*·]? ?({POWER_OF_TEN})[)\]]")
+_TIMES_THOUSAND = re.compile(r"(?:(?<=[(\[ ])x|×) ?1(0{2,9})(?![\w.,])")
 _POWER_BEFORE = re.compile(rf"({POWER_OF_TEN})(?: ?[×*·] ?| x | )(?=[^\W\d])")
 _ALSO_WORDS = {"min", "count", "counts", "bar", "in", "rev", "mil", "cc"}
 _TIME_NAMES = {"t", "time", "period", "zeit", "tiempo", "tempo", "temps", "czas"}
@@ -76,6 +77,7 @@ def read_heading(cell: str) -> Heading:
     # CASSY writes DEF="long name" symbol / unit.
     text = re.sub(r'^(?:DEF=)?"[^"]*" (?=[^\s/])|^DEF=|"', "", plain_text(cell), flags=re.I)
     text = re.sub(r"(?<=\w\w)_([ck]?m|rad)_(?:per_)?(s2?|h)$", r" [\1/\2]", text)
+    text = _TIMES_THOUSAND.sub(lambda factor: f"×10^{len(factor[1])}", text)
     uncertainty = unit = ""
     if stated := _PLUS_MINUS.search(text):
         unit = stated[2] if is_lab_unit(stated[2]) else ""

@@ -71,7 +71,8 @@ def _cut_header(rows: Grid, notes: list[str]) -> None:
         line = re.sub(r"^(?:#+|%|//)? *(?:(?:columns?|fields|format) *:)?", "", "\t".join(top[row]), flags=re.I)
         names = [name.strip() for name in cut_into_names(line[:2000], width)]
         has_units = 2 * sum(bool(read_heading(name).unit) or is_lab_unit(name) for name in names) >= width
-        if len(names) == width and (has_units or "|" in line):
+        parts_unit_from_name = len({name.startswith(("(", "[")) for name in names}) > 1
+        if len(names) == width and not parts_unit_from_name and (has_units or "|" in line):
             rows[row] = names
             message = _("Row {row} has another separator than the numbers, and was cut into names. Check them.")
             notes.append(message.format(row=row + 1))

@@ -24,6 +24,10 @@ def test_a_row_of_units(row, newtons, millimetres):
     assert [found["Load"][0], found["Travel"][0]] == pytest.approx([newtons, millimetres])
 
 
+def test_a_short_name_with_its_unit_is_no_row_of_units():
+    assert units(read("Spring,Second run\nF (N),m (g)\n1,2\n3,4")) == {"F": "N", "m": "g"}
+
+
 def test_units_alone_over_the_columns():
     assert list(units(read("sec,lbf\n1,5\n2,7")).values()) == ["s", "lbf"]
 
@@ -71,6 +75,7 @@ def test_a_power_of_ten_holds_for_uncertainties_and_pure_numbers():
     assert filled("I (10^-8 A),u(I)\n2.0,0.1", "u", I="nA")["I"] == pytest.approx([1])
     assert filled("I (10^-8 A),u(I) (nA)\n2.0,3", "u", I="nA")["I"] == pytest.approx([3])
     assert filled("N (×10^3)\n2.5", N="")["N"] == [2500]
+    assert filled("F (x 1000 N)\n2.5", F="N")["F"] == [2500]
 
 
 def test_a_power_outside_the_unit_is_a_guess():

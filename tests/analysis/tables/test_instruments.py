@@ -160,6 +160,10 @@ def test_a_log_that_a_spreadsheet_or_a_terminal_saved(opening, line):
     assert list(values(read(content)).values()) == [[1.5, 2.5], [7, 9], [2.5, 3.5]]
 
 
+def test_a_log_that_passes_midnight_gets_a_note():
+    assert "midnight" in read("23:59:59.5 -> 1.5\n00:00:00.5 -> 2.5").notes[0]
+
+
 def test_a_first_line_that_is_cut_off_gets_a_note():
     assert "cut off" in read("0.5\n200,20.6\n300,20.7\n400,20.9").notes[0]
 
