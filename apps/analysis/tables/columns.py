@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
@@ -13,11 +14,12 @@ from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT
 from apps.analysis.tables.layout import Layout, no_table
 from apps.analysis.tables.marks import Evidence, find_decimal_mark
 from apps.analysis.tables.model import FileColumn, ReadOptions
-from apps.analysis.tables.names import Heading, unit_spellings
+from apps.analysis.tables.names import Heading, names_time, unit_spellings
 from apps.analysis.tables.pairing import find_owners
 from apps.analysis.tables.values import PLUS_MINUS, ColumnReader
 
 _CELLS_NAMED = 5
+_HALF_A_DAY = 12 * 3600
 # What loggers and meters write when they have no reading.
 _SENTINELS = {-999.0, -999.9, -999.99, -9999.0, -99999.0, 9.9e37, -9.9e37, 9.91e37}
 
@@ -36,7 +38,7 @@ def read_columns(layout: Layout, options: ReadOptions, notes: list[str]) -> tupl
     found: dict[int, FileColumn] = {}
     for column, name, own in zip(kept, names, cells, strict=True):
         unit, *other_units = unit_spellings(headings[column], notes)
-        reader = ColumnReader(unit, evidence[name].grouping(mark))
+        reader = ColumnReader(unit, evidence[name].grouping(mark), names_time(name))
         read = reader.read(own)
         if len(reader.dates) > 1:
             notes.append(
@@ -115,6 +117,9 @@ def _note_cells(block: Block, column: int, name: str, reader: ColumnReader, note
         notes.append(
             _("In all, {count} cells of “{name}” cannot be read.").format(count=len(reader.bad_rows), name=name)
         )
+    if reader.guessed_angle:
+        message = _("In “{name}”, {text} was read as an angle. For a time or a length, add its unit to the name.")
+        notes.append(message.format(name=name, text=reader.guessed_angle))
     if reader.converted:
         notes.append(_("“{name}” mixes units, and all was converted to {unit}.").format(name=name, unit=reader.unit))
     if reader.times and not reader.in_minutes and re.fullmatch(r"(?:0?[0-5]|00):[0-9]{2}", reader.times[0]):
@@ -135,6 +140,9 @@ def _finished(column: FileColumn, heading: Heading, reader: ColumnReader, notes:
     if reader.has_bare_numbers and column.unit and not heading.unit and not reader.times:
         message = _("Only some cells of “{name}” have a unit, and the others were taken to be in {unit} too.")
         notes.append(message.format(name=name, unit=column.unit))
+    times = [value for value in column.values if value is not None] if reader.times else []
+    if any(before - after > _HALF_A_DAY for before, after in pairwise(times)):
+        notes.append(_("“{name}” passes midnight, and starts again from 0 there. Use elapsed times.").format(name=name))
     if odd := _SENTINELS.intersection(column.values):
         message = _("“{name}” has the value {value:g}, which often stands for a missing reading. If so, delete it.")
         notes.append(message.format(name=name, value=min(odd)))
@@ -156,4 +164,4 @@ def _with_uncertainty(column: FileColumn, uncertainty: str) -> FileColumn:
     texts = [text + tail if text and u is None else text for text, u in zip(column.texts, column.u, strict=True)]
     reader = ColumnReader(column.unit, "")
     stated = reader.read(texts)
-    return column if reader.bad_rows else replace(stated, name=column.name)
+    return column if reader.bad_rows else replace(stated, name=column.name, as_shown=column.as_shown)

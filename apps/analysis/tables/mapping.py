@@ -67,8 +67,8 @@ def fitting_unit(column: FileColumn, target: Measurable) -> str:
     lowered = unit.lower() if unit.isupper() else ""
     for spelling in (unit, *column.other_units, lowered, f"°{unit}" if unit in ("C", "F") else ""):
         try:
-            bare = split_power(spelling)[1] or target.unit.text
-            if spelling and read_unit_as(bare, target.unit).dimension == target.unit.dimension:
+            bare = split_power(spelling)[1]
+            if spelling and (not bare or read_unit_as(bare, target.unit).dimension == target.unit.dimension):
                 return spelling
         except AnalysisError:
             continue

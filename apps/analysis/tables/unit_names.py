@@ -4,8 +4,10 @@ import re
 from functools import lru_cache
 
 from apps.analysis.numbers.typed import normalised
+from apps.analysis.problems import AnalysisError
 from apps.analysis.tables.capitals import spellings_of_capitals
-from apps.analysis.units.parsing import looks_like_a_unit
+from apps.analysis.units.literal import read_literally
+from apps.analysis.units.parsing import read_unit
 
 _SYMBOL = re.compile(
     r"[pnuμmkMG]?(?:m|s|g|A|V|W|J|N|Hz|Pa|Ω|[oO]hm|eV|Bq|Sv|Gy|Wb|mol|rad|bar|[lL]|Wh|Ah|VA|cal)"
@@ -91,4 +93,11 @@ def is_unit(text: str) -> bool:
         return True
     if not re.search(r"[^\W\d_]{2}", text):
         return False
-    return looks_like_a_unit(split_power(text)[1])
+    bare = split_power(text)[1]
+    # With enough goodwill, a word such as CH1 spells a product of units.
+    is_compound = re.search(r"[/^]|[a-z]-[1-4]|^\D+ \D+$", normalised(bare))
+    try:
+        (read_unit if is_compound else read_literally)(bare)
+    except AnalysisError:
+        return False
+    return True
