@@ -108,7 +108,7 @@ def _wanted_cells(analysis: Analysis) -> dict[Measurable, int]:
     }
     for column in worksheet.columns.values():
         if column.reach == Reach.TEAM and column.spec.is_entered:
-            given = max(len(other.spec.values or ()) for other in worksheet.columns_of(column.table))
+            given = worksheet.given_rows(column.table)
             wanted[column] = given or worksheet.tables[column.table].spec.rows or USUAL_ROWS
     return wanted
 

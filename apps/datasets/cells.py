@@ -1,7 +1,9 @@
 """Addresses of cells, and which of them a worksheet offers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from enum import StrEnum
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 from apps.analysis import limits
@@ -31,6 +33,27 @@ PHOTOGRAPH = "photograph"
 OF_A_REPORT = (Part.TEXT, Part.CAPTION, Part.ANSWER)
 
 
+class Slot(NamedTuple):
+    """A part in one run, and for one of a row's repeated readings. It is stored as `value#2@3`, counting from 1.
+
+    The first of each has no mark, so readings stay where they are when a table gains runs or a column repeats.
+    """
+
+    part: str
+    run: int = 0
+    reading: int = 0
+
+    @classmethod
+    def of(cls, stored: str) -> "Slot":
+        rest, _at, run = stored.partition("@")
+        part, _hash, reading = rest.partition("#")
+        return cls(part, int(run or 1) - 1, int(reading or 1) - 1)
+
+    @property
+    def stored(self) -> str:
+        return self.part + (f"#{self.reading + 1}" if self.reading else "") + (f"@{self.run + 1}" if self.run else "")
+
+
 class Address(NamedTuple):
     name: str
     row: int = 0
@@ -50,10 +73,11 @@ def open_cells(worksheet: Worksheet, for_team: bool) -> dict[tuple[str, str], in
     filled_by = "students" if for_team else "instructor"
     extents: dict[tuple[str, str], int] = {}
 
-    def offer(definition: Measurable, rows: int, stated_rows: int) -> None:
-        extents[definition.name, Part.VALUE] = rows
+    def offer(definition: Measurable, rows: int, stated_rows: int, runs: int = 1, readings: int = 1) -> None:
+        for run, reading in product(range(runs), range(readings)):
+            extents[definition.name, Slot(Part.VALUE, run, reading).stored] = rows
         if definition.asks_uncertainty:
-            extents[definition.name, Part.UNCERTAINTY] = stated_rows
+            extents.update({(definition.name, Slot(Part.UNCERTAINTY, run).stored): stated_rows for run in range(runs)})
             extents[definition.name, Part.ESTIMATED] = 1
 
     for quantity in worksheet.quantities.values():
@@ -63,17 +87,23 @@ def open_cells(worksheet: Worksheet, for_team: bool) -> dict[tuple[str, str], in
                 extents[quantity.name, Part.EXCLUDED] = limits.ROWS
     for table in worksheet.tables.values():
         if table.reach != Reach.CLASS and table.spec.filled_by == filled_by:
-            columns = worksheet.columns_of(table.name)
-            rows = max((len(column.spec.values or ()) for column in columns), default=0) or limits.ROWS
-            for column in columns:
-                if column.spec.is_entered:
-                    offer(column, rows, rows)
-                    extents[table.key, Part.EXCLUDED] = rows
+            rows, runs = most_rows(worksheet, table.name), most_rows(worksheet, table.per) if table.per else 1
+            for column in worksheet.columns.values():
+                if column.spec.is_entered and column.table == table.name:
+                    offer(column, rows, rows, runs, column.spec.repeat or 1)
+                if column.spec.is_entered and table.name in (column.table, column.per):
+                    extents |= {(table.key, Slot(Part.EXCLUDED, run).stored): rows for run in range(runs)}
     if for_team:
+        extents |= {(fit.key, Part.VALUE): 2 for fit in worksheet.fits.values() if fit.spec.range_is_chosen}
         extents |= {(key, Part.TEXT): 1 for key in sections_of(worksheet)}
         extents |= {(name, Part.ANSWER): 1 for name, q in worksheet.quantities.items() if q.spec.mode != "computed"}
         extents[PHOTOGRAPH, Part.CAPTION] = 2**31
     return extents
+
+
+def most_rows(worksheet: Worksheet, table: str) -> int:
+    has_runs = any(other.per == table for other in worksheet.tables.values())
+    return worksheet.given_rows(table) or (limits.RUNS if has_runs else limits.ROWS)
 
 
 def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]:
@@ -82,17 +112,26 @@ def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]
     for name, row, part, text in cells:
         if text and part not in (Part.TEXT, Part.CAPTION):
             parts.setdefault(name, {}).setdefault(part, {})[row] = text
+    entries = {}
+    for name, stored in parts.items():
+        slots = {Slot.of(part): rows for part, rows in stored.items()}
+        first, *later = (_entry(slots, run) for run in range(max(slot.run for slot in slots) + 1))
+        entries[name] = replace(first, later_runs=later) if later else first
+    return entries
+
+
+def _entry(slots: Mapping[Slot, dict[int, str]], run: int) -> Entry:
+    def rows_of(part: Part, reading: int = 0) -> dict[int, str]:
+        return slots.get(Slot(part, run, reading), {})
 
     def listed(rows: dict[int, str]) -> list[str]:
         return [rows.get(row, "") for row in range(max(rows, default=-1) + 1)]
 
-    return {
-        name: Entry(
-            listed(found.get(Part.VALUE, {})),
-            listed(found.get(Part.UNCERTAINTY, {})),
-            found.get(Part.ESTIMATED, {}).get(0, ""),
-            found.get(Part.EXCLUDED, {}),
-            found.get(Part.ANSWER, {}).get(0, ""),
-        )
-        for name, found in parts.items()
-    }
+    readings = [listed(rows_of(Part.VALUE, index)) for index in range(max(slot.reading for slot in slots) + 1)]
+    return Entry(
+        readings[0] if len(readings) == 1 else list(zip_longest(*readings, fillvalue="")),
+        listed(rows_of(Part.UNCERTAINTY)),
+        rows_of(Part.ESTIMATED).get(0, ""),
+        rows_of(Part.EXCLUDED),
+        rows_of(Part.ANSWER).get(0, ""),
+    )

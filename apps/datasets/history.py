@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
-from apps.datasets.cells import Address, Part
+from apps.datasets.cells import Address, Part, Slot
 from apps.datasets.models import Edit, Sheet
 
 EDITS_PER_PAGE = 300
@@ -71,7 +71,7 @@ def net_changes(edits: Iterable[list[list]]) -> dict[Address, tuple[str, str]]:
 
 
 def place_of(worksheet: Worksheet, address: Address) -> str:
-    name, row, part = address
+    (name, row, _stored), (part, run, reading) = address, Slot.of(address.part)
     if part == Part.TEXT:
         section = sections_of(worksheet).get(name)
         return section.title if section else name
@@ -79,6 +79,13 @@ def place_of(worksheet: Worksheet, address: Address) -> str:
         return _("Caption of a photograph")
     table, quantity = worksheet.definitions.get(name), worksheet.quantities.get(name)
     title = table.title if table else worksheet.title_of(name)
+    if name.startswith("fits."):
+        return (_("{name}: end of the range") if row else _("{name}: start of the range")).format(name=title)
+    owner = table or worksheet.columns.get(name)
+    if run or (owner and owner.per and part != Part.ESTIMATED):
+        title = ": ".join([_("Run {number}").format(number=run + 1), title])
+    if reading:
+        title = _("{name}, reading {number}").format(name=title, number=reading + 1)
     has_rows = not quantity or (quantity.spec.is_repeated and part in (Part.VALUE, Part.EXCLUDED))
     place = _("{name}, row {row}").format(name=title, row=row + 1) if has_rows and part != Part.ESTIMATED else title
     details: dict[str, str] = {

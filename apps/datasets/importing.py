@@ -10,19 +10,25 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import ColumnChoice, DataFile, cells_for, describe_choice, propose_mapping
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.definitions import Measurable
-from apps.datasets.cells import Part, open_cells
+from apps.datasets.cells import Part, Slot, most_rows, open_cells
 
 SAMPLE_ROWS = 5
 
 
 @dataclass(frozen=True)
 class Destination:
-    """A table, or one quantity's repeated readings. `name` is what its exclusions are stored under."""
+    """A table, or one quantity's repeated readings. `name` is what its exclusions are stored under.
+
+    A table with runs has `most_runs`; `run` is the one to fill, and `run_names` the column that names it.
+    """
 
     name: str
     title: str
     columns: list[Measurable]
     most_rows: int
+    most_runs: int = 0
+    run: int = 0
+    run_names: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,31 +46,38 @@ class Mapped:
         return (self.cells or [])[:SAMPLE_ROWS]
 
 
-def destination(worksheet: Worksheet, for_team: bool, name: str) -> Destination | None:
-    rows = open_cells(worksheet, for_team).get((name, Part.EXCLUDED))
+def destination(worksheet: Worksheet, for_team: bool, name: str, run: int = 0) -> Destination | None:
+    rows = open_cells(worksheet, for_team).get((name, Slot(Part.EXCLUDED, run).stored))
     if rows is None:
         return None
     if name in worksheet.quantities:
         return Destination(name, worksheet.quantities[name].title, [worksheet.quantities[name]], rows)
     table = worksheet.definitions[name]
-    return Destination(name, table.title, [c for c in worksheet.columns_of(table.name) if c.spec.is_entered], rows)
+    columns: list[Measurable] = [column for column in worksheet.columns_of(table.name) if column.spec.is_entered]
+    if table.per is None:
+        return Destination(name, table.title, columns, rows) if columns else None
+    names = worksheet.first_text_column(table.per)
+    is_free = names and names.spec.is_entered and not names.spec.choices
+    runs = most_rows(worksheet, table.per)
+    return Destination(name, table.title, columns, rows, runs, run, names.name if names and is_free else "")
 
 
 def mapped_columns(data: DataFile, into: Destination, corrections: QueryDict) -> list[Mapped]:
     """The reader's proposal for each column, unless the student has chosen otherwise."""
-    proposed, mapped = propose_mapping(data, into.columns), []
-    for target in into.columns:
-        choice = _corrected(data, target.name, corrections) or proposed.get(target.name, ColumnChoice(None))
-        try:
-            if choice.source is None:
-                mapped.append(Mapped(target, choice, None))
-            else:
-                mapped.append(
-                    Mapped(target, choice, cells_for(data, target, choice), describe_choice(data, target, choice))
-                )
-        except AnalysisError as error:
-            mapped.append(Mapped(target, choice, None, error=error.message))
-    return mapped
+    proposed = propose_mapping(data, into.columns)
+    return [
+        mapped_column(data, target, _corrected(data, target.name, corrections) or proposed[target.name])
+        for target in into.columns
+    ]
+
+
+def mapped_column(data: DataFile, target: Measurable, choice: ColumnChoice) -> Mapped:
+    try:
+        if choice.source is None:
+            return Mapped(target, choice, None)
+        return Mapped(target, choice, cells_for(data, target, choice), describe_choice(data, target, choice))
+    except AnalysisError as error:
+        return Mapped(target, choice, None, error=error.message)
 
 
 def obstacle(mapped: list[Mapped], into: Destination) -> str:

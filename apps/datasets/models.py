@@ -105,7 +105,9 @@ class Sheet(models.Model):
     @property
     def takes_additions(self) -> bool:
         is_teams = self.team_id is not None and self.author_id is None
-        return self.assignment.allows_additions and is_teams and not self.is_frozen
+        # A formula of the team's own could print a secret.
+        is_allowed = self.assignment.allows_additions and not self.assignment.worksheet.secrets
+        return is_allowed and is_teams and not self.is_frozen
 
 
 class Cell(models.Model):

@@ -17,7 +17,7 @@ from apps.analysis.editing.writing import written
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.loading import parse_toml
-from apps.datasets.cells import Address, Part, Write, open_cells
+from apps.datasets.cells import Address, Part, Slot, Write, open_cells
 from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.datasets.signals import sheet_moved
@@ -48,7 +48,7 @@ class Move:
     def text(self, name: str, part: str, text: str) -> str:
         if part in (Part.TEXT, Part.CAPTION):
             return with_renamed_marks(text, self.renames)
-        return with_unit(text, self.units[name]) if part in _NUMBERS and name in self.units else text
+        return with_unit(text, self.units[name]) if Slot.of(part).part in _NUMBERS and name in self.units else text
 
     def change(self, name: str, row: int, part: str, before: str, after: str) -> list[Any]:
         return [self.name(name, part), row, part, self.text(name, part, before), self.text(name, part, after)]
@@ -144,7 +144,7 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
             sections[name_at(old)] = name_at(new)
         elif old.startswith("quantities.") or ".columns." in old:
             names[name_at(old)] = name_at(new)
-        elif old.startswith("tables."):
+        elif old.startswith(("tables.", "fits.")) and old.count(".") == 1:
             names[old] = new
 
     def aside(name: str) -> str:
@@ -160,6 +160,8 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
     theirs = {name for name, part in open_cells(after, not for_team) if part in (Part.VALUE, Part.EXCLUDED)}
     names |= {name: aside(name) for name, part in was_open if part != Part.TEXT and names.get(name, name) in theirs}
     units = {old.name: old.unit.text for old, _new in changed_units(before, after, renames) if old.unit.text}
+    chosen = [fit for fit in before.fits.values() if fit.spec.range_is_chosen]
+    units |= {fit.key: units[fit.x.name] for fit in chosen if fit.x.name in units}
     move = Move(renames, names, sections, units, [])
     for (name, part), rows in was_open.items():
         if is_open.get((move.name(name, part), part), 0) < rows:
@@ -168,7 +170,8 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
 
 
 def _names_in(worksheet: Worksheet) -> set[str]:
-    return {*worksheet.quantities, *worksheet.columns, *(table.key for table in worksheet.tables.values())}
+    ranges = (fit.key for fit in worksheet.fits.values() if fit.spec.range_is_chosen)
+    return {*worksheet.quantities, *worksheet.columns, *(table.key for table in worksheet.tables.values()), *ranges}
 
 
 def _rewrite(sheet: Sheet, move: Move) -> None:

@@ -8,11 +8,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
+from apps.analysis import limits
 from apps.courses.models import Membership, Team
 from apps.datasets import photographs
-from apps.datasets.cells import LONGEST, Address, Part, Write
+from apps.datasets.cells import LONGEST, Address, Part, Slot, Write
 from apps.datasets.history import net_changes
 from apps.datasets.importing import Destination
+from apps.datasets.importing_runs import RunFile
 from apps.datasets.members import begin_sheet, move_report
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import writes_after_moves
@@ -137,7 +139,28 @@ def import_cells(
 ) -> Edit:
     """Replace the given columns, or add their rows below the last used one, as one edit that can be undone."""
     lock_sheet(sheet)
-    grid = sheet.cells.filter(name__in=[into.name, *(column.name for column in into.columns)], part__in=GRID_PARTS)
+    writes = _imported(sheet, into, columns, append, seen_revision)
+    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=file_name)
+
+
+@transaction.atomic
+def import_runs(sheet: Sheet, author: User, files: Sequence[RunFile], append: bool, seen_revision: int) -> Edit:
+    """Import each file into its run, as one edit. A run without a name takes its file's."""
+    lock_sheet(sheet)
+    writes = [write for file in files for write in _imported(sheet, file.into, file.columns, append, seen_revision)]
+    if names := files[0].into.run_names:
+        named = set(sheet.cells.filter(name=names, part=Part.VALUE).exclude(text="").values_list("row", flat=True))
+        writes += [Write(Address(names, f.into.run), "", f.run_name) for f in files if f.into.run not in named]
+    note = ", ".join(file.name for file in files)
+    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=note)
+
+
+def _imported(
+    sheet: Sheet, into: Destination, columns: Mapping[str, list[str]], append: bool, seen_revision: int
+) -> list[Write]:
+    parts = [Slot(part, into.run).stored for part in GRID_PARTS]
+    parts += [Slot(Part.VALUE, into.run, reading).stored for reading in range(1, limits.READINGS_IN_A_ROW)]
+    grid = sheet.cells.filter(name__in=[into.name, *(column.name for column in into.columns)], part__in=parts)
     if not append and grid.filter(revision__gt=seen_revision).exists():
         raise RefusedError(
             _("Your partner has just changed this table. Import again to replace that too; History keeps it.")
@@ -151,10 +174,12 @@ def import_cells(
     # An old exclusion would strike out a new row.
     texts = {} if append else {address: "" for address in current if address.name in (into.name, *columns)}
     texts |= {
-        Address(name, row): text for name, cells in columns.items() for row, text in enumerate(cells, start) if text
+        Address(name, row, parts[0]): text
+        for name, cells in columns.items()
+        for row, text in enumerate(cells, start)
+        if text
     }
-    writes = [Write(address, current.get(address, ""), text) for address, text in texts.items()]
-    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=file_name)
+    return [Write(address, current.get(address, ""), text) for address, text in texts.items()]
 
 
 def undo_edits(sheet: Sheet, author: User, first: int, last: int) -> Edit:
@@ -234,7 +259,7 @@ def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], 
     for address, _was, text in writes:
         if not 0 <= address.row < extents.get((address.name, address.part), 0):
             raise RefusedError(_("This experiment has no such cell. Reload the page."))
-        if len(text) > (longest := LONGEST[Part(address.part)]):
+        if len(text) > (longest := LONGEST[Part(Slot.of(address.part).part)]):
             raise RefusedError(_("This is too long to save: the limit is {limit} characters.").format(limit=longest))
         if "\0" in text:
             raise RefusedError(_("This holds a character that cannot be stored. Type it again."))

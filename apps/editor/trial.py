@@ -7,7 +7,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from apps.analysis.checking.concealing import conceal
+from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.remarks import at_fields, typeset_formulas, usable_names
 from apps.analysis.editing.renaming import Renames
@@ -16,11 +16,13 @@ from apps.analysis.problems import Problem
 from apps.analysis.report.blocks import Block
 from apps.analysis.report.builder import result_blocks
 from apps.analysis.report.sections import sections_of
-from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet import Analysis, Worksheet
 from apps.datasets.cells import Part, open_cells
 from apps.editor.editors import Editor
 from apps.results.feedback import cell_feedback
 from apps.results.panels import Panel, panels
+
+MOST_RUNS_TRIED = 6
 
 
 def preview(
@@ -39,7 +41,7 @@ def preview(
     analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
     asked = [quantity for quantity in worksheet.quantities.values() if quantity.spec.mode != "computed"]
     if analysis and concealing:
-        analysis = conceal(analysis, [quantity.name for quantity in asked])
+        analysis = conceal(analysis, [*(q.name for q in asked), *secrets_to_conceal(worksheet, is_marked=False)])
     blocks = result_blocks(analysis) if analysis else []
     context = {"worksheet": worksheet, "is_whole": is_whole, "is_computed": analysis is not None, "asked": asked}
     context |= {"results": blocks, "figures": figures, "sections": sections_of(worksheet).values()}
@@ -48,7 +50,9 @@ def preview(
         "problems": [asdict(problem) for problem in problems[:100]],
         "formulas": typeset_formulas(keys, worksheet),
         "names": usable_names(worksheet),
-        "panels": [_described(panel, worksheet) for panel in entered],
+        "panels": [
+            grid for panel in entered if not panel.fit for grid in _by_run(_described(panel, worksheet), analysis)
+        ],
         "feedback": cell_feedback(analysis, [], {}) if analysis and is_whole else {"notes": [], "computed": []},
         "above": render_to_string("editor/trial_above.html", context),
         "below": render_to_string("editor/trial_below.html", context),
@@ -60,12 +64,28 @@ def _described(panel: Panel, worksheet: Worksheet) -> dict[str, Any]:
     grid, quantity = panel.grid, panel.quantity
     if quantity is None:
         assert grid
-        given = {c.name: [str(cell) for cell in c.spec.values or ()] for c in worksheet.columns.values()}
+        given = {c.name: [str(cell) for cell in c.spec.values or ()] for c in worksheet.columns.values() if not c.per}
+        given |= {column.name: [] for column in worksheet.columns.values() if column.per or column.spec.repeat}
         return grid | {"columns": [column | {"given": given[column["name"]][:300]} for column in grid["columns"]]}
     column = {"name": quantity.name, "part": Part.VALUE, "title": quantity.title, "unit": quantity.unit.label}
     title = _("Uncertainty of “{name}”").format(name=quantity.title)
     beside = [column | {"part": Part.UNCERTAINTY, "title": title, "once": True}] if panel.stated else []
     return (grid or {"title": "", "rows": 1, "mostRows": 1}) | {"columns": [column, *beside]}
+
+
+def _by_run(grid: dict[str, Any], analysis: Analysis | None) -> list[dict[str, Any]]:
+    """A table with runs, once for each run of the sample and once more. Only the first shows what is computed."""
+    if not grid.get("per"):
+        return [grid]
+    runs = min(len(analysis.runs(grid["per"]) if analysis else ()) + 1, MOST_RUNS_TRIED)
+    return [
+        grid
+        | {
+            "title": ": ".join([grid["title"], _("Run {number}").format(number=run + 1)]),
+            "columns": [column | {"run": run} for column in grid["columns"] if not (run and column["computed"])],
+        }
+        for run in range(runs)
+    ]
 
 
 def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Iterator[Problem]:

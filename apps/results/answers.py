@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from apps.analysis.checking.concealing import secrets_to_conceal
 from apps.analysis.worksheet.definitions import QuantityDefinition
 from apps.courses.models import Membership
 from apps.datasets.models import Sheet
@@ -52,9 +53,10 @@ def questions_of(assignment: Assignment, sheet: Sheet | None) -> list[Question]:
 
 def unrevealed(assignment: Assignment, sheet: Sheet | None) -> list[str]:
     """What the team must not see. A student without a sheet has revealed nothing."""
-    if sheet and sheet.is_revealed:
-        return []
-    return [question.quantity.name for question in questions_of(assignment, sheet) if not question.is_revealed]
+    is_marked = bool(sheet and sheet.is_revealed)
+    questions = [] if is_marked else questions_of(assignment, sheet)
+    names = [question.quantity.name for question in questions if not question.is_revealed]
+    return [*names, *secrets_to_conceal(assignment.worksheet, is_marked)]
 
 
 def hidden_from(member: Membership, assignment: Assignment, sheet: Sheet | None) -> list[str]:

@@ -14,34 +14,45 @@ from apps.analysis.numbers.display import show_clock, show_exact
 from apps.analysis.numbers.typed import could_be_thousands
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.explanations import advice, misread_question
+from apps.analysis.report.phrases import is_secret
 from apps.analysis.report.tables import cell_text
 from apps.analysis.statistics.sample import outliers
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
-from apps.analysis.worksheet.entries import entry_for, is_blank
-from apps.datasets.cells import Part
+from apps.analysis.worksheet.entries import as_list, entry_for, is_blank
+from apps.datasets.cells import Part, Slot
 from apps.results.answers import Question
 
 # A long table reports on this many rows, from the first one that the page shows.
 WINDOW = 300
+DOUBTFUL_Z = 2
 Note = tuple[str, int, str, str, str]
 
 
-def cell_feedback(analysis: Analysis, questions: Sequence[Question], first_rows: Mapping[str, int]) -> dict[str, Any]:
-    """`notes` are (name, row, part, tone, message); `first_rows` is keyed as the page's grids are."""
+def cell_feedback(
+    analysis: Analysis, questions: Sequence[Question], first_rows: Mapping[str, int], run: int = 0
+) -> dict[str, Any]:
+    """`notes` are (name, row, part, tone, message); `first_rows` is keyed as the page's grids are.
+
+    Of a table with runs, only this `run` is reported on.
+    """
     worksheet = analysis.worksheet
     notes: list[Note] = []
     computed: list[tuple[str, int, str]] = []
     for quantity in worksheet.quantities.values():
-        if quantity.spec.is_entered:
+        if quantity.spec.is_entered and not is_secret(analysis, quantity.key):
             notes += _notes(analysis, quantity, first_rows.get(quantity.name, 0))
     for column in worksheet.columns.values():
-        if column.table != CLASS:
-            first = first_rows.get(f"tables.{column.table}", 0)
-            notes += _notes(analysis, column, first)
-            computed += [] if column.spec.is_entered else _computed(analysis, column, first)
+        runs = analysis.runs(column.per)
+        if column.table != CLASS and not (column.per and run >= len(runs)) and not is_secret(analysis, column.key):
+            shown, first = runs[run] if column.per else analysis, first_rows.get(f"tables.{column.table}", 0)
+            notes += _notes(shown, column, first)
+            computed += [] if column.spec.is_entered and not column.spec.repeat else _computed(shown, column, first)
+    for fit in (fit for fit in worksheet.fits.values() if fit.spec.range_is_chosen):
+        troubles = (p for p in analysis.state.problems if p.where == fit.key and p.code in ("bad-range", "empty-range"))
+        notes += [(fit.key, problem.row or 0, Part.VALUE, "error", problem.message) for problem in troubles]
     advised = {
         f"quantities.{name}": {"text": to_plain((said := advice(readings)).text), "tone": said.tone}
         for name, readings in analysis.readings.items()
@@ -74,6 +85,8 @@ def _verdict(question: Question, analysis: Analysis) -> dict[str, str]:
 def _computed(analysis: Analysis, column: ColumnDefinition, first: int) -> Iterator[tuple[str, int, str]]:
     if column.key in analysis.concealed and (rows := analysis.tables.get(column.table)):
         yield from ((column.name, row, "?") for row in range(first, min(first + WINDOW, rows.length)))
+    elif words := analysis.texts.get(column.name):
+        yield from ((column.name, row, word) for row, word in enumerate(words[first : first + WINDOW], first))
     elif number := analysis.columns.get(column.name):
         with np.errstate(all="ignore"):
             u = uncertainty(number, analysis.worksheet.conventions.linear)
@@ -84,12 +97,19 @@ def _computed(analysis: Analysis, column: ColumnDefinition, first: int) -> Itera
 def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition, first: int) -> Iterator[Note]:
     """Later notes for a cell replace earlier ones, so the gravest come last."""
     name, entry = definition.name, entry_for(definition, analysis.entries)
-    if definition.spec.is_entered:
-        for row, cell in enumerate(entry.values[first : first + WINDOW], first):
-            if message := _how_read(definition, str(cell)):
-                yield name, row, Part.VALUE, "note", message
+    run = analysis.state.run_index if definition.spec.is_entered else 0
+    value, stated = (Slot(part, run).stored for part in (Part.VALUE, Part.UNCERTAINTY))
+    if definition.spec.is_entered and not definition.is_text:
+        for row, cells in enumerate(entry.values[first : first + WINDOW], first):
+            for reading, cell in enumerate(as_list(cells)):
+                if message := _how_read(definition, str(cell)):
+                    yield name, row, Slot(Part.VALUE, run, reading).stored, "note", message
+    if (scores := analysis.row_scores.get(name)) is not None:
+        for row in (first + np.flatnonzero(scores[first : first + WINDOW] >= DOUBTFUL_Z)).tolist():
+            text = _("This differs from what is expected by {z} times the uncertainty.")
+            yield name, row, value, "note", text.format(z=show_exact(round(scores[row], 1)))
     for row in _flagged(analysis, definition):
-        yield name, row, Part.VALUE, "warning", misread_question()
+        yield name, row, value, "warning", misread_question()
     is_single = isinstance(definition, QuantityDefinition) and not definition.spec.is_repeated
     for problem in analysis.state.problems:
         if problem.where != definition.key or (
@@ -99,7 +119,7 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
         beside = problem.code in ("bad-uncertainty", "missing") and definition.asks_uncertainty
         place = 0 if problem.row is None and (is_single or beside) else problem.row
         if place is not None:
-            yield name, place, Part.UNCERTAINTY if beside else Part.VALUE, problem.level, problem.message
+            yield name, place, stated if beside else value, problem.level, problem.message
 
 
 def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition) -> list[int]:

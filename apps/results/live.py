@@ -26,15 +26,17 @@ from apps.web.http import whole_number
 
 @dataclass(frozen=True)
 class View:
-    """What a page has in sight: the first row of each grid, and the results whose working is open (None: all)."""
+    """What a page has in sight: the first row of each grid, the results whose working is open (None: all), a run."""
 
     first_rows: Mapping[str, int] = field(default_factory=dict)
     unfolded: Container[str] | None = None
+    run: int = 0
 
     @classmethod
     def asked_in(cls, query: QueryDict) -> Self:
         rows = {key.removeprefix("first."): whole_number(query[key]) for key in query if key.startswith("first.")}
-        return cls(rows, set(query.get("open", "").split(",")) if "open" in query else None)
+        unfolded = set(query.get("open", "").split(",")) if "open" in query else None
+        return cls(rows, unfolded, whole_number(query.get("run")))
 
 
 @dataclass
@@ -60,7 +62,7 @@ class LiveResults:
             "shared_readings": measurement_blocks(self.analysis) if self.sheet.author_id else [],
             "figures": figures_url("sheet-figure", self.sheet.pk),
             "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,
-            "feedback": cell_feedback(self.analysis, self.questions, view.first_rows),
+            "feedback": cell_feedback(self.analysis, self.questions, view.first_rows, view.run),
         }
 
     def as_json(self, view: View, stamp: str) -> dict[str, Any]:

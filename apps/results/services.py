@@ -7,7 +7,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.analysis.checking.concealing import conceal
+from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.checking.hints import hint
 from apps.analysis.checking.judging import judge
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
@@ -132,7 +132,10 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     status = _("Submitted {time}, receipt {receipt}").format(time=time, receipt=receipt)
     shared, writing, hidden = instructor_sheet(assignment), writing_of(sheet), unrevealed(assignment, sheet)
     analysis, audience = selectors.class_analysis(assignment, sheet, hidden=())
-    report = selectors.report_of(sheet, analysis, audience, writing, status)
+    # Once it is marked, its authors read this report too.
+    secrets = secrets_to_conceal(assignment.worksheet, is_marked=True)
+    marked = selectors.class_analysis(assignment, sheet, secrets)[0] if secrets else analysis
+    report = selectors.report_of(sheet, marked, audience, writing, status)
     concealed = None
     if hidden:
         visible = conceal(analysis, hidden)

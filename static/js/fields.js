@@ -6,7 +6,7 @@ import { make } from "./dom.js";
 export const addressOfInput = ({ dataset }) => addressOf(dataset.name, dataset.row ?? 0, dataset.part);
 
 export function prepareInput(input) {
-  if (!["value", "u", "answer"].includes(input.dataset.part)) return;
+  if (!/^(value|u|answer)\b/.test(input.dataset.part) || "text" in input.dataset) return;
   input.inputMode = "clock" in input.dataset ? "text" : "decimal";
   Object.assign(input, { autocomplete: "off", autocapitalize: "off", spellcheck: false, enterKeyHint: "next" });
 }

@@ -20,7 +20,7 @@ export class Grid extends EventTarget {
   #used = 0;
   first = 0;
 
-  /** `spec` comes from apps/results/layout.py. */
+  /** `spec` comes from apps/results/panels.py. */
   constructor(holder, spec, cells) {
     super();
     this.spec = spec;
@@ -32,6 +32,9 @@ export class Grid extends EventTarget {
     const head = make("thead", {}, make("tr", {}, corner, ...spec.columns.map(heading)));
     this.element = make("div", { class: "grid" }, make("table", { "aria-label": spec.title }, head, this.#body));
     holder.append(this.element);
+    for (const { name, choices } of spec.columns.filter((column) => column.choices?.length)) {
+      holder.append(make("datalist", { id: `choices-${name}` }, ...choices.map((value) => make("option", { value }))));
+    }
 
     this.#count(cells.addresses());
     this.#draw();
@@ -64,9 +67,13 @@ export class Grid extends EventTarget {
     return addressOf(name, row, part);
   }
 
+  owns(name) {
+    return name === this.spec.name || this.inputColumns.some((column) => column.name === name);
+  }
+
   holds(address) {
     const [name, , part] = partsOf(address);
-    return part === "excluded" ? name === this.spec.name : this.inputColumns.some((c) => c.name === name && c.part === part);
+    return part === (this.spec.exclusions ?? "excluded") ? name === this.spec.name : this.inputColumns.some((c) => c.name === name && c.part === part);
   }
 
   /** Brings a cell into view, adding its row if need be. Column −1 is the row's number. */
@@ -146,6 +153,8 @@ export class Grid extends EventTarget {
         "data-part": column.part,
         "data-column": inputs.length,
         "data-clock": column.clock,
+        "data-text": column.text,
+        list: column.choices?.length ? `choices-${column.name}` : null,
       });
       prepareInput(input);
       inputs.push(input);
@@ -174,8 +183,9 @@ export class Grid extends EventTarget {
     for (const input of inputs) showCell(this.#cells, input, remote);
     const addresses = inputs.map(addressOfInput);
     for (const [column, cell] of outputs) {
-      addresses.push(addressOf(column.name, row, "value"));
-      cell.textContent = this.#computed.get(addresses.at(-1)) ?? "";
+      const address = addressOf(column.name, row, "value");
+      if (!inputs.some((input) => input.dataset.name === column.name)) addresses.push(address);
+      cell.textContent = this.#computed.get(address) ?? "";
     }
     const reason = this.#cells.text(this.#exclusion(row));
     line.classList.toggle("excluded", Boolean(reason));
@@ -193,7 +203,7 @@ export class Grid extends EventTarget {
   }
 
   #exclusion(row) {
-    return addressOf(this.spec.name, row, "excluded");
+    return addressOf(this.spec.name, row, this.spec.exclusions ?? "excluded");
   }
 
   askReason(row) {
@@ -219,6 +229,7 @@ export class Grid extends EventTarget {
 }
 
 function heading(column) {
+  if (column.text) return make("th", { scope: "col" }, column.title);
   const symbol = make("span");
   symbol.innerHTML = column.symbol; // MathML from the server, which has escaped the name in it.
   return make("th", { scope: "col" }, make("span", { class: "hint" }, column.label), symbol, column.unit && ` (${column.unit})`);

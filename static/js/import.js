@@ -19,7 +19,7 @@ function fieldsAfter(changed) {
 
 async function send(data) {
   const mine = ++latest;
-  if (form.file.files[0]?.size > Number(form.dataset.largest)) {
+  if ([...form.file.files].reduce((total, { size }) => total + size, 0) > Number(form.dataset.largest)) {
     preview.replaceChildren();
     state.textContent = gettext("This file is too large. Keep only the rows and columns that you need, and save it again.");
     return;
@@ -27,7 +27,7 @@ async function send(data) {
   state.textContent = gettext("Reading the file…");
   preview.querySelector("#confirm")?.setAttribute("disabled", "");
   try {
-    const { body } = await request(location.pathname, data);
+    const { body } = await request(location.pathname + location.search, data);
     if (mine !== latest) return;
     if (body.done) return location.assign(body.done);
     const [focused, wasOpen] = [document.activeElement.id, preview.querySelector("#reading-options")?.open];
@@ -50,3 +50,10 @@ form.addEventListener("click", (event) => {
   send(data);
 });
 if (form.file.files.length) send(fieldsAfter(form.file));
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  form.file.files = event.dataTransfer.files;
+  send(fieldsAfter(form.file));
+});

@@ -7,6 +7,7 @@ import { bindFields, showUnplaced } from "./fields.js";
 import { Grid } from "./grid.js";
 import { addKeypad } from "./keypad.js";
 import { keepForOffline } from "./offline.js";
+import { bindRanges } from "./ranges.js";
 import { Results } from "./results.js";
 import { Spreadsheet } from "./spreadsheet.js";
 import { Sync } from "./sync.js";
@@ -19,7 +20,12 @@ const grids = [...document.querySelectorAll("[data-grid]")].map(
 const results = new Results(cells, grids, state);
 
 bindFields(cells);
-showUnplaced(cells, (address) => !["text", "caption"].includes(partsOf(address)[2]));
+bindRanges();
+showUnplaced(cells, (address) => {
+  const [name, , part] = partsOf(address);
+  const inOtherRun = grids.some((grid) => grid.spec.per && part !== "estimated" && grid.owns(name) && !grid.holds(address));
+  return !["text", "caption"].includes(part) && !inOtherRun;
+});
 for (const grid of grids) {
   new Spreadsheet(grid, cells);
   grid.addEventListener("scrolled", results.refresh);

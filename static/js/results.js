@@ -24,7 +24,8 @@ export class Results {
   query() {
     const open = [...this.#holder.querySelectorAll("details[open]")].map((details) => details.dataset.key);
     const rows = this.grids.filter((grid) => grid.first).map((grid) => [`first.${grid.spec.name}`, grid.first]);
-    return new URLSearchParams([["results", this.state.stamp], ["open", open.join()], ...rows]).toString();
+    const runs = this.grids.filter((grid) => grid.spec.run).map((grid) => ["run", grid.spec.run]);
+    return new URLSearchParams([["results", this.state.stamp], ["open", open.join()], ...rows, ...runs]).toString();
   }
 
   /** Results that came with a save or a poll will do, unless the page has moved on since it asked. */

@@ -47,7 +47,7 @@ export class Spreadsheet {
       tool(gettext("Undo"), () => this.#step(this.#done, this.#undone)),
       tool(gettext("Fill down"), () => this.#fillDown(true)),
       !grid.spec.grows && grid.spec.mostRows > grid.spec.rows && tool(gettext("Add a row"), () => grid.focus(grid.length, 0)),
-      make("a", { href: grid.spec.import }, gettext("Import a file")),
+      grid.inputColumns.length > 0 && make("a", { href: grid.spec.import }, grid.spec.per ? gettext("Import files") : gettext("Import a file")),
     );
     grid.element.after(tools, this.#news);
   }

@@ -14,7 +14,7 @@ from apps.analysis.uncertainty.combining import by_basis, degrees_of_freedom, lo
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition, TableDefinition
-from apps.analysis.worksheet.entries import Entry, as_list
+from apps.analysis.worksheet.entries import Entry, as_list, entry_for
 
 Keys = dict[str, Any]
 
@@ -26,9 +26,9 @@ def filled_worksheet(analysis: Analysis, texts: Mapping[str, str], authors: Sequ
     keys |= {"authors": list(authors), "conventions": vars(worksheet.conventions)}
     for name, quantity in worksheet.quantities.items():
         keys["quantities"][name] |= _quantity(quantity, analysis.entries.get(name, Entry()))
-    for name, column in worksheet.columns.items():
+    for column in worksheet.columns.values():
         if column.spec.is_entered and column.pools is None:
-            entry = _nested(analysis, column) if column.per else analysis.entries.get(name, Entry())
+            entry = _nested(analysis, column) if column.per else entry_for(column, analysis.entries)
             keys["tables"][column.table]["columns"][column.symbol] |= _column(entry)
     for table in worksheet.tables.values():
         if table.name in keys.get("tables", {}) and (rows := analysis.tables.get(table.name)):
@@ -73,7 +73,7 @@ def _column(entry: Entry) -> Keys:
 
 def _nested(analysis: Analysis, column: ColumnDefinition) -> Entry:
     """A list for each run. A row of repeated readings is always a list, so that the depth tells the two apart."""
-    entries = [run.entries[column.name] for run in analysis.runs(column.per)]
+    entries = [entry_for(column, run.entries) for run in analysis.runs(column.per)]
     values = [[as_list(cell) if column.spec.repeat else cell for cell in entry.values] for entry in entries]
     stated = [list(entry.uncertainties) for entry in entries]
     return Entry(values if any(values) else [], stated if any(stated) else [], entries[0].estimated if entries else "")

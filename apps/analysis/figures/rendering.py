@@ -8,7 +8,7 @@ import warnings
 from collections import OrderedDict
 from typing import Any, Literal
 
-from apps.analysis.figures.specs import FigureSpec
+from apps.analysis.figures.specs import FigureSpec, Overlay, Scatter
 from apps.analysis.language import decimal_mark
 
 Format = Literal["svg", "png", "pdf"]
@@ -76,11 +76,16 @@ def _drawn(spec: FigureSpec, file_format: Format, width: float) -> bytes:
     }
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A glyph that matplotlib's font lacks is found by whatever shows the SVG.
-        draw(spec, width).savefig(output, format=file_format, dpi=250, metadata=metadata[file_format])
+        figure = draw(spec, width)
+        figure.savefig(output, format=file_format, dpi=250, metadata=metadata[file_format])
     if file_format != "svg":
         return output.getvalue()
     # Control characters are not allowed in XML.
     svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", output.getvalue().decode())
+    if isinstance(spec, Scatter | Overlay):  # So that a page can tell the x under a pointer.
+        axes = figure.axes[0]
+        frame = " ".join(f"{number:.12g}" for number in (*axes.get_position().intervalx, *axes.get_xlim()))
+        svg = svg.replace("<svg ", f'<svg data-frame="{frame} {axes.get_xscale()}" ', 1)
     return with_font(_lightened(svg), "system-ui, 'DejaVu Sans', sans-serif").encode()
 
 

@@ -26,8 +26,8 @@ def proposal_with_guesses(data: DataFile, targets: Sequence[Measurable]) -> tupl
     sources: dict[str, int] = {}
     guesses: set[str] = set()
 
-    def assign(test: Test, guessing: bool) -> None:
-        waiting = [target for target in targets if target.name not in sources]
+    def assign(test: Test, guessing: bool, by_unit: bool = False) -> None:
+        waiting = [target for target in targets if target.name not in sources and not (target.is_text and by_unit)]
         for target in waiting:
             fitting = [index for index, column in free.items() if test(column, target)]
             rivals = [t for t in waiting if t.name not in sources and fitting and test(free[fitting[0]], t)]
@@ -47,7 +47,7 @@ def proposal_with_guesses(data: DataFile, targets: Sequence[Measurable]) -> tupl
     assign(_same_dimension, guessing=True)
     if len(free) > len(targets) - len(sources):
         free = {index: column for index, column in free.items() if index or not _counts_rows(column)}
-    assign(_could_fit, guessing=True)
+    assign(_could_fit, guessing=True, by_unit=True)
     return {target.name: _choice(data, target, sources) for target in targets}, guesses
 
 

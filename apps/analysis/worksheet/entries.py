@@ -15,8 +15,9 @@ class Entry:
 
     `uncertainties` are those stated beside the values, and `estimated` says how. `excluded` maps a row, counted from
     0, to the reason for leaving it out. A table's exclusions are entered under the table's `tables.NAME`, and the two
-    ends of a range that the team chooses under `fits.NAME`. A row with repeated readings is a list. In a table with
-    runs the entry is the first run's, and `later_runs` are the others'; or else each of its `values` is one run's list.
+    ends of a range that the team chooses under `fits.NAME`. A row with repeated readings is a list, or a tuple if
+    it was stored cell by cell. In a table with runs the entry is the first run's, and `later_runs` are the others'; or
+    else each of its `values` is one run's list.
     """
 
     values: Sequence[Any] = ()
@@ -36,7 +37,10 @@ def entry_for(definition: QuantityDefinition | ColumnDefinition, entries: Entrie
     """The worksheet's inline values if it has any, and otherwise what was entered. A run's entries hold both."""
     spec = definition.spec
     if spec.is_entered or definition.per:
-        return entries.get(definition.name, Entry())
+        entry = entries.get(definition.name, Entry())
+        if not spec.repeat and len(entry.values) and isinstance(entry.values[0], tuple):
+            return replace(entry, values=[readings[0] for readings in entry.values])  # It no longer repeats.
+        return entry
     if isinstance(definition, ColumnDefinition):
         return Entry(definition.spec.values or (), definition.spec.uncertainties or (), spec.estimated)
     given = definition.spec
@@ -77,11 +81,11 @@ def exclusions(given: Sequence[Exclusion], run: int = 0) -> dict[int, str]:
 
 
 def as_list(cells: Any) -> list[Any]:
-    return cells if isinstance(cells, list) else [cells]
+    return list(cells) if isinstance(cells, list | tuple) else [cells]
 
 
 def is_blank(cell: object) -> bool:
-    if isinstance(cell, list):
+    if isinstance(cell, list | tuple):
         return all(map(is_blank, cell))
     return cell is None or (isinstance(cell, str) and not cell.strip())
 

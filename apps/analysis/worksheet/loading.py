@@ -20,6 +20,7 @@ _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (cod
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _NESTED: dict[str, type[BaseModel]] = {
     "u": schema.ComponentSpec,
+    "series": schema.SeriesSpec,
     "parameters": schema.ParameterSpec,
     "ranges": schema.RangeSpec,
     "levels": schema.RubricOptionSpec,

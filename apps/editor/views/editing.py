@@ -16,6 +16,7 @@ from apps.analysis.editing.keys import Keys, editable, from_json, to_json
 from apps.analysis.editing.renaming import renamed, renames_for
 from apps.analysis.editing.writing import written
 from apps.analysis.fitting.catalogue import NAMED_MODELS
+from apps.analysis.formulas.calls.catalogue import groups
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import Figure, Report, flattened, report_from_json, report_to_json
 from apps.analysis.report.sections import sections_of
@@ -120,6 +121,10 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
                 "parameters": [*model.parameters(ONE, ONE, 0)],
             }
             for name, model in NAMED_MODELS.items()
+        },
+        "functions": {
+            title: [{"call": call, "summary": one.summary()} for one in functions for call in one.signatures]
+            for title, functions in groups().items()
         },
         "seriesKinds": {
             name: {"label": kind.label(), "keys": kind.keys, "optional": kind.optional}

@@ -16,7 +16,7 @@ from apps.results import selectors, services
 from apps.results.figures import figure_response, figures_url
 from apps.results.gates import detour, has_opened_for
 from apps.results.live import LiveResults, View
-from apps.results.panels import panels
+from apps.results.panels import panels, run_titles
 from apps.web.http import RefusedError, Request, whole_number
 
 
@@ -74,8 +74,10 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
         return elsewhere
     context, live = sheet_context(sheet, member), LiveResults.of(sheet, member)
     imports = sheet.edits.filter(kind=Edit.Kind.IMPORTED).defer("changes")
-    context |= live.context(View()) | {
-        "panels": [] if sheet.author_id else panels(sheet.worksheet, for_team=sheet.team_id is not None),
+    run = max(whole_number(request.GET.get("run")) - 1, 0)
+    context |= live.context(View(run=run)) | {
+        "panels": [] if sheet.author_id else panels(sheet.worksheet, sheet.team_id is not None, run),
+        "run_titles": run_titles(live.analysis),
         "teams_sheet": sheet_to_change_to(member, sheet),
         "questions": live.questions,
         "imported": imports.filter(revision=number).first()

@@ -2,7 +2,8 @@
 
 import { format, make } from "../dom.js";
 import { asCell, asList, asNumber, asText } from "./draft.js";
-import { draft, refusedNames, rename, waitingNames } from "./session.js";
+import { functionPicker } from "./functions.js";
+import { draft, refusedNames, rename, saved, waitingNames } from "./session.js";
 
 const VERBATIM = { autocapitalize: "off", autocomplete: "off", spellcheck: "false" };
 
@@ -56,14 +57,23 @@ export const cell = (path, label, options) => verbatim(path, label, { read: asCe
 export const number = (path, label, options) => verbatim(path, label, { read: asNumber, ...options });
 
 export function cells(path, label) {
-  const read = (typed) => typed.trimEnd().split("\n").map(asCell);
-  const show = (values) => asList(values).map(asText).join("\n");
+  // A row's repeated readings, or a run's values, stand on one line.
+  const isNested = asList(draft.get(path)).some(Array.isArray);
+  const read = (typed) => typed.trimEnd().split("\n").map((line) => (isNested ? line.split(";").map((one) => asCell(one.trim())) : asCell(line)));
+  const show = (values) => asList(values).map((value) => asList(value).map(asText).join("; ")).join("\n");
   return verbatim(path, label, { read, show, rows: 4, needed: true, help: gettext("One on each line.") });
+}
+
+/** One text on each line. */
+export function lines(path, label, options) {
+  const read = (typed) => typed.split("\n").map((line) => line.trim()).filter(Boolean);
+  return verbatim(path, label, { read, show: (texts) => asList(texts).map(asText).join("\n"), rows: 2, ...options });
 }
 
 export function formula(path, label, placeholder) {
   const made = text(path, label, { needed: true, placeholder, attributes: { ...VERBATIM, class: "source" } });
   made.append(make("div", { class: "typeset", "data-formula": path.join(".") }), make("p", { class: "hint names" }));
+  made.append(functionPicker(made.querySelector("input"), saved.functions));
   return made;
 }
 

@@ -1,7 +1,7 @@
 // Fits and plots.
 
 import { make } from "../dom.js";
-import { adder, button, card, choice, field, formula, hint, list, nameField, number, row, select, slot, text, tick, tracked, verbatim } from "./controls.js";
+import { adder, button, card, choice, field, formula, hint, lines, list, nameField, number, row, select, slot, text, tick, tracked, verbatim } from "./controls.js";
 import { asCell, asList, asNumber, asText } from "./draft.js";
 import { labelField } from "./measurements.js";
 import { draft, isInstructor, saved } from "./session.js";
@@ -45,8 +45,17 @@ function freshSeries(kind) {
   return Object.fromEntries(saved.seriesKinds[kind].keys.map((key) => [key, values[key]]));
 }
 
+const conditions = (path) => lines([...path, "where"], gettext("Only rows where"), { placeholder: 'way == "up"', help: gettext("One condition on each line, such as t > 5[s].") });
+
+function splitting(path) {
+  const holder = ["tables", asText(draft.get([...path, "y"])).split(".")[0], "columns"];
+  const texts = draft.names(holder).filter((name) => draft.get([...holder, name, "text"]) || draft.get([...holder, name, "choices"]));
+  const choices = { "": gettext("Do not split"), ...Object.fromEntries(texts.map((name) => [name, titled(labelAt(...holder, name), name)])) };
+  return texts.length > 0 && choice([...path, "by"], gettext("Split the points by"), choices);
+}
+
 const SERIES_FIELDS = {
-  columns: (path) => [row(...axes(path)), tick([...path, "join"], gettext("Join the points with a line"))],
+  columns: (path) => [row(...axes(path)), tick([...path, "join"], gettext("Join the points with a line")), conditions(path), splitting(path)],
   fit: (path) => [choice([...path, "fit"], gettext("Fit"), named("fits"))],
   curve: (path) => [formula([...path, "curve"], gettext("Formula in x"), "y0 + rate x")],
 };
@@ -113,11 +122,13 @@ function range(path) {
     const typed = make("input", { value: now, placeholder: gettext("No limit"), autocomplete: "off", oninput: () => set(asCell(typed.value)) });
     return row(source, !isQuantity && field([...path, index], valueLabel, typed));
   };
-  tracked(path);
+  const isChosen = draft.get(tracked(path)) === "student";
+  const choosers = { "": gettext("Here"), student: gettext("By each team, on the plot") };
   return [
     hint(gettext("To fit only a part of the table, limit x. The other rows stay in the figure, faint.")),
-    end(0, gettext("Range starts at"), gettext("Lowest x")),
-    end(1, gettext("Range ends at"), gettext("Highest x")),
+    select([...path, "chooser"], gettext("Range is chosen"), choosers, isChosen ? "student" : "", (by) => draft.set(path, by || undefined)),
+    !isChosen && end(0, gettext("Range starts at"), gettext("Lowest x")),
+    !isChosen && end(1, gettext("Range ends at"), gettext("Highest x")),
     slot(path),
   ];
 }
@@ -162,6 +173,7 @@ export function fit(path) {
   };
   const rest = [
     ...range([...path, "range"]),
+    conditions(path),
     list([...path, "excluded"], exclusion, gettext("Leave a row out of this fit"), () => ({ row: { "#": "0" } }), "row"),
     choice([...path, "method"], gettext("Method"), methods, { usual: "auto" }),
     choice([...path, "errors"], gettext("Parameters’ errors come from"), errors),

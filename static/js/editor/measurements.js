@@ -1,7 +1,8 @@
 // Quantities, and tables with their columns.
 
-import { make } from "../dom.js";
-import { adder, card, cell, cells, choice, formula, nameField, number, pair, row, select, text, tick, tracked, verbatim } from "./controls.js";
+import { format, make } from "../dom.js";
+import { adder, card, cell, cells, choice, formula, lines, nameField, number, pair, row, select, text, tick, tracked, verbatim } from "./controls.js";
+import { asList } from "./draft.js";
 import { draft, isInstructor } from "./session.js";
 import { components, plainUncertainty } from "./uncertainty.js";
 
@@ -32,6 +33,43 @@ const sharedDetails = (path) => [
   tick([...path, "clock"], gettext("A time of day, such as 13:05")),
 ];
 
+const isText = (path) => draft.get([...path, "text"]) === true || asList(draft.get([...path, "choices"])).length > 0;
+const FOR_NUMBERS = ["unit", "u", "clock", "plausible", "reference", "repeat", "readings", "summary", "monte_carlo", "reveal", "ask", "tries", "uncertainty", "uncertainties"];
+
+function contents(path) {
+  const choose = (chosen) => {
+    for (const key of chosen === "text" ? FOR_NUMBERS : ["choices"]) draft.set([...path, key], undefined);
+    draft.set([...path, "text"], chosen === "text" || undefined);
+  };
+  const choices = { numbers: gettext("Numbers"), text: gettext("Text, such as a name or a code") };
+  return select([...path, "text"], gettext("Holds"), choices, isText(path) ? "text" : "numbers", choose);
+}
+
+const choicesField = (path) => lines([...path, "choices"], gettext("Choices"), { help: gettext("One on each line. Left empty, any text will do.") });
+const secretField = (path) => isInstructor && tick([...path, "secret"], gettext("Secret: students never see it, and what follows from it only with their mark"));
+const referenceField = (path) => cell([...path, "reference"], gettext("Compare with"), { help: gettext("A value such as 9.81 ± 0.01, or a name.") });
+
+function textQuantity(path) {
+  const isGiven = draft.get([...path, "value"]) !== undefined;
+  const main = [row(labelField(path), nameField(path)), isGiven ? text([...path, "value"], gettext("Value"), { needed: true }) : choicesField(path)];
+  const from = source(path, { "": gettext("One reading"), value: gettext("A given value") }, { value: "" });
+  return card(path, gettext("Text"), main, [contents(path), from, !isGiven && filledBy(path), secretField(path)]);
+}
+
+function textColumn(path) {
+  const isGiven = draft.get([...path, "values"]) !== undefined;
+  const main = [row(labelField(path), nameField(path)), isGiven ? lines([...path, "values"], gettext("Values"), { needed: true }) : choicesField(path)];
+  const from = source(path, { "": gettext("Readings"), values: gettext("Given values") }, { values: [] });
+  return card(path, gettext("Column"), main, [contents(path), from]);
+}
+
+function runsOf(path) {
+  const others = draft.names(["tables"]).filter((name) => name !== path.at(-1));
+  const label = (name) => format(gettext("One for each row of “%(name)s”"), { name: draft.get(["tables", name, "label"]) || name });
+  const choices = { "": gettext("No: just one table"), ...Object.fromEntries(others.map((name) => [name, label(name)])) };
+  return choice([...path, "per"], gettext("Runs"), choices, { help: gettext("Each run gets its own copy of this table, and of its fits.") });
+}
+
 function reveal(path) {
   const choices = {
     computed: gettext("Computed for the students"),
@@ -50,6 +88,7 @@ function reveal(path) {
 }
 
 export function quantity(path) {
+  if (isText(tracked(path))) return textQuantity(path);
   const fresh = { formula: "", value: "", readings: [], repeat: { "#": "5" } };
   const from = sourceOf(tracked(path), Object.keys(fresh));
   const choices = {
@@ -75,25 +114,31 @@ export function quantity(path) {
     !isResult && isInstructor && reveal(path),
     isResult && plainUncertainty(path),
     ...sharedDetails(path),
-    cell([...path, "reference"], gettext("Compare with"), { help: gettext("A value such as 9.81 ± 0.01, or a name.") }),
+    referenceField(path),
+    !isResult && contents(path),
+    !isResult && secretField(path),
     tick([...path, "monte_carlo"], gettext("Also propagate by Monte Carlo")),
   ];
   return card(path, isResult ? gettext("Result") : gettext("Quantity"), main.filter(Boolean), rest);
 }
 
 function column(path) {
-  const fresh = { formula: "", values: [] };
+  if (isText(tracked(path))) return textColumn(path);
+  const fresh = { formula: "", values: [], repeat: { "#": "3" } };
   const from = sourceOf(tracked(path), Object.keys(fresh));
   const main = [
     row(labelField(path), nameField(path), unitField(path), from !== "formula" && plainUncertainty(path)),
     from === "formula" && formula([...path, "formula"], gettext("Formula"), "V / I"),
     from === "values" && cells([...path, "values"], gettext("Values")),
+    from === "repeat" && number([...path, "repeat"], gettext("Readings in each row"), { needed: true }),
     hasRange(path) && range(path),
   ];
   const rest = [
-    source(path, { "": gettext("Readings"), formula: gettext("A formula"), values: gettext("Given values") }, fresh),
+    source(path, { "": gettext("Readings"), repeat: gettext("Repeated readings"), formula: gettext("A formula"), values: gettext("Given values") }, fresh),
     from === "formula" && plainUncertainty(path),
     ...sharedDetails(path),
+    referenceField(path),
+    from !== "formula" && contents(path),
     tick([...path, "summary"], gettext("Show statistics and a histogram")),
   ];
   return card(path, gettext("Column"), main, rest);
@@ -112,7 +157,7 @@ export function table(path) {
     ),
   ];
   const rows = number([...path, "rows"], gettext("Rows"), { help: gettext("Left empty, the table grows as it is filled in.") });
-  return card(path, gettext("Table"), main, [rows, filledBy(path)]);
+  return card(path, gettext("Table"), main, [rows, draft.names(["tables"]).length > 1 && runsOf(path), filledBy(path), secretField(path)]);
 }
 
 /** Those that are not worked out from the whole class. */

@@ -7,22 +7,42 @@ import { draft } from "./session.js";
 
 const MOST_ROWS = 60;
 const holder = document.getElementById("trial-entries");
-const pathOf = ({ name, part }) => ["sample", part === "u" ? "uncertainties" : "values", name];
-const entered = (column) => asList(draft.get(pathOf(column)));
+const pathOf = ({ name, part }) => ["sample", part.startsWith("u") ? "uncertainties" : "values", name];
+const isBlank = (cell) => (Array.isArray(cell) ? cell.every(isBlank) : cell === "");
+
+/** A column's sample as a list of runs. Values that are not nested so are the first run's. */
+function runsOf(column) {
+  const cells = asList(draft.get(pathOf(column)));
+  const isNested = cells.some((cell) => Array.isArray(cell) && (column.reading === undefined || cell.some(Array.isArray)));
+  return column.run !== undefined && isNested ? cells.map(asList) : [cells];
+}
+
+const rowsIn = (column) => runsOf(column)[column.run ?? 0] ?? [];
+const entered = (column) => rowsIn(column).map((cell) => (column.reading === undefined ? cell : (asList(cell)[column.reading] ?? "")));
+
+/** A copy with this item at this place, and nothing blank at its end. */
+function withItem(list, index, item, blank = "") {
+  const items = [...list];
+  while (items.length < index) items.push(blank);
+  items[index] = item;
+  while (items.length && isBlank(items.at(-1))) items.pop();
+  return items;
+}
+
 const shownHtml = new Map();
 let layout;
 
 function write(panel, column, row, text) {
-  const values = [...entered(column)];
-  while (values.length < row) values.push("");
-  values[row] = asCell(text);
-  while (values.at(-1) === "") values.pop();
+  const rows = rowsIn(column);
+  const cell = column.reading === undefined ? asCell(text) : withItem(asList(rows[row]), column.reading, asCell(text));
+  const written = withItem(rows, row, cell);
+  const values = column.run === undefined ? written : withItem(runsOf(column), column.run, written, []);
   const isSingle = panel.mostRows === 1 || column.once;
   draft.set(pathOf(column), isSingle || !values.length ? values[0] : values);
 }
 
 function rowsOf(panel) {
-  const used = Math.max(...panel.columns.map((column) => entered(column).length));
+  const used = Math.max(0, ...panel.columns.map((column) => rowsIn(column).length));
   return Math.min(Math.max(panel.rows, used + (panel.grows ? 1 : 0)), panel.mostRows, MOST_ROWS);
 }
 
@@ -30,7 +50,7 @@ function entry(panel, column, row) {
   if (column.computed) return make("td", { class: "computed", "data-computed": `${column.name}|${row}` }, column.given?.[row]);
   if (column.once && row) return make("td");
   const label = panel.mostRows === 1 ? column.title : format(gettext("%(name)s, row %(row)s"), { name: column.title, row: row + 1 });
-  const id = `trial-${column.name}-${column.part}-${row}`;
+  const id = `trial-${column.name}-${column.part}${column.run ? `@${column.run}` : ""}-${row}`;
   const input = make("input", { id, "aria-label": label, autocomplete: "off", value: asText(entered(column)[row]) });
   input.addEventListener("input", () => write(panel, column, row, input.value));
   input.addEventListener("keydown", (event) => {

@@ -1,7 +1,7 @@
 // The components of an uncertainty. One plain number needs one field; anything more is a list.
 
 import { make } from "../dom.js";
-import { among, cell, choice, list, number, row, select, text, tick, tracked } from "./controls.js";
+import { among, cell, choice, formula, list, number, row, select, text, tick, tracked } from "./controls.js";
 import { asList, isTable } from "./draft.js";
 import { draft, saved } from "./session.js";
 
@@ -51,6 +51,11 @@ const FORMS = {
       choice([...path, "instrument"], gettext("Instrument"), among(instruments()), { usual: null }),
       cell([...path, "range"], gettext("Range"), { placeholder: gettext("automatic") }),
     ],
+  },
+  formula: {
+    label: gettext("Worked out by a formula"),
+    fresh: () => ({ formula: "" }),
+    fields: (path) => [formula([...path, "formula"], gettext("Formula for its size"), "line.residual_sd")],
   },
   "last-digit": { label: gettext("One unit of the last digit typed") },
   counts: { label: gettext("Counting: √N") },
