@@ -139,3 +139,14 @@ def test_many_periods_are_drawn_through_enough_places():
     analysis = analyse(columns={"x": x.tolist(), "y": np.sin(30 * x).tolist()}, fit={"model": "sine"})
     curve = scatter_figure(analysis, analysis.worksheet.fits["f"], analysis.fits["f"]).spec.curve
     assert np.interp(x, curve.x, curve.y) == pytest.approx(np.sin(30 * x), abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("model", "truth"), [("decay", [1e5, 0.7, 20]), ("gaussian", [1e4, 4, 0.4, 20])])
+def test_counts_with_very_unequal_weights_reach_the_weighted_minimum(model, truth, seed):
+    x = np.linspace(0, 10, 50)
+    y = np.random.default_rng(seed).poisson(CURVES[model](x, *truth))
+    values = curve_fit(CURVES[model], x, y, truth, np.sqrt(y))[0]
+    columns = {"x": x.tolist(), "y": {"values": y.tolist(), "u": "counts"}}
+    fit = analyse(columns=columns, fit={"model": model}).fits["f"]
+    assert [parameter.value for parameter in fit.parameters.values()] == pytest.approx(values, rel=1e-5)

@@ -16,6 +16,8 @@ from apps.analysis.problems import AnalysisError
 SINGULAR = 1e-11
 # Parameters that run away end up so entangled, where the model's own rounding can pass for an exact fit.
 RUNAWAY_CONDITION = 1e7
+# A start that was searched for is close to the minimum, if there is one. Half-typed tables often have none.
+EVALUATIONS_AFTER_SEARCH = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,7 @@ def _searched(objective: Objective, start: Array, method: Literal["lm", "trf"], 
             ftol=1e-15,
             xtol=1e-15,
             gtol=1e-15,
-            max_nfev=limits.FIT_ITERATIONS // 3,
+            max_nfev=EVALUATIONS_AFTER_SEARCH if objective.model.searches else limits.FIT_ITERATIONS // 3,
         )
     except AnalysisError:
         raise
