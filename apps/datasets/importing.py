@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.analysis import limits
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import ColumnChoice, DataFile, cells_for, describe_choice, propose_mapping
+from apps.analysis.tables.mapping import words_for
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.definitions import Measurable
 from apps.datasets.cells import Part, Slot, most_rows, open_cells
@@ -72,6 +73,9 @@ def mapped_columns(data: DataFile, into: Destination, corrections: QueryDict) ->
 
 
 def mapped_column(data: DataFile, target: Measurable, choice: ColumnChoice) -> Mapped:
+    if choice.source is None and (name := words_for(data, target)):
+        remark = _("It takes the words in the file’s column “{name}”.").format(name=name)
+        return Mapped(target, choice, list(data.words[name]), remark)
     try:
         if choice.source is None:
             return Mapped(target, choice, None)

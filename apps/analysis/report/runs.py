@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, joined
+from apps.analysis.markup.mathml import plain_symbol
 from apps.analysis.numbers.display import ABSENT, show_number
 from apps.analysis.report import tables
 from apps.analysis.report.blocks import Block, Heading, Row, Table
 from apps.analysis.report.fit_rows import rows_used
 from apps.analysis.report.fits import model_equation
 from apps.analysis.report.overlays import overlay_figure
-from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol, waiting_note
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, waiting_note
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition, PlotDefinition, Series, TableDefinition
 from apps.analysis.worksheet.schema import SeriesSpec
@@ -68,7 +69,7 @@ def _as_plot(fit: FitDefinition) -> PlotDefinition:
 
 
 def _parameters(definition: FitDefinition, runs: list[Analysis]) -> Table:
-    names: list[Rich] = [[symbol(name)] for name in definition.parameters]
+    names: list[Rich] = [[plain_symbol(name)] for name in definition.parameters]
     header: list[Rich] = [[_("Run")], *names, [_("Points")], ["χ²/ν"]]
     rows = []
     for run in runs:

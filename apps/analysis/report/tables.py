@@ -117,7 +117,7 @@ def _printed_columns(analysis: Analysis, column: ColumnDefinition, rows: list[in
     if (scores := analysis.row_scores.get(column.name)) is not None:
         legend = _("z: how many uncertainties {name} lies from {reference}")
         legends = sentence(legend, name=symbol(column.symbol), reference=str(column.spec.reference))
-        yield [symbol("z")], [ABSENT if np.isnan(z) else show_exact(round(z, 1)) for z in scores[rows]], legends, "r"
+        yield ["z"], [ABSENT if np.isnan(z) else show_exact(round(z, 1)) for z in scores[rows]], legends, "r"
 
 
 def correlation_note(a: str, b: str, r: float) -> Block:

@@ -82,7 +82,7 @@ def _kept(layout: Layout, joined: set[int], notes: list[str]) -> list[int]:
             continue
         kept.append(column)
     if left_out:
-        message = _("Left out, since they hold words, side notes or nothing: {columns}.")
+        message = _("Not read as numbers, since they hold words, side notes or nothing: {columns}.")
         notes.append(message.format(columns=", ".join(left_out[:10]) + (", …" if len(left_out) > 10 else "")))
     last_named = max((c for c, heading in enumerate(layout.headings) if heading.name), default=region.width)
     longer = (row for row in block.rows if NUMBER in region.shapes[row][last_named + 1 : last_named + 2])

@@ -51,6 +51,12 @@ def proposal_with_guesses(data: DataFile, targets: Sequence[Measurable]) -> tupl
     return {target.name: _choice(data, target, sources) for target in targets}, guesses
 
 
+def words_for(data: DataFile, target: Measurable) -> str | None:
+    """The name of the file's column of words that a text column takes: the one named as it is."""
+    names = {folded(target.symbol), folded(target.label)} - {""}
+    return next((name for name in data.words if target.is_text and folded(name) in names), None)
+
+
 def _choice(data: DataFile, target: Measurable, sources: dict[str, int]) -> ColumnChoice:
     if (source := sources.get(target.name)) is None:
         return ColumnChoice(None)

@@ -1,6 +1,6 @@
 """What the reader is told, and what it gives back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 # Cells as text, from A1. Rows may differ in length.
@@ -59,13 +59,17 @@ class FileColumn:
 
 @dataclass(frozen=True)
 class DataFile:
-    """`options` are the ones that were used, and `preview` is the top left corner of the file as it was saved."""
+    """`options` are the ones that were used, and `preview` is the top left corner of the file as it was saved.
+
+    `words` has the named columns that hold text, for a worksheet's text columns.
+    """
 
     columns: list[FileColumn]
     notes: list[str]
     sheets: list[str]
     options: ReadOptions
     preview: list[list[str]]
+    words: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from apps.analysis.tables import bounds
 from apps.analysis.tables.columns import read_columns
 from apps.analysis.tables.decoding import decode, refuse_markup
 from apps.analysis.tables.jcamp import jcamp_spectrum
-from apps.analysis.tables.kinds import numbers_in, shapes
+from apps.analysis.tables.kinds import TEXT, numbers_in, shapes
 from apps.analysis.tables.labelled_uncertainties import with_uncertainties_marked
-from apps.analysis.tables.layout import find_layout, no_table
+from apps.analysis.tables.layout import Layout, find_layout, no_table
 from apps.analysis.tables.logger_pro import is_logger_pro, read_data_sets
 from apps.analysis.tables.model import DataFile, Grid, ReadOptions, Sheet
 from apps.analysis.tables.number_formats import apply_number_formats
@@ -44,7 +44,13 @@ def read_file(content: bytes, options: ReadOptions = _DETECT) -> DataFile:
     )
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [_("There are more notes like these. Correct the file, and read it again.")]
-    return DataFile(columns, notes, [sheet.name for sheet in sheets], used, _preview(grid))
+    return DataFile(columns, notes, [sheet.name for sheet in sheets], used, _preview(grid), _words(layout))
+
+
+def _words(layout: Layout) -> dict[str, list[str]]:
+    block = layout.block
+    holding = [(c, heading.name) for c, heading in enumerate(layout.headings) if heading.name and block.counts[c][TEXT]]
+    return {name: [block.region.rows[row][column].strip() for row in block.rows] for column, name in holding}
 
 
 def read_cells(content: bytes, encoding: str | None = None) -> tuple[Grid, list[str]]:
