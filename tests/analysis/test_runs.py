@@ -12,6 +12,8 @@ from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.report.blocks import Figure
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.tables import ReadOptions
+from apps.analysis.tables.filling import with_files
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet import Entry, as_json, compile_worksheet, evaluate
 from tests.analysis.helpers import analyse, codes, value_and_u
@@ -220,3 +222,11 @@ def test_secrets_never_show_and_what_follows_from_them_waits_for_the_mark(is_mar
 def test_what_teams_enter_cannot_be_secret():
     found = analyse(keys={"tables": {"d": {"secret": True, "columns": {"x": {}}}}}, q={"secret": True})
     assert {where for where, _code in codes(found)} == {"tables.d", "quantities.q"}
+
+
+def test_each_file_given_for_a_table_with_runs_is_one_run(tmp_path):
+    for index, y in enumerate(Y):
+        (tmp_path / f"{index}.csv").write_text("t,y\n" + "".join(f"{a},{b}\n" for a, b in zip(T, y, strict=True)))
+    files = [("trace", tmp_path / f"{index}.csv") for index in (0, 1)]
+    found = evaluate(with_files(compile_worksheet(RUNS), files, ReadOptions()))
+    assert found.columns["runs.start"].value == pytest.approx([np.polyfit(T, y, 1)[1] for y in Y])

@@ -158,4 +158,62 @@ def scaling():
     yield Outcome(f"{name}: peak memory", beside, *sizes, at_most=12, unit="MB")
 
 
-BENCHMARKS = [fit_and_figure, derived_column, budget, monte_carlo, scaling]
+def tied_rows():
+    columns = {"t": {}, "x": {"u": 0.01}, "v": {"formula": "derivative(t, smooth(x, 5))"}}
+    columns["way"] = {"formula": "running_integral(t, v)"}
+    quantities = {"area": {"formula": "integral(d.t, d.v)"}}
+    worksheet = compile_worksheet({"format": 1, "tables": {"d": {"columns": columns}}, "quantities": quantities})
+
+    def trace(generator, n):
+        t = np.cumsum(generator.uniform(0.5, 1.5, n))
+        return t, np.sin(t / 50) + generator.normal(0, 0.01, n)
+
+    def ours(points):
+        analysis = evaluate(worksheet, {"d.t": Entry(points[0]), "d.x": Entry(points[1])})
+        sizes = [uncertainty(analysis.columns[name])[2:-2] for name in ("d.v", "d.way")]
+        return np.append(sizes, analysis.quantities["area"].u)
+
+    def peer(points):
+        t, x = points[0][2:-2], unumpy.uarray(points[1], 0.01)
+        calm = sum(x[start : len(x) - 4 + start] for start in range(5)) / 5
+        steps, slopes = np.diff(t), np.diff(calm) / np.diff(t)
+        inner = (steps[1:] * slopes[:-1] + steps[:-1] * slopes[1:]) / (steps[1:] + steps[:-1])
+        v = np.concatenate([slopes[:1], inner, slopes[-1:]])
+        way = np.append(0, np.cumsum((v[1:] + v[:-1]) / 2 * steps))
+        return np.append([unumpy.std_devs(v), unumpy.std_devs(way)], way[-1].std_dev)
+
+    def both_sizes(generator):
+        return {n: trace(generator, n) for n in (100_000, 10_000)}
+
+    name, beside = "smoothed derivative, integral and running integral", "the same at 10,000"
+    times = side_by_side(both_sizes, lambda data: ours(data[100_000]), lambda data: ours(data[10_000]))
+    yield Outcome(f"{name} at 100,000 rows: time", beside, *times, at_most=12)
+    sizes = [
+        peak_megabytes(lambda points=points: ours(points)) for points in both_sizes(np.random.default_rng(3)).values()
+    ]
+    yield Outcome(f"{name} at 100,000 rows: peak memory", beside, *sizes, at_most=12, unit="MB")
+    times = side_by_side(lambda generator: trace(generator, 3_000), ours, peer, close(1e-6), repeats=3)
+    yield Outcome(f"{name} at 3,000 rows", "`uncertainties`", *times, faster=100)
+
+
+def runs():
+    tables = {"runs": {"columns": {"c": {}, "k": {"formula": "1 / fade.tau"}}}}
+    tables["trace"] = {"per": "runs", "columns": {"t": {}, "A": {"u": 0.003}}}
+    fits = {"fade": {"x": "trace.t", "y": "trace.A", "model": "decay"}, "order": {"x": "runs.c", "y": "runs.k"}}
+    worksheet, t = compile_worksheet({"format": 1, "tables": tables, "fits": fits}), np.arange(200.0)
+
+    def entries(generator, count):
+        c = np.linspace(1, 4, count)
+        traces = [list(np.exp(-0.01 * one * t) + generator.normal(0, 0.003, len(t))) for one in c]
+        return {"runs.c": Entry(c), "trace.t": Entry([list(t)] * count), "trace.A": Entry(traces)}
+
+    def slope_of(count):
+        return lambda data: evaluate(worksheet, data[count]).fits["order"].parameters["slope"].value
+
+    times = side_by_side(
+        lambda generator: {n: entries(generator, n) for n in (50, 5)}, slope_of(50), slope_of(5), close(0.02)
+    )
+    yield Outcome("50 runs of 200 rows, each with a decay fitted", "5 such runs", *times, at_most=12)
+
+
+BENCHMARKS = [fit_and_figure, derived_column, budget, monte_carlo, scaling, tied_rows, runs]

@@ -9,17 +9,21 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.tables.bounds import content_of
 from apps.analysis.tables.converting import cells_for
-from apps.analysis.tables.mapping import proposal_with_guesses
+from apps.analysis.tables.mapping import proposal_with_guesses, words_for
 from apps.analysis.tables.model import ReadOptions
 from apps.analysis.tables.reading import read_file
 from apps.analysis.worksheet.definitions import ColumnDefinition, Worksheet
 
 
 def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]], options: ReadOptions) -> Worksheet:
-    """The worksheet with each named table's values from its file. What is in doubt or fails joins its problems."""
+    """The worksheet with each named table's values from its file. What is in doubt or fails joins its problems.
+
+    A table with runs takes one file for each run.
+    """
     if not worksheet.declared and worksheet.problems:
         return worksheet
     definitions, problems = dict(worksheet.definitions), list(worksheet.problems)
+    runs: dict[str, list[list[str]]] = {}
     for table, path in files:
         key = f"tables.{table}"
         targets = [c for c in worksheet.columns_of(table) if c.spec.formula is None and c.pools is None]
@@ -31,7 +35,10 @@ def with_files(worksheet: Worksheet, files: Sequence[tuple[str, Path]], options:
         cells = _read(path, options, key, targets, problems)
         # A column that failed is left empty, so that no result mixes the worksheet's values with the file's.
         for target in targets:
-            spec = target.spec.model_copy(update={"values": cells.get(target.name, []), "uncertainties": None})
+            runs.setdefault(target.name, []).append(cells.get(target.name, []))
+            by_run = [[[cell] if target.spec.repeat else cell for cell in run] for run in runs[target.name]]
+            values = by_run if target.per else runs[target.name][-1]
+            spec = target.spec.model_copy(update={"values": values, "uncertainties": None})
             definitions[target.key] = replace(target, spec=spec)
         if cells and table in worksheet.tables and worksheet.tables[table].spec.excluded:
             message = _("The rows that the worksheet excludes are excluded from {path} too. Check that they should be.")
@@ -52,6 +59,9 @@ def _read(
     cells = {}
     for target in targets:
         choice = choices[target.name]
+        if choice.source is None and (words := words_for(data, target)):
+            cells[target.name] = list(data.words[words])
+            continue
         if choice.source is None:
             message = _("{path} has no column for {title}. Name one “{name}”, and check its unit.")
             text = message.format(path=path.name, title=target.title, name=target.symbol)
