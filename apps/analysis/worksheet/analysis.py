@@ -1,6 +1,5 @@
 """An evaluated worksheet."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -23,15 +22,13 @@ from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
 from apps.analysis.units.reading import read_value
+from apps.analysis.worksheet.cautions import cautions
 from apps.analysis.worksheet.compiling_runs import refuse_other_runs
-from apps.analysis.worksheet.definitions import ColumnDefinition, FitDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.definitions import ColumnDefinition, QuantityDefinition
 from apps.analysis.worksheet.results import Result
 from apps.analysis.worksheet.row_comparisons import row_scores
 from apps.analysis.worksheet.runs import run_title
 from apps.analysis.worksheet.state import State
-
-# In kelvin. A result in °C that is colder than this was more likely meant as a difference.
-VERY_COLD = 70
 
 
 class Analysis:
@@ -146,7 +143,7 @@ class Analysis:
                 *self._rows_compared[1],
                 *self._compared[1],
                 *self._simulated[1],
-                *self._cautions(),
+                *cautions(self.state, self.quantities),
                 *self._unreadable_answers(),
             ]
 
@@ -256,54 +253,3 @@ class Analysis:
                     read_value(answer, quantity.unit, quantity.clock)
             except AnalysisError as error:
                 yield error.at(f"{quantity.key}.answer")
-
-    def _cautions(self) -> Iterator[Problem]:
-        for definition in self.worksheet.definitions.values():
-            formula = definition.formula if isinstance(definition, Measurable | FitDefinition) else None
-            if formula and formula.in_kelvin and definition.key not in self.concealed:
-                message = _(
-                    "“{names}” is a temperature, so it was taken in kelvin here. If it is a difference of "
-                    "temperatures, give it the unit Δ°C."
-                )
-                yield Problem(
-                    definition.key, "warning", "kelvin", message.format(names=excerpt(", ".join(formula.in_kelvin)))
-                )
-            if formula and definition.key not in self.concealed:
-                yield from (Problem(definition.key, "warning", "kelvin", doubt) for doubt in formula.doubts)
-                if formula.has_turns_as_angles:
-                    message = _(
-                        "In a formula one turn counts as the angle 2π, so rpm is an angular speed. To count turns, "
-                        "give the reading the unit 1/min."
-                    )
-                    yield Problem(definition.key, "warning", "turns", message)
-        for name, result in self.quantities.items():
-            key = self.worksheet.quantities[name].key
-            if caution := self._first_order_caution(result):
-                yield Problem(key, "warning", "first-order", caution)
-            elif not result.u and (result.readings or (result.reduction and result.reduction.account)):
-                message = _(
-                    "There is no scatter to go by, so the uncertainty comes out as 0. Add the instrument’s resolution."
-                )
-                yield Problem(key, "warning", "no-uncertainty", message)
-            if (
-                result.derivation
-                and result.unit.offset
-                and 0 < result.value * result.unit.factor + result.unit.offset < VERY_COLD
-            ):
-                formula = self.worksheet.quantities[name].formula
-                if formula and formula.is_from_kelvin:
-                    message = _(
-                        "This was converted from kelvin as a temperature. If it is a difference, give it the unit Δ°C."
-                    )
-                    yield Problem(key, "warning", "kelvin", message)
-
-    def _first_order_caution(self, result: Result) -> str | None:
-        if not math.isfinite(result.u):
-            return _("The formula is infinitely steep here, so the usual rule gives no uncertainty. Use Monte Carlo.")
-        if result.derivation and (stationary := result.derivation.stationary_inputs()):
-            message = _(
-                "The formula is flat in “{names}” at this point, so the usual rule misses that uncertainty. "
-                "Monte Carlo shows its effect."
-            )
-            return message.format(names=", ".join(item.text for item in stationary))
-        return None

@@ -62,17 +62,21 @@ def entries_by_run(column: ColumnDefinition, entries: Entries) -> list[Entry]:
     return [Entry(as_list(values), as_list(sizes), entry.estimated) for values, sizes in stated]
 
 
-def entries_of_run(worksheet: Worksheet, runs: str, index: int, entries: Entries) -> dict[str, Entry]:
-    """One run's cells and exclusions. Given values that are not nested are every run's."""
-    found = {}
+def entries_of_runs(worksheet: Worksheet, runs: str, count: int, entries: Entries) -> list[dict[str, Entry]]:
+    """Each run's cells and exclusions. Given values that are not nested are every run's."""
+    found: list[dict[str, Entry]] = [{} for _run in range(count)]
+
+    def share_out(name: str, by_run: list[Entry], otherwise: Entry) -> None:
+        for index, run in enumerate(found):
+            run[name] = by_run[index] if index < len(by_run) else otherwise
+
     for table in (table for table in worksheet.tables.values() if table.per == runs):
         entered = entries.get(table.key, Entry())
-        excluded = [entered, *entered.later_runs]
-        found[table.key] = excluded[index] if index < len(excluded) else Entry()
+        share_out(table.key, [entered, *entered.later_runs], Entry())
         for column in worksheet.columns_of(table.name):
             by_run, spec = entries_by_run(column, entries), column.spec
-            for_all = Entry() if by_run else Entry(spec.values or (), spec.uncertainties or (), spec.estimated)
-            found[column.name] = by_run[index] if index < len(by_run) else for_all
+            given = Entry(spec.values or (), spec.uncertainties or (), spec.estimated)
+            share_out(column.name, by_run, Entry() if by_run else given)
     return found
 
 

@@ -1,6 +1,6 @@
 """Runs: a table's copy for each row of another, and the way from each run's results back to that row."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.uncertainty.combining import covariance, degrees_of_freedom, uncertainty
 from apps.analysis.uncertainty.number import Uncertain, chain
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Source
+from apps.analysis.worksheet.definitions import Definition
 from apps.analysis.worksheet.state import Run, State
 
 # What is left of a result's own error beyond this share is not explained by the run's earlier results.
@@ -24,6 +25,18 @@ def run_title(state: State, table: str, index: int) -> str:
     names = state.texts[column.name].cells if column and column.name in state.texts else ()
     name = names[index] if index < len(names) else ""
     return _("Run “{name}”").format(name=name) if name else _("Run {number}").format(number=index + 1)
+
+
+def in_each_run(state: State, table: str, definition: Definition, work: Callable[[State, Any], None]) -> None:
+    """Do the work in every run. A run's problems are told for the whole too, unless the run is excluded."""
+    for run in state.runs[table]:
+        known = len(run.problems)
+        work(state.within(run), definition)
+        if run.index not in state.tables[table].excluded:
+            for problem in run.problems[known:]:
+                message = f"{run_title(state, table, run.index)}: {problem.message}"
+                row = run.index if getattr(definition, "gathers_runs", False) else None
+                state.problems.append(replace(problem, message=message, row=row))
 
 
 def row_in_run(run: Run, column: Uncertain) -> Uncertain:

@@ -17,7 +17,7 @@ from apps.analysis.statistics.readings import Readings
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import RowErrors, Sample, Source
 from apps.analysis.worksheet.definitions import Worksheet
-from apps.analysis.worksheet.entries import Entries, entries_of_run
+from apps.analysis.worksheet.entries import Entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,7 @@ class Run:
 
     table: str
     index: int
+    entries: Entries
     values: dict[str, Value] = field(default_factory=dict)
     texts: dict[str, Words] = field(default_factory=dict)
     tables: dict[str, Rows] = field(default_factory=dict)
@@ -116,7 +117,7 @@ class State:
         """This state as one run sees it. What is worked out there stays in the run."""
         return replace(
             self,
-            entries={**self.entries, **entries_of_run(self.worksheet, run.table, run.index, self.entries)},
+            entries={**self.entries, **run.entries},
             values=ChainMap(run.values, self.values),
             texts=ChainMap(run.texts, self.texts),
             tables=ChainMap(run.tables, self.tables),
