@@ -19,7 +19,7 @@ _SETTINGS_ROWS, _SETTINGS_COLUMNS = 60, 60
 _CHANNEL_KEYS = ("horizontal units", "vertical units", "source")
 _INTERVAL = re.compile(r"(?:sampl(?:e|ing)|time) ?(?:interval|period|step|increment)|[xt] ?inc(?:r|rement)?|dt|delta t")
 _RATE = re.compile(r"sampl(?:e|ing) ?(?:rate|frequency)")
-_START = re.compile(r"start|[xt] ?(?:0|zero|origin|start)")
+_START = re.compile(r"[xt] ?(?:0|zero|origin|start)")
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def _settings(layout: Layout) -> list[tuple[str, str]]:
         names, below = region.rows[layout.header : layout.header + 2]
         single = {folded(names[c]): below[c] for c in range(len(names)) if layout.block.counts[c][NUMBER] <= 1}
         if "start" in single and "increment" in single:
-            pairs = [("start", single["start"]), ("time increment", single["increment"]), *pairs]
+            pairs = [("x start", single["start"]), ("time increment", single["increment"]), *pairs]
     return pairs
 
 
