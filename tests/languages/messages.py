@@ -30,9 +30,12 @@ def template_of(domain):
 def _library_messages():
     template = polib.POFile()
     for name in library.library_names():
-        for holder, key in library.worded_keys(tomllib.loads(library.library_source(name))):
-            if not template.find(holder[key]):
-                template.append(polib.POEntry(msgid=holder[key], occurrences=[(f"{name}.toml", "")]))
+        texts = [holder[key] for holder, key in library.worded_keys(tomllib.loads(library.library_source(name)))]
+        if diagram := library.library_diagram(name):
+            texts.append(diagram.description)
+        for text in texts:
+            if not template.find(text):
+                template.append(polib.POEntry(msgid=text, occurrences=[(f"{name}.toml", "")]))
     return template
 
 

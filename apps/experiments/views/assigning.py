@@ -8,7 +8,8 @@ from apps.analysis.language import current_language
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.experiments import services
 from apps.experiments.forms import CopyForm, NewAssignmentForm, in_a_week
-from apps.experiments.library import library
+from apps.experiments.library import library_diagram
+from apps.experiments.library.subjects import by_subject
 from apps.experiments.selectors import all_experiments, assignment_or_404
 from apps.web.http import Request, download
 
@@ -20,12 +21,14 @@ def assign(request: Request, course_id: int) -> HttpResponse:
         if form.is_valid():
             given = form.cleaned_data
             settings = {name: given[name] for name in ("due_at", "max_mark", "allows_additions", "is_draft")}
-            first, *others = [
-                services.assign_experiment(member.course, source, request.user, **settings)
-                for source in given["sources"]
-            ]
+            assignments = []
+            for name, source in zip(given["experiment"], given["sources"], strict=True):
+                assignments.append(services.assign_experiment(member.course, source, request.user, **settings))
+                if diagram := library_diagram(name, given["language"] or current_language()):
+                    services.add_handout(assignments[-1], diagram.name, diagram.content, diagram.description)
+            first, *others = assignments
             return redirect("course", course_id) if others else redirect("assignment", first.pk)
-        context = {"member": member, "form": form, "library": library(current_language())}
+        context = {"member": member, "form": form, "subjects": by_subject(current_language())}
         return render(request, "experiments/assign.html", context)
 
 
