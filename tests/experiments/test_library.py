@@ -1,4 +1,4 @@
-"""Every experiment of the library, on its sample, against GTC, NumPy or SciPy."""
+"""Every experiment of the library, on its sample, against GTC, NumPy, SciPy or its simulation's truth."""
 
 import math
 
@@ -8,11 +8,13 @@ import pytest
 from GTC import type_a, ureal
 from scipy import stats
 
+from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.worksheet import Entry, evaluate
 from apps.analysis.worksheet.entries import sample_entries
 from apps.experiments.library import library
+from tests.experiments.simulations import SIMULATIONS, simulate
 
 ROOT_3, ROOT_12 = math.sqrt(3), math.sqrt(12)
 every_experiment = pytest.mark.parametrize("name", library())
@@ -81,7 +83,7 @@ def test_whatever_is_typed_has_a_label_a_range_and_a_sample(name):
     entered = {key: item for key, item in (worksheet.quantities | worksheet.columns).items() if item.spec.is_entered}
     entered = {key: item for key, item in entered.items() if not key.startswith("class.")}
     assert set(entered) == set(worksheet.spec.sample.values)
-    assert all(item.spec.label and item.spec.plausible for item in entered.values())
+    assert all(item.spec.label and (item.spec.plausible or item.spec.is_text) for item in entered.values())
 
 
 @every_experiment
@@ -96,7 +98,7 @@ def test_an_asked_result_earns_points(name):
 def test_the_sample_gives_every_result_and_a_report(name):
     analysis = analysed(name)
     assert analysis.problems == []
-    assert set(analysis.quantities) == set(library()[name].quantities)
+    assert set(analysis.quantities) == {key for key, q in library()[name].quantities.items() if not q.spec.is_text}
     assert report_as_pdf(build_report(analysis)).startswith(b"%PDF")
 
 
@@ -246,3 +248,22 @@ def test_whether_y_depends_on_x():
     assert_result("does-y-depend-on-x", "b", ureal(line.slope, line.stderr))
     assert analysed("does-y-depend-on-x").comparisons["b"].p == pytest.approx(line.pvalue)
     assert line.pvalue > 0.05
+
+
+@pytest.mark.parametrize("name", SIMULATIONS)
+def test_the_sample_is_its_simulation_and_recovers_the_truth(name):
+    cells, truth = simulate(name)
+    assert library()[name].spec.sample.values == cells
+    results = analysed(name).quantities
+    for key, value in truth.items():
+        assert results[key].value == pytest.approx(value, abs=2 * results[key].u)
+        assert results[key].u < 0.03 * value
+
+
+def test_the_unknowns_key_is_not_in_the_worksheet_and_students_can_do_without_it():
+    worksheet = library()["beer-lambert"]
+    assert all(column.spec.is_entered for column in worksheet.columns_of("key"))
+    seen = conceal(analysed("beer-lambert"), secrets_to_conceal(worksheet, is_marked=False))
+    assert ("c_x" in seen.quantities, "c_true" in seen.quantities, "c_x" in seen.comparisons) == (True, False, False)
+    entries = {key: entry for key, entry in entries_of("beer-lambert").items() if not key.startswith("key.")}
+    assert "c_x" in evaluate(worksheet, entries).quantities

@@ -76,7 +76,7 @@ def test_the_library_is_assigned_in_the_chosen_language(lab, client_of, code):
 def test_a_translated_experiment_has_other_words_and_the_same_numbers(code):
     def numbers(worksheet):
         results = as_json(evaluate(worksheet, sample_entries(worksheet.spec.sample)))["quantities"]
-        return {name: (result["value"], result["u"]) for name, result in results.items()}
+        return {name: (result["value"], result.get("u")) for name, result in results.items()}
 
     for name in library_names():
         original, translated = library()[name], compile_worksheet(library_source(name, code))
