@@ -17,6 +17,7 @@ from apps.analysis.report.blocks import Block
 from apps.analysis.report.builder import result_blocks
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Analysis, Worksheet
+from apps.analysis.worksheet.definitions import ColumnDefinition
 from apps.datasets.cells import Part, open_cells
 from apps.editor.editors import Editor
 from apps.results.feedback import cell_feedback
@@ -98,6 +99,15 @@ def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Ite
         message = _("Reports that are already marked will have no mark, released or not, until this is marked too.")
         yield from (Problem(place, "warning", "new-item", message) for place in sorted(added))
     typed = {name for for_team in (True, False) for name, _part in open_cells(before, for_team)}
+    for column in before.columns.values():
+        now = worksheet.definitions.get(renames.get(column.key, column.key))
+        if column.name in typed and isinstance(now, ColumnDefinition):
+            if (column.spec.repeat or 1) > 1 and not now.spec.repeat:
+                message = _("Of the readings already typed, only the first in each row will count.")
+                yield Problem(now.key, "warning", "fewer-readings", message)
+            if column.per and not now.per:
+                message = _("Of the readings already typed, only the first run’s will count.")
+                yield Problem(now.key, "warning", "fewer-runs", message)
     for old, new in changed_units(before, worksheet, renames):
         if old.name not in typed:
             continue

@@ -122,7 +122,7 @@ def _do_lab(day: LabDay, number: int, assistant: User) -> None:
     assignment, students = day.assignment, [member.user for member in day.team.memberships.all()]
     sheet, dates = open_sheet(assignment, day.team), from_lab_day(assignment, day.starts_at)
     enter(sheet, students[0], varied_sample(assignment.worksheet, number, share=1 if week < 2 else (1 + place % 3) / 3))
-    if questions := assignment.worksheet.prelab:
+    if "swings" in (questions := assignment.worksheet.prelab):
         for student, period in zip(students, ("2.01", "1.00"), strict=True):
             answers = {"period": period, "swings": questions["swings"].choices[0]}
             when = {"handed_in_at": dates.prelab_deadline - timedelta(days=1), "due_at": dates.prelab_deadline}

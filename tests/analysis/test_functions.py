@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from apps.analysis.editing.renaming import renames_for
 from apps.analysis.formulas.calls.catalogue import CATALOGUE, groups
+from apps.analysis.problems import AnalysisError
 from apps.analysis.report.builder import build_report
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet import Entry
@@ -251,3 +253,16 @@ def test_turns_in_a_formula_stay_angles_and_say_so():
     found = analyse(n=rate, T={"formula": "1 / n", "unit": "s"}, twice=twice, angular=angular, ratio="twice / n")
     assert found.quantities["T"].value == pytest.approx(0.5 / (2 * math.pi))
     assert codes(found) == {("quantities.T", "turns")}
+
+
+def test_a_name_that_hides_a_function_is_warned_of_and_not_offered_by_a_rename():
+    found = analyse(columns={"y": Y, "n": {"formula": "y / max(y)"}}, max={"value": 5})
+    assert "multiplies the bracket" in found.problems[0].message
+    with pytest.raises(AnalysisError, match="is taken"):
+        renames_for({"quantities": {"m": {}, "top": {"formula": "max(d.y)"}}}, "quantities.m", "max")
+
+
+def test_the_largest_of_siblings_passes_over_an_empty_cell():
+    columns = {"a": {"values": [1, "", ""], "u": 0.1}, "b": {"values": [0, 2, ""], "u": 0.3}}
+    column = analyse(columns=columns | {"top": {"formula": "max(a, b)"}}).columns["d.top"]
+    assert [*column.value, *uncertainty(column)] == pytest.approx([1, 2, np.nan, 0.1, 0.3, np.nan], nan_ok=True)

@@ -230,3 +230,35 @@ def test_each_file_given_for_a_table_with_runs_is_one_run(tmp_path):
     files = [("trace", tmp_path / f"{index}.csv") for index in (0, 1)]
     found = evaluate(with_files(compile_worksheet(RUNS), files, ReadOptions()))
     assert found.columns["runs.start"].value == pytest.approx([np.polyfit(T, y, 1)[1] for y in Y])
+
+
+def test_a_runs_own_fit_sizes_an_uncertainty_in_its_row():
+    source = RUNS.replace("m = { u = 0.01 }", 'm = { u = { formula = "line.residual_sd" } }').replace("y / runs.m", "y")
+    scatter = [math.sqrt(np.polyfit(T, y, 1, full=True)[1][0] / 2) for y in Y]
+    assert uncertainty(runs(source).columns["runs.m"]) == pytest.approx(scatter)
+
+
+def test_a_runs_fit_is_concealed_with_a_result_that_it_gives_away():
+    found = conceal(runs(RUNS.replace("""'row(runs.k, "b")'""", '"row(runs.start, 1)"')), ["second"])
+    assert not any(run.fits for run in found.runs("runs"))
+
+
+@pytest.mark.parametrize(("formula", "twin"), [("integral(d.x, d.y)", "tables.d.columns.z"), ("f.r2", "fits.f")])
+def test_a_running_integral_and_a_fits_figures_are_concealed_with_their_result(formula, twin):
+    found = analyse(columns={"x": T, "y": Y[0], "z": {"formula": "running_integral(x, y)"}}, fit={}, q=formula)
+    assert set(conceal(found, ["q"]).concealed) == {"quantities.q", "tables.class.columns.q", twin}
+
+
+def test_a_mistyped_code_is_reported_while_the_key_is_concealed():
+    worksheet = compile_worksheet(SECRET.replace('value = "U2"', 'value = "U9"'))
+    found = conceal(evaluate(worksheet), secrets_to_conceal(worksheet, is_marked=False))
+    assert codes(found) == {("quantities.truth", "no-such-name")}
+
+
+def test_a_mark_does_not_reveal_other_teams_true_values():
+    worksheet = compile_worksheet(SECRET.replace('text = true, value = "U2"', "text = true"))
+    teams = [{"code": Entry(["U2"])}, {"code": Entry(["HIDDEN1"])}]
+    found = conceal(evaluate(worksheet, teams[0], teams), secrets_to_conceal(worksheet, is_marked=True))
+    assert found.quantities["truth"].value == 2.1234
+    assert "class.truth" not in found.columns
+    assert not any("truth" in team.quantities for team in found.teams)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from apps.analysis.arrays import Reals
-from apps.analysis.units.unit import Unit
+from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import (
     CLASS,
@@ -42,11 +42,13 @@ def conceal(analysis: Analysis, names: Collection[str]) -> Analysis:
         return analysis
     for name in list(hidden.values()):
         hidden = dict.fromkeys([*_twins(analysis, name), *_averaged(worksheet, name)], name) | hidden
-    is_marked = FROM_SECRETS not in names
-    hidden = with_dependents(worksheet, hidden if is_marked else hidden | secrets) | secrets
+    is_marked, for_others = FROM_SECRETS not in names, with_dependents(worksheet, hidden | secrets)
+    # A mark reveals what follows from the secrets for this team, and not for the others.
+    pooled = {key: "" for key in with_dependents(worksheet, secrets) if key.startswith(f"tables.{CLASS}.")}
+    hidden = with_dependents(worksheet, pooled | hidden) | secrets if is_marked else for_others
     return Analysis(
         _without(analysis.state, hidden, is_marked),
-        [Analysis(_without(team.state, hidden, is_marked)) for team in analysis.teams],
+        [Analysis(_without(team.state, for_others, is_marked=False)) for team in analysis.teams],
     )
 
 
@@ -104,13 +106,21 @@ def _twins(analysis: Analysis, name: str) -> Iterator[str]:
         definition = worksheet.quantities[other]
         if (definition.formula or quantity.readings) and is_same(quantity.value, quantity.unit):
             yield definition.key
-    for other, number in analysis.columns.items():
-        column = worksheet.columns[other]
-        if column.formula and is_same(analysis.tables[column.table].kept(number).value, column.unit):
-            yield column.key
-    for other, fit in analysis.fits.items():
-        if any(is_same(parameter.value, parameter.unit) for parameter in fit.parameters.values()):
-            yield worksheet.fits[other].key
+    for part in [analysis, *(run for table in worksheet.tables for run in analysis.runs(table))]:
+        for other, number in part.columns.items():
+            column = worksheet.columns[other]
+            values = part.tables[column.table].kept(number).value if column.formula else np.zeros(0)
+            # A running sum ends on the whole sum.
+            is_running = column.formula and column.formula.calls & {"running_sum", "running_integral"}
+            if is_same(values[~np.isnan(values)][-1:] if is_running else values, column.unit):
+                yield column.key
+        for other, fit in part.fits.items():
+            figures = [(parameter.value, parameter.unit) for parameter in fit.parameters.values()]
+            if f"fits.{other}" in worksheet.quantities[name].needs or part is not analysis:
+                figures += [(fit.residual_sd or np.nan, worksheet.fits[other].y.unit.interval)]
+                figures += [(fit.chi2 or np.nan, ONE), (fit.r2 or np.nan, ONE)]
+            if any(is_same(*figure) for figure in figures):
+                yield worksheet.fits[other].key
 
 
 def _without(state: State, hidden: dict[str, str], is_marked: bool) -> State:
@@ -136,8 +146,11 @@ def _without(state: State, hidden: dict[str, str], is_marked: bool) -> State:
             "problems": [
                 problem
                 for problem in part.problems
-                if problem.where not in silent
-                and (problem.where not in hidden or problem.level == "error" or problem.code == "missing")
+                if problem.code == "no-such-name"
+                or (
+                    problem.where not in silent
+                    and (problem.where not in hidden or problem.level == "error" or problem.code == "missing")
+                )
             ],
         }
 

@@ -13,10 +13,11 @@ from apps.analysis.editing.keys import (
     places_in,
     series_in,
 )
-from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, names_in, renamed
+from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, hides_a_call, names_in, renamed
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
 from apps.analysis.worksheet.definitions import CLASS
+from apps.analysis.worksheet.entries import as_list
 from apps.analysis.worksheet.outline import as_name
 from apps.analysis.worksheet.schema import FORMAT
 
@@ -78,13 +79,14 @@ def _clashes(base: Keys, additions: Keys) -> Iterator[str]:
     mentioned = {name for _place, definition in definitions_in(base) for name in _mentions(definition)}
     for group in ADDABLE:
         for name in additions.get(group, {}):
-            if name in taken or (group == "fits" and name in mentioned):
+            if name in taken or (group == "fits" and name in mentioned) or hides_a_call(name, base):
                 yield f"{group}.{name}"
 
 
 def _mentions(definition: Keys) -> set[str]:
     texts = [definition.get(key, "") for key in ("formula", "curve", "x", "y", "reference")]
-    texts += listed(definition.get("marks"))
+    texts += [*listed(definition.get("marks")), *as_list(definition.get("where", []))]
+    texts += [part.get("formula", "") for part in as_list(definition.get("u", [])) if isinstance(part, dict)]
     texts += [name for cell in listed(definition.get("range")) if (name := as_name(cell))]
     texts += [definition["model"]] if has_formula_model(definition) else []
     return names_in(" ".join(map(str, texts))).union(*map(_mentions, series_in(definition).values()))

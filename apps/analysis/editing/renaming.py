@@ -39,10 +39,17 @@ def renames_for(keys: Keys, place: str, name: str, outer: Collection[str] = ()) 
         message = _("“{name}” cannot be a name. Use up to 60 letters, digits and _, starting with a letter.")
         raise AnalysisError("bad-name", message.format(name=excerpt(name)))
     group = place.partition(".")[0]
-    is_built_in = name in BUILT_IN_NAMES or (group == "fits" and name in BUILT_IN)
+    is_built_in = name in BUILT_IN_NAMES or (group == "fits" and name in BUILT_IN) or hides_a_call(name, keys)
     if new in places or new in outer or (is_built_in and group not in ("sections", *FOR_MARKING)):
         raise AnalysisError("bad-name", _("The name “{name}” is taken. Choose another.").format(name=name))
     return {old: new + old.removeprefix(place) for old in places if f"{old}.".startswith(f"{place}.")}
+
+
+def hides_a_call(name: str, keys: Keys) -> bool:
+    """Whether a definition of this name would turn a formula's call of that function into a product."""
+    is_later_function = name in CATALOGUE and name not in BUILT_IN
+    texts = (str(definition) for _place, definition in definitions_in(keys) if "columns" not in definition)
+    return is_later_function and any(re.search(rf"(?<![\w.]){name}\s*\(", text) for text in texts)
 
 
 def renamed(keys: Keys, renames: Renames, outer: Collection[str] = (), strict: bool = True) -> Keys:

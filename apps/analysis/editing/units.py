@@ -28,6 +28,8 @@ def changed_units(
         new = None if is_displaced else after.definitions.get(renames.get(old.key, old.key))
         if not isinstance(new, Measurable):
             yield old, None
+        elif new.is_text:
+            continue
         elif any(getattr(old.unit, part) != getattr(new.unit, part) for part in ("dimension", "factor", "offset")):
             yield old, new
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ def filled_worksheet(analysis: Analysis, texts: Mapping[str, str], authors: Sequ
     for column in worksheet.columns.values():
         if column.spec.is_entered and column.pools is None:
             entry = _nested(analysis, column) if column.per else entry_for(column, analysis.entries)
+            if not column.per and (given := worksheet.given_rows(column.table)):
+                entry = replace(entry, values=entry.values[:given])  # As given values, more would lengthen the table.
             keys["tables"][column.table]["columns"][column.symbol] |= _column(entry)
     for table in worksheet.tables.values():
         if table.name in keys.get("tables", {}) and (rows := analysis.tables.get(table.name)):

@@ -121,10 +121,9 @@ class _Compiler:
     def name(self, node: Name) -> Expression:
         name = node.name
         if symbol := self.scope.symbol(name):
-            load = Load(symbol.name, name, symbol.unit)
-            return Expression(
-                (load,), symbol.unit, name, symbol.table, frozenset({symbol.owner}), is_text=symbol.is_text
-            )
+            load, needs = Load(symbol.name, name, symbol.unit), frozenset({symbol.owner})
+            doubts = _doubts_of_product(node)
+            return Expression((load,), symbol.unit, name, symbol.table, needs, doubts=doubts, is_text=symbol.is_text)
         if name in ("pi", "π"):
             return Expression((Constant(math.pi),), ONE, name)
         if name in CONSTANTS:
@@ -173,6 +172,16 @@ class _Compiler:
     def row_names(self, table: str) -> Expression | None:
         name = self.scope.first_text_column(table)
         return self.name(Name(name)) if name else None
+
+
+def _doubts_of_product(node: Name) -> tuple[str, ...]:
+    if not (node.touches_bracket and node.name in CATALOGUE and node.name not in BUILT_IN):
+        return ()
+    message = _(
+        "“{name}” is a name in this worksheet, so it multiplies the bracket. If you meant the function, rename it; if "
+        "not, put a space before the bracket."
+    )
+    return (message.format(name=node.name),)
 
 
 def _check_is_number(expression: Expression, may_be_text: bool = False) -> None:

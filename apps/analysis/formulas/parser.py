@@ -31,6 +31,7 @@ _GRAMMAR = rf"""
     ?atom: NUMBER UNIT? -> number
          | NAME -> name
          | FACTOR -> factor
+         | TOUCHING_FACTOR -> factor
          | TEXT -> text
          | FUNCTION _OPEN condition (_COMMA condition)* _CLOSE -> call
          | _OPEN condition _CLOSE
@@ -48,7 +49,7 @@ _GRAMMAR = rf"""
     _OPEN: "("
     _CLOSE: ")"
     _COMMA: /[,;]/
-    %declare FUNCTION FACTOR
+    %declare FUNCTION FACTOR TOUCHING_FACTOR
     %ignore /\s+/
 """
 
@@ -95,7 +96,7 @@ class _Builder(Transformer[Token, Node]):
         return Name(str(name))
 
     def factor(self, name: Token) -> Node:
-        return Name(str(name), before_bracket=True)
+        return Name(str(name), before_bracket=True, touches_bracket=name.type == "TOUCHING_FACTOR")
 
     def text(self, quoted: Token) -> Node:
         return Text(quoted[1:-1])
@@ -148,7 +149,8 @@ def _tokens(text: str, callables: Collection[str]) -> Iterator[Token]:
         elif token.type == "_COMMA" and opened_by and opened_by[-1]:
             raise unknown_function(opened_by[-1], callables)
         if token.type == "NAME" and following.type == "_OPEN":
-            yield token.update(type="FUNCTION" if token in callables else "FACTOR")
+            factor = "TOUCHING_FACTOR" if token.end_pos == following.start_pos else "FACTOR"
+            yield token.update(type="FUNCTION" if token in callables else factor)
         else:
             yield token
 

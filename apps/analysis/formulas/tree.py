@@ -38,6 +38,7 @@ class Name(Node):
 
     name: str
     before_bracket: bool = False
+    touches_bracket: bool = False
 
     def __post_init__(self) -> None:
         self.text = self.name

@@ -11,13 +11,14 @@ from apps.analysis.figures.specs import ErrorBar, ErrorBars
 from apps.analysis.language import gettext as _
 from apps.analysis.language import ngettext
 from apps.analysis.markup.elements import Rich, sentence
-from apps.analysis.numbers.display import ABSENT
+from apps.analysis.problems import excerpt
 from apps.analysis.report import plots
 from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.fits import fit_blocks
 from apps.analysis.report.phrases import (
     paragraph,
     result_text,
+    stand_in,
     symbol,
 )
 from apps.analysis.report.pooled import comparison_blocks, pooled_statistics
@@ -57,13 +58,20 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
     worksheet = analysis.worksheet
     pooled = [worksheet.quantities[column.pools or ""] for column in pooled_columns(worksheet)]
     own = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.TEAM]
-    shown = [q for q in dict.fromkeys([*pooled, *own]) if q.key not in analysis.concealed][:MOST_COLUMNS]
+    hidden = analysis.teams[0].concealed if analysis.teams else analysis.concealed
+    # A team's words could tell who it is.
+    shown = [q for q in dict.fromkeys([*pooled, *own]) if q.key not in hidden and (audience.names or not q.is_text)]
+    shown = shown[:MOST_COLUMNS]
     lines = []
     for place, row in enumerate(_ranked(analysis), 1):
         results = [analysis.teams[row].quantities.get(quantity.name) for quantity in shown]
         if any(results):
             cells: list[Rich] = [
-                [cell_text(analysis, quantity, result.value, result.u) if result else ABSENT]
+                [
+                    cell_text(analysis, quantity, result.value, result.u)
+                    if result
+                    else excerpt(stand_in(analysis.teams[row], quantity))
+                ]
                 for quantity, result in zip(shown, results, strict=True)
             ]
             style: Any = (

@@ -114,7 +114,9 @@ def stand_in(analysis: Analysis, quantity: QuantityDefinition) -> str:
 
 def _concealed_note(analysis: Analysis, key: str) -> Paragraph:
     if not analysis.concealed[key]:
-        return paragraph(_("This uses your instructor’s key, and is shown with your mark."), tone="note")
+        return paragraph(
+            _("This uses a value that your instructor keeps secret, and is shown with your mark."), tone="note"
+        )
     cause = analysis.worksheet.quantities[analysis.concealed[key]]
     if cause.key != key:
         return paragraph(_("Hidden for now, since it would give “{name}” away.").format(name=cause.title), tone="note")

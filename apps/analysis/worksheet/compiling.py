@@ -167,7 +167,7 @@ class _Compilation:
         table = self.definitions.get(f"tables.{item.table or table_of(item.spec)}")
         if table is None or isinstance(item.spec, schema.PlotSpec):
             return None
-        is_gathering = item.tree and item.table in runs_among(item.mentions, self.definitions)
+        is_gathering = item.table in runs_among(item.mentions, self.definitions)
         return table.per or (item.table if is_gathering else None)
 
     def _table(self, key: str, item: Item) -> TableDefinition:
@@ -251,7 +251,7 @@ class _Compilation:
         # A given column keeps one set of errors for all teams, even beside columns that teams fill in.
         per = self.definitions[f"tables.{item.table}"].per
         needs |= {f"tables.{item.table}"} if spec.values is None or per else set()
-        gathers = scope.run_of == item.table
+        gathers = formula is not None and scope.run_of == item.table
         return ColumnDefinition(**common, needs=frozenset(needs), table=item.table, per=per, gathers_runs=gathers)
 
     def _components(self, item: Item, unit: Unit, scope: WorksheetScope) -> tuple[Component, ...]:
@@ -260,12 +260,10 @@ class _Compilation:
             if index not in item.sizes:
                 components.append(compile_component(spec, unit, self.conventions, self.instruments))
                 continue
-            run_of = None if scope.run_of == item.table else scope.run_of
-            size = compile_formula(item.sizes[index], replace(scope, run_of=run_of), unit.interval)
-            refuse_other_runs(size.needs, self.definitions, run_of)
+            size = compile_formula(item.sizes[index], scope, unit.interval)
             if size.table not in (None, item.table):
                 raise _one_value_wanted(size.table)
-            components.append(computed_component(spec, size))
+            components.append(computed_component(spec, size, is_by_run=bool(item.table) and scope.run_of == item.table))
         return tuple(components)
 
     def _pools_the_class(self, key: str) -> bool:

@@ -28,7 +28,7 @@ Size = Callable[[Reals, Reals], Reals]
 class Component:
     """`size` takes the readings and their last digits. It is NaN for a reading that `cannot` explains.
 
-    One with a `formula` gets its size when the worksheet is evaluated.
+    One with a `formula` gets its size when the worksheet is evaluated; in a table of runs, perhaps `is_by_run`.
     """
 
     spec: ComponentSpec
@@ -38,6 +38,7 @@ class Component:
     shape: Shape = "normal"
     cannot: str = ""
     formula: Expression | None = None
+    is_by_run: bool = False
 
     def sized(self, size: Reals) -> "Component":
         return replace(self, size=lambda *_: size)
@@ -47,11 +48,13 @@ class Component:
         return Origin(name, self.name, self.method, unit, "B", dof, self.shape, self.spec.systematic, shared=shared)
 
 
-def computed_component(spec: ComponentSpec, formula: Expression) -> Component:
+def computed_component(spec: ComponentSpec, formula: Expression, is_by_run: bool) -> Component:
     method = _("worked out as {formula}").format(formula=excerpt(formula.text))
     cannot = _("Its uncertainty cannot be worked out yet: a value in “{formula}” is missing.")
     cannot = cannot.format(formula=excerpt(formula.text))
-    return Component(spec, spec.name or "formula", method, lambda *_: np.nan, cannot=cannot, formula=formula)
+    return Component(
+        spec, spec.name or "formula", method, lambda *_: np.nan, cannot=cannot, formula=formula, is_by_run=is_by_run
+    )
 
 
 def compile_component(

@@ -1,12 +1,15 @@
 """Working out one definition, from what is known so far."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from apps.analysis import limits
+from apps.analysis.arrays import Array
+from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.functions import ADD
 from apps.analysis.formulas.program import Apply
 from apps.analysis.language import gettext as _
@@ -86,12 +89,23 @@ def _with_sizes(state: State, definition: Measured) -> Measured:
         return definition
     components = []
     for component in definition.components:
-        if formula := component.formula:
+        if component.formula and component.is_by_run:
+            component = component.sized(_sizes_by_run(state, definition, component.formula))
+        elif formula := component.formula:
             binder, table = Binder(state, definition), getattr(definition, "table", None)
             size = (binder.column(formula, table) if formula.table and table else binder.quantity(formula))[0].value
             component = component.sized(np.broadcast_to(size, _length(state, table)) if table else size)
         components.append(component)
     return replace(definition, components=tuple(components))
+
+
+def _sizes_by_run(state: State, column: Any, formula: Expression) -> Array:
+    sizes = np.full(len(state.runs[column.table]), np.nan)
+    for run in state.runs[column.table]:
+        with suppress(AnalysisError):  # The component then says that its size is missing.
+            if not any(key in run.blocked for key in formula.needs):
+                sizes[run.index] = Binder(state.within(run), column).quantity(formula)[0].value
+    return sizes
 
 
 def _column(state: State, definition: ColumnDefinition, faults: list[AnalysisError]) -> Value:

@@ -39,7 +39,8 @@ def entry_for(definition: QuantityDefinition | ColumnDefinition, entries: Entrie
     if spec.is_entered or definition.per:
         entry = entries.get(definition.name, Entry())
         if not spec.repeat and len(entry.values) and isinstance(entry.values[0], tuple):
-            return replace(entry, values=[readings[0] for readings in entry.values])  # It no longer repeats.
+            firsts = [next(filter(None, readings), "") for readings in entry.values]
+            return replace(entry, values=firsts)  # It no longer repeats.
         return entry
     if isinstance(definition, ColumnDefinition):
         return Entry(definition.spec.values or (), definition.spec.uncertainties or (), spec.estimated)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from apps.analysis.formulas.expressions import Expression, combined
-from apps.analysis.formulas.program import Compute, Reduce
+from apps.analysis.formulas.program import Compute, Load, Reduce
 from apps.analysis.formulas.tree import Call
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError
+from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.units.unit import Unit
 
 
@@ -34,6 +34,11 @@ class Written:
 
     def columns(self, count: int) -> Sequence[Expression]:
         """The first arguments, which must be columns."""
+        for argument in self.arguments[:count]:
+            is_column = len(argument.steps) == 1 and any(".columns." in key for key in argument.needs)
+            if is_column and isinstance(argument.steps[0], Load) and not argument.table:
+                message = _("Within a run, “{name}” is one value. Work out “{text}” in a quantity, and use that here.")
+                raise AnalysisError("per-run", message.format(name=argument.text, text=excerpt(self.node.text)))
         if not all(argument.table for argument in self.arguments[:count]):
             message = _("{name} works on the columns of a table, as in {name}(table.column).")
             raise AnalysisError("arguments", message.format(name=self.node.function))

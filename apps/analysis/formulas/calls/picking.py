@@ -15,7 +15,7 @@ from apps.analysis.formulas.operands import Operands
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, NotYetError, excerpt, listed_rows
-from apps.analysis.uncertainty.number import Uncertain
+from apps.analysis.uncertainty.number import Uncertain, chain
 from apps.analysis.uncertainty.resolution import Resolution
 from apps.analysis.uncertainty.sources import Source
 from apps.analysis.units.unit import ONE
@@ -26,6 +26,8 @@ Choose = Callable[..., Reals]
 def _compile_extreme(choose: Choose, call: Written) -> Expression:
     if len(call.arguments) == 1:
         return _compile_pick(choose, call)
+    if any(argument.table for argument in call.arguments):
+        return call.computed(partial(_extreme_by_row, choose), in_one_unit(call), call.arguments[0].unit, True)
 
     def chosen(*values: Reals) -> Reals:
         stacked = np.array(np.broadcast_arrays(*values))
@@ -37,6 +39,17 @@ def _compile_extreme(choose: Choose, call: Written) -> Expression:
     partials = [partial(slope, index) for index in range(len(call.arguments))]
     function = Function(call.node.function, chosen, partials)
     return applied(function, in_one_unit(call), call.arguments[0].unit, call.node.text)
+
+
+def _extreme_by_row(choose: Choose, given: Operands) -> Uncertain:
+    values = np.array(np.broadcast_arrays(*(number.value for number in given.numbers)))
+    never_chosen = -np.inf if choose is np.argmax else np.inf
+    chosen = choose(np.where(np.isnan(values), never_chosen, values), axis=0)
+    parts = (
+        Uncertain(0.0, {key: np.where(chosen == index, term, 0.0) for key, term in number.terms.items()})
+        for index, number in enumerate(given.numbers)
+    )
+    return chain(np.take_along_axis(values, chosen[None], axis=0)[0], [(1.0, part) for part in parts])
 
 
 def _compile_pick(choose: Choose, call: Written) -> Expression:
@@ -52,7 +65,7 @@ def _compile_row(call: Written) -> Expression:
     if wanted.table:
         raise AnalysisError("arguments", _("Write row(table.column, the number or the name of one row)."))
     if wanted.is_text:
-        return call.computed(partial(_row_named, wanted.text), [column, call.row_names(), wanted], column.unit)
+        return call.computed(_row_named, [column, call.row_names(), wanted], column.unit)
     return call.computed(_row_numbered, [column, converted(wanted, ONE)], column.unit)
 
 
@@ -64,17 +77,17 @@ def _row_numbered(given: Operands) -> Uncertain:
     return _row(given, round(wanted) - 1)
 
 
-def _row_named(spelling: str, given: Operands) -> Uncertain:
+def _row_named(given: Operands) -> Uncertain:
     _column, names, wanted = given.numbers
     rows = np.flatnonzero(names.value == wanted.value)
     if len(rows) == 1:
         return _row(given, int(rows[0]))
     if len(rows):
-        message = _("Several rows have the name {name}: {rows}. Give each its own.")
-        raise AnalysisError("no-such-row", message.format(name=excerpt(spelling), rows=listed_rows(rows)))
+        message = _("“{text}” finds several rows of that name: {rows}. Give each its own.")
+        raise AnalysisError("no-such-row", message.format(text=excerpt(given.text), rows=listed_rows(rows)))
     given.filled(2, at_least=1)
-    message = _("No row in use has the name {name}. Check the spelling.")
-    raise AnalysisError("no-such-row", message.format(name=excerpt(spelling)))
+    message = _("“{text}” finds no row of that name. Check how the name or code is spelled.")
+    raise AnalysisError("no-such-name", message.format(text=excerpt(given.text)))
 
 
 def _row(given: Operands, row: int) -> Uncertain:
