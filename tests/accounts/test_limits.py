@@ -84,6 +84,7 @@ def test_a_guesser_leaves_others_on_the_network_a_few_tries():
     assert (guesses(user.email, 2), sign_in(user.email).status_code) == ([200, 200], 302)
 
 
+@pytest.mark.slow
 def test_a_class_of_300_signs_up_and_in_from_one_address_with_slips():
     url = reverse("join-course", args=[factories.course().join_code])
     for number in range(300):

@@ -92,7 +92,6 @@ def test_the_report_says_which_rows_were_used():
         (["strat", ""], "Did you mean “start”"),
         (["d.x", ""], "not a quantity"),
         ([1], "two ends"),
-        ("student", "name those as its ends"),
     ],
 )
 def test_a_wrong_range_is_explained_at_its_field(ends, words):

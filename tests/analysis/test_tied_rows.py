@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
+from scipy.optimize import brentq
 
 from apps.analysis.uncertainty.combining import uncertainty
-from tests.analysis.helpers import analyse
+from tests.analysis.helpers import analyse, value_and_u
 
 ROWS = 14
 U_X, U_Y, U_OFFSET = 0.01, 0.1, 0.05
@@ -129,3 +130,56 @@ def test_a_long_trace_is_integrated_twice_without_a_dense_matrix():
     columns = {"t": list(range(n)), "a": {"values": [1.0] * n, "u": 1}, "s": {"formula": "running_sum(running_sum(a))"}}
     last = uncertainty(analyse(columns=columns).columns["d.s"])[-1]
     assert last == pytest.approx(np.sqrt(n * (n + 1) * (2 * n + 1) / 6))
+
+
+def fitted(x, z, degree):
+    return np.poly1d(np.polyfit(x, z, degree))
+
+
+OTHER_ENDS = {
+    "row(d.z, 3)": lambda _x, z: z[2],
+    "sum(where(d.z, 2.5 < d.x <= 9.5))": lambda x, z: np.nansum(z[(x > 2.5) & (x <= 9.5)]),
+    "sum(max(d.z, d.x))": lambda x, z: np.fmax(z, x).sum(),
+    "max(row(d.z, 3), sum(d.z))": lambda _x, z: max(z[2], np.nansum(z)),
+    "at_max(d.x, d.z)": lambda x, z: x[np.nanargmax(z)],
+    "at_min(d.x, d.z)": lambda x, z: x[np.nanargmin(z)],
+}
+
+
+@pytest.mark.parametrize("seed", range(40, 60))
+def test_picked_rows_have_the_uncertainty_of_finite_differences(seed):
+    formula, compute, x, y = composition(seed)
+    found = analyse(columns=columns_of(formula, x, y), **{f"q{i}": end for i, end in enumerate(OTHER_ENDS)})
+    for index, (text, end) in enumerate(OTHER_ENDS.items()):
+
+        def result(x, y, end=end):
+            return end(x, compute(x, y))
+
+        if np.isnan(compute(x, y)[2]) and "row(" in text:
+            assert f"q{index}" not in found.quantities
+            continue
+        u = np.linalg.norm(effects(result, x, y))
+        if text.startswith("at_"):
+            filled = x[~np.isnan(compute(x, y))]
+            u = np.hypot(u, np.gradient(filled)[filled == result(x, y)][0] / np.sqrt(12))
+        assert value_and_u(found.quantities[f"q{index}"]) == pytest.approx((result(x, y), u), rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(60, 80, 2))
+def test_a_fits_slope_and_its_meeting_with_another_have_the_uncertainty_of_finite_differences(seed):
+    formula, compute, x, y = composition(seed)
+    columns = columns_of(formula, x, y) | {"x": {"values": x.tolist()}, "steep": {"formula": "1e5 (x - 7) + y"}}
+    plain = {"x": "d.x", "method": "ordinary", "errors": "stated"}
+    fits = {"f": plain | {"y": "d.z", "model": "polynomial", "degree": 2}, "g": plain | {"y": "d.steep"}}
+    found = analyse(columns=columns, keys={"fits": fits}, slope="slope_at(f, 6)", meeting="crossing(f, g)")
+
+    is_measured = np.abs(effects(lambda _x, y: compute(x, y), x, y)[ROWS:-1]).sum(axis=0) > 1e-9
+
+    def both(_x, y):
+        z, rows = np.where(is_measured, compute(x, y), np.nan), ~np.isnan(y)
+        f, g = fitted(x[~np.isnan(z)], z[~np.isnan(z)], 2), fitted(x[rows], (1e5 * (x - 7) + y)[rows], 1)
+        return np.array([f.deriv()(6), brentq(f - g, 0, 13, xtol=1e-15)])
+
+    expected = np.linalg.norm(effects(both, x, y), axis=0)
+    assert [found.quantities[name].value for name in ("slope", "meeting")] == pytest.approx(both(x, y))
+    assert [found.quantities[name].u for name in ("slope", "meeting")] == pytest.approx(expected, rel=1e-3)

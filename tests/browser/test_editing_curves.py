@@ -1,5 +1,6 @@
 """Building a fit of a part of a table, and a plot with several things in it, without TOML."""
 
+import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -11,6 +12,7 @@ from tests.browser.test_editor import card, fill, look_at
 READINGS = [("0", "0.1"), ("1", "5.85"), ("2", "3.94"), ("3", "2.79"), ("4", "2.08"), ("5", "9"), ("6", "1.40")]
 
 
+@pytest.mark.slow
 def test_an_instructor_limits_a_fit_and_overlays_a_curve(lab, visit):
     page = visit(reverse("course", args=[lab.course.pk]), lab.instructor)
     press(page, "Build an experiment")

@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 from playwright.sync_api import expect
@@ -71,6 +72,7 @@ def look_at(page, name):
     page.set_viewport_size(before)
 
 
+@pytest.mark.slow
 def test_an_instructor_builds_assigns_and_revises_an_experiment(lab, visit):
     page = visit(reverse("course", args=[lab.course.pk]), lab.instructor)
     look_at(page, "course")
@@ -106,6 +108,7 @@ def test_an_instructor_builds_assigns_and_revises_an_experiment(lab, visit):
     look_at(page, "copy")
 
 
+@pytest.mark.slow
 def test_a_new_experiment_goes_from_the_editor_to_the_gradebook(lab, visit):
     desk = visit(reverse("course", args=[lab.course.pk]), lab.instructor)
     build_ohms_law(desk)

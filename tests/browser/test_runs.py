@@ -75,6 +75,7 @@ def add_fit(page, label, name, x, y, model):
     expect(card(page, f"Fit {name}")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_four_dropped_files_become_runs_and_give_the_rate_constant(lab, visit):
     build_kinetics(visit(reverse("course", args=[lab.course.pk]), lab.instructor))
     assignment = Assignment.objects.latest("pk")

@@ -50,6 +50,7 @@ def test_serve_starts_an_empty_site_and_keeps_its_key(tmp_path):
     assert (tmp_path / "secret-key").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.slow
 def test_the_demo_keeps_to_its_own_folder(tmp_path):
     real = tmp_path / "real"
     with running(

@@ -74,6 +74,9 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     is_tied = x.is_tied or y.is_tied
     if is_tied and not from_scatter:
         moves = _moves_from_readings(x, y, points, method, model, solution, sample)
+    elif method == "ordinary" and not (from_scatter or conventions.linear):
+        traced = _moves_from_readings(x, y, points, method, model, solution, sample)
+        moves = {replace(source, origin=origin, u=0.0): move for source, move in traced.items()}
     else:
         is_free = from_scatter or method == "ordinary"
         ties = None if is_free else _ties_to_rows(x, y, points, method, model, solution, meter)
@@ -192,7 +195,7 @@ def _ties_to_rows(
 def _moves_from_readings(
     x: Uncertain, y: Uncertain, points: Points, method: Method, model: Model, solution: Solution, sample: Sample
 ) -> dict[Source, Array]:
-    """For rows that share readings: dp = (JᵀWJ)⁻¹JᵀW·(dy − f′·dx), traced back to those readings."""
+    """dp = (JᵀWJ)⁻¹JᵀW·(dy − f′·dx), traced back to the readings behind the rows."""
     state, own = solution.state, y.row_errors()
     if method in ("effective-variance", "orthogonal"):
         slope = np.zeros(len(x.value))

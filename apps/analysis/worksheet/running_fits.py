@@ -14,6 +14,7 @@ from apps.analysis.language import dof_in_words
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import NotYetError, Problem
+from apps.analysis.statistics.columns import weighable
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.binding import Binder
 from apps.analysis.worksheet.definitions import CLASS, FitDefinition, Reach
@@ -24,6 +25,7 @@ from apps.analysis.worksheet.state import State
 def run_fit(state: State, definition: FitDefinition) -> Fit:
     spec, rows = definition.spec, state.tables[definition.x.table]
     x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
+    y = weighable(y) if y.is_tied else y  # A running integral starts at an exact 0, which is no measurement.
     if np.isnan(x.value + y.value).all():
         raise NotYetError(_("The fit is waiting for the table’s readings."))
     check_range(state, definition, ~np.isnan(x.value + y.value))
