@@ -42,7 +42,9 @@ class AnswersForm(forms.Form):
     def items(self) -> Iterator[dict[str, Any]]:
         for key, question in self.standing.questions.items():
             answer, points = self.standing.answer_to(key), self.standing.points[key]
-            yield {"key": key, "question": question, "field": self[key], "answer": answer, "points": points}
+            is_right = bool(answer) and question.share_for(answer) == 1
+            item = {"key": key, "question": question, "field": self[key], "answer": answer}
+            yield item | {"points": points, "is_right": is_right}
 
 
 class PrelabMarksForm(forms.Form):

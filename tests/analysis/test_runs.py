@@ -262,3 +262,8 @@ def test_a_mark_does_not_reveal_other_teams_true_values():
     assert found.quantities["truth"].value == 2.1234
     assert "class.truth" not in found.columns
     assert not any("truth" in team.quantities for team in found.teams)
+
+
+def test_a_condition_gives_each_run_its_own_range():
+    found = runs(RUNS + 'where = "t <= runs.m + 1"')
+    assert [run.fits["line"].n for run in found.runs("runs")] == [3, 4]

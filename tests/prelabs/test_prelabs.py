@@ -165,3 +165,12 @@ def test_points_do_not_land_on_an_answer_that_the_marker_has_not_read(falling, c
     assert ("has just handed in again" in page.text, falling.falling.prelab_responses.get().shares) == (True, {})
     client_of(falling.assistant).post(falling.url, sent | {seen: page.context["form"][seen].value()})
     assert falling.falling.prelab_responses.get().shares == {"name": 1}
+
+
+def test_a_question_without_points_says_after_the_deadline_whether_it_was_right(falling, client_of):
+    adopt_version(falling.falling, SOURCE.replace("points = 2", "points = 0"), falling.instructor)
+    client = client_of(falling.owner)
+    client.post(falling.url, RIGHT | {"answer-height": "7"})
+    assert "expected answer" not in client.get(falling.url).text
+    pass_the_deadline(falling)
+    assert "That is not the expected answer." in client.get(falling.url).text

@@ -132,9 +132,9 @@ def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blu
             text = _("All its readings are the same as those of other teams: {count} teams in all.")
             yield from (Blunder(team, "copied", text.format(count=len(group))) for team in group)
     for definition, values in readings.items():
-        filled = sum(len(own) > 0 for own in values)
+        filled, slots = sum(len(own) > 0 for own in values), _slots(values)
         for same, group in _groups([tuple(own.tolist()) for own in values]).items():
-            if same and 2 * len(group) <= filled and _is_unlikely(same, len(group), values):
+            if same and 2 * len(group) <= filled and slots and _is_unlikely(same, len(group), filled, slots):
                 text = _("{name}: {count} teams handed in the same reading, {value}.")
                 message = text.format(
                     name=definition.title,
@@ -156,13 +156,14 @@ def _groups(keys: Sequence[tuple]) -> dict[tuple, list[int]]:
     return {key: group for key, group in groups.items() if len(group) > 1}
 
 
-def _is_unlikely(same: tuple[float, ...], count: int, teams: Sequence[Array]) -> bool:
-    """Poisson's tail for that many teams meeting by chance, if each reading falls in one of about 2.5σ/step slots."""
-    distinct = np.unique(np.concatenate(teams))
-    if len(distinct) < 3:
-        return False
-    slots = max(2.5 * robust_spread(distinct)[1] / np.diff(distinct).min(), 1.0)
-    filled = sum(len(own) > 0 for own in teams)
+def _slots(teams: Sequence[Array]) -> float | None:
+    """About how many values a reading can take: 2.5σ/step. None if there are too few to tell."""
+    distinct = np.unique(np.concatenate([[], *teams]))
+    return max(2.5 * robust_spread(distinct)[1] / np.diff(distinct).min(), 1.0) if len(distinct) >= 3 else None
+
+
+def _is_unlikely(same: tuple[float, ...], count: int, filled: int, slots: float) -> bool:
+    """Poisson's tail for that many teams meeting by chance, if each reading falls in one of `slots`."""
     expected = filled * slots ** -min(len(same), 20)
     chance = special.pdtrc(count - 2, expected) * filled / count
     return bool(chance < (0.05 if count >= 5 else 0.001))

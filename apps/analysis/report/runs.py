@@ -17,18 +17,22 @@ from apps.analysis.worksheet.definitions import FitDefinition, PlotDefinition, S
 from apps.analysis.worksheet.schema import SeriesSpec
 
 FEWEST_ROWS = 5
+# A run this short was probably typed, and the report is its only record.
+SHOWN_WHOLE = 25
 MOST_TABLES = 12
 MOST_NOTES = 10
 
 
 def run_tables(analysis: Analysis, table: TableDefinition) -> list[Block]:
-    """Each run's readings. The runs share the room of one table."""
+    """Each run's readings. Long runs share the room of one table."""
     runs = [run for run in analysis.runs(table.per) if table.name in run.tables and run.tables[table.name].length]
     if not runs:
         return [paragraph(_("“{name}” has no readings yet.").format(name=table.title), tone="note")]
     blocks: list[Block] = []
     for run in runs[:MOST_TABLES]:
-        for block in tables.data_table(run, table, max(tables.MOST_ROWS // len(runs), FEWEST_ROWS)):
+        length = run.tables[table.name].length
+        rows = length if length <= SHOWN_WHOLE else max(tables.MOST_ROWS // len(runs), FEWEST_ROWS)
+        for block in tables.data_table(run, table, rows):
             if isinstance(block, Table):
                 key = block.key if run is runs[0] else f"{block.key}-run-{run.state.run_index + 1}"
                 block = replace(block, key=key, caption=joined([f"{run.run_title}:", block.caption]))
