@@ -18,9 +18,10 @@ from tests.browser.test_column_lab import sign_up
 MOST_ACTIONS = 80
 # Where it is about noon, so that no deadline passes while this runs.
 ZONE = ZoneInfo(f"Etc/GMT{datetime.now(UTC).hour - 12:+d}")
+# In the order of the library's page, which is that of the rotation.
 EXPERIMENTS = (
-    *("absolute-zero", "building-height", "capacitor-discharge", "column-person", "four-wire"),
-    *("hookes-law", "ohms-law", "pendulum-line", "pendulum-swings", "plate-area"),
+    *("absolute-zero", "four-wire", "capacitor-discharge", "resonance-curve", "snells-law"),
+    *("combining-wavelengths", "radioactive-decay", "beer-lambert", "titration-curve", "rate-law"),
 )
 # Counts what a person does: each click on a link or a button, and each field that they fill, tick or choose in.
 COUNT_ACTIONS = """
@@ -153,7 +154,7 @@ def test_a_whole_term(visit):
     open_experiment(desk, course, third)
     press(desk, "Edit")
     press(desk, "Add a question")
-    question = desk.get_by_role("group", name="Pre-lab question")
+    question = desk.get_by_role("group", name="Pre-lab question question1")
     for label, text in {
         "Question": "What is RC for 100 kΩ and 470 µF?",
         "Right answer": "47",
@@ -171,6 +172,7 @@ def test_a_whole_term(visit):
     for page, answer in ((ann, "47"), (bob, "0.78 min"), (cy, "4.7"), (dee, "47,0")):
         open_experiment(page, course, third)
         page.get_by_role("link", name="Measure", exact=True).click()
+        page.locator("[name=answer-time_constant]").fill("1")  # The library's own question, which has no points.
         page.get_by_label("What is RC").fill(answer)
         press(page, "Hand in")
         expect(page.get_by_text("Your answers are handed in.")).to_be_visible()
@@ -178,6 +180,7 @@ def test_a_whole_term(visit):
     # 3. Both pairs begin the first experiment. Then Bob and Dee swap teams, and the second pair gets an extension.
     for page, reading in ((ann, "101"), (cy, "202")):
         open_experiment(page, course, first)
+        page.get_by_role("link", name="Measure", exact=True).click()  # Past its pre-lab, which is not required.
         page.locator("[data-grid] input").first.fill(reading)
         expect_saved(page)
     desk.goto(f"/courses/{course.pk}/people/")

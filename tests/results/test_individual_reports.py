@@ -1,5 +1,7 @@
 """Shared readings, with each student's own answers, text and mark."""
 
+import re
+
 import pytest
 from django.urls import reverse
 
@@ -33,7 +35,8 @@ def test_what_one_reveals_stays_hidden_from_the_other(pair, client_of):
             reverse("download", args=[pair.sheet.pk, "all-results.csv"]),
         ]
         urls += [reverse(route, args=[pair.assignment.pk]) for route in ("own-working", "own-report", "class")]
-        return sum("27.7" in client_of(user).get(url, follow=True).text for url in urls)
+        # After a colon it is the seconds of a timestamp.
+        return sum(bool(re.search(r"(?<![0-9]:)27\.7", client_of(user).get(url, follow=True).text)) for url in urls)
 
     assert shown_to(pair.owner) >= 6
     assert shown_to(pair.partner) == 0
