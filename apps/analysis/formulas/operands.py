@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from apps.analysis.arrays import Indices
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import NotYetError, excerpt
+from apps.analysis.statistics.neighbours import filled_rows
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Sample
 from apps.analysis.units.unit import Unit
@@ -43,7 +42,7 @@ class Operands:
 
     def filled(self, columns: int, at_least: int) -> Indices:
         """The rows where the first arguments all have a value."""
-        rows = np.flatnonzero(~np.any([np.isnan(number.value) for number in self.numbers[:columns]], axis=0))
+        rows = filled_rows(*self.numbers[:columns])
         if len(rows) < at_least:
             raise self.waiting()
         return rows

@@ -16,7 +16,7 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.compiling_fits import compile_fit
-from apps.analysis.worksheet.compiling_plots import compile_plot
+from apps.analysis.worksheet.compiling_plots import compile_plot, needs_of
 from apps.analysis.worksheet.compiling_runs import check_per, refuse_other_runs, runs_among
 from apps.analysis.worksheet.components import Component, compile_component, computed_component
 from apps.analysis.worksheet.definitions import (
@@ -227,9 +227,7 @@ class _Compilation:
             raise _one_value_wanted(formula.table)
         components = self._components(item, unit, scope)
         formulas = [part for part in (formula, *(component.formula for component in components)) if part]
-        needs = {need for part in formulas for need in part.needs}
-        # Whatever reads a table's columns also depends on which of its rows are excluded.
-        needs |= {need.partition(".columns.")[0] for need in needs if need.startswith("tables.")}
+        needs = {need for part in formulas for need in needs_of(part)}
         if any(self._pools_the_class(need) for need in needs):
             raise AnalysisError("invalid", _("The class table has no column for a result that itself uses the class."))
         common = {
