@@ -21,6 +21,7 @@ from apps.analysis.worksheet.schema.measurements import (
     QuantitySpec,
     RangeSpec,
     SharedErrorSpec,
+    SlipSpec,
     TableSpec,
 )
 from apps.analysis.worksheet.schema.parts import (
@@ -57,6 +58,7 @@ __all__ = [
     "SectionSpec",
     "SeriesSpec",
     "SharedErrorSpec",
+    "SlipSpec",
     "TableSpec",
     "WorksheetSpec",
 ]

@@ -90,7 +90,7 @@ class MeasurableSpec(Strict):
     @model_validator(mode="after")
     def _text_is_not_computed_with(self) -> Self:
         keys = ["unit", "clock", "u", "formula", "plausible", "reference", "repeat", "readings", "summary"]
-        keys += ["uncertainty", "uncertainties", "shared_errors", "monte_carlo", "ask", "reveal"]
+        keys += ["uncertainty", "uncertainties", "shared_errors", "monte_carlo", "ask", "reveal", "slips"]
         if self.is_text and (key := next((key for key in keys if getattr(self, key, None)), None)):
             raise ValueError(_("Text cannot have “{key}”, which is for numbers.").format(key=key))
         return self
@@ -98,6 +98,13 @@ class MeasurableSpec(Strict):
     @property
     def is_text(self) -> bool:
         return self.text or bool(self.choices)
+
+
+class SlipSpec(Strict):
+    """A wrong formula that students are expected to use, and what to tell those whose answer it gives."""
+
+    formula: str
+    hint: Annotated[str, Field(min_length=1, max_length=1_000)]
 
 
 class QuantitySpec(MeasurableSpec):
@@ -112,6 +119,7 @@ class QuantitySpec(MeasurableSpec):
     ask: bool = False
     reveal: Reveal | None = None
     tries: Annotated[int, Field(ge=1, le=100)] = 3
+    slips: Annotated[list[SlipSpec], Field(max_length=20)] = []
     answer: Cell = None
 
     @model_validator(mode="after")
