@@ -23,6 +23,9 @@ SHOWN_FORMULA_NODES = 80
 # Per evaluation: arithmetic operations on single numbers, and numbers held in memory.
 OPERATIONS = 30_000_000_000
 NUMBERS_HELD = 60_000_000
+# Per answer: operations spent on trying slips, and on redoing exactly the fits behind the nearest few.
+SLIP_SEARCH_OPERATIONS = 32_000_000
+SLIP_CONFIRMING_OPERATIONS = 16_000_000
 # What one NumPy call costs, however short its arrays, in operations on single numbers.
 CALL_OVERHEAD = 1_000
 
@@ -30,13 +33,14 @@ CALL_OVERHEAD = 1_000
 class Meter:
     """Counts an evaluation's work before it is done, so that too much is refused at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, limit: int | None = None) -> None:
+        self.limit = OPERATIONS if limit is None else limit
         self.operations = 0
         self.held = 0
 
     def spend(self, calls: int, length: int) -> None:
         cost = calls * (length + CALL_OVERHEAD)
-        if self.operations + cost > OPERATIONS:
+        if self.operations + cost > self.limit:
             raise AnalysisError(
                 "too-much-work", _("This takes too much computing. Use fewer rows, or a shorter formula.")
             )

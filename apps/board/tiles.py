@@ -155,5 +155,5 @@ def _stuck_on_an_answer(assignment: Assignment) -> set[int]:
         "sheet", "sheet__readings", "name", "is_right", "counts"
     ):
         wrong[sheet, readings, name] += counts and not is_right
-        solved |= {(sheet, readings, name)} if is_right else set()
+        solved |= {(sheet, readings, name)} if is_right and counts else set()
     return {key[1] or key[0] for key, count in wrong.items() if count >= WRONG_TRIES and key not in solved}

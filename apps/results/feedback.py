@@ -53,7 +53,7 @@ def cell_feedback(
     for fit in (fit for fit in worksheet.fits.values() if fit.spec.range_is_chosen):
         troubles = (p for p in analysis.state.problems if p.where == fit.key and p.code in ("bad-range", "empty-range"))
         notes += [(fit.key, problem.row or 0, Part.VALUE, "error", problem.message) for problem in troubles]
-    advised = {
+    advised: dict[str, dict[str, Any]] = {
         f"quantities.{name}": {"text": to_plain((said := advice(readings)).text), "tone": said.tone}
         for name, readings in analysis.readings.items()
     }
@@ -66,19 +66,21 @@ def cell_feedback(
     return {"notes": notes, "computed": computed, "advice": advised}
 
 
-def _verdict(question: Question, analysis: Analysis) -> dict[str, str]:
+def _verdict(question: Question, analysis: Analysis) -> dict[str, Any]:
     """The latest hint stays in view while the answer is being mended."""
     if not (question.is_checked and question.attempts):
         return {"text": question.status, "tone": ""}
     last, name = question.attempts[-1], question.quantity.name
     answer, result = analysis.answer_to(name), analysis.quantities.get(name)
-    if result and last.expected is not None and not math.isclose(result.value, last.expected, rel_tol=1e-9):
+    has_changed = result and last.expected is not None and not math.isclose(result.value, last.expected, rel_tol=1e-9)
+    if has_changed and not question.last_try:
         text = _("The readings have changed since you checked. Work it out and check again.")
         return {"text": text, "tone": "warning"}
     lead = "" if last.text == answer else _("Last checked: {text}.").format(text=last.text)
     return {
-        "text": " ".join(filter(None, (lead, last.hint, question.status))),
-        "tone": "good" if last.is_right else "warning",
+        "text": " ".join(filter(None, (lead, question.hint_for(last, analysis.worksheet), question.status))),
+        "tone": "good" if last.is_right and question.is_solved else "warning",
+        "steps": question.offers_steps,
     }
 
 

@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 
 from apps.accounts.models import User
+from apps.analysis.checking.judging import Judgement
 from apps.datasets.models import Sheet
 from apps.experiments.models import Version
 
@@ -71,6 +72,7 @@ class Attempt(models.Model):
     judgement = models.JSONField()
     # The result that it was judged against, to tell whether the readings have changed since.
     expected = models.FloatField(null=True)
+    # As its author first read it. Pages word it anew from `judgement`, in their reader's language.
     hint = models.TextField()
     is_right = models.BooleanField()
     # Whether it used up a try.
@@ -78,3 +80,7 @@ class Attempt(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} = {self.text}"
+
+    @property
+    def judged(self) -> Judgement:
+        return Judgement.stored(self.judgement)

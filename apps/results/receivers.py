@@ -1,5 +1,6 @@
 """Attempts, submissions and sheets follow what happens to their experiment and their members."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.db.models.signals import post_save
@@ -24,7 +25,16 @@ def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
         attempt.text = move.text(attempt.name, Part.ANSWER, attempt.text)[:200]
         attempt.name = move.name(attempt.name, Part.ANSWER)
         attempt.judgement["carried"] = [move.name(name, Part.ANSWER) for name in attempt.judgement["carried"]]
+        details = (cause.renamed(lambda name: _present_name(move, name)) for cause in attempt.judged.details)
+        attempt.judgement["details"] = [asdict(cause) for cause in details]
     Attempt.objects.bulk_update(attempts, ["name", "text", "judgement"])
+
+
+def _present_name(move: Move, name: str) -> str:
+    """Of a quantity, a column, a table or a fit's parameter."""
+    owner, dot, parameter = name.partition(".")
+    held = move.renames.get(f"fits.{owner}") or move.renames.get(f"tables.{owner}") or owner
+    return move.names.get(name) or held.rpartition(".")[2] + dot + parameter
 
 
 @receiver(obstacle_asked)

@@ -27,7 +27,7 @@ from apps.datasets.selectors import (
     writing_of,
 )
 from apps.experiments.models import Assignment
-from apps.results.answers import hidden_from
+from apps.results.answers import hidden_from, with_last_tries
 from apps.results.models import ReportFile, Submission
 
 HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
@@ -41,12 +41,14 @@ def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collectio
 def own_analysis(sheet: Sheet, hidden: Collection[str], entries: Entries | None = None) -> Analysis:
     """Without the class's data, so that it costs the same however large the class is."""
     entries = entries_of(sheet, instructor_sheet(sheet.assignment)) if entries is None else entries
+    entries = with_last_tries(entries, sheet.assignment, sheet)
     return conceal(evaluate(worksheet_for(sheet.assignment, sheet, hidden), entries), hidden)
 
 
 def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> tuple[Analysis, Audience]:
     """As a team gets it: without names, and without the class while the instructor does not show it."""
     worksheet, entries = worksheet_for(assignment, sheet, hidden), entries_of(sheet, instructor_sheet(assignment))
+    entries = with_last_tries(entries, assignment, sheet)
     if assignment.team_id or not assignment.shows_class:
         return conceal(evaluate(worksheet, entries), hidden), Audience()
     dataset = class_dataset(assignment)

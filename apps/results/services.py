@@ -1,6 +1,5 @@
 import hashlib
 import tomllib
-from dataclasses import asdict
 
 from django.db import transaction
 from django.utils import formats, timezone
@@ -8,10 +7,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.analysis.checking.concealing import conceal, secrets_to_conceal
-from apps.analysis.checking.hints import hint
-from apps.analysis.checking.judging import judge
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
-from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import report_to_json
 from apps.analysis.worksheet import as_json
 from apps.courses.models import Team
@@ -20,56 +16,10 @@ from apps.datasets.models import Sheet
 from apps.datasets.selectors import cells_since, instructor_sheet, writing_of
 from apps.datasets.services import lock_sheet, refuse_if_closed, require_open
 from apps.results import selectors
-from apps.results.answers import questions_of, unrevealed
-from apps.results.models import Attempt, ReportFile, Submission
+from apps.results.answers import unrevealed
+from apps.results.models import ReportFile, Submission
 from apps.results.own_pdf import page_sizes
 from apps.web.http import RefusedError
-
-
-def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
-    """Judge the answer that stands in the sheet. An unreadable one, a repeat and a carried slip use up no try."""
-    analysis, _audience = selectors.class_analysis(sheet.assignment, sheet, hidden=())
-    with transaction.atomic():
-        require_open(sheet, by)
-        questions = {question.quantity.name: question for question in questions_of(sheet.assignment, sheet)}
-        question = questions.get(name)
-        if question is None or not question.is_checked:
-            raise RefusedError(_("This result is not one to check. Reload the page."))
-        if name not in analysis.quantities:
-            raise RefusedError(
-                _("Your readings are not complete yet, so there is nothing to check your answer against.")
-            )
-        if not (text := analysis.answer_to(name)):
-            raise RefusedError(_("Type your answer first, as value ± uncertainty."))
-        earlier = {
-            other: [analysis.answer_to(other), *(attempt.text for attempt in reversed(asked.attempts))]
-            for other, asked in questions.items()
-            # A hint about a withheld answer would tell that it is wrong.
-            if asked.is_checked and other in analysis.quantities
-        }
-        try:
-            judgement = judge(analysis, name, text, earlier)
-        except AnalysisError as error:
-            raise RefusedError(error.message) from None
-        last = question.attempts[-1] if question.attempts else None
-        if last and (last.text, last.judgement) == (text, asdict(judgement)):
-            return last
-        return Attempt.objects.create(
-            sheet=sheet,
-            name=name,
-            text=text,
-            author=by,
-            judgement=asdict(judgement),
-            expected=analysis.quantities[name].value,
-            hint=hint(judgement, analysis.worksheet),
-            is_right=judgement.is_right,
-            counts=not (question.is_revealed or _is_new_carry(judgement.carried, question.attempts)),
-        )
-
-
-def _is_new_carry(carried: list[str], attempts: list[Attempt]) -> bool:
-    """Once for each earlier answer: free tries without end would let the later result be found by guessing."""
-    return bool(carried) and not any(attempt.judgement["carried"] == carried for attempt in attempts)
 
 
 def submit_report(sheet: Sheet, by: User, seen_revision: int | None = None) -> Submission:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.results.views import classroom, downloading, instructions, measuring, reporting, syncing
+from apps.results.views import checking, classroom, downloading, instructions, measuring, reporting, syncing
 
 urlpatterns = [
     path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
@@ -26,7 +26,8 @@ urlpatterns = [
     path("sheets/<int:sheet_id>/edits/", syncing.edits, name="sheet-edits"),
     path("sheets/<int:sheet_id>/changes/", syncing.changes, name="sheet-changes"),
     path("sheets/<int:sheet_id>/results/", measuring.results, name="sheet-results"),
-    path("sheets/<int:sheet_id>/answers/<str:quantity>/", measuring.check, name="check-answer"),
+    path("sheets/<int:sheet_id>/answers/<str:quantity>/", checking.check, name="check-answer"),
+    path("sheets/<int:sheet_id>/answers/<str:quantity>/steps/", checking.steps, name="check-steps"),
     path("sheets/<int:sheet_id>/downloads/", downloading.downloads, name="downloads"),
     path("sheets/<int:sheet_id>/downloads/<str:name>", downloading.file, name="download"),
     path("sheets/<int:sheet_id>/report/preview/", reporting.preview, name="preview"),

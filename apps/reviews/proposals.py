@@ -9,8 +9,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from apps.analysis.checking.causes import CARRIED
 from apps.analysis.checking.hints import slip_names
-from apps.analysis.checking.judging import CARRIED
 from apps.analysis.classroom.pooled import robust_spread
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.worksheet import Analysis
@@ -128,9 +128,8 @@ class _Proposer:
 
 def _answer_to_judge(question: Question, result: dict[str, Any]) -> dict[str, Any] | None:
     """Once the tries are used up the result can be copied, so the last counted try stands."""
-    counted = [attempt for attempt in question.attempts if attempt.counts]
-    if question.is_revealed and not any(attempt.is_right for attempt in counted):
-        last: dict[str, Any] = counted[-1].judgement
+    if question.last_try:
+        last: dict[str, Any] = question.last_try.judgement
         return last
     answer = result.get("answer")
     return answer and answer | {part: answer[part] == "right" for part in ("value", "u", "rounding")}

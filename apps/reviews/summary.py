@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apps.analysis.checking.causes import CARRIED
 from apps.analysis.checking.hints import slip_names
-from apps.analysis.checking.judging import CARRIED
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.statistics.sample import summarise
 from apps.datasets.moving import present_name

@@ -10,6 +10,7 @@ import { keepForOffline } from "./offline.js";
 import { bindRanges } from "./ranges.js";
 import { Results } from "./results.js";
 import { Spreadsheet } from "./spreadsheet.js";
+import { bindSteps } from "./steps.js";
 import { Sync } from "./sync.js";
 
 const state = readJson("sheet-state");
@@ -35,4 +36,5 @@ results.showFeedback(readJson("sheet-feedback"));
 const sync = new Sync(cells, state, () => results.query());
 sync.addEventListener("saved", ({ detail }) => results.follow(detail));
 bindAnswers(cells, sync, results);
+bindSteps();
 keepForOffline();

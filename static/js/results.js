@@ -55,6 +55,7 @@ export class Results {
       const { text = "", tone = "" } = advice[line.dataset.advice] ?? {};
       if (line.textContent !== text) Object.assign(line, { textContent: text, className: `advice ${tone}` });
     }
+    for (const steps of document.querySelectorAll("[data-steps]")) steps.hidden = !advice[steps.dataset.offeredBy]?.steps;
   }
 
   /** What is unfolded stays so, and each old figure stays until typing pauses and its successor has loaded. */

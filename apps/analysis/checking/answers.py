@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from apps.analysis.conventions import Digits
 from apps.analysis.numbers.rounding import last_place, round_uncertainty, to_place, trimmed
-from apps.analysis.numbers.typed import Typed, read_clock
+from apps.analysis.numbers.typed import Typed, read_clock, without_name
 from apps.analysis.units.reading import read_typed, read_value
 from apps.analysis.units.unit import Unit
 
@@ -25,6 +25,15 @@ class Written:
     typed: Decimal
     places: range
     scale: float
+
+    @property
+    def step(self) -> float:
+        """One unit of its last digit. Zeros that end a whole number count as placeholders, beyond two digits."""
+        return float(10.0 ** max(min(self.places[-1], self.typed.adjusted() - 1), self.places[0]) * self.scale)
+
+    def as_typed(self, number: float) -> Decimal:
+        """Another number, in the unit and to the digits that this one was typed in."""
+        return to_place(trimmed(float(self.typed) + (number - self.value) / self.scale), self.places[0])
 
     def distance_to(self, expected: float, u: float, coarsest: float = math.inf) -> float | None:
         """How far off it is, in units of `u`, if it is right for `expected`; None if it is wrong.
@@ -60,6 +69,7 @@ class Answer:
 
 def read_answer(text: str, unit: Unit, clock: bool = False) -> Answer:
     """Raises `AnalysisError` if the text is no number in a unit of the result's kind."""
+    text = without_name(text)
     reading = read_value(text, unit, clock)
     typed: Typed = (clock and read_clock(text)) or read_typed(text, unit)
     value = _written(

@@ -1,13 +1,20 @@
-"""Is a student's answer right for their own data, and if not, why?"""
+"""Whether a student's own answer is right for their own readings, and if not, which slip explains it."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from apps.analysis.checking.answers import Answer, read_answer
-from apps.analysis.checking.slips import Slip, recomputed, slips_of
+from apps.analysis.checking.causes import CARRIED, UNEXPLAINED, Cause
+from apps.analysis.checking.diagnosis import diagnose
+from apps.analysis.checking.reworking import Rework
+from apps.analysis.checking.titles import source_title
+from apps.analysis.checking.uncertainty_slips import recomputed
 from apps.analysis.problems import AnalysisError
 from apps.analysis.propagation.derivation import Chain, Input
 from apps.analysis.uncertainty.combining import uncertainty
@@ -16,14 +23,17 @@ from apps.analysis.uncertainty.sources import Origin, Source
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.results import Result
 
-CARRIED = "carried"
-UNEXPLAINED = "unexplained"
-MOST_CAUSES = 2
+EARLIER_ANSWERS_TRIED = 30
+# The report, its checklist and the JSON all ask, and a search is worth doing once.
+_JUDGED: "WeakKeyDictionary[Analysis, dict[str, Judgement | None]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`missing` is the source that was left out. `carried` names earlier answers whose slip explains this one."""
+    """`details` has each of the `causes` in full, and `missing` is the title of a source that was left out.
+
+    `carried` names earlier answers whose slip explains this one.
+    """
 
     value: bool
     u: bool
@@ -32,6 +42,13 @@ class Judgement:
     missing: str = ""
     carried: list[str] = field(default_factory=list)
     has_u: bool = True
+    details: list[Cause] = field(default_factory=list)
+
+    @classmethod
+    def stored(cls, fields: Mapping[str, Any]) -> "Judgement":
+        """From what `asdict` gave, in this release or an earlier one."""
+        details = [Cause(**cause) for cause in fields.get("details", ())]
+        return cls(**{**fields, "details": details or [Cause(code) for code in fields["causes"]]})
 
     @property
     def numbers_are_right(self) -> bool:
@@ -41,11 +58,24 @@ class Judgement:
     def is_right(self) -> bool:
         return self.numbers_are_right and self.rounding
 
+    @property
+    def is_unexplained(self) -> bool:
+        """Whether a number is wrong, and nothing certain can be said about why."""
+        is_wrong = not self.value or (self.has_u and not self.u)
+        return is_wrong and any(cause.code == UNEXPLAINED or not cause.is_sure for cause in self.details[:1])
 
-def judge(analysis: Analysis, name: str, text: str, earlier: Mapping[str, Sequence[str]] | None = None) -> Judgement:
+
+def judge(
+    analysis: Analysis,
+    name: str,
+    text: str,
+    earlier: Mapping[str, Sequence[str]] | None = None,
+    unspoken: Collection[str] = (),
+) -> Judgement:
     """Raises `AnalysisError` for text that is no number. `earlier` lists the answers to other results, latest first.
 
-    An answer that follows correctly from a wrong earlier one is wrong, but has no slip of its own.
+    An answer that follows correctly from a wrong earlier one is wrong, but has no slip of its own. No cause is about
+    the definitions whose keys are `unspoken`, since that would confirm their values.
     """
     result, quantity = analysis.quantities[name], analysis.worksheet.quantities[name]
     answer = read_answer(text, quantity.unit, quantity.clock)
@@ -55,10 +85,13 @@ def judge(analysis: Analysis, name: str, text: str, earlier: Mapping[str, Sequen
     if judgement.numbers_are_right:
         return judgement
     with np.errstate(all="ignore"):
-        for names, number in _followed_through(analysis, result, earlier or {}):
+        for names, number in islice(_followed_through(analysis, result, earlier or {}), EARLIER_ANSWERS_TRIED):
             if None not in _distances(answer, float(number.value), uncertainty(number, result.conventions.linear)):
-                return replace(judgement, causes=[CARRIED], carried=names)
-        return _explained(judgement, answer, result, list(slips_of(analysis, result)))
+                return replace(judgement, causes=[CARRIED], carried=names, details=[Cause(CARRIED)])
+        details = diagnose(Rework(analysis, name, unspoken), answer, value, u)
+    left_out = (cause for cause in details if cause.code == "missing-source")
+    missing = next((source_title(cause, analysis.worksheet) for cause in left_out), "")
+    return replace(judgement, causes=[cause.code for cause in details], missing=missing, details=details)
 
 
 def _distances(answer: Answer, value: float, u: float) -> tuple[float | None, float | None]:
@@ -67,38 +100,6 @@ def _distances(answer: Answer, value: float, u: float) -> tuple[float | None, fl
     if answer.u is None:
         return answer.value.distance_to(value, u, coarsest), None if u else 0.0
     return answer.value.distance_to(value, u, coarsest), answer.u.distance_to(u, u) if answer.u.value else None
-
-
-def _explained(judgement: Judgement, answer: Answer, result: Result, slips: list[Slip]) -> Judgement:
-    def closest(candidates: list[Slip], which: int) -> list[Slip]:
-        """A slip that also accounts for the other number comes first; then two slips only if one will not do."""
-        measured = [(_distances(answer, slip.value, slip.u), slip) for slip in candidates]
-        fitting = [(pair, slip) for pair, slip in measured if pair[which] is not None]
-        return [s for _pair, s in sorted(fitting, key=lambda it: (None in it[0], len(it[1].codes), it[0][which]))]
-
-    unexplained = [Slip((UNEXPLAINED,), 0, 0)]
-    found: list[Slip] = []
-    if not judgement.value:
-        factor = _power_of_ten(answer.value.value, result.value)
-        scaled = Slip(("unit-factor",), result.value * factor, result.u * factor)
-        # A slip in the uncertainty alone excuses a coarser value only if the answer has made that slip.
-        made = [] if judgement.u else closest(slips, 1)
-        found = closest([*(s for s in slips if s.value != result.value or s in made), scaled], 0)[:1] or unexplained
-        if found == [scaled]:
-            slips += [replace(slip, value=slip.value * factor, u=slip.u * factor) for slip in slips]
-        slips += [slip for slip in found if slip not in unexplained]
-    if not judgement.u:
-        factor = _power_of_ten(answer.u.value if answer.u else 0.0, result.u)
-        fitting = closest([*slips, Slip(("unit-factor",), result.value, result.u * factor)], 1)
-        found += [slip for slip in fitting if slip in found][:1] or fitting or unexplained
-    causes = list(dict.fromkeys(code for slip in found for code in slip.codes))[:MOST_CAUSES]
-    missing = next((slip.source for slip in found if slip.source and "missing-source" in causes), "")
-    return replace(judgement, causes=causes, missing=missing)
-
-
-def _power_of_ten(given: float, expected: float) -> float:
-    ratio = given / expected if expected else 0.0
-    return 10.0 ** round(math.log10(ratio)) if 1e-60 < ratio < 1e60 else 1.0
 
 
 def _followed_through(
@@ -137,8 +138,13 @@ def judge_entered(analysis: Analysis, name: str) -> Judgement | None:
     """The answer that the worksheet or the entries hold, if there is a readable one and a result to judge it by."""
     if name not in analysis.quantities or not analysis.answer_to(name):
         return None
-    earlier = {other: [text] for other in analysis.quantities if (text := analysis.answer_to(other))}
-    try:
-        return judge(analysis, name, analysis.answer_to(name), earlier)
-    except AnalysisError:
-        return None
+    if name in analysis.entries and (last := analysis.entries[name].last_judgement):
+        return Judgement.stored(last)
+    judged = _JUDGED.setdefault(analysis, {})
+    if name not in judged:
+        earlier = {other: [text] for other in analysis.quantities if (text := analysis.answer_to(other))}
+        try:
+            judged[name] = judge(analysis, name, analysis.answer_to(name), earlier)
+        except AnalysisError:
+            judged[name] = None
+    return judged[name]

@@ -6,7 +6,7 @@ from copy import deepcopy
 from typing import Any
 
 from apps.analysis.editing.keys import Keys, definitions_in
-from apps.analysis.numbers.typed import normalised, read_number
+from apps.analysis.numbers.typed import normalised, read_number, without_name
 from apps.analysis.problems import AnalysisError
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
@@ -59,6 +59,8 @@ def _spelled_out(now: Any, then: Any, unit_text: str) -> Any:
 
 def with_unit(text: str, unit_text: str) -> str:
     """`1,73 ± 0,05` as `1,73 ± 0,05 m`. Text that names its own unit, or is no number, stays as it is."""
+    if (bare := without_name(text)) != text and text.endswith(bare):
+        return text.removesuffix(bare) + with_unit(bare, unit_text)
     try:
         typed, unit = read_number(text), read_unit(unit_text)
         meant = read_value(text, unit)

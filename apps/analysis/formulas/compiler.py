@@ -1,7 +1,7 @@
 """A formula's tree to steps, with its names resolved and its units checked."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, MutableMapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -21,6 +21,7 @@ from apps.analysis.units.parsing import read_unit, respelled, si_unit
 from apps.analysis.units.unit import ONE, Unit
 
 COMMON_UNITS = ("m", "cm", "mm", "km", "s", "ms", "min", "kg", "g", "N", "J", "W", "V", "A", "mA", "K", "Pa", "Hz")
+Parts = MutableMapping[Node, Expression]
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,14 @@ def compile_test(tree: Node, scope: Scope) -> Expression:
     return expression
 
 
-def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
+def compile_part(tree: Node, scope: Scope, parts: Parts | None = None) -> Expression:
+    """Steps in whatever unit the formula gives. Nodes in `parts` are taken from there, and the others are added."""
+    return _Compiler(tree, scope, parts).expression
+
+
+def compile_formula(tree: Node, scope: Scope, unit: Unit | None, parts: Parts | None = None) -> Expression:
     """Steps whose result is in `unit`, or in SI without one. A difference of temperatures stays a difference."""
-    expression = _Compiler(tree, scope).expression
+    expression = compile_part(tree, scope, parts)
     _check_is_number(expression)
     found = expression.unit
     unit = unit and respelled(unit, found.dimension)
@@ -85,10 +91,15 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None) -> Expression:
 
 
 class _Compiler:
-    def __init__(self, tree: Node, scope: Scope) -> None:
-        self.scope = scope
+    def __init__(self, tree: Node, scope: Scope, parts: Parts | None = None) -> None:
+        self.scope, self.parts = scope, {} if parts is None else parts
         self.fit_names = set(fit_names(tree, scope.fit_names()))
-        self.expression: Expression = fold(tree, self.visit)
+        self.expression: Expression = fold(tree, self.part)
+
+    def part(self, node: Node, below: list[Expression]) -> Expression:
+        if node not in self.parts:
+            self.parts[node] = self.visit(node, below)
+        return self.parts[node]
 
     def visit(self, node: Node, below: list[Expression]) -> Expression:
         if not isinstance(node, Call):

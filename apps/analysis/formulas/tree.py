@@ -1,6 +1,6 @@
 """A formula as its author wrote it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -117,6 +117,26 @@ def fold(tree: Node, visit: Callable[[Node, list[Result]], Result]) -> Result:
         first = len(results) - len(node.children)
         results[first:] = [visit(node, results[first:])]
     return results[0]
+
+
+def replaced(tree: Node, substitutes: Mapping[Node, Node]) -> Node:
+    """The tree with some of its nodes replaced. Branches that do not change stay the same objects."""
+
+    def visit(node: Node, below: list[Node]) -> Node:
+        if node in substitutes or tuple(below) == node.children:
+            return substitutes.get(node, node)
+        match node:
+            case Sum():
+                return Sum([(sign, term) for (sign, _old), term in zip(node.terms, below, strict=True)])
+            case Product():
+                return Product([(power, factor) for (power, _old), factor in zip(node.factors, below, strict=True)])
+            case Condition():
+                return Condition(below, node.operators)
+            case Call():
+                return Call(node.function, below)
+        return Power(*below)
+
+    return fold(tree, visit)
 
 
 def size(tree: Node) -> int:

@@ -152,6 +152,11 @@ def read_clock(text: str) -> Typed | None:
     return Typed(hours * 3600 + minutes * 60 + float(seconds), last_digit, "s", stated.error, stated.error_unit)
 
 
+def without_name(text: str) -> str:
+    """An answer without the `R =` or `R = V/I =` in front of it."""
+    return re.sub(r"^(?:\s*(?:[^\W\d][^=≈±]{0,60})?[=≈])+\s*", "", text[: limits.NUMBER_CHARACTERS + 1])
+
+
 def could_be_thousands(text: str) -> bool:
     """Whether a reader who groups digits with commas may have meant `1,234` as a whole number."""
     return re.match(r"\s*[+−-]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9.,])", text) is not None

@@ -8,6 +8,7 @@ from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Rich, joined
 from apps.analysis.numbers.display import ABSENT, show_clock, show_decimal, show_exact, show_result, with_unit
 from apps.analysis.numbers.rounding import WIDE, last_place, round_uncertainty, significant, to_place, trimmed
+from apps.analysis.numbers.typed import without_name
 from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Paragraph, Tone
 from apps.analysis.uncertainty.estimate import Estimate
@@ -106,7 +107,7 @@ def stand_in(analysis: Analysis, quantity: QuantityDefinition) -> str:
         return analysis.texts[quantity.name][0]
     if quantity.key not in analysis.concealed:
         return ABSENT
-    answer = excerpt(re.sub(r"\s*(?:\+/?-|±)\s*", " ± ", analysis.answer_to(quantity.name)))
+    answer = excerpt(re.sub(r"\s*(?:\+/?-|±)\s*", " ± ", without_name(analysis.answer_to(quantity.name))))
     return (
         with_unit(answer, quantity.unit.label if answer[-1].isdigit() or answer[-1] == ")" else "") if answer else "?"
     )

@@ -39,7 +39,9 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: b
     if quantity.spec.mode != "computed" and (judged := judge_entered(analysis, quantity.name)):
         answer = _("Your answer: {text}.").format(text=excerpt(analysis.answer_to(quantity.name)))
         remarks.append(
-            paragraph(answer, hint(judged, analysis.worksheet), tone="good" if judged.is_right else "warning")
+            paragraph(
+                answer, hint(judged, analysis.worksheet, is_final=True), tone="good" if judged.is_right else "warning"
+            )
         )
     if found := analysis.comparisons.get(quantity.name):
         remarks.append(explanations.comparison(result, found))

@@ -19,8 +19,12 @@ class Resolution:
     conventions: Conventions
 
     @property
+    def divisor(self) -> float:
+        return _RULES[self.conventions.resolution][0]
+
+    @property
     def u(self) -> float:
-        return self.step / _RULES[self.conventions.resolution][0]
+        return self.step / self.divisor
 
     @property
     def shape(self) -> Shape:

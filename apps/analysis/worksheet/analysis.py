@@ -13,6 +13,7 @@ from apps.analysis.formulas.functions import affine
 from apps.analysis.formulas.parser import is_identifier
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_percent
+from apps.analysis.numbers.typed import without_name
 from apps.analysis.problems import AnalysisError, BlockedError, Problem, excerpt, suggestion
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.propagation.monte_carlo import MonteCarlo, Simulation
@@ -250,6 +251,6 @@ class Analysis:
         for name, quantity in self.worksheet.quantities.items():
             try:
                 if answer := self.answer_to(name):
-                    read_value(answer, quantity.unit, quantity.clock)
+                    read_value(without_name(answer), quantity.unit, quantity.clock)
             except AnalysisError as error:
                 yield error.at(f"{quantity.key}.answer")

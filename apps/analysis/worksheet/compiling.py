@@ -18,6 +18,7 @@ from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.compiling_fits import compile_fit
 from apps.analysis.worksheet.compiling_plots import compile_plot, needs_of
 from apps.analysis.worksheet.compiling_runs import check_per, refuse_other_runs, runs_among
+from apps.analysis.worksheet.compiling_slips import with_slips
 from apps.analysis.worksheet.components import Component, compile_component, computed_component
 from apps.analysis.worksheet.definitions import (
     CLASS,
@@ -87,6 +88,9 @@ class _Compilation:
                     self._define(key, item)
                 except AnalysisError as error:
                     self.problems.append(error.at(key))
+        for key, definition in self.definitions.items():
+            if isinstance(definition, QuantityDefinition) and definition.spec.slips:
+                self.definitions[key] = with_slips(definition, self.outline, self.problems)
         correlations = self._correlations()
         sections = self._each(schema.SectionSpec, "sections")
         declared, rubric, prelab = self.outline.declared, self._rubric(), self._prelab()
@@ -241,6 +245,7 @@ class _Compilation:
             "is_text": spec.is_text,
             "tree": item.tree,
             "formula": formula,
+            "scope": scope,
             "spec": spec,
         }
         if item.table is None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from apps.analysis.worksheet.schema import ComponentSpec, InstrumentSpec, RangeS
 
 DIVISORS = {"rectangular": 3, "triangular": 6, "arcsine": 2}
 Size = Callable[[Reals, Reals], Reals]
+# For a reading, the two terms of a maker's limit: the share of it, and the digits.
+LimitTerms = Callable[[Reals], tuple[Reals, Reals]]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Component:
     """`size` takes the readings and their last digits. It is NaN for a reading that `cannot` explains.
 
     One with a `formula` gets its size when the worksheet is evaluated; in a table of runs, perhaps `is_by_run`.
+    `divisor` has turned a limit, a step or an expanded uncertainty into the size. Of a maker's limit, `digits` is the
+    part of the size that does not grow with the reading.
     """
 
     spec: ComponentSpec
@@ -39,6 +44,8 @@ class Component:
     cannot: str = ""
     formula: Expression | None = None
     is_by_run: bool = False
+    divisor: float | None = None
+    digits: Callable[[Reals], Reals] | None = None
 
     def sized(self, size: Reals) -> "Component":
         return replace(self, size=lambda *_: size)
@@ -60,9 +67,20 @@ def computed_component(spec: ComponentSpec, formula: Expression, is_by_run: bool
 def compile_component(
     spec: ComponentSpec, unit: Unit, conventions: Conventions, instruments: Mapping[str, InstrumentSpec]
 ) -> Component:
-    def component(name: str, method: str, size: Size | float, shape: Shape = "normal", cannot: str = "") -> Component:
+    def component(name: str, method: str, size: Size | float, shape: Shape = "normal", **rest: Any) -> Component:
         sized = size if callable(size) else lambda *_: size
-        return Component(spec, spec.name or name, method, sized, shape, cannot)
+        return Component(spec, spec.name or name, method, sized, shape, **rest)
+
+    def makers_limit(name: str, method: str, terms: LimitTerms, cannot: str = "") -> Component:
+        return component(
+            name,
+            method + limit_note,
+            lambda value, _digit: sum(terms(value)) / limit_divisor,
+            shape,
+            cannot=cannot,
+            divisor=limit_divisor,
+            digits=lambda value: terms(value)[1] / limit_divisor,
+        )
 
     def shown(size: float) -> str:
         return show_exact(size, unit.label)
@@ -79,27 +97,28 @@ def compile_component(
         return component("counts", _("counting, √N"), lambda value, _digit: np.sqrt(value), cannot=cannot)
     if spec.instrument is not None:
         label, limit = _instrument_limit(spec, unit, instruments)
-        method = _("maker’s limit of {instrument}").format(instrument=label) + limit_note
+        method = _("maker’s limit of {instrument}").format(instrument=label)
         cannot = _("The reading is beyond the range of {instrument}. Check it and its unit.").format(instrument=label)
-        return component(spec.instrument, method, lambda value, _digit: limit(value) / limit_divisor, shape, cannot)
+        return makers_limit(spec.instrument, method, limit, cannot)
     if spec.accuracy is not None or spec.digits is not None:
         share, floor = (spec.accuracy or 0) / 100, (spec.digits or 0) * read_size(spec.resolution or 0, unit)
         method = _("maker’s limit: {percent} of the reading").format(percent=show_exact(100 * share, "%"))
-        method += (f" + {shown(floor)}" if floor else "") + limit_note
-        return component("accuracy", method, lambda value, _digit: (share * abs(value) + floor) / limit_divisor, shape)
+        method += f" + {shown(floor)}" if floor else ""
+        return makers_limit("accuracy", method, lambda value: (share * abs(value), floor))
     if spec.resolution is not None:
         resolution = Resolution(read_size(spec.resolution, unit), unit, conventions)
-        return component("resolution", resolution.method, resolution.u, resolution.shape)
+        return component("resolution", resolution.method, resolution.u, resolution.shape, divisor=resolution.divisor)
     if spec.half_width is not None:
         width, distribution = read_size(spec.half_width, unit), spec.distribution or "rectangular"
         names = {"rectangular": _("rectangular"), "triangular": _("triangular"), "arcsine": _("U-shaped")}
         method = _("limits ± {width}, {shape}, ÷ √{divisor}")
         method = method.format(width=shown(width), shape=names[distribution], divisor=DIVISORS[distribution])
-        return component("half_width", method, width / math.sqrt(DIVISORS[distribution]), distribution)
+        divisor = math.sqrt(DIVISORS[distribution])
+        return component("half_width", method, width / divisor, distribution, divisor=divisor)
     if spec.expanded is not None and spec.k is not None:
         expanded = read_size(spec.expanded, unit)
         method = _("certificate: {size} with k = {k}").format(size=shown(expanded), k=show_exact(spec.k))
-        return component("expanded", method, expanded / spec.k)
+        return component("expanded", method, expanded / spec.k, divisor=spec.k)
     if spec.percent is not None or (str(spec.standard).strip().endswith("%") and unit.label != "%"):
         # Signed, so that a shared gain error stretches negative readings too.
         gain = read_size(spec.standard, unit, of=1.0) if spec.percent is None else spec.percent / 100
@@ -110,7 +129,7 @@ def compile_component(
 
 def _instrument_limit(
     spec: ComponentSpec, unit: Unit, instruments: Mapping[str, InstrumentSpec]
-) -> tuple[str, Callable[[Reals], Reals]]:
+) -> tuple[str, LimitTerms]:
     """accuracy·|reading| + digits·resolution on the smallest range that holds the reading."""
     name = spec.instrument or ""
     if name not in instruments:
@@ -126,9 +145,9 @@ def _instrument_limit(
     rows = [(read_size(r.range, unit), r.accuracy / 100, r.digits * read_size(r.resolution, unit)) for r in ranges]
     tops, shares, floors = np.array([*sorted(rows), (np.inf, np.nan, np.nan)]).T
 
-    def limit(value: Reals) -> Reals:
+    def limit(value: Reals) -> tuple[Reals, Reals]:
         index = np.minimum(np.searchsorted(tops * (1 + 1e-12), abs(value)), len(rows))
-        return shares[index] * abs(value) + floors[index]
+        return shares[index] * abs(value), floors[index]
 
     return instruments[name].label or name, limit
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.catalogue import NamedModel
+from apps.analysis.formulas.compiler import Scope
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.tree import Node
 from apps.analysis.problems import Problem
@@ -66,6 +67,8 @@ class Measurable(Definition):
     components: tuple[Component, ...] = ()
     tree: Node | None = None
     formula: Expression | None = None
+    # What the names in a formula for it stand for.
+    scope: Scope | None = None
     is_text: bool = False
 
     @property
@@ -77,9 +80,18 @@ class Measurable(Definition):
         return any(component.spec.kind == "student" for component in self.components)
 
 
+@dataclass(frozen=True)
+class ExpectedSlip:
+    """A wrong formula that the instructor expects, with their hint for it."""
+
+    tree: Node
+    hint: str
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class QuantityDefinition(Measurable):
     spec: QuantitySpec
+    slips: tuple[ExpectedSlip, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

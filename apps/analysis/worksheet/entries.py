@@ -27,6 +27,8 @@ class Entry:
     # The student's own result, for a quantity that asks for one.
     answer: str = ""
     later_runs: Sequence["Entry"] = ()
+    # Once the tries are used up, the fields of the last one's `Judgement`, which stands.
+    last_judgement: Mapping[str, Any] | None = None
 
 
 # By name: a quantity's, or `table.column`.

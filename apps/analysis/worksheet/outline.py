@@ -133,14 +133,14 @@ class Outline:
         formula = getattr(spec, "formula", None)
         if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
             formula = spec.model
-        item.tree = None if formula is None else self._parsed(key, formula)
+        item.tree = None if formula is None else self.parsed(key, formula)
         components = enumerate(getattr(spec, "u", ()))
-        item.sizes = {index: self._parsed(key, c.formula) for index, c in components if c.formula is not None}
+        item.sizes = {index: self.parsed(key, c.formula) for index, c in components if c.formula is not None}
         # A condition names the columns beside y bare.
         where = getattr(spec, "where", ())
-        item.conditions = [self._parsed(f"tables.{table_of(spec)}", text) for text in where]
+        item.conditions = [self.parsed(f"tables.{table_of(spec)}", text) for text in where]
 
-    def _parsed(self, key: str, formula: str) -> Node:
+    def parsed(self, key: str, formula: str) -> Node:
         self._formula_characters += min(len(formula), limits.FORMULA_CHARACTERS)
         if self._formula_characters > limits.ALL_FORMULAS_CHARACTERS:
             message = _("The worksheet’s formulas are longer than {limit} characters together.")

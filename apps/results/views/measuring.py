@@ -4,7 +4,7 @@ from typing import Any
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_GET, require_POST
+from django.views.decorators.http import require_GET
 
 from apps.courses.models import Membership
 from apps.datasets.members import sheet_to_change_to
@@ -12,12 +12,12 @@ from apps.datasets.models import Edit, Sheet
 from apps.datasets.selectors import cells_since, may_write, obstacle_to, sheet_or_404, stamp_of
 from apps.datasets.services import open_own_sheet, open_report, open_sheet
 from apps.experiments.selectors import assignment_or_404
-from apps.results import selectors, services
+from apps.results import selectors
 from apps.results.figures import figure_response, figures_url
 from apps.results.gates import detour, has_opened_for
 from apps.results.live import LiveResults, View
 from apps.results.panels import panels, run_titles
-from apps.web.http import RefusedError, Request, whole_number
+from apps.web.http import Request, whole_number
 
 
 @require_GET
@@ -92,16 +92,6 @@ def results(request: Request, sheet_id: int) -> JsonResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     stamp = stamp_of(sheet)
     return JsonResponse(LiveResults.of(sheet, member).as_json(View.asked_in(request.GET), stamp))
-
-
-@require_POST
-def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
-    sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
-    try:
-        attempt = services.check_answer(sheet, request.user, quantity)
-    except RefusedError as refusal:
-        return JsonResponse({"message": str(refusal)}, status=409)
-    return JsonResponse({"right": attempt.is_right, "hint": attempt.hint})
 
 
 @require_GET

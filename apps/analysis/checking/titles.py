@@ -1,0 +1,38 @@
+"""What people call the things that a cause names."""
+
+from apps.analysis.checking.causes import Cause
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.plain import to_plain
+from apps.analysis.worksheet.definitions import Worksheet
+
+
+def title(name: str, worksheet: Worksheet) -> str:
+    """A definition's label. A fit's parameter goes by its symbol, and by its fit's label if there are several fits."""
+    owner, _dot, parameter = name.partition(".")
+    fit = worksheet.fits.get(owner)
+    if fit is None or name in worksheet.columns or not parameter:
+        return worksheet.title_of(name)
+    symbol = to_plain([mathml.symbol(parameter)])
+    return f"{symbol} ({fit.title})" if len(worksheet.fits) > 1 else symbol
+
+
+def source_title(cause: Cause, worksheet: Worksheet) -> str:
+    """The input or the component that a `missing-source` left out."""
+    if cause.kind != "component":
+        return title(cause.name, worksheet)
+    instrument = worksheet.spec.instruments.get(cause.text)
+    given = instrument.get("label", cause.text) if isinstance(instrument, dict) else cause.text
+    component = {
+        "scatter": _("scatter of the readings"),
+        "resolution": _("resolution"),
+        "accuracy": _("maker’s limit"),
+        "half_width": _("limits"),
+        "expanded": _("certificate"),
+        "counts": _("counting"),
+        "last-digit": _("last digit"),
+        "fit": _("scatter about the fitted curve"),
+        **dict.fromkeys(("standard", "percent", "formula", "shared", "range", "runs"), _("given estimate")),
+        **dict.fromkeys(("stated", "typed"), _("your estimate")),
+    }.get(cause.text.rstrip("0123456789 "), given)
+    return f"{title(cause.name, worksheet)}: {component}" if cause.name else str(component)
