@@ -12,6 +12,7 @@ from apps.analysis.editing.keys import (
     listed,
     places_in,
     series_in,
+    slips_in,
 )
 from apps.analysis.editing.renaming import BUILT_IN_NAMES, Renames, hides_a_call, names_in, renamed
 from apps.analysis.language import gettext as _
@@ -23,7 +24,7 @@ from apps.analysis.worksheet.schema import FORMAT
 
 ADDABLE = ("quantities", "tables", "fits", "plots")
 MOST_ADDITIONS = 60
-_FOR_INSTRUCTORS = ("reveal", "ask", "tries", "filled_by")
+_FOR_INSTRUCTORS = ("reveal", "ask", "tries", "slips", "filled_by")
 
 
 def as_own(keys: Keys) -> Keys:
@@ -87,6 +88,7 @@ def _mentions(definition: Keys) -> set[str]:
     texts = [definition.get(key, "") for key in ("formula", "curve", "x", "y", "reference")]
     texts += [*listed(definition.get("marks")), *as_list(definition.get("where", []))]
     texts += [part.get("formula", "") for part in as_list(definition.get("u", [])) if isinstance(part, dict)]
+    texts += [slip.get("formula", "") for slip in slips_in(definition).values()]
     texts += [name for cell in listed(definition.get("range")) if (name := as_name(cell))]
     texts += [definition["model"]] if has_formula_model(definition) else []
     return names_in(" ".join(map(str, texts))).union(*map(_mentions, series_in(definition).values()))

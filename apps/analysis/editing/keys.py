@@ -89,7 +89,16 @@ def listed(given: Any) -> list[Any]:
 
 def series_in(plot: Keys) -> dict[int, Keys]:
     """A plot's series by their places in its list, less any that is not a table of keys."""
-    return {index: series for index, series in enumerate(listed(plot.get("series"))) if isinstance(series, dict)}
+    return _tables_in(plot.get("series"))
+
+
+def slips_in(quantity: Keys) -> dict[int, Keys]:
+    """A quantity's slips, in the same way."""
+    return _tables_in(quantity.get("slips"))
+
+
+def _tables_in(given: Any) -> dict[int, Keys]:
+    return {index: item for index, item in enumerate(listed(given)) if isinstance(item, dict)}
 
 
 def places_in(keys: Keys) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model, series_in
+from apps.analysis.editing.keys import Keys, definitions_in, has_formula_model, series_in, slips_in
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import gettext as _
@@ -34,12 +34,19 @@ def at_fields(problems: Iterable[Problem], keys: Keys, worksheet: Worksheet) -> 
     for problem in problems:
         definition = definitions.get(problem.where)
         if definition is None:
-            yield problem
+            yield _at_blank_hint(problem, definitions)
             continue
         field = _field(problem, definition, compiled=problem.where in worksheet.definitions)
         is_blank = field in ("formula", "model") and not str(definition[field]).strip()
         message = _("Type the formula.") if is_blank else problem.message
         yield replace(problem, where=f"{problem.where}.{field}".rstrip("."), message=message)
+
+
+def _at_blank_hint(problem: Problem, definitions: dict[str, Keys]) -> Problem:
+    """Narrow a problem with a quantity's hints to the first slip that has none. Any other is left as it is."""
+    place, _slips, key = problem.where.rpartition(".slips.")
+    blank = [index for index, slip in slips_in(definitions.get(place, {})).items() if not slip.get("hint")]
+    return replace(problem, where=f"{place}.slips.{blank[0]}.hint") if key == "hint" and blank else problem
 
 
 def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
@@ -63,6 +70,8 @@ def _formulas(keys: Keys) -> Iterator[tuple[str, str, str, object]]:
             yield place, "model", "y", definition["model"]
         for index, series in series_in(definition).items():
             yield place, f"series.{index}.curve", "y", series.get("curve")
+        for index, slip in slips_in(definition).items():
+            yield place, f"slips.{index}.formula", place.rpartition(".")[2] or "?", slip.get("formula")
 
 
 def usable_names(worksheet: Worksheet) -> list[str]:

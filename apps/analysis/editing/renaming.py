@@ -15,6 +15,7 @@ from apps.analysis.editing.keys import (
     name_at,
     places_in,
     series_in,
+    slips_in,
 )
 from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE
 from apps.analysis.formulas.parser import IDENTIFIER, QUOTED, is_identifier
@@ -136,6 +137,9 @@ class _Names:
             elif key == "series":
                 for series in series_in(definition).values():
                     self.rewrite(place, series)
+            elif key == "slips":
+                for slip in slips_in(definition).values():
+                    self.rewrite(place, slip)
             elif not isinstance(text, str):
                 continue
             elif key in ("formula", "curve") or (key == "model" and has_formula_model(definition)):

@@ -21,10 +21,16 @@ Keys = dict[str, Any]
 
 
 def filled_worksheet(analysis: Analysis, texts: Mapping[str, str], authors: Sequence[str] = ()) -> Keys:
-    """The worksheet's keys, less whatever is concealed. Other teams appear only as the class table's numbers."""
+    """The worksheet's keys, less whatever is concealed or says how answers are judged.
+
+    Other teams appear only as the class table's numbers.
+    """
     worksheet = analysis.worksheet
     keys = worksheet.spec.model_dump(exclude_unset=True, exclude={"rubric", "prelab", "sample"})
     keys |= {"authors": list(authors), "conventions": vars(worksheet.conventions)}
+    for given in keys.get("quantities", {}).values():
+        if isinstance(given, dict):
+            given.pop("slips", None)
     for name, quantity in worksheet.quantities.items():
         keys["quantities"][name] |= _quantity(quantity, analysis.entries.get(name, Entry()))
     for column in worksheet.columns.values():

@@ -14,7 +14,7 @@ from apps.analysis.worksheet import Worksheet, compile_worksheet
 
 FOLDER = Path(__file__).parent
 # The keys that hold words for people. `name` is that of a component of uncertainty.
-WORDED = ("title", "summary", "instructions", "credit", "label", "name", "prompt", "description", "note")
+WORDED = ("title", "summary", "instructions", "credit", "label", "name", "prompt", "description", "note", "hint")
 
 
 class Diagram(NamedTuple):

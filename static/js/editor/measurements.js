@@ -1,7 +1,7 @@
 // Quantities, and tables with their columns.
 
 import { format, make } from "../dom.js";
-import { adder, card, cell, cells, choice, formula, lines, nameField, number, pair, row, select, text, tick, tracked, verbatim } from "./controls.js";
+import { adder, card, cell, cells, choice, formula, hint, lines, list, nameField, number, pair, row, select, text, tick, tracked, verbatim } from "./controls.js";
 import { asList } from "./draft.js";
 import { draft, isInstructor } from "./session.js";
 import { components, plainUncertainty } from "./uncertainty.js";
@@ -34,7 +34,7 @@ const sharedDetails = (path) => [
 ];
 
 const isText = (path) => draft.get([...path, "text"]) === true || asList(draft.get([...path, "choices"])).length > 0;
-const FOR_NUMBERS = ["unit", "u", "clock", "plausible", "reference", "repeat", "readings", "summary", "monte_carlo", "reveal", "ask", "tries", "uncertainty", "uncertainties"];
+const FOR_NUMBERS = ["unit", "u", "clock", "plausible", "reference", "repeat", "readings", "summary", "monte_carlo", "reveal", "ask", "tries", "slips", "uncertainty", "uncertainties"];
 
 function contents(path) {
   const choose = (chosen) => {
@@ -70,13 +70,15 @@ function runsOf(path) {
   return choice([...path, "per"], gettext("Runs"), choices, { help: gettext("Each run gets its own copy of this table, and of its fits.") });
 }
 
+const modeOf = (path) => draft.get([...path, "reveal"]) ?? (draft.get([...path, "ask"]) ? "checked" : "computed");
+
 function reveal(path) {
   const choices = {
     computed: gettext("Computed for the students"),
     checked: gettext("Checked: they answer first"),
     withheld: gettext("Withheld until marking"),
   };
-  const mode = draft.get([...path, "reveal"]) ?? (draft.get([...path, "ask"]) ? "checked" : "computed");
+  const mode = modeOf(path);
   const choose = (chosen) => {
     draft.set([...path, "ask"], undefined);
     draft.set([...path, "reveal"], chosen === "computed" ? undefined : chosen);
@@ -84,6 +86,21 @@ function reveal(path) {
   return row(
     select([...path, "reveal"], gettext("Who works it out"), choices, mode, choose, { wide: true }),
     mode === "checked" && number([...path, "tries"], gettext("Tries"), { placeholder: "3" }),
+  );
+}
+
+/** Slips that are there already stay in sight when the result is no longer asked, so that they can be mended. */
+function slips(path) {
+  if (!isInstructor || (modeOf(path) === "computed" && draft.get([...path, "slips"]) === undefined)) return false;
+  const fields = (item) => [
+    formula([...item, "formula"], gettext("Wrong formula"), "2 pi l / T^2"),
+    text([...item, "hint"], gettext("Hint for those who used it"), { needed: true, rows: 2, help: gettext("Say what went wrong, without giving a number away.") }),
+  ];
+  return make(
+    "div",
+    {},
+    hint(gettext("Common slips are found by themselves. Add any other wrong formula that you expect, with a hint of your own.")),
+    list([...path, "slips"], fields, gettext("Add a slip"), () => ({ formula: "", hint: "" }), "formula"),
   );
 }
 
@@ -118,6 +135,7 @@ export function quantity(path) {
     !isResult && contents(path),
     !isResult && secretField(path),
     tick([...path, "monte_carlo"], gettext("Also propagate by Monte Carlo")),
+    slips(path),
   ];
   return card(path, isResult ? gettext("Result") : gettext("Quantity"), main.filter(Boolean), rest);
 }
