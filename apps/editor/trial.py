@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from apps.analysis.checking.concealing import conceal, secrets_to_conceal
+from apps.analysis.editing.hidden_inputs import hidden_inputs
 from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.remarks import at_fields, typeset_formulas, usable_names
 from apps.analysis.editing.renaming import Renames
@@ -41,6 +42,8 @@ def preview(
     problems += _consequences(editor, worksheet, renames)
     analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
     asked = [quantity for quantity in worksheet.quantities.values() if quantity.spec.mode != "computed"]
+    if analysis and is_whole:
+        problems += hidden_inputs(analysis)
     if analysis and concealing:
         analysis = conceal(analysis, [*(q.name for q in asked), *secrets_to_conceal(worksheet, is_marked=False)])
     blocks = result_blocks(analysis) if analysis else []
