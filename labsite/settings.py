@@ -71,6 +71,7 @@ MIDDLEWARE = [
     "apps.courses.student_view.StudentViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.accounts.limits.RefusalMiddleware",
+    "apps.datasets.closing.ClosedMiddleware",
 ]
 SESSION_ENGINE = "apps.accounts.sessions"
 AUTHENTICATION_BACKENDS = ["apps.accounts.sessions.Backend"]

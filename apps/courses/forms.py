@@ -77,8 +77,14 @@ class CourseForm(forms.ModelForm):
 
     class Meta:
         model = Course
-        fields = ["title", "team_size", "time_zone"]
-        help_texts = {"team_size": _("2 for pairs. A student may always work alone.")}
+        fields = ["title", "team_size", "time_zone", "closes_own_analyses"]
+        help_texts = {
+            "team_size": _("2 for pairs. A student may always work alone."),
+            "closes_own_analyses": _(
+                "An own analysis can compute a result that a student should work out. With this, they cannot use "
+                "any while an open experiment hides a checked or withheld result from them."
+            ),
+        }
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

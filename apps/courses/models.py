@@ -33,6 +33,8 @@ class Course(models.Model):
     late_cutoff_days = models.PositiveSmallIntegerField(null=True, blank=True, validators=[MaxValueValidator(365)])
     # How many of each student's lowest marks are left out of their total.
     drop_lowest = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
+    # See `apps/reviews/closing.py`.
+    closes_own_analyses = models.BooleanField(_("close own analyses while results are hidden"), default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

@@ -11,6 +11,7 @@ from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
 from apps.courses.selectors import as_viewed, joined_students
 from apps.datasets.cells import Part, entries_from
+from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.models import Cell, Edit, Sheet
 from apps.datasets.signals import obstacle_asked, opening_asked
 from apps.experiments.models import Assignment
@@ -22,10 +23,15 @@ FEW_CELLS = 600
 
 
 def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Sheet, Membership]:
-    """The one gate to a sheet. Members read and write it; staff read their sections', and write the instructor's."""
+    """The one gate to a sheet. Members read and write it; staff read their sections', and write the instructor's.
+
+    An own analysis that is closed to its member just now raises `ClosedError`.
+    """
     sheet, member = sheet_and_reader_or_404(user, sheet_id)
     if not (may_write(member, sheet) or (not writing and oversees(member, sheet))):
         raise Http404
+    if sheet.assignment.team_id:
+        require_own_analyses_open(member)
     is_early = not (member.is_staff or sheet.is_begun) and sheet.assignment.has_opening
     if is_early and not all(
         answer for _receiver, answer in opening_asked.send(Sheet, member=member, assignment=sheet.assignment)

@@ -10,3 +10,5 @@ members_corrected = Signal()
 obstacle_asked = Signal()
 # With `member` and `assignment`. A receiver returns whether it has opened for that student.
 opening_asked = Signal()
+# With `member`. A receiver returns a list of the reasons why that student's own analyses are closed just now.
+closing_asked = Signal()

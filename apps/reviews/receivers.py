@@ -8,12 +8,13 @@ from django.dispatch import receiver
 
 from apps.accounts.models import User
 from apps.courses.confirming import Marks
-from apps.courses.models import Course
+from apps.courses.models import Course, Membership
 from apps.courses.signals import marks_asked
 from apps.datasets.models import Sheet
-from apps.datasets.signals import members_corrected
+from apps.datasets.signals import closing_asked, members_corrected
 from apps.experiments.models import Assignment, Version, compiled
 from apps.experiments.signals import course_copied, renames_in, version_adopted
+from apps.reviews.closing import experiments_in_the_way
 from apps.reviews.gradebook import gradebook_of
 from apps.reviews.models import BankedComment, MarkChange, Review
 from apps.reviews.rubric_changes import follow_rubric
@@ -46,6 +47,11 @@ def log_new_authors(sheet: Sheet, added: list[User], removed: list[User], by: Us
 @receiver(marks_asked)
 def tell_marks(course: Course, assignment_id: int | None, **_signal: Any) -> Marks:
     return gradebook_of(Course.objects.get(pk=course.pk), assignment_id).released_marks()
+
+
+@receiver(closing_asked)
+def tell_closing(member: Membership, **_signal: Any) -> list[str]:
+    return list(experiments_in_the_way(member))
 
 
 @receiver(course_copied)

@@ -26,6 +26,7 @@ from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.analysis.worksheet.series_kinds import SERIES_KINDS
 from apps.courses.confirming import change_unless_marks_do, changed_marks_title
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
+from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.selectors import sheet_or_404
 from apps.editor.editors import BLANK, AdditionsEditor, Editor, OwnEditor, Saving
 from apps.editor.trial import preview
@@ -38,6 +39,8 @@ from apps.web.http import RefusedError, Request
 page_and_json = require_http_methods(["GET", "POST"])
 # The figures of the latest preview, so that any web process can draw them.
 FIGURES = "trial-figures"
+# The kind of editor that they are from.
+FIGURES_KIND = "trial-kind"
 
 
 class _Sent(BaseModel):
@@ -70,6 +73,7 @@ def experiment(request: Request, assignment_id: int) -> HttpResponse:
 @page_and_json
 def new_analysis(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, STUDENTS)
+    require_own_analyses_open(member)
     return _respond(request, OwnEditor(member)) if member.team else redirect("team", course_id)
 
 
@@ -86,7 +90,9 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
 
 @require_GET
 def figure(request: Request, course_id: int, name: str) -> HttpResponse:
-    membership_or_404(request.user, course_id)
+    member = membership_or_404(request.user, course_id)
+    if request.session.get(FIGURES_KIND) == OwnEditor.kind:
+        require_own_analyses_open(member)
     stored = request.session.get(FIGURES)
     return figure_response(request, name, lambda: report_from_json(stored).blocks if stored else [])
 
@@ -148,7 +154,7 @@ def _act(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpRespo
             shown, blocks = preview(editor, keys, editor.renames(keys, sent.base, sent.places), sent.concealing, folder)
             figures = Report("", [block for block in flattened(blocks) if isinstance(block, Figure)], [], "", "", [])
             if (stored := report_to_json(figures)) != request.session.get(FIGURES):
-                request.session[FIGURES] = stored
+                request.session.update({FIGURES: stored, FIGURES_KIND: editor.kind})
             return JsonResponse(shown | {"state": editor.state})
         case "rename":
             renames = renames_for(keys, sent.place, sent.name, editor.outer)

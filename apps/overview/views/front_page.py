@@ -3,6 +3,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from apps.courses.selectors import joined_students, membership_or_404, must_find_listing
+from apps.datasets.closing import reasons_for_closing
 from apps.datasets.selectors import own_analyses
 from apps.experiments.selectors import gradable
 from apps.overview.selectors import next_events, workloads_of
@@ -39,6 +40,7 @@ def course(request: Request, course_id: int) -> HttpResponse:
         "events": next_events(standings) if is_timetabled or any(row.prelab for row in rows) or len(rows) > 1 else [],
         "total": total_of(standings, member.course.drop_lowest) if len(standings) > 1 else None,
         "analyses": own_analyses(member),
+        "closed_because": reasons_for_closing(member),
         "is_unlisted": must_find_listing(member),
     }
     return render(request, "overview/student.html", context)

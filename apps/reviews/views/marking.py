@@ -14,7 +14,7 @@ from apps.courses.models import Membership
 from apps.courses.selectors import STAFF
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404
-from apps.results.answers import questions_of
+from apps.results.answers import Question, questions_of
 from apps.results.models import Submission
 from apps.results.selectors import frozen_report, submission_or_404, submissions, submitted_file
 from apps.reviews import queue, selectors, services
@@ -23,6 +23,7 @@ from apps.reviews.marked_report import anchors_of
 from apps.reviews.models import Review
 from apps.reviews.proposals import proposals_for
 from apps.reviews.rubric import highest_of, rubric_of
+from apps.reviews.same_readings import same_readings
 from apps.reviews.standing import review_of
 from apps.reviews.views.submitted import students_page, submission_context
 from apps.web.http import RefusedError, Request, whole_number
@@ -73,7 +74,15 @@ def _marking_page(
         "visit": visit,
         "others": selectors.other_markers(request.user, submission),
     }
-    return render(request, "reviews/marking.html", context)
+    return render(request, "reviews/marking.html", context | _own_analyses(submission, context["questions"]))
+
+
+def _own_analyses(submission: Submission, questions: list[Question]) -> dict[str, Any]:
+    """Whether one held the same readings, and if so whether that was too late to help with any answer."""
+    likeness = same_readings(submission)
+    tries = [attempt.created_at for question in questions for attempt in question.attempts if attempt.counts]
+    is_over = bool(tries) and all(question.is_revealed for question in questions)
+    return {"same_readings": likeness, "was_checked_first": likeness and is_over and max(tries) < likeness.since}
 
 
 def _after_saving(request: Request, submission: Submission, member: Membership, review: Review) -> HttpResponse:
