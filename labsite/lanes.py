@@ -28,7 +28,7 @@ from labsite.turns import Turns
 # Whatever evaluates a worksheet of any size, draws, typesets, reads a file, hashes a password or waits for a server.
 HEAVY_ROUTES = frozenset(
     {
-        *("sheet", "sheet-results", "sheet-figure", "check-answer", "import", "history", "restore"),
+        *("sheet", "sheet-results", "sheet-figure", "check-answer", "check-steps", "import", "history", "restore"),
         *("write", "preview", "submit", "draft-pdf", "downloads", "download", "add-photograph"),
         *("class", "class-figure", "compared-figure", "class-export", "board"),
         *("submission", "submission-figure", "submission-photograph", "submission-pdf"),

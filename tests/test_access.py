@@ -107,6 +107,7 @@ RULES = {
     "add-photograph": (NOBODY, TEAM),
     "toggle-photograph": (NOBODY, TEAM),
     "check-answer": (NOBODY, TEAM),
+    "check-steps": (TEAM, TEAM),
     "downloads": (TEAM | STAFF, NOBODY),
     "download": (TEAM | STAFF, NOBODY),
     "preview": (TEAM | STAFF, NOBODY),

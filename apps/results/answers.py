@@ -20,6 +20,7 @@ from apps.results.models import Attempt
 class Question:
     quantity: QuantityDefinition
     attempts: list[Attempt]
+    worksheet: Worksheet
 
     @property
     def is_checked(self) -> bool:
@@ -45,12 +46,16 @@ class Question:
         """Whether a try has gone wrong for no certain reason, and the result is still to be found."""
         return not self.is_revealed and any(attempt.judged.is_unexplained for attempt in self.attempts)
 
-    def hint_for(self, attempt: Attempt, worksheet: Worksheet) -> str:
+    @property
+    def history(self) -> list[tuple[Attempt, str]]:
+        return [(attempt, self.hint_for(attempt)) for attempt in self.attempts]
+
+    def hint_for(self, attempt: Attempt) -> str:
         """In the reader's language."""
         last, judged = self.last_try, attempt.judged
         if last and attempt.pk > last.pk and judged.numbers_are_right:
             return _("This agrees with the result that is shown now, but came after your last try.")
-        return hint(judged, worksheet, is_final=last is not None and attempt.pk >= last.pk)
+        return hint(judged, self.worksheet, is_final=last is not None and attempt.pk >= last.pk)
 
     @property
     def is_revealed(self) -> bool:
@@ -72,7 +77,9 @@ class Question:
 def questions_of(assignment: Assignment, sheet: Sheet | None) -> list[Question]:
     asked = [quantity for quantity in assignment.worksheet.quantities.values() if quantity.spec.mode != "computed"]
     attempts = list(sheet.attempts.order_by("pk")) if asked and sheet else []
-    return [Question(quantity, [a for a in attempts if a.name == quantity.name]) for quantity in asked]
+    return [
+        Question(quantity, [a for a in attempts if a.name == quantity.name], assignment.worksheet) for quantity in asked
+    ]
 
 
 def unrevealed(assignment: Assignment, sheet: Sheet | None) -> list[str]:

@@ -13,6 +13,7 @@ from apps.analysis.checking.steps import Step, steps_to
 from apps.analysis.problems import AnalysisError
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import Reach
+from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.services import refuse_if_closed, require_open
 from apps.results import selectors
@@ -33,7 +34,8 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
     questions = questions_of(sheet.assignment, sheet)
     question = _checked(questions, name)
     analysis = _analysis_for(sheet, question)
-    typed = dict(sheet.cells.filter(part="answer").values_list("name", "text"))
+    # From the cell itself, since the analysis has the last try once the tries are used up.
+    typed = dict(sheet.cells.filter(part=Part.ANSWER).values_list("name", "text"))
     if not (text := typed.get(name, "").strip() or analysis.answer_to(name)):
         raise RefusedError(_("Type your answer first, as value ± uncertainty."))
     earlier = {
@@ -63,13 +65,15 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
             is_right=judgement.is_right and question.last_try is None,
             counts=not (question.is_revealed or _is_new_carry(judgement.carried, question.attempts)),
         )
-        attempt.hint = replace(question, attempts=[*question.attempts, attempt]).hint_for(attempt, analysis.worksheet)
+        attempt.hint = replace(question, attempts=[*question.attempts, attempt]).hint_for(attempt)
         attempt.save(update_fields=["hint"])
         return attempt
 
 
-def hint_in_own_language(sheet: Sheet, attempt: Attempt) -> str:
-    return _checked(questions_of(sheet.assignment, sheet), attempt.name).hint_for(attempt, sheet.worksheet)
+def verdict_on(sheet: Sheet, attempt: Attempt) -> tuple[bool, str]:
+    """Whether it counts as right, and its hint in the reader's language."""
+    question = _checked(questions_of(sheet.assignment, sheet), attempt.name)
+    return attempt.is_right and question.is_solved, question.hint_for(attempt)
 
 
 def steps_for(sheet: Sheet, name: str) -> list[Step]:

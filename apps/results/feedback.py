@@ -78,7 +78,7 @@ def _verdict(question: Question, analysis: Analysis) -> dict[str, Any]:
         return {"text": text, "tone": "warning"}
     lead = "" if last.text == answer else _("Last checked: {text}.").format(text=last.text)
     return {
-        "text": " ".join(filter(None, (lead, question.hint_for(last, analysis.worksheet), question.status))),
+        "text": " ".join(filter(None, (lead, question.hint_for(last), question.status))),
         "tone": "good" if last.is_right and question.is_solved else "warning",
         "steps": question.offers_steps,
     }

@@ -33,7 +33,7 @@ def move_attempts(sheet: Sheet, move: Move, **_signal: Any) -> None:
 def _present_name(move: Move, name: str) -> str:
     """Of a quantity, a column, a table or a fit's parameter."""
     owner, dot, parameter = name.partition(".")
-    held = move.renames.get(f"fits.{owner}") or move.renames.get(f"tables.{owner}") or owner
+    held = move.names.get(f"fits.{owner}") or move.names.get(f"tables.{owner}") or owner
     return move.names.get(name) or held.rpartition(".")[2] + dot + parameter
 
 

@@ -17,6 +17,7 @@ from apps.datasets.selectors import cells_since, instructor_sheet, writing_of
 from apps.datasets.services import lock_sheet, refuse_if_closed, require_open
 from apps.results import selectors
 from apps.results.answers import unrevealed
+from apps.results.checking import check_answer as check_answer
 from apps.results.models import ReportFile, Submission
 from apps.results.own_pdf import page_sizes
 from apps.web.http import RefusedError

@@ -54,11 +54,11 @@ class _Proposer:
     def __init__(self, submission: Submission) -> None:
         self.sheet, moves = submission.sheet, submission.later_moves
         self.results = {present_name(moves, name): found for name, found in submission.results["quantities"].items()}
-        then = compiled(submission.version.source, self.sheet.assignment.course.conventions).quantities
-        self.quantities = {present_name(moves, name): quantity for name, quantity in then.items()}
+        then = compiled(submission.version.source, self.sheet.assignment.course.conventions)
+        self.quantities = {present_name(moves, name): quantity for name, quantity in then.quantities.items()}
         attempts = list(self.sheet.attempts.order_by("pk"))
         self.questions = {
-            name: Question(quantity, [attempt for attempt in attempts if attempt.name == name])
+            name: Question(quantity, [attempt for attempt in attempts if attempt.name == name], then)
             for name, quantity in self.quantities.items()
             if quantity.spec.mode != "computed"
         }

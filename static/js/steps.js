@@ -1,3 +1,4 @@
+// @ts-check
 // Checking the intermediate results of an answer, one by one.
 
 import { request, troubleInWords } from "./http.js";

@@ -11,7 +11,7 @@ django.setup()
 
 print("| Work | Beside | Labsite | Beside it | Ratio | Target |\n|---|---|---|---|---|---|")
 missed = False
-for module in sys.argv[1:] or ("engine", "site", "load"):
+for module in sys.argv[1:] or ("engine", "site", "checking", "load"):
     for benchmark in import_module(f"tests.benchmarks.{module}").BENCHMARKS:
         for outcome in benchmark():
             print(outcome, flush=True)

@@ -21,6 +21,14 @@ v = { unit = "km/h", formula = "f.slope", ask = true }
 far = { unit = "m", formula = "10[m/s] t", ask = true }
 other = { unit = "m/s", value = 3, u = 1, reference = "v" }
 """
+SWINGS = """
+format = 1
+[quantities]
+l = { unit = "cm", u = 0.12 }
+t = { unit = "s", repeat = 3 }
+T = { unit = "s", formula = "t / 50" }
+g = { unit = "m/s^2", formula = "4 pi^2 l / T^2", ask = true }
+"""
 
 
 def check(client, sheet, name, text):
@@ -153,3 +161,62 @@ def test_the_checklist_tells_an_unchecked_answer_from_a_badly_rounded_one(lab, c
     assert about_the_answer() == ["your own answer has not passed its check yet, and you have tries left."]
     check(client, lab.sheet, "H", "27.8 ± 0.7")
     assert about_the_answer() == ["check the rounding of your own answer."]
+
+
+def test_copying_the_revealed_result_earns_nothing(checked, client_of):
+    client = client_of(checked.owner)
+    check(client, checked.sheet, "H", "31 ± 2")
+    last = check(client, checked.sheet, "H", "H = 27.78")["hint"]
+    assert last == "The value is right, but its uncertainty is missing."
+    copied = check(client, checked.sheet, "H", "27.78 ± 0.67")
+    assert (copied["right"], "after your last try" in copied["hint"]) == (False, True)
+    submission = submit_report(checked.sheet, checked.owner)
+    assert submission.results["quantities"]["H"]["answer"]["u"] == "wrong"
+    shown = everything_shown(client, checked.sheet) + str(submission.report)
+    assert ("Your answer: H = 27.78." in shown, "Right: the value" in shown) == (True, False)
+
+
+def test_a_hint_is_worded_for_each_reader(checked, client_of):
+    check(client_of(checked.owner), checked.sheet, "H", "27.78 ± 0.97")
+    checked.partner.language = "es"
+    checked.partner.save()
+    url = reverse("sheet-results", args=[checked.sheet.pk])
+    told = [
+        client_of(user).get(url).json()["feedback"]["advice"]["answer.H"]["text"]
+        for user in (checked.owner, checked.partner)
+    ]
+    assert ("independent errors" in told[0], "errores independientes" in told[1]) == (True, True)
+
+
+def test_a_released_attempt_still_gets_its_hint(checked, client_of):
+    judgement = {"value": True, "u": False, "rounding": True, "causes": ["missing-source"], "missing": "Shadow"}
+    fields = {"name": "H", "text": "27.78 ± 0.31", "is_right": False, "counts": True, "hint": "Old words."}
+    checked.sheet.attempts.create(judgement=judgement | {"carried": [], "has_u": True}, **fields)
+    feedback = client_of(checked.owner).get(reverse("sheet-results", args=[checked.sheet.pk])).json()["feedback"]
+    assert "missing: “Shadow”" in feedback["advice"]["answer.H"]["text"]
+
+
+def test_steps_are_offered_when_no_slip_is_found_and_cost_no_try(lab, client_of):
+    sheet = open_sheet(factories.assignment(lab.course, SWINGS), lab.sheet.team)
+    factories.enter(sheet, l="85.3", t=["92.61", "92.78", "92.55"])
+    client, url = client_of(lab.owner), reverse("check-steps", args=[sheet.pk, "g"])
+
+    def step(key, text):
+        return client.post(url, {"step": key, "text": text}, "application/json")
+
+    assert (client.get(url).status_code, step("T", "1.853").status_code) == (409, 409)
+    check(client, sheet, "g", "7.314 ± 0.018")
+    assert not re.search(r"1\.85|9\.8", client.get(url).json()["html"])
+    assert [step("T", text).json()["right"] for text in ("1.853", "1.835")] == [True, False]
+    assert step("g", "9.81").status_code == 409
+    assert sheet.attempts.count() == 1
+    assert [step("T", f"2.{guess:02}").status_code for guess in range(31)][-3:] == [200, 429, 429]
+
+
+def test_a_hint_does_not_confirm_a_withheld_result(lab, client_of):
+    sheet = open_sheet(
+        factories.assignment(lab.course, SWINGS + 'x = { formula = "3 l", unit = "m", reveal = "withheld" }'),
+        lab.sheet.team,
+    )
+    factories.enter(sheet, l="85.3", t=["92.61", "92.78", "92.55"])
+    assert "step by step" in check(client_of(lab.owner), sheet, "g", "2.5590 ± 0.0036")["hint"]

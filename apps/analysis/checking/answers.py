@@ -27,6 +27,11 @@ class Written:
     scale: float
 
     @property
+    def digits(self) -> int:
+        """How many significant digits were typed."""
+        return self.typed.adjusted() - self.places[0] + 1
+
+    @property
     def step(self) -> float:
         """One unit of its last digit. Zeros that end a whole number count as placeholders, beyond two digits."""
         return float(10.0 ** max(min(self.places[-1], self.typed.adjusted() - 1), self.places[0]) * self.scale)

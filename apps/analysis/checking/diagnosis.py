@@ -102,6 +102,10 @@ def _cause_of_u(rework: Rework, answer: Answer, result: Result, scale: float = 1
         if (window := _window(written, slip.u, UNCERTAINTY_SLACK * written.value))
     ]
     best = _best(matches, UNCERTAINTY_CHANCES)
+    if best is None and written.digits == 1 and answer.is_well_rounded(result.conventions.digits):
+        # The course allows no more digits, so the commonest slips are asked about even though they could be chance.
+        common = [match for match in matches if match.order[:3] <= (1, False, 1)]
+        best = _best(common, (UNCERTAINTY_CHANCES[0], math.inf))
     return best.told(UNCERTAINTY_CHANCES[0]) if best else []
 
 

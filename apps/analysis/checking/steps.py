@@ -52,7 +52,7 @@ class Step:
         written = read_answer(text, self.unit).value
         if math.isclose(written.value, self.number, rel_tol=1e-9):
             return True
-        if len(written.typed.as_tuple().digits) < self.fewest_digits:
+        if written.digits < self.fewest_digits:
             message = _("Type at least {count} significant digits here.").format(count=self.fewest_digits)
             raise AnalysisError("too-coarse", message)
         last_digit = 10.0 ** written.places[0] * written.scale

@@ -24,7 +24,8 @@ def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
         attempt = checking.check_answer(sheet, request.user, quantity)
     except RefusedError as refusal:
         return JsonResponse({"message": str(refusal)}, status=409)
-    return JsonResponse({"right": attempt.is_right, "hint": checking.hint_in_own_language(sheet, attempt)})
+    is_right, hint = checking.verdict_on(sheet, attempt)
+    return JsonResponse({"right": is_right, "hint": hint})
 
 
 @require_http_methods(["GET", "POST"])
