@@ -69,7 +69,9 @@ def _quantity(analysis: Analysis, name: str) -> Json:
     if judged := judge_entered(analysis, name):
         verdicts = {part: "right" if getattr(judged, part) else "wrong" for part in ("value", "u", "rounding")}
         fields["answer"] = (
-            verdicts | _fields(judged, "causes missing carried") | {"hint": hint(judged, analysis.worksheet)}
+            verdicts
+            | _fields(judged, "causes missing carried")
+            | {"hint": hint(judged, analysis.worksheet), "sure": all(cause.is_sure for cause in judged.details)}
         )
     return fields
 
