@@ -108,7 +108,9 @@ def _values(rework: Rework, definition: Measurable) -> Iterator[Step]:
             yield Step(f"{definition.name}:sum", title, None, definition.unit.interval, total)
         yield from _parts(rework, definition) if definition.tree and is_showable(definition.tree) else ()
         if result.readings or definition.formula:
-            yield _value_step(definition.name, definition.title, symbol, definition.unit, result.value, result.u)
+            mean = _("{name}: the mean of the readings").format(name=definition.title)
+            title, shown = (mean, None) if result.readings else (definition.label, symbol)
+            yield _value_step(definition.name, title, shown, definition.unit, result.value, result.u)
 
 
 def _parts(rework: Rework, definition: Measurable) -> Iterator[Step]:
