@@ -13,15 +13,15 @@ from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_clock, show_exact
 from apps.analysis.numbers.typed import could_be_thousands
 from apps.analysis.problems import AnalysisError
-from apps.analysis.report.explanations import advice, misread_question
+from apps.analysis.report.explanations import advice, question_at_cell
 from apps.analysis.report.phrases import is_secret
 from apps.analysis.report.tables import cell_text
-from apps.analysis.statistics.sample import outliers
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
 from apps.analysis.worksheet.entries import as_list, entry_for, is_blank
+from apps.analysis.worksheet.suspects import Suspect
 from apps.datasets.cells import Part, Slot
 from apps.results.answers import Question
 
@@ -43,12 +43,12 @@ def cell_feedback(
     computed: list[tuple[str, int, str]] = []
     for quantity in worksheet.quantities.values():
         if quantity.spec.is_entered and not is_secret(analysis, quantity.key):
-            notes += _notes(analysis, quantity, first_rows.get(quantity.name, 0))
+            notes += _notes(analysis, quantity, first_rows.get(quantity.name, 0), analysis.suspects)
     for column in worksheet.columns.values():
         runs = analysis.runs(column.per)
         if column.table != CLASS and not (column.per and run >= len(runs)) and not is_secret(analysis, column.key):
             shown, first = runs[run] if column.per else analysis, first_rows.get(f"tables.{column.table}", 0)
-            notes += _notes(shown, column, first)
+            notes += _notes(shown, column, first, analysis.suspects)
             computed += [] if column.spec.is_entered and not column.spec.repeat else _computed(shown, column, first)
     for fit in (fit for fit in worksheet.fits.values() if fit.spec.range_is_chosen):
         troubles = (p for p in analysis.state.problems if p.where == fit.key and p.code in ("bad-range", "empty-range"))
@@ -94,7 +94,9 @@ def _computed(analysis: Analysis, column: ColumnDefinition, first: int) -> Itera
             yield column.name, row, cell_text(analysis, column, number.value[row], u[row])
 
 
-def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition, first: int) -> Iterator[Note]:
+def _notes(
+    analysis: Analysis, definition: QuantityDefinition | ColumnDefinition, first: int, suspects: Sequence[Suspect]
+) -> Iterator[Note]:
     """Later notes for a cell replace earlier ones, so the gravest come last."""
     name, entry = definition.name, entry_for(definition, analysis.entries)
     run = analysis.state.run_index if definition.spec.is_entered else 0
@@ -108,8 +110,9 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
         for row in (first + np.flatnonzero(scores[first : first + WINDOW] >= DOUBTFUL_Z)).tolist():
             text = _("This differs from what is expected by {z} times the uncertainty.")
             yield name, row, value, "note", text.format(z=show_exact(round(scores[row], 1)))
-    for row in _flagged(analysis, definition):
-        yield name, row, value, "warning", misread_question()
+    for suspect in suspects:
+        if suspect.name == name and suspect.run == (analysis.state.run_index if definition.per else 0):
+            yield name, suspect.row, Slot(Part.VALUE, run, suspect.reading).stored, "warning", question_at_cell(suspect)
     is_single = isinstance(definition, QuantityDefinition) and not definition.spec.is_repeated
     for problem in analysis.state.problems:
         if problem.where != definition.key or (
@@ -120,26 +123,6 @@ def _notes(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition
         place = 0 if problem.row is None and (is_single or beside) else problem.row
         if place is not None:
             yield name, place, stated if beside else value, problem.level, problem.message
-
-
-def _flagged(analysis: Analysis, definition: QuantityDefinition | ColumnDefinition) -> list[int]:
-    if isinstance(definition, QuantityDefinition):
-        readings = analysis.readings.get(definition.name)
-        return sorted({*readings.flagged, *readings.far_off})[:WINDOW] if readings else []
-    fits = (fit for name, fit in analysis.fits.items() if analysis.worksheet.fits[name].y.name == definition.name)
-    return [*_far_from_mean(analysis, definition), *(fit.stray_row for fit in fits if fit.stray_row is not None)]
-
-
-def _far_from_mean(analysis: Analysis, definition: ColumnDefinition) -> list[int]:
-    averaged = any(
-        result.reduction and result.reduction.account and result.reduction.name == definition.name
-        for result in analysis.quantities.values()
-    )
-    if not (averaged or definition.spec.summary) or definition.name not in analysis.columns:
-        return []
-    values = analysis.tables[definition.table].kept(analysis.columns[definition.name]).value
-    with np.errstate(all="ignore"):
-        return [] if np.isnan(values).all() else outliers(values, analysis.worksheet.conventions.outliers)[:WINDOW]
 
 
 def _how_read(definition: QuantityDefinition | ColumnDefinition, cell: str) -> str | None:

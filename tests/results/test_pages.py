@@ -103,8 +103,10 @@ def test_advice_comes_while_measuring(lab, client_of):
             "text"
         ]
 
+    factories.enter(sheet, t=readings[:1])
+    assert advice() == "Take 2 more readings."
     factories.enter(sheet, t=readings[:3])
-    assert advice() == "Take 3 more readings."
+    assert advice().startswith("That is enough readings. Twice as many")
     factories.enter(sheet, t=readings)
     assert advice() == "Reading 6 is far off: repeat it."
     factories.enter(sheet, part="excluded", t=["", "", "", "", "", "Miscounted the swings"])

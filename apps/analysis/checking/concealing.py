@@ -13,6 +13,7 @@ import numpy as np
 from apps.analysis.arrays import Reals
 from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.concealed_advice import ConcealedAdvice
 from apps.analysis.worksheet.definitions import (
     CLASS,
     ColumnDefinition,
@@ -169,5 +170,6 @@ def _without(state: State, hidden: dict[str, str], is_marked: bool) -> State:
             for name in names
             if quantity_key(name) not in secrets and (value := state.values.get(name)) and value.readings
         },
+        concealed_advice=ConcealedAdvice(state, with_dependents(worksheet, dict.fromkeys(secrets, ""))),
         references={name: state.values[name] for name in compared if name in state.values},
     )

@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from apps.analysis.arrays import Array, Reals
+from apps.analysis.arrays import Array, Indices, Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.curves import Prediction
 from apps.analysis.fitting.futility import is_futile
 from apps.analysis.fitting.influence import Influence
+from apps.analysis.fitting.linearising import Evidence, Linearised
 from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.result import Errors, Fit, Method, Points
 from apps.analysis.fitting.solver import Solution, solve
-from apps.analysis.fitting.strays import stray_point
+from apps.analysis.fitting.strays import Diagnosis, diagnose, diagnose_unfitted
 from apps.analysis.language import gettext as _
-from apps.analysis.limits import Meter
+from apps.analysis.limits import OPERATIONS, Meter
 from apps.analysis.problems import AnalysisError, in_row
+from apps.analysis.statistics.steps import rounding_steps
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import NOISE, Uncertain, chain
@@ -28,11 +32,16 @@ from apps.analysis.units.unit import Unit
 
 # What a model's search for its start costs, in passes over the points.
 SEARCH_CALLS = 10_000
+# The work that refitting without suspected strays may take, as the meter counts it.
+REFITTING_OPERATIONS = 150_000_000
 
 
 @dataclass(frozen=True)
 class FitRequest:
-    """`build` makes the model for the points' x and for given values of the uncertain `constants` in it."""
+    """`build` makes the model for the points' x and for given values of the uncertain `constants` in it.
+
+    `steps` tells to what y is rounded in given rows, where its values do not show that themselves.
+    """
 
     model: str
     build: Callable[[Array, Mapping[str, Reals]], Model]
@@ -41,6 +50,7 @@ class FitRequest:
     method: Method | Literal["auto"] = "auto"
     errors: Errors | None = None
     constants: Mapping[str, Uncertain] = field(default_factory=dict)
+    steps: Callable[[Indices], Array] | None = None
 
 
 def points_of(x: Uncertain, y: Uncertain, linear: bool) -> Points:
@@ -105,12 +115,46 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
     chi2 = None if method == "ordinary" else solution.state.chi2
     futile = is_futile(objective, solution)
-    fit = Fit(
-        request.model, method, errors, from_scatter, parameters, points, curve, chi2, is_futile=futile, is_tied=is_tied
+    examine = None if is_tied else partial(_diagnosis, request, points, model, solution.parameters)
+    return Fit(
+        request.model,
+        method,
+        errors,
+        from_scatter,
+        parameters,
+        points,
+        curve,
+        chi2,
+        is_futile=futile,
+        is_tied=is_tied,
+        examine=examine,
+        flags_strays=conventions.outliers != "none",
     )
-    if fit.verdict == "poor" and conventions.outliers != "none" and (stray := stray_point(solution)) is not None:
-        return replace(fit, stray_row=int(points.rows[stray]))
-    return fit
+
+
+def examine_unfitted(request: FitRequest, points: Points) -> Diagnosis | None:
+    """The strays that keep a fit from converging, if that is the cause."""
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, AnalysisError):
+        return diagnose_unfitted(_evidence(request, points))
+    return None
+
+
+def _diagnosis(request: FitRequest, points: Points, model: Model, parameters: Array) -> Diagnosis | None:
+    if len(points.x) >= model.size + 2:
+        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            return diagnose(Linearised(_evidence(request, points), model, parameters))
+    return None
+
+
+def _evidence(request: FitRequest, points: Points) -> Evidence:
+    """The bars judge the points even where the fit was told to ignore them, provided that every point has one."""
+    ux, uy = (u if ((u > 0) & np.isfinite(u)).all() else np.zeros(len(u)) for u in (points.ux, points.uy))
+    if request.method == "ordinary" and not uy.any():
+        ux = uy
+    nominal, meter = {name: number.value for name, number in request.constants.items()}, Meter()
+    meter.operations = OPERATIONS - REFITTING_OPERATIONS
+    steps = request.steps(points.rows.astype(np.intp)) if request.steps else rounding_steps(points.y)
+    return Evidence(points.x, points.y, ux, uy, steps, lambda x: request.build(x, nominal), meter)
 
 
 def _method(asked: Method | Literal["auto"], points: Points) -> Method:

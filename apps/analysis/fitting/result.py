@@ -1,6 +1,7 @@
 """A finished fit, and the tests of whether to trust it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -10,6 +11,7 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.fitting.curves import Prediction
 from apps.analysis.fitting.slope_range import slope_range
+from apps.analysis.fitting.strays import Diagnosis
 from apps.analysis.statistics.columns import correlation
 from apps.analysis.statistics.distributions import chi2_tail, coverage_factor, two_sided_p
 from apps.analysis.statistics.sample import deviations
@@ -57,17 +59,34 @@ class Fit:
     points: Points
     curve: Prediction
     chi2: float | None
-    # The table's row that makes a poor fit poor, if one stands out.
-    stray_row: int | None = None
     # Whether the search settled on a curve that explains next to nothing.
     is_futile: bool = False
     # The points share readings, so χ² does not follow its distribution.
     is_tied: bool = False
+    # Looks for strays and a bend, which is put off until someone asks.
+    examine: Callable[[], Diagnosis | None] | None = None
+    flags_strays: bool = True
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis | None:
+        return self.examine() if self.examine else None
 
     @property
     def flagged(self) -> list[int]:
         """The table's rows, from 0, that are asked about as strays."""
-        return [] if self.stray_row is None else [self.stray_row]
+        return self.points.rows[self.diagnosis.strays].tolist() if self.flags_strays and self.diagnosis else []
+
+    @property
+    def stray_row(self) -> int | None:
+        """The one of those that lies furthest from the curve."""
+        if not (self.flagged and self.diagnosis):
+            return None
+        return self.flagged[int(np.argmax(self.diagnosis.consensus.gains[self.diagnosis.strays]))]
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether the residuals show a bend that the model lacks. A futile fit has a warning of its own."""
+        return bool(not self.is_futile and self.diagnosis and self.diagnosis.is_bent)
 
     @property
     def n(self) -> int:

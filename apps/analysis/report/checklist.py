@@ -61,13 +61,25 @@ def _entries(analysis: Analysis) -> Iterator[Finding]:
         yield from _bare_exclusions(definition.title, entry.excluded.items())
         if definition.asks_uncertainty and not entry.estimated.strip():
             yield Finding(_("{name}: say how you estimated its uncertainty.").format(name=definition.title), True)
-        if (readings := analysis.readings.get(definition.name)) and readings.advice != "enough":
-            text = (
-                _("{name}: more readings are needed.")
-                if readings.advice == "more"
-                else _("{name}: a reading is far off. Repeat it, or explain it.")
-            )
+        readings = analysis.readings.get(definition.name)
+        if readings and readings.still_needed:
+            yield Finding(_("{name}: more readings are needed.").format(name=definition.title), False)
+        if readings and readings.far_off:
+            text = _("{name}: a reading is far off. Repeat it, or explain it.")
             yield Finding(text.format(name=definition.title), False)
+    yield from _far_off_in_columns(analysis)
+
+
+def _far_off_in_columns(analysis: Analysis) -> Iterator[Finding]:
+    """In averaged columns and repeated rows. A fit's strays are among the problems."""
+    for name, column in analysis.worksheet.columns.items():
+        runs = analysis.tables.get(column.per or "")
+        if column.reach == Reach.TEAM and any(
+            (suspect.name, suspect.far_from, suspect.is_clear) == (name, "others", True)
+            and not (runs and suspect.run in runs.excluded)
+            for suspect in analysis.suspects
+        ):
+            yield Finding(_("{name}: a reading is far off. Repeat it, or explain it.").format(name=column.title), False)
 
 
 def _parts_in_use(analysis: Analysis, table: TableDefinition) -> list[Analysis]:

@@ -24,6 +24,7 @@ from apps.analysis.statistics.comparison import Comparison
 from apps.analysis.statistics.readings import Readings
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.worksheet.results import Result
+from apps.analysis.worksheet.suspects import Suspect
 
 
 def coverage(result: Result) -> list[Block]:
@@ -125,10 +126,16 @@ def comparison(result: Estimate, found: Comparison) -> Paragraph:
     weak = (
         _("The verdict is weak: with so few readings, such a difference can still be chance.") if found.is_weak else ""
     )
-    if found.verdict == "compatible" and found.u > abs(found.reference.value) / 2 > 0 and (found.relative or 0) > 0.5:
-        weak, tone = _("That says little: with so large an uncertainty, almost any value would be."), "warning"
+    if found.is_vague:
+        weak, tone = _why_vague(found), "warning"
     facts = text.format(difference=difference, z=show_exact(round(found.z or 0, 2), digits=3), p=p_text(found.p or 0))
     return paragraph(verdict.format(reference=reference), facts, weak, tone=tone)
+
+
+def _why_vague(found: Comparison) -> str:
+    if found.has_stray:
+        return _("That says little while a stray row pulls at the fit behind this result. Check that row first.")
+    return _("That says little: the uncertainty is so large that very different values would be compatible too.")
 
 
 def p_text(p: float) -> str:
@@ -158,20 +165,38 @@ def readings_statistics(result: Result, readings: Readings) -> Paragraph:
 
 
 def advice(readings: Readings) -> Paragraph:
+    """What to do next. It gives no figure from which a concealed result could be worked out."""
+    text = ngettext("Take {count} more reading.", "Take {count} more readings.", readings.still_needed)
+    countdown = text.format(count=readings.still_needed) if readings.still_needed else ""
     if readings.advice == "replace":
         rows = ", ".join(str(row + 1) for row in readings.far_off[:10])
         text = ngettext(
             "Reading {rows} is far off: repeat it.", "Readings {rows} are far off: repeat them.", len(readings.far_off)
         )
-        return paragraph(text.format(rows=rows), tone="warning")
+        return paragraph(text.format(rows=rows), countdown, tone="warning")
+    if countdown:
+        return paragraph(countdown, tone="note")
+    gain = ""
+    if readings.would_gain:
+        text = _("Twice as many readings would make the uncertainty about {share} smaller.")
+        gain = text.format(share=show_percent(round(readings.gain * 20) / 20))
     if readings.advice == "more":
-        text = ngettext("Take {count} more reading.", "Take {count} more readings.", readings.still_needed)
-        return paragraph(text.format(count=readings.still_needed), tone="note")
-    return paragraph(_("That is enough readings."), tone="good")
+        return paragraph(gain, tone="note")
+    return paragraph(_("That is enough readings."), gain, tone="good")
 
 
 def misread_question() -> str:
     return _("This one is far from the others. Was it misread? If you cannot tell, keep it.")
+
+
+def question_at_cell(suspect: Suspect) -> str:
+    if suspect.far_from == "others":
+        text = _("This one is far from the others. Did you mean {text}?") if suspect.meant else misread_question()
+    elif suspect.meant:
+        text = _("This row is far from the curve that the others follow. Did you mean {text}?")
+    else:
+        text = _("This row is far from the curve that the others follow. Was it misread? If you cannot tell, keep it.")
+    return text.format(text=suspect.meant)
 
 
 def reduction(result: Result) -> list[Block]:

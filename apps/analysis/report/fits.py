@@ -28,6 +28,7 @@ from apps.analysis.report.working import equation
 from apps.analysis.uncertainty.combining import part, uncertainty
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition
+from apps.analysis.worksheet.fit_warnings import CURVED_RESIDUALS, STRAY_ROWS, doubts_about
 from apps.analysis.worksheet.running_fits import why_poor
 
 
@@ -46,9 +47,12 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
         _parameters(definition, fit),
         paragraph(_method(fit), _errors(definition, fit), _quality(definition, fit)),
     ]
-    blocks += [note for note in (_chi2(definition, fit), _slope_test(definition, fit), _slope_range(fit)) if note]
-    poor = [problem.message for problem in analysis.problems_at(definition.key) if problem.code == "poor-fit"]
-    return blocks + [note for note in problem_notes(analysis, definition.key) if getattr(note, "text", None) != poor]
+    blocks += [note for note in (_verdict(definition, fit), _slope_test(definition, fit), _slope_range(fit)) if note]
+    in_verdict = ("poor-fit", STRAY_ROWS, CURVED_RESIDUALS)
+    told = [[problem.message] for problem in analysis.problems_at(definition.key) if problem.code in in_verdict]
+    return blocks + [
+        note for note in problem_notes(analysis, definition.key) if getattr(note, "text", None) not in told
+    ]
 
 
 def model_equation(definition: FitDefinition) -> Block:
@@ -127,19 +131,22 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
     return " ".join(sentences)
 
 
-def _chi2(definition: FitDefinition, fit: Fit) -> Block | None:
+def _verdict(definition: FitDefinition, fit: Fit) -> Block | None:
     if fit.is_tied:
         text = _("The points share readings, so their errors are not independent, and χ² cannot judge the fit.")
         if fit.from_scatter:
             doubt = _("Nor does their scatter give the uncertainties reliably. Take those from the error bars.")
             return paragraph(text, doubt, tone="warning")
         return paragraph(text, _("The uncertainties are traced back to those readings."), tone="note")
+    doubts = [problem.message for problem in doubts_about(definition, fit)]
     if fit.verdict is None:
-        return None
+        return paragraph(_("A doubtful fit."), *doubts, tone="warning") if doubts else None
     facts = _("χ² = {chi2} for {dof} ({p}); about {expected} is expected.")
     facts = facts.format(
         chi2=show_number(fit.chi2, 3), dof=dof_in_words(fit.dof), expected=fit.dof, p=p_text(fit.p_chi2 or 0)
     )
+    if doubts and fit.verdict != "poor":
+        return paragraph(_("A doubtful fit."), facts, *doubts, tone="warning")
     if fit.verdict == "acceptable":
         return paragraph(
             _("An acceptable fit."), facts, _("The points scatter about as much as their error bars say."), tone="good"

@@ -13,7 +13,10 @@ Verdict = Literal["compatible", "doubtful", "incompatible"]
 
 @dataclass(frozen=True)
 class Comparison:
-    """`z`, `p` and `verdict` are None when the difference has no uncertainty to judge it by."""
+    """`z`, `p` and `verdict` are None when the difference has no uncertainty to judge it by.
+
+    `has_stray` says that the result comes from a fit with a stray row.
+    """
 
     reference: Estimate
     discrepancy: float
@@ -22,6 +25,22 @@ class Comparison:
     z: float | None
     p: float | None
     verdict: Verdict | None
+    has_stray: bool = False
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether u is over a quarter of the reference, or u and the difference are both over a tenth of it.
+
+        A reference of 0 gives no scale. A temperature counts from absolute zero, if that makes it larger.
+        """
+        value, unit = self.reference.value, self.reference.unit
+        size = max(abs(value), abs(value + unit.offset / unit.factor))
+        return size > 0 and (self.u > size / 4 or min(self.u, self.discrepancy) > size / 10)
+
+    @property
+    def is_vague(self) -> bool:
+        """Compatible, but only by a huge uncertainty or through a fit that a stray spoils."""
+        return self.verdict == "compatible" and (self.is_wide or self.has_stray)
 
     @property
     def is_weak(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
+from apps.analysis.statistics.consensus import level_consensus
 from apps.analysis.statistics.sample import Summary, outliers, summarise
+from apps.analysis.statistics.steps import rounding_steps
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
@@ -21,16 +24,50 @@ USUAL_REPEATS = 3
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`values` has NaN for the excluded among `all_values`. `far_off` is what the advice's own 2s rule flags."""
+    """`values` has NaN for the excluded among `all_values`. `flagged` are the outliers by the course's rule.
+
+    `asked` is the instructor's number of readings, if there is one. `gain` is the share by which twice as many
+    readings would shrink the uncertainty.
+    """
 
     values: Array
     all_values: Array
     summary: Summary
     flagged: list[int]
-    far_off: list[int]
-    advice: Advice
-    still_needed: int
     instrument_error: float
+    asked: int | None = None
+    gain: float = 0.0
+
+    @cached_property
+    def strays(self) -> list[int]:
+        """Those far beyond the others' scatter. A rule in s misses them among few readings, or if there are several."""
+        rows = np.flatnonzero(np.isfinite(self.values))
+        if len(rows) < 3:
+            return []
+        steps = np.maximum(rounding_steps(self.values[rows]), self.instrument_error)
+        with np.errstate(all="ignore"):
+            return [int(row) for row in rows[level_consensus(self.values[rows], steps).strays]]
+
+    @cached_property
+    def far_off(self) -> list[int]:
+        """Those to repeat: the strays, and any that lie over 2s from the mean."""
+        with np.errstate(all="ignore"):
+            return sorted({*outliers(self.values, "2s"), *self.strays})
+
+    @property
+    def still_needed(self) -> int:
+        return max((self.asked or USUAL_REPEATS) - self.summary.n, 0)
+
+    @property
+    def would_gain(self) -> bool:
+        """Whether the scatter still outweighs the instrument: 2s/√n is over three times its error."""
+        return 2 * (self.summary.sem or 0) > 3 * self.instrument_error
+
+    @property
+    def advice(self) -> Advice:
+        """Where no number was asked for, it is "more" until the instrument's error sets the limit."""
+        is_open = self.asked is None and self.instrument_error > 0 and self.would_gain
+        return "replace" if self.far_off else "more" if self.still_needed or is_open else "enough"
 
 
 def combine_readings(
@@ -60,14 +97,20 @@ def combine_readings(
     else:
         pool = object() if conventions.linear else None
         sources = [replace(source, pool=pool) for source in (scatter, *whole)]
-    far_off = outliers(values, "2s")
-    still_needed = max((repeat or USUAL_REPEATS) - summary.n, 0)
-    if not still_needed and 2 * (summary.sem or 0) > 3 * instrument_error > 0:
-        still_needed = USUAL_REPEATS
-    advice: Advice = "replace" if far_off else "more" if still_needed else "enough"
-    flagged = outliers(values, conventions.outliers)
-    readings = Readings(values, all_values, summary, flagged, far_off, advice, still_needed, instrument_error)
+    flagged, gain = outliers(values, conventions.outliers), _gain(scatter.u, instrument_error, conventions)
+    readings = Readings(values, all_values, summary, flagged, instrument_error, repeat, gain)
     return Uncertain.of(summary.mean, sources), readings
+
+
+def _gain(random: float, instrument: float, conventions: Conventions) -> float:
+    """1 − u(2n)/u(n), if the scatter stays as it is."""
+
+    def total(random: float) -> float:
+        if conventions.repeats == "larger":
+            return max(2 * random, instrument)
+        return random + instrument if conventions.linear else math.hypot(random, instrument)
+
+    return 1 - total(random / math.sqrt(2)) / total(random) if 0 < total(random) < math.inf else 0.0
 
 
 def scatter_origin(origin: Origin, n: int) -> Origin:

@@ -1,6 +1,7 @@
 """An evaluated worksheet."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -25,10 +26,12 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.cautions import cautions
 from apps.analysis.worksheet.compiling_runs import refuse_other_runs
 from apps.analysis.worksheet.definitions import ColumnDefinition, QuantityDefinition
+from apps.analysis.worksheet.fit_warnings import fit_warnings
 from apps.analysis.worksheet.results import Result
 from apps.analysis.worksheet.row_comparisons import row_scores
 from apps.analysis.worksheet.runs import run_title
 from apps.analysis.worksheet.state import State
+from apps.analysis.worksheet.suspects import Suspect, find_suspects
 
 
 class Analysis:
@@ -99,6 +102,11 @@ class Analysis:
         shown = {name: result.readings for name, result in self.quantities.items() if result.readings}
         return {**self.state.concealed_readings, **shown}
 
+    @cached_property
+    def suspects(self) -> list[Suspect]:
+        """The cells to ask about, in every run. These too are found while a result is concealed."""
+        return find_suspects(self.state.whole or self.state)
+
     def answer_to(self, name: str) -> str:
         given = self.worksheet.quantities[name].spec.answer
         return (self.entries[name].answer if name in self.entries else "").strip() or (
@@ -140,6 +148,7 @@ class Analysis:
         with np.errstate(all="ignore"):
             return [
                 *self.state.problems,
+                *fit_warnings(self.state),
                 *self._rows_compared[1],
                 *self._compared[1],
                 *self._simulated[1],
@@ -162,12 +171,22 @@ class Analysis:
                 if quantity.spec.reference is not None:
                     reference = self.reference_for(quantity)
                     if name in self.quantities:
-                        comparisons[name] = compare(self.quantities[name], reference)
+                        found = compare(self.quantities[name], reference)
+                        comparisons[name] = replace(found, has_stray=quantity.key in self._resting_on_strays)
             except AnalysisError as error:
                 problems.append(error.at(f"{quantity.key}.reference"))
             except BlockedError:
                 continue
         return comparisons, problems
+
+    @cached_property
+    def _resting_on_strays(self) -> set[str]:
+        """The keys of the fits that have a stray row, and of all that is computed from them."""
+        keys = {self.worksheet.fits[name].key for name, fit in self.fits.items() if fit.flagged}
+        for definition in self.worksheet.definitions.values():
+            if definition.needs & keys:
+                keys.add(definition.key)
+        return keys
 
     @cached_property
     def _rows_compared(self) -> tuple[dict[str, Array], list[Problem]]:

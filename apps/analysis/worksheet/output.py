@@ -61,9 +61,12 @@ def _quantity(analysis: Analysis, name: str) -> Json:
     result = analysis.quantities[name]
     fields = _result(result)
     if readings := result.readings:
-        fields["readings"] = vars(readings.summary) | _fields(readings, "flagged advice")
+        fields["readings"] = vars(readings.summary) | _fields(readings, "flagged advice still_needed")
     if comparison := analysis.comparisons.get(name):
-        fields["comparison"] = _fields(comparison, "discrepancy relative z p verdict") | {"weak": comparison.is_weak}
+        fields["comparison"] = _fields(comparison, "discrepancy relative z p verdict") | {
+            "weak": comparison.is_weak,
+            "vague": comparison.is_vague,
+        }
     if simulation := analysis.monte_carlo.get(name):
         fields["monte_carlo"] = _fields(simulation, "mean sd low high agrees")
     if judged := judge_entered(analysis, name):
@@ -108,6 +111,7 @@ def _fit(analysis: Analysis, name: str) -> Json:
     fit = analysis.fits[name]
     test, slopes = fit.slope_test, fit.slope_range
     return _fields(fit, "method covariance n dof residual_sd r r2 chi2 p_chi2 verdict flagged") | {
+        "curved": fit.is_curved,
         "errors": "scatter" if fit.from_scatter else "stated",
         "parameters": {parameter: _result(analysis.parameter(name, parameter)) for parameter in fit.parameters},
         "slope_test": test and _fields(test, "t p critical significant"),

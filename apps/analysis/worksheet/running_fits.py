@@ -15,14 +15,30 @@ from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import NotYetError, Problem
 from apps.analysis.statistics.columns import weighable
+from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin
 from apps.analysis.worksheet.binding import Binder
-from apps.analysis.worksheet.definitions import CLASS, FitDefinition, Reach
+from apps.analysis.worksheet.definitions import FitDefinition, Reach
 from apps.analysis.worksheet.fit_rows import check_range, rows_outside
+from apps.analysis.worksheet.fit_warnings import doubts_about
+from apps.analysis.worksheet.lineage import Lineage
 from apps.analysis.worksheet.state import State
 
 
 def run_fit(state: State, definition: FitDefinition) -> Fit:
+    request, x, y = prepare_fit(state, definition)
+    fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
+    if fit.is_futile:
+        state.problems.append(Problem(definition.key, "warning", "futile-fit", _why_futile(definition)))
+    if fit.verdict == "poor":
+        message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")
+        message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
+        state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
+    return fit
+
+
+def prepare_fit(state: State, definition: FitDefinition) -> tuple[FitRequest, Uncertain, Uncertain]:
+    """What is to be fitted, and the columns x and y, which are empty in the rows that it leaves out."""
     spec, rows = definition.spec, state.tables[definition.x.table]
     x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
     y = weighable(y) if y.is_tied else y  # A running integral starts at an exact 0, which is no measurement.
@@ -45,6 +61,8 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
         return models.FormulaModel(definition.formula.steps, starts, lambda step: fixed[step.text])
 
     origin = Origin(definition.name, shared=definition.reach == Reach.SHARED)
+    # Apart from the state, which will hold the fit: a cycle would keep a long table in memory.
+    columns = State(state.worksheet, state.entries, values=dict(state.values))
     request = FitRequest(
         definition.model.name if definition.model else "formula",
         build,
@@ -53,15 +71,9 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
         spec.method,
         spec.errors,
         constants,
+        Lineage(columns, state.values[definition.y.name], definition.y.name).steps,
     )
-    fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
-    if fit.is_futile:
-        state.problems.append(Problem(definition.key, "warning", "futile-fit", _why_futile(definition)))
-    if fit.verdict == "poor":
-        message = _("The points lie further from the curve than their error bars allow (χ² = {chi2} for {dof}).")
-        message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
-        state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
-    return fit
+    return request, x, y
 
 
 def _why_futile(definition: FitDefinition) -> str:
@@ -77,8 +89,5 @@ def _why_futile(definition: FitDefinition) -> str:
 
 
 def why_poor(definition: FitDefinition, fit: Fit) -> str:
-    if fit.stray_row is None:
-        return _("Either the model is wrong, or the error bars are too small.")
-    if definition.x.table == CLASS:
-        return _("One team lies far from the curve that the others follow.")
-    return _("Row {row} lies far from the curve that the others follow. Was it misread?").format(row=fit.stray_row + 1)
+    doubts = " ".join(problem.message for problem in doubts_about(definition, fit))
+    return doubts or _("Either the model is wrong, or the error bars are too small.")

@@ -4,7 +4,7 @@ from collections import ChainMap
 from collections.abc import Mapping, MutableMapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import RowErrors, Sample, Source
 from apps.analysis.worksheet.definitions import Worksheet
 from apps.analysis.worksheet.entries import Entries
+
+if TYPE_CHECKING:
+    from apps.analysis.worksheet.concealed_advice import ConcealedAdvice
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +109,7 @@ class State:
     # The keys taken out by `conceal`, each with the name of the result that it would give away, or "" for a secret.
     concealed: Mapping[str, str] = field(default_factory=dict)
     concealed_readings: Mapping[str, Readings] = field(default_factory=dict)
+    concealed_advice: "ConcealedAdvice | None" = None
     # Secret quantities that results may be compared with, once those are marked.
     references: Mapping[str, Value] = field(default_factory=dict)
 
