@@ -93,7 +93,7 @@ def find_consensus(system: System) -> Consensus:
 def log_chance(consensus: Consensus, squares: float) -> float:
     """About ln of the chance that k rows of a clean set account for so much of its sum of `squares`, by the F test."""
     n, k, dof = len(consensus.kept), len(consensus.strays), consensus.dof
-    share = min(consensus.variance * dof / max(squares, 1e-300), 1 - 1e-12)
+    share = min(max(consensus.variance * dof / max(squares, 1e-300), 1e-300), 1 - 1e-12)
     tail = dof / 2 * math.log(share) + (k / 2 - 1) * math.log1p(-share) - special.betaln(dof / 2, k / 2)
     return float(_log_choices(n, k) + tail - math.log(dof / 2))
 
@@ -179,4 +179,4 @@ def level_consensus(values: Array, steps: Array, bars: Array | None = None) -> C
     sigma = np.full(len(values), np.abs(values).max() or 1.0) if bars is None else bars
     floor = np.maximum(steps / math.sqrt(12), NUMERICAL_NOISE * np.abs(values))
     target = (values - np.median(values)) / sigma
-    return find_consensus(System(1 / sigma[:, None], target, floor / sigma, bars is not None, least_dof=1))
+    return find_consensus(System(sigma.min() / sigma[:, None], target, floor / sigma, bars is not None, least_dof=1))

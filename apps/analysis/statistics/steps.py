@@ -19,8 +19,8 @@ def rounding_steps(values: Array) -> Array:
     if not len(present):
         return np.zeros(len(values))
     with np.errstate(all="ignore"):
-        decades, places = _decade(present), 10.0 ** -np.arange(MOST_DIGITS)
-        common = _coarsest(present, decades.max() * np.outer(places, [5, 2.5, 2, 1]).ravel().astype(float))
+        decades, places = _decade(present), np.logspace(0, 1 - MOST_DIGITS, MOST_DIGITS)
+        common = _coarsest(present, decades.max() * np.outer(places, [5, 2.5, 2, 1]).ravel())
         own = _coarsest(present / decades, places) * _decade(np.abs(values))
     return np.asarray(np.fmax(common, own))
 
