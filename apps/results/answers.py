@@ -68,7 +68,7 @@ class Question:
         if self.is_revealed:
             if self.last_try is None:
                 return ""
-            text = _("Your tries are used up, so your report keeps the last one: {text}. The working is under Results.")
+            text = _("Your tries are used up, so your report keeps the last one: {text}.")
             return text.format(text=self.last_try.text)
         left = self.quantity.spec.tries - self.tries_used
         return ngettext("{count} try left.", "{count} tries left.", left).format(count=left)

@@ -55,6 +55,8 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
         last = question.attempts[-1] if question.attempts else None
         if last and last.text == text and _verdict(last.judged) == _verdict(judgement):
             return last
+        if question.is_revealed and question.quantity.key in unspoken:  # Free checks would find what it hides.
+            raise RefusedError(_("This answer stands as it is. The result uses something that is still hidden."))
         attempt = Attempt.objects.create(
             sheet=sheet,
             name=name,

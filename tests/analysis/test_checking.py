@@ -136,7 +136,7 @@ def typed(value, relative):
         (SWINGS, G / 4, "You left out a constant factor. Look at the formula for “Gravity”."),
         (SWINGS, G * T, "You lost the power on “Period”."),
         (SWINGS, G / 0.853, "You left out the factor “Length”."),
-        (SWINGS, G * T**4, "You have “Period” on the wrong side of the fraction."),
+        (SWINGS, G * T**4, "You multiplied by “Period” where you must divide"),
         (SWINGS, 1 / G, "You turned a fraction over."),
         (SWINGS, -G, "You changed a sign."),
         (SWINGS, G * 83.5 / 85.3, "two digits of “Length”"),
@@ -244,3 +244,22 @@ def test_the_steps_lead_to_the_result_without_being_it():
 
 def test_no_step_follows_from_what_is_hidden():
     assert [step.key for step in steps_to(analyse(**SWINGS), "q", ["quantities.t"])] == []
+
+
+def test_no_step_is_a_hidden_result_written_out():
+    analysis = analyse(**LEGS, area="a^2 + b^2", q="a / (a^2 + b^2)")
+    numbers = [step.number for step in steps_to(analysis, "q", ["quantities.area"])]
+    assert pytest.approx(3.112**2) in numbers
+    assert pytest.approx(3.112**2 + 4.173**2) not in numbers
+
+
+@pytest.mark.parametrize("answer", ["0e3 ± 0.67", "3e1 ± 0.67"])
+def test_a_value_too_coarse_to_tell_is_not_right(answer):
+    assert not judge(analyse(**COLUMN), "q", answer).value
+
+
+def test_a_power_is_followed_through_an_intermediate_result():
+    analysis = analyse(**LEGS, area="a^2", q="area b")
+    value = 3.112**2 * 4.173
+    u = value * math.hypot(0.002 / 3.112, 0.2 / 417.3)
+    assert judge(analysis, "q", f"{value:.3f} ± {u:.3f}").causes == ["forgot-power"]

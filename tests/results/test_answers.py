@@ -220,3 +220,14 @@ def test_a_hint_does_not_confirm_a_withheld_result(lab, client_of):
     )
     factories.enter(sheet, l="85.3", t=["92.61", "92.78", "92.55"])
     assert "step by step" in check(client_of(lab.owner), sheet, "g", "2.5590 ± 0.0036")["hint"]
+
+
+def test_a_result_that_stays_hidden_takes_no_free_checks(lab, client_of):
+    source = "format = 1\n[quantities]\nk = { value = 7.29, u = 0.02, secret = true }\nx = { u = 0.01 }\n"
+    sheet = open_sheet(
+        factories.assignment(lab.course, source + 'y = { formula = "k x", ask = true, tries = 1 }'), lab.sheet.team
+    )
+    factories.enter(sheet, x="1")
+    client = client_of(lab.owner)
+    check(client, sheet, "y", "3 ± 1")
+    assert check(client, sheet, "y", "7.3") == check(client, sheet, "y", "7.2")

@@ -29,7 +29,7 @@ class Written:
     @property
     def digits(self) -> int:
         """How many significant digits were typed."""
-        return self.typed.adjusted() - self.places[0] + 1
+        return self.typed.adjusted() - self.places[0] + 1 if self.typed else 0
 
     @property
     def step(self) -> float:
@@ -47,6 +47,8 @@ class Written:
         """
         off = abs(expected - self.value)
         if not math.isfinite(off / self.scale):
+            return None
+        if self.digits <= 1 and self.step > 10 * coarsest and off > FORGIVEN * u:  # 0e3 would fit anything.
             return None
         as_typed = trimmed(float(self.typed) + (expected - self.value) / self.scale)
         for place in self.places:

@@ -42,6 +42,7 @@ class ValueSlip:
     value: float
     u: float | None = None
     result: Result | None = None
+    has_other_unit: bool = False
     exactly: "Callable[[], ValueSlip | None] | None" = None
 
     @property

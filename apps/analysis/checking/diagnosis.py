@@ -27,6 +27,8 @@ VALUE_SLACK, UNCERTAINTY_SLACK = 0.05, 0.005
 AGAINST_ITS_U = 3.0
 # And so much less if few students make it: a slip in u beyond the common ranks, or one cell among many.
 COMMON_RANK, ONE_OF_MANY, FOR_A_RARE_ONE = 2, 8, 4.0
+# A value that is off by less than this share of u is asked about as rounded, if nothing else explains it.
+ROUNDING_ALONE = 0.1
 CONFIRMED_EXACTLY = 5
 TWO_SLIPS = 9
 
@@ -49,6 +51,8 @@ def diagnose(rework: Rework, answer: Answer, is_value_right: bool, is_u_right: b
     if is_value_right:
         return _cause_of_u(rework, answer, right) or unexplained
     found = _cause_of_value(rework, answer, is_u_right)
+    if found is None and abs(answer.value.value - right.value) <= ROUNDING_ALONE * right.u:
+        return [Cause("rounded-early", is_sure=False)]
     if found is None:
         is_near = abs(answer.value.value - right.value) <= right.u
         return unexplained + (_cause_of_u(rework, answer, right)[:1] if is_near and not is_u_right else [])
@@ -80,12 +84,8 @@ def _cause_of_u(rework: Rework, answer: Answer, result: Result, scale: float = 1
     if written is None or not written.value or not math.isfinite(right):
         return []
     slips = [replace(slip, u=slip.u * scale) for slip in uncertainty_slips(rework.analysis, result)]
-    if result is rework.right and scale == 1:  # An excluded reading may widen the scatter, and hardly move the mean.
-        with_excluded = (
-            slip.exactly() if slip.exactly else slip for slip in rework.slips(with_excluded_rows(rework), 0.05)
-        )
-        fitting = [slip for slip in with_excluded if slip and _window(answer.value, slip.value, 0.0)]
-        slips += [UncertaintySlip(slip.causes, 0, slip.own_u or 0.0) for slip in fitting]
+    if result is rework.right and scale == 1:
+        slips += _that_leave_the_value(rework, answer.value)
     slips.append(UncertaintySlip((UNIT_FACTOR,), 3, right * power_of_ten(written.value, right)))
     swapped = (Cause("swapped-digits", "uncertainty"),)
     slips += [UncertaintySlip(swapped, 6, u) for u in with_two_digits_swapped(written, right)]
@@ -107,6 +107,18 @@ def _cause_of_u(rework: Rework, answer: Answer, result: Result, scale: float = 1
         common = [match for match in matches if match.order[:3] <= (1, False, 1)]
         best = _best(common, (UNCERTAINTY_CHANCES[0], math.inf))
     return best.told(UNCERTAINTY_CHANCES[0]) if best else []
+
+
+def _that_leave_the_value(rework: Rework, written: Written) -> Iterator[UncertaintySlip]:
+    """An excluded reading, or another kind of mean, may change the uncertainty and hardly move the value."""
+    weighted = [
+        f for f in formulas_of(rework) if f.definition.formula and "weighted_mean" in f.definition.formula.calls
+    ]
+    other_means = (c for formula in weighted for c in formula.miswritten() if c.cause.kind.startswith("mean-for-"))
+    for rough in rework.slips(chain(with_excluded_rows(rework), other_means), 0.05):
+        slip = rough.exactly() if rough.exactly else rough
+        if slip and _window(written, slip.value, VALUE_SLACK * rework.right.u):
+            yield UncertaintySlip(slip.causes, 0, slip.own_u or 0.0)
 
 
 def _best(matches: Sequence[Match], chances: tuple[float, float]) -> Match | None:
@@ -151,12 +163,16 @@ def _stages(rework: Rework, written: Written, tried: list[ValueSlip]) -> Iterato
     if abs(written.value - right.value) <= 0.3 * abs(right.value) + 30 * right.u:
         yield lambda: rework.slips((change for formula in formulas for change in formula.rounded()), 0.15)
     yield lambda: rework.slips(with_swapped_digits(rework), 0.3)
-    yield lambda: [
-        ValueSlip((*slip.causes, UNIT_FACTOR), TWO_SLIPS, slip.value * power, slip.result.u * power)
-        for slip in tried
-        if slip.result and slip.causes[0].code == "formula-slip"
-        if (power := power_of_ten(written.value, slip.value)) != 1
-    ]
+    yield lambda: _in_other_units(tried, written)
+
+
+def _in_other_units(slips: Iterable[ValueSlip], written: Written) -> Iterator[ValueSlip]:
+    """A wrong formula and a power of ten: two slips, unless the formula has no proper unit anyway."""
+    for slip in slips:
+        power = power_of_ten(written.value, slip.value)
+        if slip.result and slip.causes[0].code in ("formula-slip", "expected-slip") and power != 1:
+            causes, rank = (slip.causes, 7) if slip.has_other_unit else ((*slip.causes, UNIT_FACTOR), TWO_SLIPS)
+            yield ValueSlip(causes, rank, slip.value * power, slip.result.u * power)
 
 
 def _with_nearest_confirmed(slips: list[ValueSlip], answer: Answer, right: Result) -> list[ValueSlip]:

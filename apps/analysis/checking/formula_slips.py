@@ -26,7 +26,7 @@ from apps.analysis.worksheet.state import State
 MOST_FORMULAS, OTHER_NAMES = 30, 6
 ROUNDED_TO = (4, 3, 2)
 # A wrong formula may give another kind of unit, so its number depends on the units that it was worked out in.
-WORKED_IN = ("SI", "as typed", "as typed, unconverted")
+WORKED_IN = ("SI", "as typed")
 
 
 def formulas_of(rework: Rework) -> list["Formula"]:
@@ -147,22 +147,23 @@ class Formula:
             return
         if not self.rework.may_use(key for new in found.values() for key in new.needs - self.definition.needs):
             return
-        scales = ({old: self._scale(old, new.unit, way) for old, new in found.items()} for way in WORKED_IN)
+        scales = [{old: self._scale(old, new.unit, way) for old, new in found.items()} for way in WORKED_IN]
+        if cause.kind == "function" and self.tree in found:  # Without its asin, the number is no angle to convert.
+            scales.append({self.tree: self.definition.unit.factor / self.parts[self.tree].unit.factor})
         for way in {tuple(scale.values()): scale for scale in scales}.values():
             known = {
                 fresh[old]: new if way[old] is None else rescaled(new, way[old] or 1, 0, self.parts[old].unit)
                 for old, new in found.items()
             }
-            yield self._change(cause, rank, replaced(self.tree, fresh), known.copy)
+            change = self._change(cause, rank, replaced(self.tree, fresh), known.copy)
+            yield replace(change, has_other_unit=any(way.values()))
 
     def _scale(self, old: Node, unit: Unit, way: str) -> float | None:
         """What turns a number in `unit` into one that passes for the old part's; None if it can be converted."""
         wanted = self.parts[old].unit
         if unit.dimension == wanted.dimension:
             return None
-        if way == "SI":
-            return unit.factor / wanted.factor
-        return 1.0 if way == "as typed" else self.definition.unit.factor / self.parts[self.tree].unit.factor
+        return unit.factor / wanted.factor if way == "SI" else 1.0
 
     def _altered(
         self,

@@ -23,12 +23,16 @@ CALLS_FOR_A_CHANGE, CALLS_FOR_A_DEFINITION = 30, 25
 
 @dataclass(frozen=True)
 class Change:
-    """`make` alters the definitions with these `keys` in a copy of the state."""
+    """`make` alters the definitions with these `keys` in a copy of the state.
+
+    If a formula then `has_other_unit`, any power of ten may come with it.
+    """
 
     cause: Cause
     rank: int
     keys: Collection[str]
     make: Callable[[State], None]
+    has_other_unit: bool = False
 
 
 def chain_of(worksheet: Worksheet, last: Definition) -> list[Definition]:
@@ -101,7 +105,9 @@ class Rework:
             return ValueSlip(
                 (change.cause,), change.rank, result.value, exactly=lambda: self._tried(change, self._confirming)
             )
-        return ValueSlip((change.cause,), change.rank, result.value, result=result)
+        return ValueSlip(
+            (change.cause,), change.rank, result.value, result=result, has_other_unit=change.has_other_unit
+        )
 
 
 def recompute(state: State, definition: Definition) -> None:

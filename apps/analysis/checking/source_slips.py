@@ -75,9 +75,13 @@ class Sources:
             terms = {source: term * (row.sensitivity or 0) for source, term in row.input.number.terms.items()}
             rest = uncertainty(result.number - Uncertain(0.0, terms), result.conventions.linear)
             yield UncertaintySlip((Cause("missing-source", name=row.name),), 1, rest)
+        names = dict.fromkeys(origin.name for origin in self.origins)
+        for name in names if len(names) > 1 else ():
+            yield self._scaled(
+                (Cause("missing-source", name=name),), 1, {o: 0.0 for o in self.origins if o.name == name}
+            )
         for origin in self.origins if len(self.origins) > 1 else ():
-            is_alone = sum(other.name == origin.name for other in self.origins) == 1
-            cause = Cause("missing-source", "" if is_alone else "component", origin.name, text=origin.component)
+            cause = Cause("missing-source", "component", origin.name, text=origin.component)
             yield self._scaled((cause,), 2, {origin: 0.0})
 
     def _divisors(self) -> Iterator[UncertaintySlip]:

@@ -26,7 +26,7 @@ from apps.analysis.units.parsing import si_unit
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.binding import Binder
-from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, quantity_key
 
 MOST_STEPS = 30
 
@@ -62,7 +62,7 @@ class Step:
 def steps_to(analysis: Analysis, name: str, unspoken: Collection[str] = ()) -> list[Step]:
     """In the order of calculation: the values first, then the uncertainties.
 
-    Checking a step is free, so none is the result in disguise, and none follows from what is `unspoken`.
+    Checking a step is free, so none is the result in disguise, and none equals or follows from what is `unspoken`.
     """
     rework = Rework(analysis, name, unspoken)
     hidden, open_ones = set(rework.unspoken), []
@@ -74,7 +74,8 @@ def steps_to(analysis: Analysis, name: str, unspoken: Collection[str] = ()) -> l
     with np.errstate(all="ignore"):
         values = (step for definition in open_ones for step in _values(rework, definition))
         sizes = (step for d in open_ones if isinstance(d, QuantityDefinition) for step in _uncertainties(rework, d))
-        telling = (rework.right.value, rework.right.u)
+        kept = [r for n, r in analysis.quantities.items() if n == name or quantity_key(n) in rework.unspoken]
+        telling = [number for result in kept for number in (result.value, result.u)]
         groups = ((s for s in group if not any(_is_alike(s.number, n) for n in telling)) for group in (values, sizes))
         return [step for group in groups for step in islice(group, MOST_STEPS // 2) if math.isfinite(step.number)]
 

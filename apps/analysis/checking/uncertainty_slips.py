@@ -7,6 +7,7 @@ import numpy as np
 
 from apps.analysis.checking.causes import Cause, UncertaintySlip, ValueSlip
 from apps.analysis.checking.source_slips import LARGEST_SOURCES, Sources
+from apps.analysis.formulas.program import Apply
 from apps.analysis.formulas.symbolic import power_product
 from apps.analysis.propagation.budget import budget_by_source
 from apps.analysis.propagation.derivation import Chain, Derivation, Input
@@ -25,12 +26,13 @@ def uncertainty_slips(analysis: Analysis, result: Result) -> Iterator[Uncertaint
     yield from _addition(analysis, result)
     yield from _powers(analysis, result)
     yield from _without_derivatives(result)
+    yield from _along_the_chain(result)
     yield from (UncertaintySlip((ANGLE,), 1, size) for _value, size in _angles(result, in_value_too=False))
     yield _slip("variance-not-root", 1, u * u)
     if value:
         relative = u / abs(value)
         yield _slip("variance-not-root", 2, relative * relative * abs(value))
-        yield from (_slip("relative-as-absolute", 1, relative * scale) for scale in (1, 100))
+        yield from (_slip("relative-as-absolute", 2, relative * scale) for scale in (1, 100))
 
 
 def angle_slips(result: Result) -> Iterator[ValueSlip]:
@@ -103,6 +105,32 @@ def _powers(analysis: Analysis, result: Result) -> Iterator[UncertaintySlip]:
         yield _slip("forgot-power", 0, _added(sizes, result.conventions.linear))
 
 
+def _along_the_chain(result: Result) -> Iterator[UncertaintySlip]:
+    """Slips with the measurements behind intermediate results. Each one's exponent is x·(∂f/∂x)/f."""
+    if result.derivation is None or not result.value:
+        return
+    linear, steps = result.conventions.linear, Chain(result.derivation).steps
+    leaves = {s.number: s for s in steps if isinstance(s, Input) and s.derivation is None and s.number.terms}
+    slopes = recomputed(result, lambda i: Uncertain(i.number.value, {i.number: 1.0}) if i.number in leaves else None)
+    sizes = {item: abs(slopes.terms.get(number, 0.0)) * uncertainty(number, linear) for number, item in leaves.items()}
+    if not math.isclose(_added(list(sizes.values()), linear), result.u, rel_tol=0.01):
+        return  # They are correlated, which students do not follow through.
+    absolute = {item: item.number.value + item.unit.offset / item.unit.factor for item in sizes}
+    exponents = {i: float(abs(slopes.terms.get(i.number, 0.0) * absolute[i] / result.value)) for i in sizes}
+    powers = {item: p if round(6 * p, 6) % 1 == 0 and p else 1.0 for item, p in exponents.items()}
+    yield _slip("forgot-power", 0, _added([size / powers[item] for item, size in sizes.items()], linear))
+    yield _slip(
+        "quadrature-not-linear" if linear else "linear-not-quadrature", 1, _added([*sizes.values()], not linear)
+    )
+    for item in [item for item in sizes if item.unit.offset and item.number.value and exponents[item] < 5][:3]:
+        in_degrees = sizes | {item: sizes[item] * abs(absolute[item] / item.number.value)}
+        yield UncertaintySlip(
+            (Cause("unit-factor", "unconverted", item.name),), 2, _added([*in_degrees.values()], linear)
+        )
+    if any(isinstance(step, Apply) and step.function.name == "log10" for step in steps):
+        yield UncertaintySlip((Cause("missing-sensitivity", "log10"),), 1, result.u * math.log(10))
+
+
 def _without_derivatives(result: Result) -> Iterator[UncertaintySlip]:
     """The inputs' uncertainties combined as they stand: in the last formula, in all at once, or in an earlier one."""
     if result.derivation is None:
@@ -141,7 +169,10 @@ def _angles(result: Result, in_value_too: bool) -> Iterator[tuple[float, float]]
 
     if any(isinstance(step, Input) and step.unit.label in factors for step in steps):
         number = recomputed(result, mistaken)
-        yield float(number.value), uncertainty(number, result.conventions.linear)
+        value, u = float(number.value), uncertainty(number, result.conventions.linear)
+        yield value, u
+        if in_value_too and result.unit.label == "°":  # A calculator that is set to radians throughout.
+            yield value / RADIAN, u / RADIAN
     inverse = any(
         getattr(getattr(step, "function", None), "name", "") in ("asin", "acos", "atan", "atan2") for step in steps
     )

@@ -24,7 +24,7 @@ def wording_of(cause: Cause) -> Wording | None:
         if cause.name:
             return Wording(_("You rounded “{name}” too early."), _("Did you round “{name}” too early?"), advice)
         return Wording(_("You rounded an intermediate result."), _("Did you round an intermediate result?"), advice)
-    if cause.code == "missing-sensitivity":
+    if cause.code == "missing-sensitivity" and cause.kind != "log10":
         advice = _("How much does the result change when each input changes?")
         if cause.name:
             said = _("You gave “{name}” the uncertainty of its inputs, without the derivatives.")
@@ -46,13 +46,13 @@ def _about_a_name() -> dict[str, Wording]:
         "power": Wording(_("You lost the power on “{name}”."), _("Did you lose the power on “{name}”?")),
         "root": Wording(_("You lost the root of “{name}”."), _("Did you lose the root of “{name}”?")),
         "wrong-side": Wording(
-            _("You have “{name}” on the wrong side of the fraction."),
-            _("Do you have “{name}” on the wrong side of the fraction?"),
+            _("You multiplied by “{name}” where you must divide, or the reverse."),
+            _("Did you multiply by “{name}” where you must divide, or the reverse?"),
         ),
         "sign": Wording(_("You gave “{name}” the wrong sign."), _("Did you give “{name}” the wrong sign?")),
         "function": Wording(
-            _("You used “{name}” itself, without the function that is applied to it."),
-            _("Did you use “{name}” itself, without the function that is applied to it?"),
+            _("You used “{name}” itself, without its sine, logarithm or other function."),
+            _("Did you use “{name}” itself, without its sine, logarithm or other function?"),
         ),
         "name": Wording(
             _("You used “{other}” where “{name}” belongs."), _("Did you use “{other}” where “{name}” belongs?")
@@ -74,8 +74,11 @@ def _about_a_formula() -> dict[str, Wording]:
         "power": Wording(_("You lost a power."), _("Did you lose a power?")),
         "root": Wording(_("You lost a root."), _("Did you lose a root?")),
         "wrong-side": Wording(
-            _("You have a factor on the wrong side of the fraction."),
-            _("Do you have a factor on the wrong side of the fraction?"),
+            _("You multiplied where you must divide, or the reverse."),
+            _("Did you multiply where you must divide, or the reverse?"),
+        ),
+        "outside": Wording(
+            _("You took a factor out of a function’s bracket."), _("Did you take a factor out of a function’s bracket?")
         ),
         "turned-over": Wording(_("You turned a fraction over."), _("Did you turn a fraction over?")),
         "sign": Wording(_("You changed a sign."), _("Did you change a sign?")),
@@ -182,6 +185,11 @@ def _others() -> dict[tuple[str, str], Wording]:
             _("You left the share of the reading out of a maker’s limit."),
             _("Did you leave the share of the reading out of a maker’s limit?"),
             _("Which two terms does such a limit have?"),
+        ),
+        ("missing-sensitivity", "log10"): Wording(
+            _("You used the derivative of the natural logarithm."),
+            _("Did you use the derivative of the natural logarithm?"),
+            _("What is that of the logarithm to base ten?"),
         ),
         ("forgot-power", ""): Wording(
             _("You added relative errors without their exponents."),

@@ -94,7 +94,12 @@ def _of_product(node: Product) -> Iterator[Variation]:
         rest = _product(_without(factors, index))
         yield Variation(kind, node, Sum([(-1, rest)]) if is_negated else rest, factor)
     if len(factors) - len(named) > 1:
+        constants = _product([factor for index, factor in enumerate(factors) if index not in named])
         yield Variation("constant", node, _product([factors[index] for index in named]))
+        yield Variation("power", node, _product([(1, Call("sqrt", [constants])), *(factors[index] for index in named)]))
+    for index, (power, factor) in enumerate(factors):
+        if isinstance(factor, Number) and factor.text in ("4", "8"):  # A 2 that was not squared or cubed.
+            yield Variation("power", node, _product([(power, Number("2")), *_without(factors, index)]))
     for index, (_power, factor) in enumerate(factors):
         yield Variation("wrong-side", node, _product(_flipped(factors, index)), factor)
     above, below = ([index for index in named if factors[index][0] == power] for power in (1, -1))
@@ -135,6 +140,9 @@ def _of_call(node: Call) -> Iterator[Variation]:
         yield Variation(f"{other}-for-{node.function}", node, Call(other, node.arguments))
     if node.function in FUNCTIONS and len(node.arguments) == 1:
         yield Variation("sign" if node.function == "abs" else "function", node, argument, argument)
+        for outside, inside in _taken_out(argument):
+            if is_constant(outside[1]):
+                yield Variation("outside", node, _product([outside, (1, Call(node.function, [inside]))]))
 
 
 def _taken_out(node: Node) -> Iterator[tuple[tuple[int, Node], Node]]:
