@@ -30,7 +30,8 @@ COMMON_RANK, ONE_OF_MANY, FOR_A_RARE_ONE = 2, 8, 4.0
 # A value that is off by less than this share of u is asked about as rounded, if nothing else explains it.
 ROUNDING_ALONE = 0.1
 CONFIRMED_EXACTLY = 5
-TWO_SLIPS = 9
+# From this rank on, a slip must give the typed uncertainty too, and be sure.
+IN_OTHER_UNITS, TWO_SLIPS = 9, 10
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,9 @@ def _in_other_units(slips: Iterable[ValueSlip], written: Written) -> Iterator[Va
     for slip in slips:
         power = power_of_ten(written.value, slip.value)
         if slip.result and slip.causes[0].code in ("formula-slip", "expected-slip") and power != 1:
-            causes, rank = (slip.causes, 7) if slip.has_other_unit else ((*slip.causes, UNIT_FACTOR), TWO_SLIPS)
+            causes, rank = (
+                (slip.causes, IN_OTHER_UNITS) if slip.has_other_unit else ((*slip.causes, UNIT_FACTOR), TWO_SLIPS)
+            )
             yield ValueSlip(causes, rank, slip.value * power, slip.result.u * power)
 
 
@@ -206,7 +209,7 @@ def _matches(slips: Sequence[ValueSlip], answer: Answer, right: Result, is_u_rig
         if answer.u and has_own_u and not is_u_right:
             chance *= _chance(answer.u, right.u, 2 * answer.u.step, ())
         chance *= (1.0 if explains_u else AGAINST_ITS_U) * (1.0 if slip.rank < ONE_OF_MANY else FOR_A_RARE_ONE)
-        if len(slip.causes) == 1 or (has_own_u and chance < VALUE_CHANCES[0]):
+        if slip.rank < IN_OTHER_UNITS or (has_own_u and chance < VALUE_CHANCES[0]):
             is_loose = window > written.step * 1.2
             order = (not explains_u, len(slip.causes), is_loose, not has_own_u, slip.rank, 0)
             yield Match(slip.causes, chance, order, slip, explains_u)
