@@ -20,6 +20,7 @@ lint: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
 	npm run --silent lint
+	npm test --silent
 
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m tests.benchmarks

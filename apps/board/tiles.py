@@ -4,13 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
+import numpy as np
 from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
+from apps.analysis.report.blocks import Block, Figure
+from apps.analysis.report.classroom import Audience, class_blocks
 from apps.analysis.report.phrases import result_text
 from apps.analysis.report.quantities import averaged_column, is_final
 from apps.analysis.worksheet import Analysis, Entry
@@ -47,6 +51,14 @@ class Board:
     tiles: list[Tile]
     quantity: QuantityDefinition | None
     pooled: list[tuple[str, str]]
+    analysis: Analysis
+
+    @cached_property
+    def figures(self) -> list[Block]:
+        """The teams' results side by side, without names."""
+        with np.errstate(all="ignore"):
+            found = class_blocks(self.analysis, Audience()) if self.pooled else []
+        return [block for block in found if isinstance(block, Figure)][:1]
 
     @property
     def done(self) -> int:
@@ -83,7 +95,7 @@ def live_board(assignment: Assignment, teams: Sequence[Team], compared_with: Col
         q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
     ]
     pooled = [(q.title, _class_result(analysis, q)) for q in of_class] if compared_with is None else []
-    return Board(assignment, tiles, quantity, pooled)
+    return Board(assignment, tiles, quantity, pooled, analysis)
 
 
 def _class_result(analysis: Analysis, quantity: QuantityDefinition) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext as _
 
 from apps.analysis.classroom.blunders import find_blunders
@@ -18,12 +19,26 @@ from apps.analysis.report.pooled import comparison_blocks
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.courses.models import Membership
 from apps.datasets.classroom import class_dataset
-from apps.datasets.models import Sheet
+from apps.datasets.models import FrozenClass, Sheet
 from apps.datasets.selectors import names_on, sheet_of
 from apps.experiments.models import Assignment
 from apps.results.answers import hidden_from
 from apps.results.gates import has_opened_for
 from apps.results.selectors import class_analysis, evaluate_class
+
+
+def class_stamp(assignment: Assignment) -> str:
+    """It changes whenever the class's results may have."""
+    sheets = assignment.sheets.aggregate(
+        count=Count("pk"),
+        revisions=Sum("revision"),
+        revealed=Count("pk", filter=Q(is_revealed=True)),
+        excluded=Sum("pk", filter=~Q(excluded_because="")),
+    )
+    is_frozen = FrozenClass.objects.filter(assignment=assignment).exists()
+    return ".".join(
+        str(int(part or 0)) for part in (assignment.version_id, assignment.shows_class, is_frozen, *sheets.values())
+    )
 
 
 def blocks_for_student(member: Membership, assignment: Assignment) -> list[Block]:

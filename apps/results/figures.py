@@ -1,4 +1,4 @@
-"""Serving a page's figures. They load apart from it, so that saving never waits for drawing."""
+"""Serving the figures that matplotlib draws: those of reports, and downloads."""
 
 from collections.abc import Callable, Iterable
 

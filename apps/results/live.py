@@ -10,7 +10,7 @@ from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
 
-from apps.analysis.report.blocks import Block
+from apps.analysis.report.blocks import Block, Result
 from apps.analysis.report.builder import measurement_blocks, result_blocks
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import Reach
@@ -57,8 +57,10 @@ class LiveResults:
         return result_blocks(self.analysis, Reach.TEAM if self.sheet.team_id else Reach.SHARED, unfolded)
 
     def context(self, view: View) -> dict[str, Any]:
+        blocks = self.blocks(view.unfolded)
         return {
-            "results": self.blocks(view.unfolded),
+            "results": blocks,
+            "leading": self._leading(blocks),
             "shared_readings": measurement_blocks(self.analysis) if self.sheet.author_id else [],
             "figures": figures_url("sheet-figure", self.sheet.pk),
             "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,
@@ -68,8 +70,17 @@ class LiveResults:
     def as_json(self, view: View, stamp: str) -> dict[str, Any]:
         """`stamp` was taken before the entries were read, so a page that misses a change asks again."""
         context = self.context(view)
-        html = render_to_string("results/results.html", context)
-        return {"stamp": stamp, "html": html, "feedback": context["feedback"]}
+        html, leading = (render_to_string(f"results/{part}.html", context) for part in ("results", "leading"))
+        return {"stamp": stamp, "html": html, "leading": leading, "feedback": context["feedback"]}
+
+    def _leading(self, blocks: list[Block]) -> list[Result]:
+        """The last result that is asked for or compared with something, or else the last of all."""
+        quantities = self.analysis.worksheet.quantities
+        results = [block for block in blocks if isinstance(block, Result) and block.key in quantities]
+        specs = ((result, quantities[result.key].spec) for result in results)
+        return ([result for result, spec in specs if spec.mode != "computed" or spec.reference is not None] or results)[
+            -1:
+        ]
 
 
 def quick_results(sheet: Sheet, member: Membership, view: View) -> dict[str, Any] | None:

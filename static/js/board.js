@@ -2,6 +2,7 @@
 
 import { oneAtATime } from "./dom.js";
 import { request, troubleInWords } from "./http.js";
+import { patch } from "./patching.js";
 
 const POLL = 5000;
 const [board, options, state] = ["board", "board-options", "board-state"].map((id) => document.getElementById(id));
@@ -14,9 +15,7 @@ const refresh = oneAtATime(async () => {
     const { body } = await request(`?${query}&tiles`);
     state.textContent = "";
     if (body.html === shown) return;
-    const focused = board.contains(document.activeElement) && document.activeElement.getAttribute("href");
-    board.innerHTML = shown = body.html; // Escaped by the server.
-    if (focused) board.querySelector(`[href="${focused}"]`)?.focus({ preventScroll: true });
+    patch(board, (shown = body.html));
   } catch (error) {
     state.textContent = troubleInWords(error);
   }

@@ -18,6 +18,7 @@ export class Grid extends EventTarget {
   #after = make("td");
   #body = make("tbody");
   #used = 0;
+  #scrolled = debounced(() => this.dispatchEvent(new Event("scrolled")), 200);
   first = 0;
 
   /** `spec` comes from apps/results/panels.py. */
@@ -38,11 +39,10 @@ export class Grid extends EventTarget {
 
     this.#count(cells.addresses());
     this.#draw();
-    const scrolled = debounced(() => this.dispatchEvent(new Event("scrolled")), 200);
     this.element.addEventListener("scroll", () => {
       const first = this.first;
       this.#draw();
-      if (this.first !== first) scrolled();
+      if (this.first !== first) this.#scrolled();
     });
     cells.addEventListener("change", ({ detail }) => {
       this.#count(detail.addresses);
@@ -89,6 +89,17 @@ export class Grid extends EventTarget {
     (inputs[column] ?? line.querySelector("button")).focus();
     inputs[column]?.select();
     return true;
+  }
+
+  /** A row's element. A long table scrolls to it, unless that would move the cell being typed in. */
+  lineOf(row) {
+    if (this.element.classList.contains("long") && !this.element.contains(document.activeElement)) {
+      this.element.scrollTop = row * ROW_HEIGHT - this.element.clientHeight / 2;
+      const first = this.first;
+      this.#draw();
+      if (this.first !== first) this.#scrolled();
+    }
+    return this.#rows.get(row)?.line;
   }
 
   inputs() {

@@ -16,11 +16,16 @@ export function addKeypad() {
     input.focus();
   };
   const next = () => document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", bubbles: true }));
+  const graph = () => {
+    const button = document.querySelector("[data-drawer=graph]:not([hidden])");
+    for (const type of ["pointerdown", "click"]) button?.dispatchEvent(new Event(type));
+  };
   const keys = [
     ["−", gettext("Minus sign"), type("-")],
     ["×10ⁿ", gettext("Power of ten"), type("e")],
     ["±", gettext("Plus or minus"), type(" ± ")],
     ["abc", gettext("Switch keyboard"), letters],
+    [gettext("Graph"), gettext("Graph of this table"), graph],
     [gettext("Next"), gettext("Next field"), next],
   ].map(([text, label, action]) => make("button", { type: "button", tabindex: -1, "aria-label": label, onclick: action }, text));
   // Pressing a key must not take the focus from the cell.

@@ -1,17 +1,16 @@
 // Keeps the results, and the messages at the cells, in step with what has been saved.
 
 import { oneAtATime } from "./dom.js";
-import { Figures } from "./figures.js";
 import { request } from "./http.js";
+import { patch } from "./patching.js";
 
 export class Results {
   #holder = document.getElementById("results");
-  #figures = new Figures();
   // The results whose working is up to date on the page; at first, all.
   #unfolded = null;
 
-  constructor(cells, grids, state) {
-    Object.assign(this, { cells, grids, state });
+  constructor(cells, grids, state, bench) {
+    Object.assign(this, { cells, grids, state, bench });
     const unfold = ({ target }) => {
       if (!target.open || !this.#unfolded || this.#unfolded.includes(target.dataset.key)) return;
       state.stamp = "";
@@ -41,11 +40,12 @@ export class Results {
     if (answer?.status === 200) this.#show({ ...answer.body, query });
   });
 
-  #show({ stamp, feedback, html, query }) {
+  #show({ stamp, feedback, html, leading, query }) {
     this.state.stamp = stamp;
     this.#unfolded = new URLSearchParams(query).get("open").split(",");
     this.showFeedback(feedback);
-    this.#replace(html);
+    patch(this.#holder, html);
+    this.bench.follow(leading);
   }
 
   showFeedback({ notes, computed, advice }) {
@@ -56,25 +56,5 @@ export class Results {
       if (line.textContent !== text) Object.assign(line, { textContent: text, className: `advice ${tone}` });
     }
     for (const steps of document.querySelectorAll("[data-steps]")) steps.hidden = !advice[steps.dataset.offeredBy]?.steps;
-  }
-
-  /** What is unfolded stays so, and each old figure stays until typing pauses and its successor has loaded. */
-  #replace(html) {
-    const template = document.createElement("template");
-    template.innerHTML = html;
-    const fresh = template.content;
-    const twin = (node) => fresh.getElementById(node.closest("[id]").id);
-    for (const open of this.#holder.querySelectorAll("details[open]")) twin(open)?.querySelector("details")?.setAttribute("open", "");
-    const swaps = [];
-    for (const old of this.#holder.querySelectorAll("picture")) {
-      const next = twin(old)?.querySelector("picture");
-      if (!next) continue;
-      if (old.classList.contains("outdated") || next.innerHTML !== old.innerHTML) swaps.push([old, next]);
-      next.replaceWith(old);
-    }
-    const focused = this.#holder.contains(document.activeElement) && twin(document.activeElement);
-    this.#holder.replaceChildren(fresh);
-    if (focused) focused.querySelector("summary")?.focus({ preventScroll: true });
-    this.#figures.swap(swaps);
   }
 }

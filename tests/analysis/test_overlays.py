@@ -13,7 +13,9 @@ from apps.analysis.figures.rendering import NARROW, WIDE, render
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import find_figure, report_from_json, report_to_json
 from apps.analysis.report.builder import build_report
+from apps.analysis.report.plots import plot_figure
 from apps.analysis.worksheet import Entry, compile_worksheet, evaluate
+from tests.analysis.helpers import analyse
 
 TIMES = [0, 2, 4, 6, 8, 10]
 WARM = [20.1, 22.0, 23.9, 26.1, 27.0, 27.2]
@@ -193,3 +195,21 @@ def test_the_editor_typesets_a_curve():
 )
 def test_an_addition_cannot_reach_the_class_through_a_series(plot):
     assert list(refusals({}, {"plots": {"p": plot}}))
+
+
+def test_a_long_trace_is_thinned_without_losing_a_peak():
+    generator = np.random.default_rng(13)
+    y, spikes = generator.normal(0, 0.01, 100_000), np.arange(40) * 2_477 + 101
+    y[spikes] = (1 + np.arange(40) / 10) * (-1) ** np.arange(40)
+    analysis = analyse(columns={"x": range(100_000), "y": y.tolist()}, keys={"plots": {"p": {"x": "d.x", "y": "d.y"}}})
+    points = plot_figure(analysis, analysis.worksheet.plots["p"]).spec.points
+    assert len(points.x) <= 2_000
+    assert set(spikes) <= set(points.rows)
+    assert points.y == y[points.rows].tolist()
+
+
+def test_the_order_of_a_class_plots_points_tells_no_team():
+    teams = [{"a": Entry([a]), "b": Entry([2 * a])} for a in (3, 1, 2)]
+    analysis = analyse(teams=teams, a={}, b={}, keys={"plots": {"p": {"x": "class.a", "y": "class.b"}}})
+    points = plot_figure(analysis, analysis.worksheet.plots["p"]).spec.points
+    assert (points.x, points.y, points.rows) == ([1, 2, 3], [2, 4, 6], [])

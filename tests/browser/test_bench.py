@@ -224,12 +224,11 @@ def test_writing_with_a_live_preview_and_a_photograph(visit, lab):
 def test_the_working_and_the_figure_follow_what_is_typed(visit, lab):
     factories.enter(lab.sheet, **factories.JULY)
     page, partner = (visit(f"/sheets/{lab.sheet.pk}/", person) for person in (lab.owner, lab.partner))
-    figure = partner.locator("#figure-values-H img")
-    first_drawing = figure.get_attribute("src")
+    figure = partner.locator("#figure-values-H .legend")
+    expect(figure).to_contain_text("Mean: 27.78")
     page.locator("[data-name=s]").fill("12")
     expect(partner.locator("#result-H")).to_contain_text("29.24")  # 1.73 / 0.71 · 12
-    expect(figure).not_to_have_attribute("src", first_drawing)
-    expect(partner.locator("picture.outdated")).to_have_count(0)
+    assert "Mean: 29.24" in figure.inner_text()
 
     row = page.locator("[id='result-people.h']")
     row.get_by_text("Budget and working").click()

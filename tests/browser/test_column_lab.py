@@ -68,9 +68,9 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
     expect(result).to_contain_text("27.78 ± 0.67")
     result.get_by_text("Budget and working").click()
     expect(result.get_by_role("row", name="Shadow of the person")).to_contain_text("78")
-    plot = phone.locator("#figure-values-H img")
+    plot = phone.locator("#figure-values-H path.points")
     plot.scroll_into_view_if_needed()
-    expect(plot).not_to_have_js_property("naturalWidth", 0)
+    expect(plot).to_be_visible()
     assert fits_the_screen(phone)
 
     # 4. The class dataset has a row for each team, and no names.

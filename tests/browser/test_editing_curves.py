@@ -47,7 +47,7 @@ def test_an_instructor_limits_a_fit_and_overlays_a_curve(lab, visit):
         page.get_by_label(f"Time, row {row}").fill(time)
         page.get_by_label(f"Voltage, row {row}").fill(voltage)
     expect(page.locator("#trial-below")).to_contain_text("The fit uses rows 2–5, 7.")
-    expect(page.locator("#trial-below img")).to_have_count(2)
+    expect(page.locator("#trial-below live-plot")).to_have_count(2)
     look_at(page, "curves")
     page.get_by_label("Due").fill("2099-06-01T18:00")
     press(page, "Assign")

@@ -83,8 +83,7 @@ def test_an_instructor_builds_assigns_and_revises_an_experiment(lab, visit):
     assert [(item.points, item.result) for item in worksheet.rubric.values()] == [(4, "R"), (3, "R"), (3, None)]
 
     press(page, "Edit")
-    expect(page.locator("#trial-below img").first).to_have_js_property("complete", True)
-    assert page.locator("#trial-below img").first.evaluate("image => image.naturalWidth")
+    expect(page.locator("#trial-below path.points").first).to_be_visible()
     look_at(page, "ohm")
     fill(card(page, "Result R"), Formula="line.slop")
     expect(card(page, "Result R").get_by_label("Formula")).to_have_accessible_description(

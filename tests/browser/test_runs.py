@@ -140,9 +140,8 @@ def test_a_team_types_words_and_repeats_and_drags_a_range(lab, visit):
         page.get_by_label(f"Time, reading {number}, row 1").fill(reading)
     expect(page.locator("td.computed").first).to_have_text(re.compile(r"1\.20\s±\s0\.12"))
 
-    image = page.locator("#figure-fit-line img")
+    image = page.locator("#figure-fit-line .canvas")
     image.scroll_into_view_if_needed()
-    expect(image).not_to_have_js_property("naturalWidth", 0)
     box = image.bounding_box()
     page.mouse.move(box["x"] + 5, box["y"] + 80)
     page.mouse.down()

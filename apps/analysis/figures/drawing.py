@@ -63,10 +63,10 @@ def _scatter(spec: Scatter, width: float) -> Figure:
         entries.append(((band, line) if band else line, curve.label))
     entries += [(main.plot(guide.x, guide.y, color=WARM, lw=0.8, ls="--")[0], guide.label) for guide in spec.guides]
     if spec.outside.x:
-        draw_markers(main, **vars(spec.outside), colour=FAINT)
-    draw_markers(main, **vars(spec.points))
+        draw_markers(main, *spec.outside.coordinates, colour=FAINT)
+    draw_markers(main, *spec.points.coordinates)
     if spec.excluded.x:
-        draw_markers(main, **vars(spec.excluded), colour=GREY, mfc="white", ms=5)
+        draw_markers(main, *spec.excluded.coordinates, colour=GREY, mfc="white", ms=5)
     if spec.residuals:
         if curve and curve.u:
             panels[1].fill_between(curve.x, np.negative(curve.u), curve.u, color=TINT, lw=0)

@@ -78,10 +78,10 @@ def _layer(panel: Axes, layer: Layer, colour: str, shape: str, dashes: Any) -> t
     """Draw one series, and give what stands for it in the legend."""
     shown: list[Any] = []
     if layer.outside.x:
-        faint = draw_markers(panel, **vars(layer.outside), colour=FAINT, marker=shape, depth=1.5)
+        faint = draw_markers(panel, *layer.outside.coordinates, colour=FAINT, marker=shape, depth=1.5)
         shown += [] if layer.points.x else [faint]
     if layer.excluded.x:
-        draw_markers(panel, **vars(layer.excluded), colour=GREY, marker=shape, mfc="white", ms=5)
+        draw_markers(panel, *layer.excluded.coordinates, colour=GREY, marker=shape, mfc="white", ms=5)
     if layer.extension:
         panel.plot(layer.extension.x, layer.extension.y, color=colour, lw=0.8, ls=":")
     if curve := layer.curve:
@@ -94,7 +94,7 @@ def _layer(panel: Axes, layer: Layer, colour: str, shape: str, dashes: Any) -> t
     if layer.points.x:
         # A fit's points stay on top of another series that has the same ones.
         depth = 2.2 if layer.curve else 2
-        shown.append(draw_markers(panel, **vars(layer.points), colour=colour, marker=shape, depth=depth))
+        shown.append(draw_markers(panel, *layer.points.coordinates, colour=colour, marker=shape, depth=depth))
     return tuple(shown)
 
 

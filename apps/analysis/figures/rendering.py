@@ -8,7 +8,7 @@ import warnings
 from collections import OrderedDict
 from typing import Any, Literal
 
-from apps.analysis.figures.specs import FigureSpec, Overlay, Scatter
+from apps.analysis.figures.specs import FigureSpec
 from apps.analysis.language import decimal_mark
 
 Format = Literal["svg", "png", "pdf"]
@@ -82,10 +82,6 @@ def _drawn(spec: FigureSpec, file_format: Format, width: float) -> bytes:
         return output.getvalue()
     # Control characters are not allowed in XML.
     svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", output.getvalue().decode())
-    if isinstance(spec, Scatter | Overlay):  # So that a page can tell the x under a pointer.
-        axes = figure.axes[0]
-        frame = " ".join(f"{number:.12g}" for number in (*axes.get_position().intervalx, *axes.get_xlim()))
-        svg = svg.replace("<svg ", f'<svg data-frame="{frame} {axes.get_xscale()}" ', 1)
     return with_font(_lightened(svg), "system-ui, 'DejaVu Sans', sans-serif").encode()
 
 

@@ -1,9 +1,10 @@
-"""Figures as data, so that one can be frozen in a submission and cached by its content."""
+"""Figures as data, so that one can be frozen in a submission, and drawn by matplotlib or by a page."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
 Numbers: TypeAlias = list[float]
 
@@ -19,10 +20,19 @@ class Axis:
 
 @dataclass(frozen=True)
 class Markers:
+    """If they are `rows` of a `table`, counted from 0 in one `run`, a page can tie each to its cells."""
+
     x: Numbers = field(default_factory=list)
     y: Numbers = field(default_factory=list)
     ux: Numbers = field(default_factory=list)
     uy: Numbers = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    table: str = ""
+    run: int = 0
+
+    @property
+    def coordinates(self) -> tuple[Numbers, Numbers, Numbers, Numbers]:
+        return self.x, self.y, self.ux, self.uy
 
 
 @dataclass(frozen=True)
@@ -89,7 +99,7 @@ class ErrorBar:
 
 @dataclass(frozen=True)
 class ErrorBars:
-    """Results side by side, against a pooled value and a reference."""
+    """Results side by side, against a pooled value and a reference. With a `table`, their labels are its rows."""
 
     x_label: str
     y_axis: Axis
@@ -97,6 +107,7 @@ class ErrorBars:
     pooled: Level | None = None
     reference: Level | None = None
     own_label: str = ""
+    table: str = ""
     kind: Literal["error-bars"] = "error-bars"
 
 
@@ -137,3 +148,12 @@ class Overlay:
 
 
 FigureSpec: TypeAlias = Annotated[Scatter | Overlay | Histogram | Shares | ErrorBars, Field(discriminator="kind")]
+
+
+@cache
+def _adapter() -> TypeAdapter[FigureSpec]:
+    return TypeAdapter(FigureSpec)
+
+
+def spec_to_json(spec: FigureSpec) -> str:
+    return _adapter().dump_json(spec).decode()

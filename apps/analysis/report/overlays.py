@@ -8,7 +8,7 @@ import numpy as np
 
 from apps.analysis.arrays import Array
 from apps.analysis.checking.concealing import gives_away
-from apps.analysis.figures.specs import Axis, Curve, Layer, Level, MarkedLevel, Markers, Overlay
+from apps.analysis.figures.specs import Axis, Curve, Layer, Level, MarkedLevel, Overlay
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.mathml import plain_symbol
 from apps.analysis.problems import AnalysisError
@@ -107,7 +107,13 @@ def _points_layer(plot: PlotDefinition, part: SeriesPart, points: PlottedPoints)
     series = part.series
     across, up = _conversions(plot, series)
     used, outside, excluded = (
-        Markers(_converted(m.x, *across), _converted(m.y, *up), _converted(m.ux, across[0]), _converted(m.uy, up[0]))
+        replace(
+            m,
+            x=_converted(m.x, *across),
+            y=_converted(m.y, *up),
+            ux=_converted(m.ux, across[0]),
+            uy=_converted(m.uy, up[0]),
+        )
         for m in (points.used, points.outside, points.excluded)
     )
     return Layer(

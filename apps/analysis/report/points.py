@@ -11,7 +11,7 @@ from apps.analysis.fitting.fit import points_of
 from apps.analysis.language import gettext as _
 from apps.analysis.report.tracing import MOST_POINTS, drawable, thinned
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import ColumnDefinition, FitDefinition
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, FitDefinition
 from apps.analysis.worksheet.fit_rows import rows_outside
 
 
@@ -44,9 +44,15 @@ def plotted_points(
     outside = rows_outside(analysis.state, fit)[points.rows.astype(int)] if fit else np.zeros_like(excluded)
 
     def markers(rows: Reals) -> Markers:
-        return Markers(*(drawable(values[rows]) for values in (points.x, points.y, points.ux, points.uy)))
+        if x.table == CLASS:  # The order of its rows would tell whose each point is.
+            rows = rows[np.argsort(points.x[rows], kind="stable")]
+        across, up, ux, uy = (drawable(values[rows]) for values in (points.x, points.y, points.ux, points.uy))
+        if x.table == CLASS:
+            return Markers(across, up, ux, uy)
+        run = analysis.state.run_index if x.per else 0
+        return Markers(across, up, ux, uy, points.rows[rows].astype(int).tolist(), f"tables.{x.table}", run)
 
-    used, faint = (thinned(np.flatnonzero(rows & ~excluded), points.x, points.y) for rows in (~outside, outside))
+    used, faint = (thinned(np.flatnonzero(rows & ~excluded), points.y, points.x) for rows in (~outside, outside))
     hollow = np.flatnonzero(excluded)[:MOST_POINTS]
     return PlottedPoints(markers(used), markers(faint), markers(hollow), int((~excluded).sum()))
 
@@ -60,7 +66,11 @@ def point_notes(groups: Sequence[PlottedPoints], x_axis: Axis, y_axes: Sequence[
         notes.append(_("Hollow points are excluded."))
     shown = sum(len(group.used.x) + len(group.outside.x) for group in groups)
     if shown < (total := sum(group.total for group in groups)):
-        notes.append(_("{shown} of the {total} points are drawn.").format(shown=shown, total=total))
+        notes.append(
+            _("{shown} of the {total} points are drawn: the highest and lowest of each stretch.").format(
+                shown=shown, total=total
+            )
+        )
     if any(
         axis.scale == "log" and min(values, default=1) <= 0
         for group, y_axis in zip(groups, y_axes, strict=True)

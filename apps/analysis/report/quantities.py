@@ -94,13 +94,13 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
         bars = plots.bars_of(
             number.value, uncertainty(number, result.conventions.linear), list(analysis.tables[column.table].excluded)
         )
-        spec = ErrorBars(_("Row"), plots.axis_of(quantity), bars, mean, reference)
+        spec = ErrorBars(_("Row"), plots.axis_of(quantity), bars, mean, reference, table=f"tables.{column.table}")
         caption = _("The values behind {name}, each with its error bar. The band is their mean with its uncertainty.")
     elif result.readings and result.readings.summary.n > 1:
         entry = entry_for(quantity, analysis.entries)
         values = result.readings.all_values
         bars = plots.bars_of(values, np.full(len(values), result.readings.instrument_error), list(entry.excluded))
-        spec = ErrorBars(_("Reading"), plots.axis_of(quantity), bars, mean, reference)
+        spec = ErrorBars(_("Reading"), plots.axis_of(quantity), bars, mean, reference, table=quantity.name)
         caption = _(
             "The readings of {name}, with the instrument’s error as bars. The band is their mean with its uncertainty."
         )

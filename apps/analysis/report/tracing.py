@@ -16,12 +16,19 @@ CURVE_PLACES = (120, 480, 1_920)
 CURVE_TOLERANCE = 0.005
 
 
-def thinned(rows: Reals, *columns: Array) -> Reals:
-    """Evenly spaced rows, and those with each column's extremes."""
+def thinned(rows: Reals, heights: Array, places: Array | None = None) -> Reals:
+    """At most about `MOST_POINTS` rows, without losing a peak.
+
+    In the order of their `places`, the rows are cut into equal stretches. Each keeps its lowest and its highest.
+    """
     if len(rows) <= MOST_POINTS:
         return rows
-    extremes = [rows[pick(values[rows])] for values in columns for pick in (np.argmin, np.argmax)]
-    return np.union1d(rows[:: math.ceil(len(rows) / MOST_POINTS)], extremes)
+    ordered = rows if places is None else rows[np.argsort(places[rows], kind="stable")]
+    length = math.ceil(len(rows) / (MOST_POINTS // 2 - 1))
+    stretches = np.pad(ordered, (0, -len(rows) % length), mode="edge").reshape(-1, length)
+    each = np.arange(len(stretches))
+    extremes = [stretches[each, pick(heights[stretches], axis=1)] for pick in (np.argmin, np.argmax)]
+    return np.unique(np.concatenate([*extremes, ordered[[0, -1]]]))
 
 
 def drawable(values: Array) -> list[float]:

@@ -9,6 +9,7 @@ from django.template.loader import get_template
 from django.utils.safestring import SafeString
 
 from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE
+from apps.analysis.figures.specs import spec_to_json
 from apps.analysis.markup.elements import Element, Rich
 from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown, from_one_line
@@ -27,16 +28,31 @@ ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
 
 
 @register.simple_tag
-def blocks(items: Iterable[Block], figures: str, unfolded: bool = False, photographs: str = "") -> SafeString:
-    """`figures` and `photographs` are the URLs of the folders that serve those of these blocks."""
+def blocks(
+    items: Iterable[Block], figures: str, unfolded: bool = False, photographs: str = "", live: bool = False
+) -> SafeString:
+    """`figures` and `photographs` are the URLs of the folders that serve those of these blocks.
+
+    A `live` figure comes as data, for the page to draw. Any other is a picture by matplotlib.
+    """
     parts = []
     for block in items:
-        context: dict[str, Any] = {"block": block, "figures": figures, "photographs": photographs, "unfolded": unfolded}
+        context: dict[str, Any] = {"block": block, "figures": figures, "photographs": photographs}
+        context |= {"unfolded": unfolded, "live": live}
         if isinstance(block, Figure):
-            context |= {"version": remember(figures, block.spec), "formats": MEDIA_TYPES}
-            context |= {"wide": round(WIDE * PIXELS_PER_INCH), "narrow": round(NARROW * PIXELS_PER_INCH)}
+            context |= _as_data(block) if live else _as_picture(block, figures)
         parts.append(get_template(f"report/{block.kind}.html").render(context))
     return SafeString("".join(parts))
+
+
+def _as_data(figure: Figure) -> dict[str, Any]:
+    """With every < escaped, so that no label can end the script element that holds it."""
+    return {"data": SafeString(spec_to_json(figure.spec).replace("<", "\\u003c")), "formats": MEDIA_TYPES}
+
+
+def _as_picture(figure: Figure, folder: str) -> dict[str, Any]:
+    sizes = {"wide": round(WIDE * PIXELS_PER_INCH), "narrow": round(NARROW * PIXELS_PER_INCH)}
+    return sizes | {"version": remember(folder, figure.spec), "formats": MEDIA_TYPES}
 
 
 @register.filter

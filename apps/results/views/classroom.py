@@ -1,8 +1,9 @@
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
@@ -15,7 +16,7 @@ from apps.datasets.models import FrozenClass
 from apps.datasets.selectors import sheet_of
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, gradable
-from apps.results.classroom import StaffView, blocks_for_student
+from apps.results.classroom import StaffView, blocks_for_student, class_stamp
 from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
 from apps.results.gates import has_opened_for
@@ -28,9 +29,13 @@ class _ExclusionForm(forms.Form):
 
 @require_GET
 def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
+    """The page; or with `live`, its results, if they have changed since that stamp."""
     assignment, member = assignment_or_404(request.user, assignment_id)
     if not has_opened_for(member, assignment):
         return redirect("instructions", assignment_id)
+    stamp = class_stamp(assignment)
+    if request.GET.get("live") == stamp:
+        return JsonResponse({"stamp": stamp})
     sheet, staff, other = sheet_of(member, assignment), None, None
     if member.is_staff:
         staff, other = (
@@ -42,6 +47,7 @@ def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
         "member": member,
         "assignment": assignment,
         "sheet": sheet,
+        "stamp": stamp,
         "staff": staff,
         "other": other,
         "others": _others(assignment),
@@ -52,6 +58,8 @@ def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
         if other
         else figures_url("class-figure", assignment_id),
     }
+    if "live" in request.GET:
+        return JsonResponse({"stamp": stamp, "html": render_to_string("results/class_results.html", context)})
     return render(request, "results/class.html", context)
 
 

@@ -4,6 +4,7 @@ import { readBlock } from "../clipboard.js";
 import { format, make } from "../dom.js";
 import { asCell, asList, asText } from "./draft.js";
 import { draft } from "./session.js";
+import "../plots/live-plot.js";
 
 const MOST_ROWS = 60;
 const holder = document.getElementById("trial-entries");
