@@ -112,6 +112,8 @@ export class Bench {
     [this.#drawer.hidden, this.#drawer.dataset.content] = [false, content];
     this.#showState();
     this.follow();
+    const above = this.#drawer.parentElement?.getBoundingClientRect().top ?? 0;
+    if (!SIDE_BY_SIDE.matches && above > 0) scrollBy(0, above);
     this.#drawer.focus({ preventScroll: true });
   }
 

@@ -94,7 +94,7 @@ def test_a_dragged_range_and_an_excluded_point_reach_the_pdf(lab, spring, visit,
     for part in (
         plot.locator(".canvas"),
         page.locator("#leading"),
-        *([] if phone else [page.locator(".grid tr").nth(15)]),
+        *([] if phone else [page.get_by_label("Force, row 6")]),
     ):
         expect(part).to_be_in_viewport(ratio=0.99)
     look_at(page, "bench")
@@ -181,11 +181,12 @@ DRAWN = """(data) => {
   const plot = document.querySelector("main").appendChild(document.createElement("live-plot"));
   plot.show(data, "");
   const all = (selector) => [...plot.querySelectorAll(selector)];
+  const numbers = (text) => text.split(" ").map(Number);
   const drawn = {
-    limits: Object.fromEntries(all("[data-axis]").map((g) => [g.dataset.axis, g.dataset.limits.split(" ").map(Number)])),
+    limits: Object.fromEntries(all("[data-axis]").map((g) => [g.dataset.axis, numbers(g.dataset.limits)])),
     labels: all("text.label, .legend li").map((node) => node.textContent).filter(Boolean),
     panels: all("svg[data-side]").map((s) => [
-      s.dataset.side, s.getAttribute("viewBox").split(" ").map(Number),
+      s.dataset.side, numbers(s.getAttribute("viewBox")),
       [...s.querySelectorAll("path.points")].map((path) => path.getAttribute("d")).join(""),
     ]),
   };
@@ -208,10 +209,10 @@ def test_the_page_and_matplotlib_draw_the_same_points_ranges_and_labels(lab, vis
         printed, drawn = draw(figure.spec, WIDE), page.evaluate(DRAWN, spec_to_json(figure.spec))
         kinds.add(figure.spec.kind)
         sides = ["left", "right" if figure.spec.kind == "overlay" else "below"]
-        panels = dict(zip(sides, printed.axes, strict=False))
+        panels = dict(zip(sides, sorted(printed.axes, key=lambda axes: -axes.get_position().y0), strict=False))
         limits = {"x": printed.axes[0].get_xlim()} | {side: axes.get_ylim() for side, axes in panels.items()}
         assert drawn["limits"] == {side: pytest.approx(list(ends)) for side, ends in limits.items()}, (name, figure.key)
-        legend = printed.axes[0].get_legend()
+        legend = panels["left"].get_legend()
         labels = [text for axes in printed.axes for text in axes.texts if text.get_rotation_mode() == "anchor"]
         words = [text.get_text() for text in [*labels, *(legend.get_texts() if legend else ())]]
         assert sorted(drawn["labels"]) == sorted(filter(None, words)), (name, figure.key)

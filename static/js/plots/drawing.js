@@ -144,7 +144,7 @@ export function draw(scene, view, width) {
     const axis = scene.sides[side];
     if (!axis) continue;
     const [top, height] = side === "below" ? [TOP + scene.height + GAP, RESIDUALS] : [TOP, scene.height];
-    const frame = frameWithNames(axis, rangeOfSide(scene, view, side, axis), Math.max(height / 34, 3));
+    const frame = frameWithNames(axis, rangeOfSide(scene, view, side, axis), Math.max(height / 34, 4));
     panels.set(side, { frame, scale: scaleOf(frame, top + height, top), top, bottom: top + height });
   }
   const margin = (/** @type {Side[]} */ ...sides) => {
