@@ -74,13 +74,12 @@ class LiveResults:
         return {"stamp": stamp, "html": html, "leading": leading, "feedback": context["feedback"]}
 
     def _leading(self, blocks: list[Block]) -> list[Result]:
-        """The last result that is asked for or compared with something, or else the last of all."""
+        """The last result that is asked for, or else that is compared with something, or else of all."""
         quantities = self.analysis.worksheet.quantities
         results = [block for block in blocks if isinstance(block, Result) and block.key in quantities]
-        specs = ((result, quantities[result.key].spec) for result in results)
-        return ([result for result, spec in specs if spec.mode != "computed" or spec.reference is not None] or results)[
-            -1:
-        ]
+        asked = [result for result in results if quantities[result.key].spec.mode != "computed"]
+        compared = [result for result in results if quantities[result.key].spec.reference is not None]
+        return (asked or compared or results)[-1:]
 
 
 def quick_results(sheet: Sheet, member: Membership, view: View) -> dict[str, Any] | None:
