@@ -19,7 +19,7 @@ from apps.analysis.report.tables import cell_text
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition
+from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Measurable, QuantityDefinition
 from apps.analysis.worksheet.entries import as_list, entry_for, is_blank
 from apps.analysis.worksheet.suspects import Suspect
 from apps.datasets.cells import Part, Slot
@@ -28,6 +28,7 @@ from apps.results.answers import Question
 # A long table reports on this many rows, from the first one that the page shows.
 WINDOW = 300
 DOUBTFUL_Z = 2
+NUMBER = r"[-−+]?[0-9]+(?:[.,][0-9]+)?"
 Note = tuple[str, int, str, str, str]
 
 
@@ -104,10 +105,8 @@ def _notes(
     run = analysis.state.run_index if definition.spec.is_entered else 0
     value, stated = (Slot(part, run).stored for part in (Part.VALUE, Part.UNCERTAINTY))
     if definition.spec.is_entered and not definition.is_text:
-        for row, cells in enumerate(entry.values[first : first + WINDOW], first):
-            for reading, cell in enumerate(as_list(cells)):
-                if message := _how_read(definition, str(cell)):
-                    yield name, row, Slot(Part.VALUE, run, reading).stored, "note", message
+        for row, reading, message in _explained(definition, entry.values[first : first + WINDOW]):
+            yield name, first + row, Slot(Part.VALUE, run, reading).stored, "note", message
     if (scores := analysis.row_scores.get(name)) is not None:
         for row in (first + np.flatnonzero(scores[first : first + WINDOW] >= DOUBTFUL_Z)).tolist():
             text = _("This differs from what is expected by {z} times the uncertainty.")
@@ -127,12 +126,32 @@ def _notes(
             yield name, place, stated if beside else value, problem.level, problem.message
 
 
-def _how_read(definition: QuantityDefinition | ColumnDefinition, cell: str) -> str | None:
-    """Plain digits and plain times need no comment."""
-    ambiguous = formats.get_format("THOUSAND_SEPARATOR") == "," and could_be_thousands(cell)
-    plain = r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?" if definition.clock else r"[-−]?[0-9]+([.,][0-9]+)?"
-    if is_blank(cell) or (re.fullmatch(plain, cell.strip()) and not ambiguous):
-        return None
+def _explained(definition: Measurable, rows: Sequence[object]) -> Iterator[tuple[int, int, str]]:
+    """Say how cells were read, as (row, reading, message).
+
+    Each way of writing a value is explained once, at its first cell: an import in mV has hundreds that are all alike.
+    A comma that might mark thousands is asked about every time.
+    """
+    seen: set[str] = set()
+    has_thousands_comma = formats.get_format("THOUSAND_SEPARATOR") == ","
+    for row, cells in enumerate(rows):
+        for reading, cell in enumerate(as_list(cells)):
+            text = "" if is_blank(cell) else str(cell).strip()
+            ambiguous, way = has_thousands_comma and could_be_thousands(text), re.sub("[-−+]?[0-9]+", "0", text)
+            is_news = text and way not in seen and not _is_plain(definition, text)
+            if (ambiguous or is_news) and (message := _how_read(definition, text, ambiguous)):
+                seen.add(way)
+                yield row, reading, message
+
+
+def _is_plain(definition: Measurable, text: str) -> bool:
+    """Whether saying how it was read would only repeat it: a time, or digits with at most ± and the field's unit."""
+    if definition.clock:
+        return bool(re.fullmatch(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?", text))
+    return bool(re.fullmatch(rf"{NUMBER}(\s*±\s*{NUMBER})?\s*({re.escape(definition.unit.label)})?", text))
+
+
+def _how_read(definition: Measurable, cell: str, ambiguous: bool) -> str | None:
     try:
         reading = read_value(cell, definition.unit, definition.clock)
     except AnalysisError:
