@@ -64,6 +64,7 @@ class LiveResults:
             "shared_readings": measurement_blocks(self.analysis) if self.sheet.author_id else [],
             "figures": figures_url("sheet-figure", self.sheet.pk),
             "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,
+            "has_secrets": bool(self.analysis.worksheet.secrets),
             "feedback": cell_feedback(self.analysis, self.questions, view.first_rows, view.run),
         }
 
