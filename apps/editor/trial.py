@@ -33,11 +33,14 @@ def preview(
     """The page's JSON, and the blocks whose figures it will ask for."""
     worksheet = editor.compiled(keys)
     problems = [*at_fields(editor.problems(keys, worksheet), keys, worksheet)]
-    unlabelled = _("Without a label, the report shows its short name.")
+    unlabelled = _("Without a label, the report calls this “{title}”.")
+    fit_titles = [fit.title for fit in worksheet.fits.values()]
+    # A fit's own title will do, unless another has the same.
+    vague = [*worksheet.tables.values(), *(fit for fit in worksheet.fits.values() if fit_titles.count(fit.title) > 1)]
     problems += [
-        Problem(f"{definition.key}.label", "warning", "unlabelled", unlabelled)
-        for definition in (worksheet.tables | worksheet.fits).values()
-        if not definition.spec.label and definition.key in places_in(keys)
+        Problem(f"{definition.key}.label", "warning", "unlabelled", unlabelled.format(title=definition.title))
+        for definition in vague
+        if not definition.label and definition.key in places_in(keys)
     ]
     problems += _consequences(editor, worksheet, renames)
     analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"

@@ -59,6 +59,7 @@ class SettingsForm(forms.ModelForm):
         fields = ["due_at", "has_individual_reports", "takes_pdf", "requires_prelab", "allows_additions", "max_mark"]
         localized_fields = ["max_mark"]
         help_texts = {
+            "allows_additions": _("Not in an experiment with secrets, which a team’s formula could print."),
             "has_individual_reports": _(
                 "Partners share their readings. Answers, tries, text and mark are each student’s own. "
                 "Teams that have begun writing go on as they began."
@@ -153,7 +154,7 @@ class RevealForm(forms.Form):
             q for q in worksheet.quantities.values() if q.formula or q.spec.is_repeated or q.spec.mode != "computed"
         ]
         for quantity in self.results:
-            label = f"{quantity.label} ({quantity.name})" if quantity.label else quantity.name
+            label = f"{quantity.label} ({quantity.plain_symbol})" if quantity.label else quantity.title
             self.fields[f"reveal.{quantity.name}"] = forms.ChoiceField(
                 label=label, choices=self.MODES, initial=quantity.spec.mode
             )

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from django.utils import translation
+from django.utils.translation import gettext as _
 
 from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_tables
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
@@ -50,6 +51,16 @@ class Downloads:
     @cached_property
     def tables(self) -> dict[str, Rows]:
         return data_tables(self.analysis)
+
+    @property
+    def table_titles(self) -> dict[str, str]:
+        """What people call each of the `tables`."""
+        worksheet, titles = self.analysis.worksheet, {}
+        for name in self.tables:
+            owner, _run, number = name.removesuffix("-readings").partition("-run-")
+            title = _("All results") if name == "all-results" else worksheet.title_of(owner)
+            titles[name] = _("{name}, run {number}").format(name=title, number=number) if number else title
+        return titles
 
     @property
     def files(self) -> dict[str, Callable[[], bytes]]:

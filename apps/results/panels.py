@@ -76,7 +76,7 @@ def _column(definition: Measurable, computed: bool = False) -> dict[str, Any]:
         "part": Part.VALUE,
         "label": definition.label,
         "title": definition.title,
-        "symbol": to_html([symbol(definition.symbol)]),
+        "symbol": to_html([symbol(definition)]),
         "unit": _("hh:mm") if definition.clock else definition.unit.label,
         "clock": definition.clock,
         "computed": computed,

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 from django.utils.translation import gettext as _
 
-from apps.analysis.markup.plain import to_plain
+from apps.analysis.markup.plain import to_label, to_plain
 from apps.analysis.report.blocks import Photograph, Report, Result, flattened
 from apps.courses.models import Membership
 from apps.datasets.cells import Address, Part
@@ -66,7 +66,7 @@ def _shown(report: Report) -> dict[str, tuple[str, str]]:
     shown = {}
     for block in flattened(report.blocks):
         if isinstance(block, Result):
-            shown[block.key] = (block.label or to_plain([block.symbol]), block.value)
+            shown[block.key] = (block.label or to_label([block.symbol]), block.value)
         elif isinstance(block, Photograph):
             shown[block.key] = (_("Photograph"), to_plain(block.caption) or "…")
     return shown

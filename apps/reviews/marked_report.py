@@ -10,7 +10,7 @@ from apps.accounts.models import User
 from apps.analysis.markup.elements import Rich, element
 from apps.analysis.markup.markdown import from_markdown, from_one_line
 from apps.analysis.markup.mathml import math, upright
-from apps.analysis.markup.plain import to_plain
+from apps.analysis.markup.plain import to_label
 from apps.analysis.report.blocks import (
     Block,
     Figure,
@@ -43,7 +43,7 @@ def anchors_of(report: Report, file: ReportFile | None) -> dict[str, str]:
         if isinstance(block, Heading) and block.key.startswith("sections."):
             anchors[block.key] = block.text
         elif isinstance(block, Result):
-            anchors[f"result-{block.key}"] = block.label or to_plain([block.symbol])
+            anchors[f"result-{block.key}"] = block.label or to_label([block.symbol])
         elif isinstance(block, Figure | Photograph):
             anchors[f"figure-{block.key}"] = _("Figure {number}").format(number=block.number)
     return anchors

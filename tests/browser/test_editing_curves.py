@@ -39,7 +39,7 @@ def test_an_instructor_limits_a_fit_and_overlays_a_curve(lab, visit):
     fill(plot, Formula_in_x="9[V] exp(-x / 2[s])")
     expect(plot.locator("math")).to_be_visible()
     press(page, "Mark a result")
-    plot.get_by_label("Marked result").select_option(label="fit1: tau")
+    plot.get_by_label("Marked result").select_option(label="Fit of V against t: tau")
     fill(fit, Label="Discharge", Short_name="fade")
     expect(plot.get_by_label("Marked result")).to_have_value("fade.tau")
 

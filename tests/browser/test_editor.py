@@ -44,7 +44,7 @@ def build_ohms_law(page):
     fill(card(page, "Result r1"), Label="Resistance", Unit="ohm", Formula="line.slope", Symbol="R")
     expect(card(page, "Result R").locator("math")).to_be_visible()
     press(page, "Add the class’s mean")
-    expect(card(page, "Result mean1").get_by_label("Formula")).to_have_value("mean(class.R)")
+    expect(card(page, "Result R_class").get_by_label("Formula")).to_have_value("mean(class.R)")
     rubric = [("Value of R", "4", "value"), ("Uncertainty of R", "3", "uncertainty"), ("Discussion", "3", "")]
     for number, (title, points, check) in enumerate(rubric, 1):
         press(page, "Add a criterion")

@@ -114,3 +114,26 @@ def test_advice_comes_while_measuring(lab, client_of):
     report = text_of(client.get(reverse("submit", args=[sheet.pk])))
     assert "<s>92.5</s>" in report
     assert "Reading 6 is excluded: Miscounted the swings" in report
+
+
+@pytest.mark.parametrize(
+    ("typed", "explained"),
+    [
+        (["1.73 m", "1.80 ± 0.01", "1.65 ± 0.01 m"], []),
+        (["173 cm", "180 cm", "1650 mm", "168 cm"], [0, 2]),
+        (["1,730", "1,800"], [0, 1]),
+    ],
+)
+def test_each_way_of_writing_a_value_is_explained_once_and_only_if_that_tells_something(
+    lab, client_of, typed, explained
+):
+    factories.enter(lab.sheet, **{"people.a": typed})
+    notes = results(client_of(lab.owner), lab.sheet)[1]
+    assert [row for (_name, row), (_tone, message) in notes.items() if message.startswith("Read as")] == explained
+
+
+def test_the_downloads_go_by_their_tables_labels(lab, client_of):
+    factories.enter(lab.sheet, **JULY)
+    page = text_of(client_of(lab.owner).get(reverse("downloads", args=[lab.sheet.pk])))
+    assert "<strong>All results</strong>" in page
+    assert "<strong>One row for each partner</strong>" in page

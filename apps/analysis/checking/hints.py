@@ -2,7 +2,7 @@
 
 from apps.analysis.checking.causes import CARRIED, UNEXPLAINED, Cause
 from apps.analysis.checking.judging import Judgement
-from apps.analysis.checking.titles import source_title, title
+from apps.analysis.checking.titles import source_title
 from apps.analysis.checking.wordings import wording_of
 from apps.analysis.conventions import Digits
 from apps.analysis.language import gettext as _
@@ -88,9 +88,9 @@ def _told(cause: Cause, judgement: Judgement, worksheet: Worksheet, is_final: bo
     name = (
         (source_title(cause, worksheet) if cause.name else judgement.missing)
         if is_source
-        else title(cause.name, worksheet)
+        else worksheet.title_of(cause.name)
     )
-    text = (wording.said if cause.is_sure else wording.asked).format(name=name, other=title(cause.other, worksheet))
+    text = (wording.said if cause.is_sure else wording.asked).format(name=name, other=worksheet.title_of(cause.other))
     is_in_formula = cause.code == "formula-slip" and cause.place
-    where = _("Look at the formula for “{name}”.").format(name=title(cause.place, worksheet)) if is_in_formula else ""
+    where = _("Look at the formula for “{name}”.").format(name=worksheet.title_of(cause.place)) if is_in_formula else ""
     return " ".join(filter(None, [text, where, wording.to_think_about]))

@@ -11,11 +11,10 @@ import numpy as np
 from apps.analysis.checking.answer_slips import power_of_ten
 from apps.analysis.checking.answers import read_answer
 from apps.analysis.checking.reworking import Rework
-from apps.analysis.checking.titles import title as title_of
 from apps.analysis.formulas.compiler import Parts, compile_part
 from apps.analysis.formulas.expressions import converted
 from apps.analysis.formulas.tree import Name, Node, walk
-from apps.analysis.formulas.typesetting import is_showable, typeset
+from apps.analysis.formulas.typesetting import is_showable
 from apps.analysis.formulas.variations import arithmetic_parts, is_constant
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
@@ -27,6 +26,7 @@ from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.binding import Binder
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, quantity_key
+from apps.analysis.worksheet.notation import Notation
 
 MOST_STEPS = 30
 
@@ -94,7 +94,7 @@ def _size_step(key: str, title: str, unit: Unit, size: float) -> Step:
 
 
 def _values(rework: Rework, definition: Measurable) -> Iterator[Step]:
-    analysis, symbol = rework.analysis, mathml.math(mathml.symbol(definition.symbol))
+    analysis, symbol = rework.analysis, mathml.math(definition.typeset_symbol)
     if isinstance(definition, ColumnDefinition) and definition.formula and definition.name in analysis.columns:
         column = analysis.tables[definition.table].kept(analysis.columns[definition.name])
         for row in np.flatnonzero(np.nan_to_num(column.value))[:1].tolist():
@@ -131,7 +131,7 @@ def _parts(rework: Rework, definition: Measurable) -> Iterator[Step]:
         unit = part.unit if part.unit.dimension else si_unit(())
         number = Binder(state, definition).quantity(converted(part, unit))[0]
         title = _("On the way to “{name}”:").format(name=definition.title)
-        key, symbol = f"{definition.name}:{index}", mathml.math(typeset(node))
+        key, symbol = f"{definition.name}:{index}", mathml.math(Notation(rework.worksheet, definition).typeset(node))
         yield _value_step(key, title, symbol, unit, float(number.value), uncertainty(number))
 
 
@@ -148,7 +148,7 @@ def _uncertainties(rework: Rework, quantity: QuantityDefinition) -> Iterator[Ste
     rows = [row for row in result.budget if row.input and row.contribution] if quantity is rework.quantity else []
     for index, row in enumerate(rows if len(rows) > 1 else ()):
         text = _("What “{source}” contributes to the uncertainty of “{name}”")
-        text = text.format(source=title_of(row.name, rework.worksheet), name=title)
+        text = text.format(source=rework.worksheet.title_of(row.name), name=title)
         yield _size_step(f"{name}:c{index}", text, quantity.unit, row.contribution)
     is_stated = all(c.divisor is None and c.spec.kind != "counts" for c in quantity.components)
     if result.readings or quantity.formula or not is_stated or len(quantity.components) > 1:

@@ -2,25 +2,13 @@
 
 from apps.analysis.checking.causes import Cause
 from apps.analysis.language import gettext as _
-from apps.analysis.markup import mathml
-from apps.analysis.markup.plain import to_plain
 from apps.analysis.worksheet.definitions import Worksheet
-
-
-def title(name: str, worksheet: Worksheet) -> str:
-    """A definition's label. A fit's parameter goes by its symbol, and by its fit's label if there are several fits."""
-    owner, _dot, parameter = name.partition(".")
-    fit = worksheet.fits.get(owner)
-    if fit is None or name in worksheet.columns or not parameter:
-        return worksheet.title_of(name)
-    symbol = to_plain([mathml.symbol(parameter)])
-    return f"{symbol} ({fit.title})" if len(worksheet.fits) > 1 else symbol
 
 
 def source_title(cause: Cause, worksheet: Worksheet) -> str:
     """The input or the component that a `missing-source` left out."""
     if cause.kind != "component":
-        return title(cause.name, worksheet)
+        return worksheet.title_of(cause.name)
     instrument = worksheet.spec.instruments.get(cause.text)
     given = instrument.get("label", cause.text) if isinstance(instrument, dict) else cause.text
     component = {
@@ -35,4 +23,4 @@ def source_title(cause: Cause, worksheet: Worksheet) -> str:
         **dict.fromkeys(("standard", "percent", "formula", "shared", "range", "runs"), _("given estimate")),
         **dict.fromkeys(("stated", "typed"), _("your estimate")),
     }.get(cause.text.rstrip("0123456789 "), given)
-    return f"{title(cause.name, worksheet)}: {component}" if cause.name else str(component)
+    return f"{worksheet.title_of(cause.name)}: {component}" if cause.name else str(component)

@@ -14,6 +14,8 @@ from apps.analysis.problems import AnalysisError, Problem
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.outline import callables_at
 
 _OF_COMPONENTS = ("unknown-instrument", "no-range", "negative-uncertainty")
@@ -56,7 +58,11 @@ def typeset_formulas(keys: Keys, worksheet: Worksheet) -> dict[str, str]:
         if isinstance(text, str):
             with suppress(AnalysisError):
                 tree = parse(text, callables_at(place, worksheet.spec))
-                equation = mathml.math(*mathml.equals(mathml.symbol(symbol), typeset(tree)), display=True)
+                if isinstance(compiled := worksheet.definitions.get(place), Measurable):
+                    sides = compiled.typeset_symbol, Notation(worksheet, compiled).typeset(tree)
+                else:
+                    sides = mathml.symbol(symbol), typeset(tree)
+                equation = mathml.math(*mathml.equals(*sides), display=True)
                 found[f"{place}.{field}"] = to_html([equation])
     return found
 

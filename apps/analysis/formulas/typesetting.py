@@ -1,5 +1,6 @@
 """A formula's tree as MathML, in symbols or with the numbers put in."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -38,17 +39,68 @@ def is_showable(tree: Node) -> bool:
     return size(tree) <= limits.SHOWN_FORMULA_NODES and height <= TALLEST
 
 
-def typeset(tree: Node, numbers: Mapping[str, str] | None = None, renamed: Mapping[str, str] | None = None) -> Element:
-    """`numbers` gives the text to put in for a name or a call, by its spelling in the formula."""
+def typeset(
+    tree: Node,
+    numbers: Mapping[str, str] | None = None,
+    renamed: Mapping[str, str] | None = None,
+    symbols: Mapping[str, Element] | None = None,
+) -> Element:
+    """Typeset a formula. `numbers` and `symbols` give what to put in for a name or a call, by its spelling.
+
+    In `symbols`, `f()` stands for the function f, whatever its arguments. `renamed` gives a name another name.
+    """
     if not is_showable(tree):
         return mathml.upright(tree.text if len(tree.text) < 70 else tree.text[:69] + "…")
 
     def visit(node: Node, below: list[_Piece]) -> _Piece:
         if numbers and isinstance(node, Name | Call) and node.text in numbers:
             return _number(numbers[node.text])
+        if symbols and isinstance(node, Name | Call) and (symbol := symbols.get(node.text)):
+            return _Piece(symbol, PRODUCT if symbol.tag in ("msup", "msqrt") else ATOM)
+        if symbols and isinstance(node, Call) and (function := symbols.get(f"{node.function}()")):
+            return _called(function, below)
         return _piece(Name(renamed[node.text]) if renamed and node.text in renamed else node, below)
 
     return fold(tree, visit).markup
+
+
+def spelled_by(name: str, formula: Node | None) -> Node | None:
+    """What a name reads as if it only spells out its formula: T² for `T_sq = T^2`, and ln(V) for `lnV = ln(V)`.
+
+    The formula has to bear the name out, since `r2` may be a second radius and `A_sq` the area of a square.
+    """
+    match formula:
+        case Power(base=base, exponent=Number(digits="2" | "3" as power, unit="")):
+            return _spelled_power(name, base, power)
+        case Product(factors=[(1, Name() as base), (1, Name() as again)]) if base.name == again.name:
+            return _spelled_power(name, base, "2")
+        case Product(factors=[(1, Number(digits="1", unit="")), (-1, Name(name=of))]):
+            own = of.rpartition(".")[2]
+            if name in (f"{own}_inv", f"inv_{own}", f"inv{own}"):
+                return Power(Name(own), Sum([(-1, Number("1"))]))
+        case Call(function=function, arguments=[Name(name=of)]) if function in FUNCTIONS:
+            own = of.rpartition(".")[2]
+            if name in (f"{function}_{own}", function + own):
+                return Call(function, [Name(own)])
+    return None
+
+
+def _spelled_power(name: str, base: Node, power: str) -> Node | None:
+    words = "sq|sqr|square|squared" if power == "2" else "cube|cubed"
+    if isinstance(base, Name):
+        own = base.name.rpartition(".")[2]
+        is_spelled = re.fullmatch(f"{re.escape(own)}_?({power}|{words})", name)
+        return Power(Name(own), Number(power)) if is_spelled else None
+    stem = re.fullmatch(f"(.+?)_?(?:{words})", name)
+    return Power(Name(stem[1]), Number(power)) if stem else None
+
+
+def is_summary_of_a_column(call: Call) -> bool:
+    """Whether the call is one like `mean(table.x)`."""
+    match call.arguments:
+        case [Name(name=name)]:
+            return "." in name and call.function in CATALOGUE.keys() - FUNCTIONS
+    return False
 
 
 def _number(text: str) -> _Piece:
@@ -86,14 +138,13 @@ def _piece(node: Node, below: list[_Piece]) -> _Piece:
     if node.function == "abs":
         return _Piece(bracketed(below[0].markup, marks="||"))
     name = mathml.upright(node.function)
-    table, dot, column = node.arguments[0].text.partition(".")
-    if (
-        len(below) == 1
-        and dot
-        and node.function in CATALOGUE.keys() - FUNCTIONS
-        and isinstance(node.arguments[0], Name)
-    ):
+    if is_summary_of_a_column(node):
+        table, _dot, column = node.arguments[0].text.partition(".")
         return _Piece(row(element("msub", name, mathml.upright(table)), bracketed(mathml.symbol(column))))
+    return _called(name, below)
+
+
+def _called(name: Element, below: list[_Piece]) -> _Piece:
     arguments = [part for piece in below for part in (operator(";" if piece.is_number else ","), piece.markup)][1:]
     return _Piece(row(name, bracketed(*arguments)))
 

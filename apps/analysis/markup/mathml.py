@@ -10,6 +10,7 @@ from latex2mathml.converter import convert_to_element
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, element
+from apps.analysis.markup.plain import to_label
 
 TOKENS = frozenset({"mi", "mn", "mo", "mtext"})
 # How many children each layout takes.
@@ -68,13 +69,22 @@ def equals(*sides: Inline | None) -> list[Inline]:
 
 
 def symbol(name: str) -> Element:
-    """`theta_0` as θ₀, `x1` as x₁, and `table.x` as x with the table's name below."""
+    """`theta_0` as θ₀, `x1` as x₁, `Delta_f` as Δf, and `table.x` as x with the table's name below."""
     owner, _dot, own = name.removeprefix("const.").rpartition(".")
+    if not owner and (changed := re.fullmatch(r"Delta_([A-Za-z].*)", own)):
+        return row(element("mi", "Δ", mathvariant="normal"), symbol(changed[1]))
     match = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))?", own)
     base, index = (match[1], match[2] or match[3]) if match else (own, None)
     below = ",".join(_letter(part) for part in (index, owner) if part)
     letter = element("mi", _("slope") if base == "slope" else _("intercept") if base == "intercept" else _letter(base))
     return element("msub", letter, upright(below)) if below else letter
+
+
+def parameter(name: str) -> Element:
+    """The symbol of a fit's parameter, or of one of its figures such as `chi2`."""
+    if name in ("chi2", "r2"):
+        return squared(symbol("chi" if name == "chi2" else "R"))
+    return symbol("s_res" if name == "residual_sd" else name)
 
 
 def from_latex(latex: str, display: bool = False) -> Element:
@@ -118,8 +128,5 @@ def _cleaned(node: XmlElement, depth: int) -> Element:
 
 
 def plain_symbol(name: str) -> str:
-    """For a figure's labels, which are plain text."""
-    base, _low, index = name.partition("_")
-    return (
-        _letter(base) + index.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")) if index.isdigit() else _letter(name)
-    )
+    """A name's symbol as plain text, for a figure's labels and for messages."""
+    return to_label([symbol(name)])

@@ -4,15 +4,26 @@ from collections.abc import Iterable
 
 from apps.analysis.markup.elements import Inline
 
+_RAISED = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_LOWERED = str.maketrans("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ")
+_SCRIPTS = {"msup": _RAISED, "msub": _LOWERED}
+
 
 def to_plain(parts: Iterable[Inline]) -> str:
     return "".join(map(_plain, parts))
 
 
-def _plain(part: Inline) -> str:
+def to_label(parts: Iterable[Inline]) -> str:
+    """As `to_plain`, but with exponents raised and indices lowered wherever Unicode has the characters: T², x₀."""
+    return "".join(_plain(part, with_scripts=True) for part in parts)
+
+
+def _plain(part: Inline, with_scripts: bool = False) -> str:
     if isinstance(part, str):
         return part
-    inner = [_plain(child) for child in part.children]
+    inner = [_plain(child, with_scripts) for child in part.children]
+    if with_scripts and (script := _SCRIPTS.get(part.tag)) and all(ord(letter) in script for letter in inner[1]):
+        return inner[0] + inner[1].translate(script)
     grouped = [
         text if text.replace(".", "").replace("∂", "").isalnum() or _is_bracketed(text) else f"({text})"
         for text in inner

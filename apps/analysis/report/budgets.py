@@ -4,12 +4,14 @@ from apps.analysis.figures.specs import Shares
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Rich, sentence
+from apps.analysis.markup.plain import to_label
 from apps.analysis.numbers.display import ABSENT, show_exact, show_number, show_percent
 from apps.analysis.propagation.budget import BudgetRow, dominant
 from apps.analysis.report.blocks import Block, Figure, Row, Table
 from apps.analysis.report.phrases import degrees_of_freedom_text, paragraph, symbol
 from apps.analysis.report.working import input_symbol, sensitivity_unit
 from apps.analysis.worksheet.definitions import Measurable, Worksheet
+from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.results import Result
 
 MOST_BARS = 12
@@ -62,7 +64,7 @@ def _title(worksheet: Worksheet, definition: Measurable, row: BudgetRow) -> str:
     if row.name in (definition.name, ""):
         return _component_title(row.source)
     if row.input and row.input.is_reduction:
-        return row.source
+        return to_label([input_symbol(Notation(worksheet, definition), row.input)])
     title = worksheet.title_of(row.name)
     if row.component and _component_title(row.component) == row.component:
         return f"{title}: {row.component}"
@@ -75,11 +77,12 @@ def _source(worksheet: Worksheet, definition: Measurable, row: BudgetRow) -> Ric
         worksheet.quantities.get(row.name) or worksheet.columns.get(row.name),
     )
     if row.input and row.name != definition.name:
-        mark = mathml.math(input_symbol(definition.tree, row.input))
-        has_label = title not in (row.source, row.name, row.name.rpartition(".")[2])
+        mark = mathml.math(input_symbol(Notation(worksheet, definition), row.input))
+        labelled = known or worksheet.fits.get(row.name)
+        has_label = labelled and labelled.label and not row.input.is_reduction
         return [f"{title},\u00a0", mark] if has_label else [mark]
     if known and known is not definition and title == known.title:
-        return [f"{title},\u00a0", symbol(known.symbol)] if known.label else [symbol(known.symbol)]
+        return [f"{title},\u00a0", symbol(known)] if known.label else [symbol(known)]
     return [title]
 
 
@@ -122,7 +125,7 @@ def _table(worksheet: Worksheet, definition: Measurable, result: Result, rows: l
     marks = {"u": symbol("u"), "nu": symbol("nu"), "c": symbol("c")}
     return Table(
         f"budget-{definition.name}",
-        sentence(caption, name=symbol(definition.symbol), **marks),
+        sentence(caption, name=symbol(definition), **marks),
         header,
         lines,
         "lrrrrrl",
@@ -133,6 +136,6 @@ def _figure(worksheet: Worksheet, definition: Measurable, rows: list[BudgetRow])
     shown = sorted(rows, key=lambda row: -abs(row.share))[:MOST_BARS]
     names = [_title(worksheet, definition, row) for row in shown]
     spec = Shares(_("Share (%)"), names, [100 * row.share for row in shown])
-    caption = sentence(_("Where the uncertainty of {name} comes from."), name=symbol(definition.symbol))
+    caption = sentence(_("Where the uncertainty of {name} comes from."), name=symbol(definition))
     description = "; ".join(f"{name}: {show_percent(row.share)}" for name, row in zip(names, shown, strict=True))
     return Figure(f"budget-{definition.name}", caption, description, spec)

@@ -100,7 +100,7 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
                 blocks += (fits_by_run if fit.per else fit_blocks)(analysis, fit)
         derived = [quantity for quantity in quantities if quantity.formula]
         if derived and any(isinstance(block, Heading) for block in blocks):
-            blocks.append(Heading(_("Results"), 2, "results"))
+            blocks.append(Heading(_("Derived quantities"), 2, "results"))
         for quantity in derived:
             blocks += plotted(quantity)
         blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if _shows_results(plot)))

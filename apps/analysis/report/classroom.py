@@ -84,11 +84,13 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
 
 
 def _ranked(analysis: Analysis) -> list[int]:
-    """Teams in the order of their first pooled result, so that a row's place does not tell whose it is."""
+    """Teams in the order of their first pooled result, so that a row's place does not tell whose it is.
+
+    A result that the class averages comes before one that it only fits or plots.
+    """
     worksheet = analysis.worksheet
-    columns = [
-        c for c in (*pooled_columns(worksheet), *worksheet.columns_of(CLASS)[::-1]) if c.name in analysis.columns
-    ]
+    pooled = [*pooled_columns(worksheet, averaged_only=True), *pooled_columns(worksheet)]
+    columns = [c for c in (*pooled, *worksheet.columns_of(CLASS)[::-1]) if c.name in analysis.columns]
     values = analysis.columns[columns[0].name].value if columns else np.zeros(len(analysis.teams))
     order: list[int] = np.argsort(values, kind="stable").tolist()
     return order
@@ -118,6 +120,8 @@ def _pooled(
         # A blunder must not squeeze all the others into one line.
         if abs(own.value - drawn.summary.mean) <= reach
     ]
+    # A team keeps its number, which goes by the first pooled result. This may be another.
+    bars.sort(key=lambda bar: bar.value)
     level = (
         plots.level_of(_("These teams"), sound.mean)
         if sound
@@ -130,7 +134,9 @@ def _pooled(
     if len(bars) < np.count_nonzero(~np.isnan(values)):
         caption += " " + _("Teams that lie very far off are not drawn.")
     figures = [
-        plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column.symbol)), spec),
+        plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column)), spec)
+        if len(bars) > 1
+        else None,
         plots.histogram_figure(f"histogram-{quantity.name}", column, drawn.values, _("Teams"), reference),
     ]
     return [

@@ -48,7 +48,7 @@ def _range(analysis: Analysis, definition: FitDefinition) -> list[Rich | str]:
     else:
         return []
     x = definition.x
-    return [sentence(text, x=symbol(x.symbol), low=show_end(low, x), high=show_end(high, x))]
+    return [sentence(text, x=symbol(x), low=show_end(low, x), high=show_end(high, x))]
 
 
 def _stretches(numbers: Sequence[int]) -> list[str]:

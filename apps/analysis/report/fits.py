@@ -8,7 +8,6 @@ from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import dof_in_words
 from apps.analysis.language import gettext as _
-from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Rich, sentence
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.report.blocks import Block, Heading, Row, Table
@@ -35,9 +34,7 @@ from apps.analysis.worksheet.running_fits import why_poor
 def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     fit = analysis.fits.get(definition.name)
     figure = scatter_figure(analysis, definition, fit)
-    blocks: list[Block] = [
-        Heading(definition.label or _("Fit “{name}”").format(name=definition.name), 2, definition.key)
-    ]
+    blocks: list[Block] = [Heading(definition.title, 2, definition.key)]
     blocks += [figure] if figure else []
     blocks += rows_used(analysis, definition, fit)
     if fit is None:
@@ -59,7 +56,7 @@ def model_equation(definition: FitDefinition) -> Block:
     model = definition.model
     tree = parse(model.equation(definition.spec.degree or 0), BUILT_IN) if model else definition.tree
     assert tree
-    return equation(mathml.symbol(definition.y.symbol), typeset(tree, renamed={"x": definition.x.symbol}))
+    return equation(definition.y.typeset_symbol, typeset(tree, symbols={"x": definition.x.typeset_symbol}))
 
 
 def _parameters(definition: FitDefinition, fit: Fit) -> Table:
@@ -173,9 +170,7 @@ def _slope_test(definition: FitDefinition, fit: Fit) -> Block | None:
         )
     sizes = {"t": show_number(test.t, 3), "critical": show_number(test.critical, 3), "p": p_text(test.p)}
     confidence = percent_of_confidence(fit.parameters["slope"])
-    return paragraph(
-        sentence(text, y=symbol(definition.y.symbol), x=symbol(definition.x.symbol), confidence=confidence, **sizes)
-    )
+    return paragraph(sentence(text, y=symbol(definition.y), x=symbol(definition.x), confidence=confidence, **sizes))
 
 
 def _slope_range(fit: Fit) -> Block | None:

@@ -23,8 +23,9 @@ def paragraph(*sentences: Rich | str, tone: Tone = "plain") -> Paragraph:
     return Paragraph(joined(sentences), tone)
 
 
-def symbol(name: str) -> Element:
-    return mathml.math(mathml.symbol(name))
+def symbol(of: Measurable | str) -> Element:
+    """The symbol of a quantity or a column, or that of a bare name, as mathematics for a sentence."""
+    return mathml.math(mathml.symbol(of) if isinstance(of, str) else of.typeset_symbol)
 
 
 def result_text(result: Estimate, clock: bool = False, exact_digits: int = DERIVED_DIGITS) -> str:
@@ -62,8 +63,9 @@ def at_precision(value: float, result: Estimate, width: float | None = None) -> 
 
 
 def axis_label(definition: Measurable) -> str:
-    name = mathml.plain_symbol(definition.symbol)
-    title = f"{definition.label}, {name}" if definition.label and len(name) <= 3 else definition.label or name
+    name = definition.plain_symbol
+    is_short = len(name) <= 3 and "_" not in name
+    title = f"{definition.label}, {name}" if definition.label and is_short else definition.title
     return f"{title} ({definition.unit.label})" if definition.unit.label and not definition.clock else title
 
 

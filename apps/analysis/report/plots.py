@@ -43,7 +43,7 @@ def plot_figure(analysis: Analysis, plot: PlotDefinition) -> Figure | None:
 
 def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = None) -> Figure | None:
     points = plotted_points(analysis, plot.x, plot.y, plot if isinstance(plot, FitDefinition) else None)
-    if points is None:
+    if points is None or len(points.used.x) + len(points.excluded.x) + len(points.outside.x) < 2:
         return None
     used = points.used if points.used.x else points.outside
     x_axis, y_axis = (
@@ -54,7 +54,7 @@ def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = N
     notes: list[Rich | str] = [
         f"{plot.label.rstrip('.')}."
         if plot.label
-        else sentence(_("{y} against {x}."), y=symbol(plot.y.symbol), x=symbol(plot.x.symbol)),
+        else sentence(_("{y} against {x}."), y=symbol(plot.y), x=symbol(plot.x)),
         _bars_note(used, plot),
     ]
     if fit:
@@ -116,7 +116,7 @@ def histogram_figure(
         low=show_exact(edges[0], definition.unit.label),
         counts=", ".join(map(str, counts)),
     )
-    return Figure(key, sentence(caption, n=summary.n, name=symbol(definition.symbol)), description, spec)
+    return Figure(key, sentence(caption, n=summary.n, name=symbol(definition)), description, spec)
 
 
 def quantile_figure(key: str, definition: Measurable, values: Array) -> Figure:
@@ -127,7 +127,7 @@ def quantile_figure(key: str, definition: Measurable, values: Array) -> Figure:
     points = Markers(drawable(scores[rows]), drawable(np.sort(values)[rows]))
     spec = Scatter(Axis(_("Expected place (standard deviations)")), axis_of(definition), points, curve=line)
     text = _("Normal quantile plot of {name}. Values that are normally distributed lie close to the line.")
-    caption = sentence(text, name=symbol(definition.symbol))
+    caption = sentence(text, name=symbol(definition))
     return Figure(key, caption, to_plain(caption), spec)
 
 
@@ -159,4 +159,4 @@ def _bars_note(points: Markers, plot: PlotDefinition) -> Rich:
         return [_("The points have no error bars of their own.")]
     hidden = [column for column, values, bars in axes if 0 < max(bars) < HIDDEN_BAR * (max(values) - min(values))]
     text = _("The error bars on {name} are smaller than the markers.")
-    return joined(sentence(text, name=symbol(column.symbol)) for column in hidden)
+    return joined(sentence(text, name=symbol(column)) for column in hidden)

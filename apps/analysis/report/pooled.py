@@ -54,7 +54,7 @@ def pooled_statistics(key: str, column: ColumnDefinition, pooled: Pooled) -> lis
         _("Weighted mean"): pooled.weighted and result_text(pooled.weighted),
     }
     rows = [Row([[name], [text]]) for name, text in lines.items() if isinstance(text, str)]
-    caption = sentence(_("The class’s values of {name}, pooled."), name=symbol(column.symbol))
+    caption = sentence(_("The class’s values of {name}, pooled."), name=symbol(column))
     table = Table(f"pooled-{key}", caption, [[_("Statistic")], [_("Value")]], rows, "lr")
     tested = normality(pooled.values) if summary.n >= FEWEST_FOR_A_HISTOGRAM else []
     return [table, *_scatter_against_claims(pooled), paragraph(_more_teams(pooled)), *tested]
@@ -100,9 +100,9 @@ def comparison_blocks(key: str, column: ColumnDefinition, results: Mapping[str, 
         Row([[f"{place}. {name}"], [str(n)], [result_text(result)]])
         for place, (name, (result, n)) in enumerate(shown.items(), 1)
     ]
-    header: list[Rich] = [[_("Compared")], [_("Teams")], [symbol(column.symbol)]]
+    header: list[Rich] = [[_("Compared")], [_("Teams")], [symbol(column)]]
     blocks: list[Block] = [
-        Table(key, sentence(_("The means of {name}, side by side."), name=symbol(column.symbol)), header, rows, "lrr")
+        Table(key, sentence(_("The means of {name}, side by side."), name=symbol(column)), header, rows, "lrr")
     ]
     for (first, (a, _n)), (second, (b, _m)) in combinations(shown.items(), 2):
         said = explanations.comparison(a, compare(a, b))

@@ -31,7 +31,7 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: b
         return Result(
             quantity.name,
             quantity.label,
-            symbol(quantity.name),
+            symbol(quantity),
             stand_in(analysis, quantity),
             waiting_note(analysis, quantity.key),
         )
@@ -49,11 +49,11 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: b
         remarks.append(explanations.monte_carlo(result, simulation))
     details = _details(analysis, quantity, result) if in_full else _left_for_later()
     text = result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
-    return Result(quantity.name, quantity.label, symbol(quantity.name), text, remarks, details)
+    return Result(quantity.name, quantity.label, symbol(quantity), text, remarks, details)
 
 
 def _details(analysis: Analysis, quantity: QuantityDefinition, result: Evaluated) -> list[Block]:
-    details: list[Block] = [*working(quantity, result), *explanations.reduction(result)]
+    details: list[Block] = [*working(analysis.worksheet, quantity, result), *explanations.reduction(result)]
     details += explanations.logarithms(quantity.formula)
     if result.readings:
         details.append(explanations.readings_statistics(result, result.readings))
@@ -78,18 +78,19 @@ def averaged_column(analysis: Analysis, quantity: QuantityDefinition) -> ColumnD
 
 
 def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:
-    """The values behind a mean, or the result alone, against its reference."""
+    """The values behind a mean if there are several, or else the result against its reference if it has one."""
     result, found = analysis.quantities.get(quantity.name), analysis.comparisons.get(quantity.name)
     if result is None or not np.isfinite(result.u):
         return []
-    column, name = averaged_column(analysis, quantity), symbol(quantity.name)
+    column, name = averaged_column(analysis, quantity), symbol(quantity)
     reference, mean = (
         plots.level_of(_("Reference"), found.reference if found else None),
         plots.level_of(_("Mean"), result),
     )
     if column and column.table == CLASS:
         return []
-    if column and column.unit.conversion_to(quantity.unit) == (1, 0):
+    has_rows = column and np.count_nonzero(~np.isnan(analysis.columns[column.name].value)) > 1
+    if column and has_rows and column.unit.conversion_to(quantity.unit) == (1, 0):
         number = analysis.columns[column.name]
         bars = plots.bars_of(
             number.value, uncertainty(number, result.conventions.linear), list(analysis.tables[column.table].excluded)
@@ -135,9 +136,13 @@ def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool =
     label = f"{analysis.run_title}: {label}" if analysis.run_title else label
     details = _left_for_later()
     if in_full:
-        details = [*working(column, result), *explanations.reduction(result), *explanations.logarithms(column.formula)]
+        details = [
+            *working(analysis.worksheet, column, result),
+            *explanations.reduction(result),
+            *explanations.logarithms(column.formula),
+        ]
         details += budget_blocks(analysis.worksheet, column, result, bars=False)
-    return [Result(column.name, label, symbol(column.symbol), result_text(result, column.clock), [], details)]
+    return [Result(column.name, label, symbol(column), result_text(result, column.clock), [], details)]
 
 
 def column_summary(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
@@ -149,7 +154,7 @@ def column_summary(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
     text = _("The {n} values of {name} have a standard deviation of s = {sd}, and s/√n = {sem}.")
     sizes = {"sd": show_number(summary.sd, 3, unit), "sem": show_number(summary.sem, 3, unit)}
     flagged = outliers(values, analysis.worksheet.conventions.outliers)
-    statistics = paragraph(sentence(text, n=summary.n, name=symbol(column.symbol), **sizes))
+    statistics = paragraph(sentence(text, n=summary.n, name=symbol(column), **sizes))
     return [statistics, *_flags(flagged, _("Row {rows}:")), *distribution(column, values, always=column.spec.summary)]
 
 

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, joined
-from apps.analysis.markup.mathml import plain_symbol
 from apps.analysis.numbers.display import ABSENT, show_number
 from apps.analysis.report import tables
 from apps.analysis.report.blocks import Block, Heading, Row, Table
 from apps.analysis.report.fit_rows import rows_used
 from apps.analysis.report.fits import model_equation
 from apps.analysis.report.overlays import overlay_figure
-from apps.analysis.report.phrases import paragraph, problem_notes, result_text, waiting_note
+from apps.analysis.report.phrases import paragraph, problem_notes, result_text, symbol, waiting_note
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import FitDefinition, PlotDefinition, Series, TableDefinition
 from apps.analysis.worksheet.schema import SeriesSpec
@@ -45,8 +44,7 @@ def run_tables(analysis: Analysis, table: TableDefinition) -> list[Block]:
 
 def fits_by_run(analysis: Analysis, definition: FitDefinition) -> list[Block]:
     """One figure and one table for all runs of a fit."""
-    title = definition.label or _("Fit “{name}”").format(name=definition.name)
-    blocks: list[Block] = [Heading(title, 2, definition.key)]
+    blocks: list[Block] = [Heading(definition.title, 2, definition.key)]
     if figure := overlay_figure(analysis, _as_plot(definition)):
         blocks.append(replace(figure, key=f"fit-{definition.name}"))
     fitted = [run for run in analysis.runs(definition.per) if definition.name in run.fits]
@@ -73,7 +71,7 @@ def _as_plot(fit: FitDefinition) -> PlotDefinition:
 
 
 def _parameters(definition: FitDefinition, runs: list[Analysis]) -> Table:
-    names: list[Rich] = [[plain_symbol(name)] for name in definition.parameters]
+    names: list[Rich] = [[symbol(name)] for name in definition.parameters]
     header: list[Rich] = [[_("Run")], *names, [_("Points")], ["χ²/ν"]]
     rows = []
     for run in runs:

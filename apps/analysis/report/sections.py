@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, Rich, element
 from apps.analysis.markup.markdown import from_markdown
-from apps.analysis.markup.plain import to_plain
+from apps.analysis.markup.mathml import plain_symbol
+from apps.analysis.markup.plain import to_label, to_plain
 from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Figure, Heading, Photograph, Prose, Table, flattened
 from apps.analysis.report.phrases import result_text, stand_in
@@ -65,14 +66,14 @@ def references(analysis: Analysis, blocks: Iterable[Block]) -> dict[str, Referen
     for name, fit in analysis.worksheet.fits.items():
         for key in fit.parameters:
             text = result_text(analysis.fits[name].parameters[key]) if name in analysis.fits else "?"
-            found[f"{name}.{key}"] = Reference(text, f"{fit.title}: {key}")
+            found[f"{name}.{key}"] = Reference(text, f"{fit.title}: {plain_symbol(key)}")
     for block in flattened(blocks):
         if isinstance(block, Table | Figure | Photograph):
             text = (_("Table {number}") if isinstance(block, Table) else _("Figure {number}")).format(
                 number=block.number
             )
             key = f"{'tab' if isinstance(block, Table) else 'fig'}:{block.key}"
-            found[key] = Reference(text.replace(" ", "\u00a0"), f"{text}. {to_plain(block.caption).partition('. ')[0]}")
+            found[key] = Reference(text.replace(" ", "\u00a0"), f"{text}. {to_label(block.caption).partition('. ')[0]}")
     return found
 
 

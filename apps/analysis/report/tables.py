@@ -8,11 +8,11 @@ from decimal import Decimal
 import numpy as np
 
 from apps.analysis.arrays import Mask
-from apps.analysis.formulas.typesetting import typeset
+from apps.analysis.formulas.tree import Name
 from apps.analysis.language import decimal_mark
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
-from apps.analysis.markup.elements import Rich, element, joined, sentence
+from apps.analysis.markup.elements import Inline, Rich, element, joined, sentence
 from apps.analysis.numbers.display import ABSENT, EXACT_DIGITS, show_clock, show_exact, show_number, show_result
 from apps.analysis.numbers.rounding import round_result, significant
 from apps.analysis.problems import AnalysisError, excerpt
@@ -23,6 +23,8 @@ from apps.analysis.units.reading import read_typed
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
 from apps.analysis.worksheet.entries import as_list, entry_for, is_blank
+from apps.analysis.worksheet.notation import Notation
+from apps.analysis.worksheet.outline import as_name
 
 MOST_ROWS = 60
 MOST_COLUMNS = 6
@@ -37,7 +39,7 @@ def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition
         result = analysis.quantities.get(quantity.name)
         methods = [f"{row.kind}: {row.method}" for row in result.budget if row.kind] if result else []
         value = result_text(result, quantity.clock, exact_digits=15) if result else stand_in(analysis, quantity)
-        rows.append(Row([[quantity.label], [symbol(quantity.name)], [value], ["; ".join(methods)]]))
+        rows.append(Row([[quantity.label], [symbol(quantity)], [value], ["; ".join(methods)]]))
     header: list[Rich] = [[_("Quantity")], [_("Symbol")], [_("Value")], [_("Type and method of the uncertainty")]]
     first = 0 if any(quantity.label for quantity in quantities) else 1
     rows = [Row(row.cells[first:]) for row in rows]
@@ -61,7 +63,7 @@ def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
     if not lines:
         return []
     header: list[Rich] = [[_("Readings")], column_heading(quantity), *[[]] * (len(lines[0].cells) - 2)]
-    caption = joined([sentence(_("The readings of {name}."), name=symbol(quantity.name)), _shortened(len(filled))])
+    caption = joined([sentence(_("The readings of {name}."), name=symbol(quantity)), _shortened(len(filled))])
     table = Table(f"readings-{quantity.name}", caption, header, lines, "l" + "r" * (len(header) - 1))
     return [table, *exclusion_notes(entry.excluded, _("Reading {row} is excluded: {reason}"))]
 
@@ -87,7 +89,7 @@ def data_table(analysis: Analysis, table: TableDefinition, most_rows: int = MOST
         legend = joined(filter(None, legends), "; ")
         caption = joined(
             [
-                f"{table.label.rstrip('.')}." if table.label else _("The table “{name}”.").format(name=table.name),
+                f"{table.title.rstrip('.')}.",
                 legend and [*legend, "."],
                 _shortened(len(filled), most_rows),
             ]
@@ -112,12 +114,18 @@ def _printed_columns(analysis: Analysis, column: ColumnDefinition, rows: list[in
     if column.spec.repeat:
         typed = [*entry_for(column, analysis.entries).values, *[""] * (max(rows) + 1)]
         texts = ["; ".join(excerpt(str(c).strip()) for c in as_list(typed[row]) if not is_blank(c)) for row in rows]
-        yield sentence(_("Readings of {name}"), name=symbol(column.symbol)), texts, [], "l"
-    yield *_column(analysis, column, rows), _legend(column), "r"
+        yield sentence(_("Readings of {name}"), name=symbol(column)), texts, [], "l"
+    yield *_column(analysis, column, rows), _legend(analysis, column), "r"
     if (scores := analysis.row_scores.get(column.name)) is not None:
         legend = _("z: how many uncertainties {name} lies from {reference}")
-        legends = sentence(legend, name=symbol(column.symbol), reference=str(column.spec.reference))
+        legends = sentence(legend, name=symbol(column), reference=_reference(analysis, column))
         yield ["z"], [ABSENT if np.isnan(z) else show_exact(round(z, 1)) for z in scores[rows]], legends, "r"
+
+
+def _reference(analysis: Analysis, column: ColumnDefinition) -> Inline:
+    """What a column is compared with: the symbol of what it names, or the value as it was typed."""
+    name = as_name(column.spec.reference)
+    return mathml.math(Notation(analysis.worksheet, column).typeset(Name(name))) if name else str(column.spec.reference)
 
 
 def correlation_note(a: str, b: str, r: float) -> Block:
@@ -196,14 +204,14 @@ def _significant_digits(text: str, definition: Measurable) -> int:
 
 def column_heading(definition: Measurable) -> Rich:
     unit = "" if definition.clock else definition.unit.label
-    return [symbol(definition.symbol), f" ({unit})" if unit else ""]
+    return [symbol(definition), f" ({unit})" if unit else ""]
 
 
-def _legend(column: ColumnDefinition) -> Rich:
-    name = mathml.symbol(column.symbol)
+def _legend(analysis: Analysis, column: ColumnDefinition) -> Rich:
+    name = column.typeset_symbol
     if column.tree is None:
         return [mathml.math(name), f": {column.label}"] if column.label else []
-    formula = mathml.math(*mathml.equals(name, typeset(column.tree)))
+    formula = mathml.math(*mathml.equals(name, Notation(analysis.worksheet, column).typeset(column.tree)))
     return [formula, f": {column.label}"] if column.label else [formula]
 
 

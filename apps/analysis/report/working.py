@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from apps.analysis.formulas.symbolic import partial_derivative, power_product
 from apps.analysis.formulas.tree import Node, walk
-from apps.analysis.formulas.typesetting import is_showable, typeset
+from apps.analysis.formulas.typesetting import is_showable
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Inline, element, sentence
@@ -19,7 +19,8 @@ from apps.analysis.report.phrases import paragraph, symbol, working_value
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import Unit
-from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.definitions import Measurable, Worksheet
+from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.results import Result
 
 MOST_INPUTS_SHOWN = 10
@@ -29,16 +30,16 @@ def equation(*sides: Inline | None) -> Equation:
     return Equation(mathml.math(*equals(*sides), display=True))
 
 
-def working(definition: Measurable, result: Result) -> list[Block]:
+def working(worksheet: Worksheet, definition: Measurable, result: Result) -> list[Block]:
     tree = definition.tree
     if tree is None or result.derivation is None:
         return []
-    name = mathml.symbol(definition.symbol)
+    name, notation = definition.typeset_symbol, Notation(worksheet, definition)
     in_kelvin = definition.formula.in_kelvin if definition.formula else ()
     numbers = {item.call or item.text: _shown(item, item.text in in_kelvin) for item in result.derivation.inputs}
-    put_in = typeset(tree, numbers) if is_showable(tree) and tree.text not in numbers else None
+    put_in = notation.typeset(tree, numbers) if is_showable(tree) and tree.text not in numbers else None
     blocks: list[Block] = [
-        equation(name, typeset(tree), put_in, number(working_value(result.value, result.u, result.unit)))
+        equation(name, notation.typeset(tree), put_in, number(working_value(result.value, result.u, result.unit)))
     ]
     rows = [item for item in result.budget if item.input and item.u]
     is_taken_over = len(rows) == 1 and tree.text in numbers
@@ -47,17 +48,18 @@ def working(definition: Measurable, result: Result) -> list[Block]:
     explanation = _(
         "Each partial derivative says how much {name} changes when one input does and the others stay fixed:"
     )
-    blocks.append(paragraph(sentence(explanation, name=symbol(definition.symbol))))
-    blocks += [_derivative(definition, tree, item, numbers, result.unit) for item in rows]
-    return [*blocks, *_combination(definition, tree, result, rows), *_short_form(definition, tree, result, rows)]
+    blocks.append(paragraph(sentence(explanation, name=symbol(definition))))
+    blocks += [_derivative(notation, tree, item, numbers, result.unit) for item in rows]
+    return [*blocks, *_combination(notation, result, rows), *_short_form(notation, tree, result, rows)]
 
 
-def input_symbol(tree: Node | None, item: Input) -> Element:
-    """An input as the formula shows it. A curve goes by its name."""
+def input_symbol(notation: Notation, item: Input) -> Element:
+    """An input as the formula shows it. A curve goes by its own symbol."""
     if item.call:
-        return mathml.upright(item.name)
+        return notation.curve(item.name)
+    tree = notation.definition.tree
     node = next((node for node in walk(tree) if node.text == item.text), None) if tree else None
-    return typeset(node) if node else mathml.upright(item.text)
+    return notation.typeset(node) if node else mathml.upright(item.text)
 
 
 def sensitivity_unit(result: Unit, source: Unit) -> str:
@@ -79,15 +81,20 @@ def _partial(name: Inline, by: Inline) -> Element:
     return fraction(row(element("mi", "∂"), name), row(element("mi", "∂"), by))
 
 
-def _derivative(definition: Measurable, tree: Node, item: BudgetRow, numbers: dict[str, str], unit: Unit) -> Equation:
+def _derivative(notation: Notation, tree: Node, item: BudgetRow, numbers: dict[str, str], unit: Unit) -> Equation:
     assert item.input is not None
     by = item.input.call or item.input.text
     derivative = partial_derivative(tree, by) if any(node.text == by for node in walk(tree)) else None
     value = number(show_exact(item.sensitivity or 0.0, sensitivity_unit(unit, item.unit), 4))
-    left = _partial(mathml.symbol(definition.symbol), input_symbol(tree, item.input))
+    left = _partial(notation.definition.typeset_symbol, input_symbol(notation, item.input))
     if derivative is None:
         return equation(left, value)
-    return equation(left, typeset(derivative), typeset(derivative, numbers) if derivative.children else None, value)
+    return equation(
+        left,
+        notation.typeset(derivative),
+        notation.typeset(derivative, numbers) if derivative.children else None,
+        value,
+    )
 
 
 def _added(terms: Sequence[Inline], linear: bool, extra: Sequence[Inline] = ()) -> Element:
@@ -95,9 +102,9 @@ def _added(terms: Sequence[Inline], linear: bool, extra: Sequence[Inline] = ()) 
     return row(*parts, *extra) if linear else element("msqrt", row(*parts, *extra))
 
 
-def _combination(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
-    linear, name = result.conventions.linear, mathml.symbol(definition.symbol)
-    inputs = [input_symbol(tree, item.input) for item in rows if item.input]
+def _combination(notation: Notation, result: Result, rows: list[BudgetRow]) -> list[Block]:
+    linear, name = result.conventions.linear, notation.definition.typeset_symbol
+    inputs = [input_symbol(notation, item.input) for item in rows if item.input]
     if len(rows) == 1:
         alone = bracketed(_partial(name, inputs[0]), THIN, _u(inputs[0]), marks="||")
         return [equation(_u(name), alone, number(show_number(result.u, 3, result.unit.label)))]
@@ -127,7 +134,7 @@ def _combination(definition: Measurable, tree: Node, result: Result, rows: list[
     ]
 
 
-def _short_form(definition: Measurable, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
+def _short_form(notation: Notation, tree: Node, result: Result, rows: list[BudgetRow]) -> list[Block]:
     """Only where it gives the same number: not for correlated inputs, nor temperatures on a scale."""
     exponents, linear = power_product(tree), result.conventions.linear
     if not exponents or not result.value or len(rows) < 2:
@@ -137,7 +144,7 @@ def _short_form(definition: Measurable, tree: Node, result: Result, rows: list[B
         if item.input is None or item.input.call or not item.input.number.value or item.input.text not in exponents:
             return []
         power, relative = abs(exponents[item.input.text]), (item.u or 0) / abs(float(item.input.number.value))
-        by = input_symbol(tree, item.input)
+        by = input_symbol(notation, item.input)
         term, percent = [fraction(_u(by), by)], [number(show_percent(relative))]
         if power != 1:
             term, percent = [_exponent(power), THIN, *term], [_exponent(power), operator("·"), *percent]
@@ -146,7 +153,7 @@ def _short_form(definition: Measurable, tree: Node, result: Result, rows: list[B
         sizes.append(float(power) * relative)
     if not math.isclose(sum(sizes) if linear else math.hypot(*sizes), result.relative or 0, rel_tol=1e-9):
         return []
-    name = mathml.symbol(definition.symbol)
+    name = notation.definition.typeset_symbol
     left = fraction(_u(name), name)
     return [
         paragraph(_("For a product of powers there is a shorter way: use relative errors, each times its exponent.")),

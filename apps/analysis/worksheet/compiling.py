@@ -8,6 +8,7 @@ from typing import Any
 from apps.analysis.conventions import DEFAULT_CONVENTIONS, Conventions
 from apps.analysis.formulas.compiler import compile_formula
 from apps.analysis.formulas.parser import is_identifier
+from apps.analysis.formulas.typesetting import spelled_by
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.uncertainty.correlating import check_possible
@@ -211,6 +212,7 @@ class _Compilation:
             needs=frozenset({f"tables.{CLASS}"}),
             unit=quantity.unit,
             clock=quantity.clock,
+            reads_as=quantity.reads_as,
             spec=item.spec,
             table=CLASS,
             pools=quantity.name,
@@ -244,6 +246,7 @@ class _Compilation:
             "components": components,
             "is_text": spec.is_text,
             "tree": item.tree,
+            "reads_as": spelled_by(item.name.rpartition(".")[2], item.tree),
             "formula": formula,
             "scope": scope,
             "spec": spec,

@@ -1,6 +1,7 @@
 """A compiled worksheet: checked, put in order, and ready to evaluate many times."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -12,6 +13,11 @@ from apps.analysis.fitting.catalogue import NamedModel
 from apps.analysis.formulas.compiler import Scope
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.tree import Node
+from apps.analysis.formulas.typesetting import typeset
+from apps.analysis.language import gettext as _
+from apps.analysis.markup import mathml
+from apps.analysis.markup.elements import Element
+from apps.analysis.markup.plain import to_label
 from apps.analysis.problems import Problem
 from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.components import Component
@@ -56,7 +62,11 @@ class Definition:
 
     @property
     def title(self) -> str:
-        return self.label or self.name.rpartition(".")[2]
+        """What people call it: its label, or else words made from what it is."""
+        return self.label or self._untitled()
+
+    def _untitled(self) -> str:
+        return self.name.replace("_", " ")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -70,10 +80,25 @@ class Measurable(Definition):
     # What the names in a formula for it stand for.
     scope: Scope | None = None
     is_text: bool = False
+    # What its name spells out, as T² for `T_sq`.
+    reads_as: Node | None = None
 
     @property
     def symbol(self) -> str:
+        """Its name without its table's, as formulas and files spell it."""
         return self.name.rpartition(".")[2]
+
+    @property
+    def typeset_symbol(self) -> Element:
+        return typeset(self.reads_as) if self.reads_as else mathml.symbol(self.symbol)
+
+    @property
+    def plain_symbol(self) -> str:
+        return to_label([self.typeset_symbol])
+
+    def _untitled(self) -> str:
+        is_words = re.fullmatch(r"[a-z]{3,}(_[a-z]{3,})+", self.symbol) and not self.reads_as
+        return self.symbol.replace("_", " ") if is_words else self.plain_symbol
 
     @property
     def asks_uncertainty(self) -> bool:
@@ -123,6 +148,13 @@ class TableDefinition(Definition):
     spec: TableSpec
     columns: tuple[str, ...] = ()
 
+    def _untitled(self) -> str:
+        """A name such as `table1` says nothing, so that table goes by its first columns."""
+        if not (self.columns and re.fullmatch("table[0-9]*", self.name)):
+            return super()._untitled()
+        symbols = (mathml.plain_symbol(name.partition(".")[2]) for name in self.columns[:2])
+        return _("Table of {columns}").format(columns=", ".join(symbols))
+
 
 @dataclass(frozen=True)
 class NamedValue:
@@ -164,6 +196,9 @@ class PlotDefinition(Definition):
     marks: tuple[Mark, ...] = ()
     units: dict[AxisName, Unit] = field(default_factory=dict)
 
+    def _untitled(self) -> str:
+        return _("{y} against {x}").format(y=self.y.plain_symbol, x=self.x.plain_symbol)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitDefinition(PlotDefinition):
@@ -176,6 +211,9 @@ class FitDefinition(PlotDefinition):
     conditions: tuple[Expression, ...] = ()
     tree: Node | None = None
     formula: Expression | None = None
+
+    def _untitled(self) -> str:
+        return _("Fit of {y} against {x}").format(y=self.y.plain_symbol, x=self.x.plain_symbol)
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,8 +289,15 @@ class Worksheet:
         return [column for column in self.columns.values() if column.table == table]
 
     def title_of(self, name: str) -> str:
+        """A definition's title. A fit's parameter goes by its symbol, and by its fit if there are several."""
         found = self.quantities.get(name) or self.columns.get(name) or self.fits.get(name) or self.tables.get(name)
-        return found.title if found else name
+        if found:
+            return found.title
+        owner, _dot, parameter = name.partition(".")
+        if owner not in self.fits:
+            return name
+        symbol = to_label([mathml.parameter(parameter)])
+        return f"{symbol} ({self.fits[owner].title})" if len(self.fits) > 1 else symbol
 
     def _in_order(self) -> list[Definition]:
         keys = dict.fromkeys([*self.declared, *self.definitions])

@@ -16,6 +16,7 @@ from apps.analysis.markup.markdown import from_markdown, from_one_line
 from apps.analysis.numbers.display import ABSENT, show_exact
 from apps.analysis.report import phrases
 from apps.analysis.report.blocks import Block, Figure, Row, Table
+from apps.analysis.worksheet.definitions import Measurable
 from apps.experiments.handouts import with_diagrams
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import handouts_of
@@ -78,8 +79,8 @@ def instructions(assignment: Assignment) -> dict[str, Any]:
 
 
 @register.filter
-def symbol(name: str) -> SafeString:
-    return rich(phrases.symbol(name))
+def symbol(of: Measurable | str) -> SafeString:
+    return rich(phrases.symbol(of))
 
 
 @register.filter

@@ -12,7 +12,7 @@ from apps.web.http import Request, download
 def downloads(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
     offered = Downloads(sheet, member)
-    context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "tables": offered.tables}
+    context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "tables": offered.table_titles.items()}
     return render(request, "results/downloads.html", context | {"has_hidden": bool(offered.analysis.concealed)})
 
 

@@ -1,6 +1,6 @@
 // Fits and plots.
 
-import { make } from "../dom.js";
+import { format, make } from "../dom.js";
 import { adder, button, card, choice, field, formula, hint, lines, list, nameField, number, row, select, slot, text, tick, tracked, verbatim } from "./controls.js";
 import { asCell, asList, asNumber, asText } from "./draft.js";
 import { labelField } from "./measurements.js";
@@ -23,8 +23,16 @@ const outerNames = (group) => saved.outer.map((place) => place.split(".")).filte
 const labelAt = (...path) => asText(draft.get([...path, "label"]));
 const titled = (label, name) => (label ? `${label} (${name})` : name);
 
+/** What a fit without a label is called, once its columns are chosen. */
+function usualTitle(name) {
+  const [x, y] = ["x", "y"].map((axis) => asText(draft.get(["fits", name, axis])).split(".").pop());
+  return x && y ? format(gettext("Fit of %(y)s against %(x)s"), { x, y }) : "";
+}
+
+const titleOf = (group, name) => labelAt(group, name) || (group === "fits" ? usualTitle(name) : "");
+
 /** A group's definitions as choices, each under its label if it has one. */
-const named = (group) => Object.fromEntries([...draft.names([group]), ...outerNames(group)].map((name) => [name, titled(labelAt(group, name), name)]));
+const named = (group) => Object.fromEntries([...draft.names([group]), ...outerNames(group)].map((name) => [name, titled(titleOf(group, name), name)]));
 const unchosen = (choices) => ({ "": gettext("Choose…"), ...choices });
 
 function axes(path) {
@@ -80,7 +88,7 @@ function markable() {
   const parameters = draft.names(["fits"]).flatMap((name) => {
     const own = draft.names(["fits", name, "parameters"]);
     const names = own.length ? own : (saved.models[draft.get(["fits", name, "model"]) ?? "line"]?.parameters ?? []);
-    return names.map((parameter) => [`${name}.${parameter}`, `${labelAt("fits", name) || name}: ${parameter}`]);
+    return names.map((parameter) => [`${name}.${parameter}`, `${titleOf("fits", name) || name}: ${parameter}`]);
   });
   return { ...named("quantities"), ...Object.fromEntries(parameters) };
 }
@@ -150,7 +158,7 @@ export function fit(path) {
     draft.set([...path, "parameters"], chosen === "formula" ? { a: {}, b: {} } : undefined);
   };
   const main = [
-    row(labelField(path), nameField(path, gettext("Short name"))),
+    row(labelField(path, usualTitle(path.at(-1))), nameField(path, gettext("Short name"))),
     row(...axes(path)),
     select([...path, "shape"], gettext("Model"), { ...MODELS, formula: gettext("A formula of your own") }, isNamed ? model : "formula", choose),
     isNamed && saved.models[model].takesDegree && number([...path, "degree"], gettext("Degree")),

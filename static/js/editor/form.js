@@ -18,11 +18,26 @@ function freshTable() {
   return { columns: { x: {}, y: {} } };
 }
 
-function freshClassMean() {
-  const own = teamQuantities();
-  const name = own.findLast(isResult) ?? own.at(-1);
+function freshClassMean(name) {
   const unit = draft.get(["quantities", name, "unit"]);
-  return { formula: `mean(class.${name ?? ""})`, ...(unit && { unit }) };
+  const of = draft.get(["quantities", name, "label"]) || name;
+  const label = of ? format(gettext("%(name)s, the class’s mean"), { name: of }) : gettext("The class’s mean");
+  return { label, formula: `mean(class.${name ?? ""})`, ...(unit && { unit }) };
+}
+
+/** The class's mean of g is g_class, unless that name is taken. */
+function addClassMean() {
+  const own = teamQuantities();
+  const pooled = own.findLast(isResult) ?? own.at(-1);
+  const [name, fresh] = [`${pooled}_class`, freshClassMean(pooled)];
+  const isFree = pooled && !JSON.stringify([draft.keys, saved.places, draft.places]).includes(name);
+  if (isFree) draft.set(["quantities", name], fresh);
+  draft.reshape([...(isFree ? ["quantities", name] : draft.add(["quantities"], "m", fresh)), "label"]);
+}
+
+function freshResult() {
+  const number = draft.names(["quantities"]).filter(isResult).length + 1;
+  return { label: format(gettext("Result %(number)s"), { number }), formula: "" };
 }
 
 function analysis() {
@@ -45,8 +60,8 @@ function analysis() {
       actions(
         adder(gettext("Add a fit"), ["fits"], "fit", freshCurve),
         adder(gettext("Add a plot"), ["plots"], "plot", freshCurve),
-        adder(gettext("Add a result"), ["quantities"], "r", () => ({ formula: "" })),
-        isInstructor && adder(gettext("Add the class’s mean"), ["quantities"], "mean", freshClassMean),
+        adder(gettext("Add a result"), ["quantities"], "r", freshResult),
+        isInstructor && button(gettext("Add the class’s mean"), addClassMean),
       ),
     ),
   ];
@@ -115,6 +130,8 @@ export function drawForm(focusPath) {
   if (!target) return;
   unfold(target.closest("summary")?.parentElement ?? target);
   target.focus({ preventScroll: !focusPath });
+  // Typing replaces the label that a new definition starts with.
+  if (focusPath?.at(-1) === "label") target.select();
   if (focusPath || active.selectionStart == null) return;
   // A formula may just have been rewritten; any other field still holds what is being typed, spaces and all.
   if (!target.classList.contains("source") || "renames" in target.dataset) target.value = active.value;
@@ -163,7 +180,7 @@ function messageFor({ where, level, code, message }) {
 export function goToError() {
   isStrict = true;
   showRemarks();
-  const box = document.querySelector("[data-where]:has(.error)");
+  const box = document.querySelector("[data-where] .error")?.closest("[data-where]");
   if (!box) return false;
   unfold(box);
   box.parentElement.querySelector("input, select, textarea")?.focus({ preventScroll: true });

@@ -6,7 +6,7 @@ import { asList } from "./draft.js";
 import { draft, isInstructor } from "./session.js";
 import { components, plainUncertainty } from "./uncertainty.js";
 
-export const labelField = (path) => text([...path, "label"], gettext("Label"), { wide: true });
+export const labelField = (path, placeholder) => text([...path, "label"], gettext("Label"), { wide: true, placeholder });
 const unitField = (path) => verbatim([...path, "unit"], gettext("Unit"));
 const sourceOf = (path, keys) => keys.find((key) => draft.get([...path, key]) !== undefined) ?? "";
 
