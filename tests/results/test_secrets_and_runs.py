@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.template.loader import render_to_string
 from django.urls import reverse
 
 from apps.datasets.history import steps_of
@@ -125,3 +126,8 @@ def test_the_first_of_repeated_readings_stays_when_a_column_stops_repeating(lab)
     assert own_analysis(sheet, ()).columns["d.t"].value.tolist() == [2]
     adopt_version(sheet.assignment, source.replace("repeat = 2", ""), lab.instructor)
     assert own_analysis(factories.fresh(sheet), ()).columns["d.t"].value.tolist() == [1]
+
+
+@pytest.mark.parametrize(("has_secrets", "words"), [(True, "are not computed"), (False, "are computed once")])
+def test_additions_are_only_said_to_wait_if_they_will_be_computed(has_secrets, words):
+    assert words in render_to_string("results/additions_wait.html", {"has_secrets": has_secrets})
