@@ -70,7 +70,7 @@ def test_what_is_no_photograph_or_too_large_is_refused_with_the_reason(lab, clie
     huge = io.BytesIO()
     Image.new("1", (9000, 9000)).save(huge, "PNG")
     client = client_of(lab.owner)
-    assert "more than 40 million pixels" in upload(client, lab.sheet, huge.getvalue()).text
+    assert "more than 50 million pixels" in upload(client, lab.sheet, huge.getvalue()).text
     for content in (b"<svg/>", picture((600, 600))[:700]):
         assert "not a photograph that can be read" in upload(client, lab.sheet, content).text
     assert not lab.sheet.photographs.exists()
