@@ -41,7 +41,8 @@ def try_course(site: str) -> None:
     for path in re.findall(r'(?:href|src)="(/static/[^"]+)"', sign_in):
         assert browser.fetch(path), path
     assert "--accent" in browser.page("/static/css/base.css")
-    print("Static files: ok")
+    assert browser.fetch("/fonts/mathematics.woff").startswith(b"wOFF")
+    print("Static files and the font: ok")
     token = find(r'name="csrfmiddlewaretoken" value="([^"]+)"', sign_in)
     home = browser.page("/sign-in/", username=INSTRUCTOR, password=PASSWORD, csrfmiddlewaretoken=token)
     course = browser.page(find(r'href="(/courses/\d+/)"', home))

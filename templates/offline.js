@@ -13,7 +13,7 @@ self.addEventListener("fetch", (event) => {
   const path = new URL(url).pathname;
   if (method !== "GET") return;
   if (/^\/sheets\/\d+\/(report\/)?$/.test(path)) event.respondWith(fresh(event.request, PAGES, path));
-  else if (path.startsWith("{% get_static_prefix %}") || path === "{% url 'messages' %}") {
+  else if (path.startsWith("{% get_static_prefix %}") || ["{% url 'messages' %}", "{% url 'mathematics-font' %}"].includes(path)) {
     event.respondWith(fresh(event.request, FILES, path));
   }
 });

@@ -50,6 +50,7 @@ RULES = {
     "messages": (ANYONE, NOBODY),
     "language": (NOBODY, ANYONE),
     "offline": (ANYONE, NOBODY),
+    "mathematics-font": (ANYONE, NOBODY),
     "invitation": (ANYONE, ANYONE),
     "join": (ANYONE, ANYONE),
     "join-course": (ANYONE, ANYONE),

@@ -1,8 +1,9 @@
 from django.urls import path
 
-from apps.results.views import checking, classroom, downloading, instructions, measuring, reporting, syncing
+from apps.results.views import checking, classroom, downloading, fonts, instructions, measuring, reporting, syncing
 
 urlpatterns = [
+    path("fonts/mathematics.woff", fonts.mathematics, name="mathematics-font"),
     path("assignments/<int:assignment_id>/measure/", measuring.own_sheet, name="own-sheet"),
     path(
         "assignments/<int:assignment_id>/report/",

@@ -24,7 +24,7 @@ export async function keepForOffline() {
     }
     const loaded = performance.getEntriesByType("resource").map((entry) => new URL(entry.name).pathname);
     const icons = ["../saved.svg", "../unsent.svg"].map((path) => new URL(path, import.meta.url).pathname);
-    const paths = new Set([location.pathname, ...icons, ...loaded.filter((path) => /\.(js|css|woff2)$|^\/static/.test(path))]);
+    const paths = new Set([location.pathname, ...icons, ...loaded.filter((path) => /\.(js|css|woff)$|^\/static/.test(path))]);
     await Promise.all([...paths].map(async (path) => (await caches.match(path, { ignoreVary: true })) ?? fetch(path)));
     document.body.dataset.offline = "ready";
   } catch {
