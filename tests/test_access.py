@@ -109,6 +109,7 @@ RULES = {
     "toggle-photograph": (NOBODY, TEAM),
     "check-answer": (NOBODY, TEAM),
     "check-steps": (TEAM, TEAM),
+    "calculator": (TEAM | STAFF, NOBODY),
     "downloads": (TEAM | STAFF, NOBODY),
     "download": (TEAM | STAFF, NOBODY),
     "preview": (TEAM | STAFF, NOBODY),

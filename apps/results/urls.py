@@ -1,6 +1,16 @@
 from django.urls import path
 
-from apps.results.views import checking, classroom, downloading, fonts, instructions, measuring, reporting, syncing
+from apps.results.views import (
+    calculating,
+    checking,
+    classroom,
+    downloading,
+    fonts,
+    instructions,
+    measuring,
+    reporting,
+    syncing,
+)
 
 urlpatterns = [
     path("fonts/mathematics.woff", fonts.mathematics, name="mathematics-font"),
@@ -29,6 +39,7 @@ urlpatterns = [
     path("sheets/<int:sheet_id>/results/", measuring.results, name="sheet-results"),
     path("sheets/<int:sheet_id>/answers/<str:quantity>/", checking.check, name="check-answer"),
     path("sheets/<int:sheet_id>/answers/<str:quantity>/steps/", checking.steps, name="check-steps"),
+    path("sheets/<int:sheet_id>/calculator/", calculating.calculator, name="calculator"),
     path("sheets/<int:sheet_id>/downloads/", downloading.downloads, name="downloads"),
     path("sheets/<int:sheet_id>/downloads/<str:name>", downloading.file, name="download"),
     path("sheets/<int:sheet_id>/report/preview/", reporting.preview, name="preview"),

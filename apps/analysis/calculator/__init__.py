@@ -1,0 +1,1 @@
+"""The scratch calculator beside an answer."""
