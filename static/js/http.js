@@ -4,6 +4,8 @@ export class Offline extends Error {}
 export class SignedOut extends Error {}
 
 const TIMEOUT = 120_000;
+// Browsers let 64 kB of requests outlive their page, and refuse any more.
+const KEEPALIVE_BYTES = 30_000;
 
 /** Fires "idle" at each answer that does not say that the server is busy. */
 export const server = Object.assign(new EventTarget(), { isBusy: false });
@@ -16,18 +18,23 @@ function csrfToken() {
 
 /** Resolves to {status, body}. A body is sent by POST: a form's data as it is, and anything else as JSON. */
 export async function request(url, body) {
-  const options = { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT) };
+  const controller = new AbortController();
+  const options = { redirect: "manual", signal: controller.signal };
   if (body !== undefined) {
     const isForm = body instanceof FormData;
     const headers = { "X-CSRFToken": csrfToken(), ...(isForm ? {} : { "Content-Type": "application/json" }) };
     Object.assign(options, { method: "POST", headers, body: isForm ? body : JSON.stringify(body) });
+    options.keepalive = !isForm && new Blob([options.body]).size <= KEEPALIVE_BYTES;
   }
+  const timer = setTimeout(() => controller.abort(), TIMEOUT);
   let response, answer;
   try {
     response = await fetch(url, options);
     answer = response.headers.get("Content-Type")?.includes("json") ? await response.json() : null;
   } catch {
     throw new Offline();
+  } finally {
+    clearTimeout(timer);
   }
   server.isBusy = response.headers.has("Labsite-Busy");
   if (!server.isBusy) server.dispatchEvent(new Event("idle"));

@@ -1,5 +1,6 @@
 // Sends a sheet's edits once each and in order, and fetches the partners'.
 
+import { guardDeparture } from "./departure.js";
 import { debounced, format, make } from "./dom.js";
 import { Offline, SignedOut, request, server } from "./http.js";
 
@@ -34,9 +35,7 @@ export class Sync extends EventTarget {
     document.addEventListener("focusout", () => this.send());
     document.addEventListener("visibilitychange", () => this.#tick());
     addEventListener("online", () => this.#tick());
-    addEventListener("beforeunload", (event) => {
-      if (cells.queue.length && !cells.vault.isReliable) event.preventDefault();
-    });
+    guardDeparture(cells, () => this.send());
     document.addEventListener("click", (event) => this.#saveBeforeLeaving(event));
     setInterval(() => this.#tick(), POLL);
     this.send();
