@@ -10,7 +10,7 @@ from tests import factories
 from tests.browser.conftest import expect_saved
 from tests.web.test_oldest_browsers import POLYFILLED, TOO_NEW
 
-# Playwright's own scripts need these.
+# Playwright's own scripts need this.
 KEPT = {"Element.prototype.checkVisibility"}
 AS_SAFARI_15 = "".join(f"try {{ delete {path}; }} catch {{}}" for path in {*POLYFILLED, *TOO_NEW} - KEPT)
 AS_SAFARI_15 += "delete SubmitEvent.prototype.submitter; delete window.SubmitEvent; delete Navigator.prototype.storage;"
@@ -53,7 +53,7 @@ def test_safari_15_saves_a_mark_by_its_shortcut(opened, lab):
     factories.enter(lab.sheet, **factories.JULY)
     submission = submit_report(lab.sheet, lab.owner)
     page = opened(AS_SAFARI_15, f"/submissions/{submission.pk}/", lab.instructor)
-    page.locator("[data-points]").first.fill("0.5")
+    page.locator("[data-highest]").first.fill("0.5")
     with page.expect_navigation():
         page.keyboard.press("Control+Enter")
     assert hasattr(factories.fresh(submission), "review")

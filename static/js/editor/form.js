@@ -163,7 +163,7 @@ function messageFor({ where, level, code, message }) {
 export function goToError() {
   isStrict = true;
   showRemarks();
-  const box = document.querySelector("[data-where]:has(.error)");
+  const box = [...document.querySelectorAll("[data-where]")].find((each) => each.querySelector(".error"));
   if (!box) return false;
   unfold(box);
   box.parentElement.querySelector("input, select, textarea")?.focus({ preventScroll: true });
