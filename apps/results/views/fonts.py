@@ -25,4 +25,6 @@ def _compressed() -> bytes:
 @login_not_required
 @require_GET
 def mathematics(request: HttpRequest) -> HttpResponse:
+    """The same for everyone. It must not vary by cookie, or each sign-in would fetch it again."""
+    request.session.accessed = False
     return HttpResponse(_compressed(), "font/woff", headers={"Cache-Control": f"public, max-age={A_YEAR}"})
