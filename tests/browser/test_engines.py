@@ -60,8 +60,9 @@ def test_a_reading_is_saved_and_plotted(window, live_server, lab):
     photograph(window, "bench", "main")
 
     find(window, ".calculator summary").click()
-    find(window, ".calculator [name=line]").send_keys("sqrt(l_4 / t_4^2) * 40.1" + ENTER)
-    assert wait_for(window, "document.querySelector('.tape strong')?.textContent").startswith("= 1\u00a0")
+    find(window, ".calculator [name=line]").send_keys("sqrt(l_1 l_4) / t_4" + ENTER)
+    shown = wait_for(window, "document.querySelector('.tape strong')?.textContent")
+    assert shown == f"= {0.4**0.5 / 40.1:.7g}\u00a0m/s"
     wait_for(window, "[...document.fonts].some((font) => font.status === 'loaded')")
     photograph(window, "calculator", ".question")
     window.resize(360, 800)

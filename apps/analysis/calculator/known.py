@@ -20,7 +20,10 @@ from apps.analysis.worksheet.definitions import Definition, Reach
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """One number, or with `has_rows` several, of which `name_1` is the first. An empty or excluded row is NaN."""
+    """One number, or with `has_rows` several, of which `name_1` is the first. An empty or excluded row is NaN.
+
+    `name` is what a line calls it, and `symbol` what is typeset beside its label.
+    """
 
     name: str
     symbol: str
@@ -49,10 +52,10 @@ class Known:
 
 def known_in(analysis: Analysis) -> list[Known]:
     """The team's readings and the results that it can see, with names that are all different."""
-    known = [*_quantities(analysis), *_columns(analysis), *_parameters(analysis)]
+    known = [*_quantities(analysis), *_parameters(analysis), *_columns(analysis)]
     for table in analysis.worksheet.tables:
         for number, run in enumerate(analysis.runs(table), 1):
-            own = [*_columns(run, table), *_parameters(run, table)]
+            own = [*_parameters(run, table), *_columns(run, table)]
             known += [replace(entry, name=f"{entry.name}_{number}", run_title=run.run_title) for entry in own]
     return _with_distinct_rows([entry for entry in known if len(entry.filled_rows)], set(analysis.worksheet.quantities))
 
@@ -89,10 +92,9 @@ def _columns(analysis: Analysis, per: str | None = None) -> Iterator[Known]:
 def _parameters(analysis: Analysis, per: str | None = None) -> Iterator[Known]:
     for name, fit in analysis.fits.items():
         if _is_offered(definition := analysis.worksheet.fits[name], per):
+            label = definition.label and f"{definition.label}:"
             for parameter, estimate in fit.parameters.items():
-                yield Known(
-                    f"{name}.{parameter}", parameter, definition.label, estimate.unit, np.array([estimate.value])
-                )
+                yield Known(f"{name}.{parameter}", parameter, label, estimate.unit, np.array([estimate.value]))
 
 
 def _with_distinct_rows(known: list[Known], quantities: set[str]) -> list[Known]:
