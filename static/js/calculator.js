@@ -99,6 +99,8 @@ function bind(details) {
     calculate();
   });
   details.addEventListener("toggle", () => details.open && send());
+  // On a slow connection it may be opened before this script has come.
+  if (details.open) send();
 }
 
 for (const details of document.querySelectorAll("details")) if (details.dataset.calculator) bind(details);
