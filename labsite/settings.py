@@ -73,7 +73,6 @@ MIDDLEWARE = [
     "apps.accounts.limits.RefusalMiddleware",
     "apps.datasets.closing.ClosedMiddleware",
 ]
-SESSION_ENGINE = "apps.accounts.sessions"
 AUTHENTICATION_BACKENDS = ["apps.accounts.sessions.Backend"]
 ROOT_URLCONF = "labsite.urls"
 WSGI_APPLICATION = "labsite.wsgi.application"

@@ -1,6 +1,8 @@
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from django.db.models import QuerySet, prefetch_related_objects
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
 from django.http import Http404
 
 from apps.accounts.models import User
@@ -15,7 +17,6 @@ from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.models import Cell, Edit, Sheet
 from apps.datasets.signals import obstacle_asked, opening_asked
 from apps.experiments.models import Assignment
-from apps.web.prepared import prepared
 
 CELL_FIELDS = ("name", "row", "part", "text")
 CellRow = tuple[str, int, str, str]
@@ -42,28 +43,19 @@ def sheet_or_404(user: User, sheet_id: int, writing: bool = False) -> tuple[Shee
 
 def sheet_and_reader_or_404(user: User, sheet_id: int) -> tuple[Sheet, Membership]:
     """Any sheet of an experiment that this person sees. The caller must still ask whether it is theirs."""
-    sheets = _sheet_with_its_experiment(sheet_id)
-    members = _membership(user.pk, sheets[0].assignment.course_id) if sheets else []
-    if not members:
-        raise Http404
-    sheet, assignment = sheets[0], sheets[0].assignment
-    members[0].user, members[0].course = user, assignment.course
+    try:
+        sheet = Sheet.objects.select_related("assignment__course", "assignment__version").get(pk=sheet_id)
+        own = Membership.objects.select_related(None).get(user=user.pk, course=sheet.assignment.course_id)
+    except ObjectDoesNotExist:
+        raise Http404 from None
+    assignment = sheet.assignment
+    own.user, own.course = user, assignment.course
     sheet.readings_sheet.assignment = assignment
-    member = as_viewed(user, members[0])
+    member = as_viewed(user, own)
     is_kept_from_staff = assignment.team_id or assignment.hides_names
     if (assignment.is_draft and not member.is_staff) or (member.viewer and is_kept_from_staff):
         raise Http404
     return sheet, member
-
-
-@prepared
-def _sheet_with_its_experiment(sheet_id: int) -> QuerySet[Sheet]:
-    return Sheet.objects.select_related("assignment__course", "assignment__version").filter(pk=sheet_id)
-
-
-@prepared
-def _membership(user_id: int, course_id: int) -> QuerySet[Membership]:
-    return Membership.objects.select_related(None).filter(user=user_id, course=course_id)
 
 
 def may_write(member: Membership, sheet: Sheet) -> bool:
@@ -74,13 +66,9 @@ def takes_part(member: Membership, sheet: Sheet) -> bool:
     """Whether it is this student's: as a member once it is begun, and until then by being in its team."""
     if member.is_staff or sheet.author_id not in (None, member.user_id):
         return False
-    readings, begun = sheet.readings_sheet, _sheets_begun_by(member.user_id, sheet.assignment_id)
+    readings = sheet.readings_sheet
+    begun = Sheet.objects.filter(members=member.user_id, assignment=sheet.assignment_id).values_list("pk", flat=True)
     return readings.pk in begun or not (begun or readings.is_begun or readings.team_id != member.team_id)
-
-
-@prepared
-def _sheets_begun_by(user_id: int, assignment_id: int) -> QuerySet[Sheet, int]:
-    return Sheet.objects.filter(members=user_id, assignment=assignment_id).values_list("pk", flat=True)
 
 
 def oversees(member: Membership, sheet: Sheet) -> bool:
@@ -95,8 +83,20 @@ def oversees(member: Membership, sheet: Sheet) -> bool:
 
 def names_on(sheets: list[Sheet]) -> dict[Sheet, list[str]]:
     """The names of each sheet's members, or of its team's if it is not begun, in a fixed number of queries."""
-    prefetch_related_objects(sheets, "members", "team__memberships")
-    return {sheet: sheet.names if sheet.is_begun or sheet.team is None else sheet.team.names for sheet in sheets}
+    members, teams = defaultdict[int, list[str]](list), defaultdict[int | None, list[str]](list)
+    begun = Sheet.members.through.objects.filter(sheet__in=[sheet.pk for sheet in sheets]).order_by("user")
+    for sheet_id, name in begun.values_list("sheet", "user__name"):
+        members[sheet_id].append(name)
+    waiting = Membership.objects.filter(team__in={sheet.team_id for sheet in sheets})
+    for team_id, name in waiting.values_list("team", "user__name"):
+        teams[team_id].append(name)
+
+    def names(sheet: Sheet) -> list[str]:
+        if sheet.team_id and not sheet.is_begun:
+            return teams[sheet.team_id]
+        return [sheet.author.name] if sheet.author else members[sheet.pk]
+
+    return {sheet: names(sheet) for sheet in sheets}
 
 
 def obstacle_to(sheet: Sheet, user: User) -> str:
@@ -136,14 +136,9 @@ def _with_their_readings(sheets: Iterable[Sheet | None]) -> list[int]:
 
 
 def entries_if_few(*sheets: Sheet | None) -> Entries | None:
-    cells = _first_entered_cells(*_with_their_readings(sheets))
+    cells = list(_entered_cells(_with_their_readings(sheets))[: FEW_CELLS + 1])
     rows = [row for _name, row, part, text in cells if text and part != Part.CAPTION]
     return entries_from(cells) if len(cells) <= FEW_CELLS and max(rows, default=0) < FEW_CELLS else None
-
-
-@prepared
-def _first_entered_cells(*sheet_ids: int) -> QuerySet[Cell, CellRow]:
-    return _entered_cells(sheet_ids)[: FEW_CELLS + 1]
 
 
 def _entered_cells(sheet_ids: Iterable[int]) -> QuerySet[Cell, CellRow]:
@@ -169,19 +164,13 @@ def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:
 
 
 def cells_since(sheet: Sheet, revision: int, parts: Collection[str] | None = None) -> list[CellRow]:
-    return _cells_since(sheet.pk, revision, *map(str, parts or ()))
+    cells = Cell.objects.filter(sheet=sheet.pk, revision__gt=revision)
+    return list((cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS))
 
 
-@prepared
-def _cells_since(sheet_id: int, revision: int, *parts: str) -> QuerySet[Cell, CellRow]:
-    cells = Cell.objects.filter(sheet=sheet_id, revision__gt=revision)
-    return (cells.filter(part__in=parts) if parts else cells).values_list(*CELL_FIELDS)
-
-
-@prepared
-def other_authors_since(sheet_id: int, revision: int, user_id: int) -> QuerySet[Edit, str]:
-    others = Edit.objects.filter(sheet=sheet_id, revision__gt=revision).exclude(author=user_id)
-    return others.values_list("author__name", flat=True).distinct()
+def other_authors_since(sheet_id: int, revision: int, user_id: int) -> list[str]:
+    edits = Edit.objects.filter(sheet=sheet_id, revision__gt=revision).values_list("author", "author__name")
+    return [name for author, name in edits.distinct() if author not in (user_id, None)]
 
 
 def stamp_of(sheet: Sheet) -> str:

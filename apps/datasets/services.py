@@ -1,7 +1,6 @@
 import uuid
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
@@ -18,10 +17,9 @@ from apps.datasets.importing_runs import RunFile
 from apps.datasets.members import begin_sheet, move_report
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import writes_after_moves
-from apps.datasets.selectors import CELL_FIELDS, CellRow, obstacle_to, sheet_of
+from apps.datasets.selectors import CELL_FIELDS, obstacle_to, sheet_of
 from apps.experiments.models import Assignment
 from apps.web.http import RefusedError
-from apps.web.prepared import prepared
 
 ROWS_PER_STATEMENT = 2_000
 GRID_PARTS = (Part.VALUE, Part.UNCERTAINTY, Part.EXCLUDED)
@@ -57,18 +55,12 @@ def open_report(sheet: Sheet, user: User) -> Sheet:
 def lock_sheet(sheet: Sheet) -> None:
     """Let in one writer at a time, who sees the sheet as it is now. This begins it. Call it inside a transaction."""
     begin_sheet(sheet)
-    if not (found := _locked(sheet.pk)):
-        raise Sheet.DoesNotExist
-    sheet.revision, sheet.is_frozen, moves = found[0]
+    locked = Sheet.objects.select_for_update().values_list("revision", "is_frozen", "moves")
+    sheet.revision, sheet.is_frozen, moves = locked.get(pk=sheet.pk)
     if len(moves) != sheet.layout:
         for changed in {sheet, sheet.readings_sheet}:
             changed.refresh_from_db(fields=["moves", "additions"])
         sheet.assignment.refresh_from_db(fields=["version"])
-
-
-@prepared
-def _locked(sheet_id: int) -> QuerySet[Sheet, tuple[int, bool, Any]]:
-    return Sheet.objects.select_for_update().filter(pk=sheet_id).values_list("revision", "is_frozen", "moves")
 
 
 def lock_sheets(sheets: QuerySet[Sheet]) -> None:
@@ -98,8 +90,8 @@ def save_cells(
     `layout` is the sheet's when they were typed, if its worksheet may have changed since.
     """
     lock_sheet(sheet)
-    if key and (made := _edits_with_key(sheet.pk, key)):
-        return made[0]
+    if key and (made := Edit.objects.filter(sheet=sheet.pk, key=key).values_list("pk", flat=True)):
+        return Edit.objects.get(pk=made[0])
     refuse_if_closed(sheet, author)
     writes, closed = (writes, {}) if layout is None else writes_after_moves(sheet, writes, layout)
     _check(sheet, writes, closed)
@@ -269,18 +261,8 @@ def _current_texts(sheet: Sheet, addresses: Sequence[Address]) -> dict[Address, 
     if not addresses:
         return {}
     rows, names = [address.row for address in addresses], {address.name for address in addresses}
-    cells = _cells_between(sheet.pk, min(rows), max(rows), *names)
-    return {Address(name, row, part): text for name, row, part, text in cells}
-
-
-@prepared
-def _cells_between(sheet_id: int, first: int, last: int, *names: str) -> QuerySet[Cell, CellRow]:
-    return Cell.objects.filter(sheet=sheet_id, name__in=names, row__range=(first, last)).values_list(*CELL_FIELDS)
-
-
-@prepared
-def _edits_with_key(sheet_id: int, key: uuid.UUID) -> QuerySet[Edit]:
-    return Edit.objects.filter(sheet=sheet_id, key=key)
+    cells = Cell.objects.filter(sheet=sheet.pk, name__in=names, row__range=(min(rows), max(rows)))
+    return {Address(name, row, part): text for name, row, part, text in cells.values_list(*CELL_FIELDS)}
 
 
 def _store(sheet: Sheet, texts: dict[Address, str]) -> None:

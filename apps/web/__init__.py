@@ -1,1 +1,1 @@
-"""Plumbing that every app shares: requests, responses, long lists, fields and prepared queries."""
+"""Plumbing that every app shares: requests, responses, long lists and fields."""
