@@ -4,6 +4,8 @@ services:
     build: .
     restart: unless-stopped
     init: true
+    # Requests under way get 60 s to finish.
+    stop_grace_period: 65s
     env_file:
       - path: .env
         required: false
@@ -26,11 +28,12 @@ services:
         - -c
         - |
           import http.client, sys
-          site = http.client.HTTPConnection("127.0.0.1", 8000, timeout=5)
+          site = http.client.HTTPConnection("127.0.0.1", 8000, timeout=20)
           site.request("GET", "/health/")
           sys.exit(site.getresponse().status != 200)
-      interval: 15s
-      timeout: 10s
+      interval: 30s
+      # The site waits 15 s for its pool before it answers 503.
+      timeout: 25s
       # Migrations run before the site answers.
       start_period: 2m
 

@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     for command in (serve, demo):
         command.add_argument("--port", type=int, default=8000)
         command.add_argument(
-            "--workers", type=int, default=2, help="web processes in each of the two lanes (default: %(default)s)"
+            "--workers", type=int, default=2, help="web processes, one for each core (default: %(default)s)"
         )
 
     backup = commands.add_parser("backup", help="write the whole site to one file; it may be running")

@@ -69,4 +69,4 @@ def serve(listener: socket.socket, workers: int) -> None:
     from labsite.workers import Site, warm_up
 
     warm_up()
-    Site(application, listener, max(workers, 1)).run()
+    Site(listener, max(workers, 1)).run()

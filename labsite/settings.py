@@ -15,6 +15,8 @@ PUBLIC_URL = _ADDRESS.geturl() if _ADDRESS else ""
 SECRET_KEY = environment.secret_key(DATA_FOLDER)
 DEBUG = environment.debug(_ADDRESS)
 DATABASES = {"default": environment.database(DATA_FOLDER)}
+# Only ever a shortcut. Under Gunicorn the workers share one instead: see workers.py.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "TIMEOUT": 120}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *([_ADDRESS.hostname or ""] if _ADDRESS else [])]

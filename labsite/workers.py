@@ -1,84 +1,87 @@
-"""The site's processes under Gunicorn: as many in the back lane as in front. See lanes.py."""
+"""The site's processes under Gunicorn. docs/running.md gives the reasons for its timeouts."""
 
+import faulthandler
 import gc
-import os
 import shutil
 import socket
 import tempfile
-from typing import Any
-from wsgiref.types import WSGIApplication
 
-from django.core.cache import caches
+from django.conf import settings
 from django.db import connection
 from gunicorn.app.base import BaseApplication
+from gunicorn.workers.gthread import ThreadWorker
 
-from labsite.caching import keep_swept, shared_in
-from labsite.lanes import FrontLane, back_lane
+from labsite.dispatching import Dispatcher
+from labsite.pool import Pool
 
-# Most of them only wait, for a back worker or for their turn to draw.
-FRONT_THREADS, KEPT_FOR_SAVES, BACK_THREADS = 128, 16, 32
-# Low enough to give way to saves, and high enough to get on while other programs are busy.
-BACK_NICENESS = 7
+# Most of them only wait for the pool.
+THREADS, KEPT_FOR_SAVES = 128, 16
+# Longer than the two minutes for which Caddy reuses an idle connection.
+KEEP_ALIVE_SECONDS = 130
+# For requests under way to finish, at a reload or a stop.
+GRACE_SECONDS = 60
+# Without a heartbeat, before Gunicorn replaces a worker.
+SILENCE_SECONDS = 45
+# Django lists the cache's folder at every write, so more would slow each save.
+CACHE_ENTRIES = 500
+
+
+class Worker(ThreadWorker):
+    """Has Gunicorn replace it when a thread is stuck or its pool is broken, neither of which Gunicorn can see."""
+
+    alive: bool
+    wsgi: Dispatcher
+
+    def notify(self) -> None:
+        """Give the heartbeat, which Gunicorn asks for every second."""
+        if self.alive and self.wsgi.pool.is_broken:
+            self.log.error("A process of the pool has died, so worker %s makes way for a new one.", self.pid)
+            self.alive = False
+        if not self.wsgi.has_stuck_thread:
+            super().notify()
 
 
 class Site(BaseApplication):
-    def __init__(self, site: WSGIApplication, listener: socket.socket, workers: int) -> None:
-        self.site, self.is_back = site, False
-        self.folder = tempfile.mkdtemp(prefix="labsite-")
-        self.back_sockets = [os.path.join(self.folder, f"back-{number}") for number in range(workers)]
-        self.cache_folder = os.path.join(self.folder, "cache")
-        caches.settings["default"] = shared_in(self.cache_folder)
-        listeners = [listener, *(socket.create_server(path, family=socket.AF_UNIX) for path in self.back_sockets)]
-        self.settings = {
-            "bind": [f"fd://{bound.detach()}" for bound in listeners],
-            "workers": 2 * workers,
-            "threads": FRONT_THREADS,
-            "keepalive": 20,
-            "timeout": 120,
+    def __init__(self, listener: socket.socket, workers: int) -> None:
+        # The workers share it, so a partner's poll finds the results of a save. It ends with the server.
+        cache_folder = tempfile.mkdtemp(prefix="labsite-")
+        settings.CACHES["default"].update(
+            BACKEND="django.core.cache.backends.filebased.FileBasedCache",
+            LOCATION=cache_folder,
+            OPTIONS={"MAX_ENTRIES": CACHE_ENTRIES},
+        )
+        self.options = {
+            "bind": f"fd://{listener.detach()}",
+            "workers": workers,
+            "worker_class": Worker,
+            "threads": THREADS,
+            "keepalive": KEEP_ALIVE_SECONDS,
+            "timeout": SILENCE_SECONDS,
+            "graceful_timeout": GRACE_SECONDS,
             "loglevel": "warning",
-            "graceful_timeout": 5,
             "control_socket_disable": True,
-            "pre_fork": lambda arbiter, worker: self._choose_lane(arbiter, worker),
-            "post_fork": lambda _arbiter, worker: self._enter_lane(worker),
-            "on_exit": lambda _arbiter: shutil.rmtree(self.folder, ignore_errors=True),
+            "worker_abort": lambda _worker: faulthandler.dump_traceback(),
+            "on_exit": lambda _arbiter: shutil.rmtree(cache_folder, ignore_errors=True),
         }
         super().__init__()
 
     def load_config(self) -> None:
-        for name in self.settings.keys() & self.cfg.settings.keys():
-            self.cfg.set(name, self.settings[name])
+        for name in self.options.keys() & self.cfg.settings.keys():
+            self.cfg.set(name, self.options[name])
 
-    def load(self) -> WSGIApplication:
-        if self.is_back:
-            _pool_connections(max_size=6, timeout=120)
-            return back_lane(self.site)
-        _pool_connections(max_size=4, timeout=10)
-        return FrontLane(self.site, self.back_sockets, FRONT_THREADS - KEPT_FOR_SAVES)
-
-    def _choose_lane(self, arbiter: Any, worker: Any) -> None:
-        """A new worker takes a back socket that has none, so one that replaces a dead worker takes its place."""
-        served = {other.back_socket for other in arbiter.WORKERS.values()}
-        worker.back_socket = next((path for path in self.back_sockets if path not in served), None)
-
-    def _enter_lane(self, worker: Any) -> None:
-        def lane_of(listener: Any) -> str | None:
-            return listener.getsockname() if listener.family == socket.AF_UNIX else None
-
-        worker.sockets = [listener for listener in worker.sockets if lane_of(listener) == worker.back_socket]
-        if worker.back_socket:
-            self.is_back = True
-            self.cfg.set("threads", BACK_THREADS)
-            os.nice(BACK_NICENESS)
-        if worker.back_socket == self.back_sockets[0]:
-            keep_swept(self.cache_folder)
+    def load(self) -> Dispatcher:
+        """Make one worker's application, in that worker."""
+        pool = Pool()
+        _share_connections()
+        return Dispatcher(pool, THREADS - KEPT_FOR_SAVES)
 
 
-def _pool_connections(max_size: int, timeout: float) -> None:
-    """Or each thread would keep a connection of its own. A short `reconnect_timeout` ends the growing pauses."""
+def _share_connections() -> None:
+    """Have the threads share a few connections to PostgreSQL. A short `reconnect_timeout` ends the growing pauses."""
     database = connection.settings_dict
     if connection.vendor == "postgresql":
         database["CONN_MAX_AGE"] = 0
-        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": max_size, "timeout": timeout, "reconnect_timeout": 4}
+        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 4, "timeout": 10, "reconnect_timeout": 4}
 
 
 def warm_up() -> None:

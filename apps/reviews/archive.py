@@ -15,6 +15,7 @@ from apps.datasets.selectors import photographs_in
 from apps.results.models import Submission
 from apps.reviews.marked_report import marked_report
 from apps.reviews.standing import Progress
+from apps.web.heavy import Runner
 
 
 class _Pipe(io.RawIOBase):
@@ -36,20 +37,23 @@ def marked_pdf(submission: Submission, reader: Membership) -> bytes:
         return report_as_pdf(report, photographs_in(submission.sheet, report))
 
 
-def zipped_reports(rows: Sequence[Progress], reader: Membership) -> Iterator[bytes]:
-    """One piece for each report, so that the page can count them as they come."""
+def zipped_reports(rows: Sequence[Progress], reader: Membership, run: Runner) -> Iterator[bytes]:
+    """One piece for each report, so that the page can count them as they come. `run` does the typesetting."""
     pipe, used = _Pipe(), Counter[str]()
     with zipfile.ZipFile(pipe, "w") as archive:
         for row in rows:
             if row.submission and row.team and row.sheet:
-                # A copy of its own, so that each report's contents are let go of once it is sent.
-                submission = Submission.objects.get(pk=row.submission.pk)
-                submission.sheet = row.sheet
                 names = slugify(" ".join(row.names), allow_unicode=True)[:80]
                 used[name := f"team-{row.team.number:03}-{names}".rstrip("-")] += 1
                 name += f"-{used[name]}" if used[name] > 1 else ""
-                archive.writestr(f"{name}.pdf", marked_pdf(submission, reader))
-                if submission.file:
-                    archive.writestr(f"{name}-own.pdf", bytes(submission.file.pdf))
+                for ending, pdf in run(_pdfs_of, row.submission.pk, reader).items():
+                    archive.writestr(name + ending, pdf)
                 yield pipe.taken()
     yield pipe.taken()
+
+
+def _pdfs_of(submission_id: int, reader: Membership) -> dict[str, bytes]:
+    """Return the marked report and any that the team uploaded, by the endings of their names."""
+    submission = Submission.objects.select_related("sheet__assignment__course", "sheet__team").get(pk=submission_id)
+    own = {"-own.pdf": bytes(submission.file.pdf)} if submission.file else {}
+    return {".pdf": marked_pdf(submission, reader), **own}

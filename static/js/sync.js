@@ -1,10 +1,11 @@
 // Sends a sheet's edits once each and in order, and fetches the partners'.
 
 import { debounced, format, make } from "./dom.js";
-import { Offline, SignedOut, request, server } from "./http.js";
+import { Offline, SignedOut, request } from "./http.js";
 
 const PAUSE = 400;
-const POLL = 3000;
+// A partner's reading is to show within 3 s, the request included.
+const POLL = 2500;
 
 /** Fires "saved" whenever the sheet's results may have changed. Quick results come along, as its `detail`. */
 export class Sync extends EventTarget {
@@ -12,7 +13,6 @@ export class Sync extends EventTarget {
   #state;
   #sending = null;
   #polling = false;
-  #resting = false;
   #trouble = null;
   #outdated = false;
   #label = document.getElementById("save-state");
@@ -77,9 +77,7 @@ export class Sync extends EventTarget {
 
   async #tick() {
     await this.send();
-    // A busy server is asked half as often.
-    this.#resting = server.isBusy && !this.#resting;
-    if (document.hidden || this.#resting || this.#polling || this.#state.frozen) return;
+    if (document.hidden || this.#polling || this.#state.frozen) return;
     this.#polling = true;
     const before = this.#trouble;
     await this.#attempt(() => this.#poll());

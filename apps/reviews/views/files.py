@@ -15,6 +15,7 @@ from apps.results.own_pdf import page_response
 from apps.results.selectors import frozen_report, submission_or_404, submitted_file
 from apps.reviews.archive import marked_pdf, zipped_reports
 from apps.reviews.queue import filtered, queue_of
+from apps.web.heavy import runner_for
 from apps.web.http import Request, attachment, download
 
 
@@ -68,4 +69,4 @@ def all_reports(request: Request, assignment_id: int) -> HttpResponseBase:
     files = sum(1 + bool(row.submission and row.submission.file_id) for row in rows)
     # A proxy must pass each piece on, or no progress would show.
     headers = attachment(str(assignment), "zip") | {"X-Reports": str(files), "X-Accel-Buffering": "no"}
-    return StreamingHttpResponse(zipped_reports(rows, member), MEDIA_TYPES["zip"], headers=headers)
+    return StreamingHttpResponse(zipped_reports(rows, member, runner_for(request)), MEDIA_TYPES["zip"], headers=headers)
