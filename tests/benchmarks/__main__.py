@@ -1,4 +1,4 @@
-"""`make bench`: prints a table of ratios, and fails if a target is missed."""
+"""`make bench`: prints a table of ratios, and fails if a target is missed. Arguments name the modules to run."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ django.setup()
 
 print("| Work | Beside | Labsite | Beside it | Ratio | Target |\n|---|---|---|---|---|---|")
 missed = False
-for module in sys.argv[1:] or ("engine", "site", "checking", "load"):
+for module in sys.argv[1:] or ("engine", "site", "checking", "load", "growth", "deadline", "faults"):
     for benchmark in import_module(f"tests.benchmarks.{module}").BENCHMARKS:
         for outcome in benchmark():
             print(outcome, flush=True)

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import tempfile
 from contextlib import contextmanager
+from pathlib import Path
 
 import psycopg
 
@@ -34,6 +35,10 @@ class Cluster:
     def crash(self):
         """With no checkpoint, so the next start must recover from the write-ahead log."""
         self._run("pg_ctl", "stop", "--mode=immediate")
+
+    @property
+    def pid(self):
+        return int(Path(self.folder, "data", "postmaster.pid").read_text().split()[0])
 
     def rows(self, query):
         with psycopg.connect(self.url) as connection:

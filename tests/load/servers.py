@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tests.load.postgres import Cluster, own_postgres
+from tests.load.usage import children_of, processor_seconds
 from tests.site.processes import LABSITE, environment, fetch
 
 
@@ -30,11 +31,12 @@ class Site:
             return connection.execute(query).fetchall()
 
     def workers(self):
-        """The first server's process numbers, in front and behind."""
-        listed = subprocess.run(["ps", "-A", "-o", "ppid=,pid=,nice="], capture_output=True, text=True).stdout
-        own = [line.split()[1:] for line in listed.splitlines() if line.split()[0] == str(self.servers[0].pid)]
-        usual = min(int(nice) for _pid, nice in own)
-        return [[int(pid) for pid, nice in own if (int(nice) > usual) == is_back] for is_back in (False, True)]
+        """The first server's workers, each with the processes of its pool."""
+        return {worker: children_of(worker) for worker in children_of(self.servers[0].pid)}
+
+    def processor_seconds(self):
+        """So far, of the servers and of PostgreSQL."""
+        return sum(processor_seconds(server.pid) for server in self.servers), processor_seconds(self.postgres.pid)
 
     @property
     def log(self):
@@ -42,17 +44,19 @@ class Site:
 
 
 @contextmanager
-def serving(teams, postgres=True, servers=1, heavy_team=False):
+def serving(teams, postgres=True, servers=1, heavy_team=False, source=None):
+    """`source` is the folder of another release, which then seeds and serves."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="labsite-load-")))
         cluster = stack.enter_context(own_postgres()) if postgres else None
         variables = environment(LABSITE_DATA=str(folder), **({"DATABASE_URL": cluster.url} if cluster else {}))
+        variables |= {"PYTHONPATH": source} if source else {}
         seed = [sys.executable, "-m", "tests.load.seed", str(teams), *["heavy"] * heavy_team]
-        site = Site(folder, cluster, json.loads(subprocess.check_output(seed, env=variables)))
+        site = Site(folder, cluster, json.loads(subprocess.check_output(seed, env=variables, cwd=source)))
         log = stack.enter_context((folder / "log").open("a"))
         for _server in range(servers):
             command = [*LABSITE, "serve", "--port", "0"]
-            server = subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, stderr=log, text=True)
+            server = subprocess.Popen(command, env=variables, cwd=source, stdout=subprocess.PIPE, stderr=log, text=True)
             stack.enter_context(server)
             stack.callback(server.terminate)
             site.servers.append(server)

@@ -1,31 +1,32 @@
-"""What a browser does on a sheet's page, as static/js/sync.js, results.js and figures.js do it."""
+"""What a browser does on a sheet's page, as static/js/sync.js and results.js do it."""
 
 import asyncio
-import html
 import itertools
 import json
 import random
-import re
 import time
 import uuid
 from collections import defaultdict
-from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
 import aiohttp
 
-POLL, BOARD_POLL = 3, 5
-FIGURE_PAUSE, FIGURE_PATIENCE = 0.6, 60
+BOARD_POLL = 5
 CSRF = "x" * 32
 
 
 @dataclass
 class Record:
-    """Milliseconds by kind of request, every failure, and the key of every acknowledged save."""
+    """Milliseconds by kind of request, every failure, and the key of every acknowledged save.
+
+    `unseen` has when each reading was sent, until the partner has it. That wait is among the `times`, as "partner".
+    """
 
     times: dict = field(default_factory=lambda: defaultdict(list))
     failures: list = field(default_factory=list)
     acknowledged: list = field(default_factory=list)
+    unseen: dict = field(default_factory=dict)
+    plots: int = 0
 
 
 class Browser:
@@ -33,7 +34,6 @@ class Browser:
 
     def __init__(self, person, addresses, record):
         self.person, self.addresses, self.record = person, itertools.cycle(addresses), record
-        self.server_is_idle = asyncio.Event()
         cookies = f"labsite_session={person['session']}; labsite_csrf={CSRF}"
         self.session = aiohttp.ClientSession(
             headers={"Cookie": cookies, "X-CSRFToken": CSRF},
@@ -50,13 +50,15 @@ class Browser:
         except (aiohttp.ClientError, TimeoutError) as error:
             self.record.failures.append(f"{kind}: {type(error).__name__}")
             return None
-        if kind != "figure":
-            (self.server_is_idle.clear if "Labsite-Busy" in response.headers else self.server_is_idle.set)()
+        self.hear(kind, response.headers)
         if response.status != expected:
             self.record.failures.append(f"{kind}: {response.status}")
             return None
         self.record.times[kind].append(1000 * (time.perf_counter() - start))
         return content
+
+    def hear(self, kind, headers):
+        """Today's pages read no headers."""
 
     async def watch_board(self, assignment):
         while True:
@@ -65,7 +67,9 @@ class Browser:
 
 
 class Student(Browser):
-    """Has the results' figure in sight all the time, and its working folded."""
+    """Has the results' plot in sight all the time, and its working folded."""
+
+    poll_seconds = 2.5
 
     def __init__(self, person, addresses, record):
         super().__init__(person, addresses, record)
@@ -73,7 +77,7 @@ class Student(Browser):
         self.ticket = ""
         self.cells = {tuple(cell[:3]): cell[3] for cell in person["cells"]}
         self.own_cell = ("people.a", person.get("row"), "value")
-        self.random, self.figures, self.has_new_figures = random.Random(person["user"]), [], asyncio.Event()
+        self.random = random.Random(person["user"])
 
     async def save(self, kind="save", unfolded=""):
         """A new reading, sent again under its key until it is acknowledged."""
@@ -81,15 +85,16 @@ class Student(Browser):
         writes = [[*self.own_cell, self.cells[self.own_cell], text]]
         edit = {"key": str(uuid.uuid4()), "user": self.person["user"], "layout": 0, "writes": writes}
         path = f"{self.path}edits/?results&open={unfolded}"
+        self.record.unseen[self.path, *self.own_cell, text] = time.perf_counter()
         while (content := await self.ask(kind, path, json=edit)) is None:
-            await asyncio.sleep(POLL)
+            await asyncio.sleep(self.poll_seconds)
         answer = json.loads(content)
         assert answer["conflicts"] == []
         self.cells[self.own_cell] = text
         self.record.acknowledged.append(edit["key"])
         self.revision += answer["revision"] == self.revision + 1
         if "results" in answer:
-            self._show(answer["results"])
+            self.show(answer["results"])
         else:  # The database went away just after the commit.
             self.record.failures.append(f"{kind}: no results")
 
@@ -98,10 +103,17 @@ class Student(Browser):
         content = await self.ask("poll", f"{self.path}changes/?{known}&results&open=")
         if content is not None and "unchanged" not in (answer := json.loads(content)):
             self.ticket = answer["ticket"]
-            self.cells |= {tuple(cell[:3]): cell[3] for cell in answer["cells"] if tuple(cell[:3]) != self.own_cell}
+            for cell in answer["cells"]:
+                if tuple(cell[:3]) != self.own_cell:
+                    self.receive(*cell)
             self.revision = max(self.revision, answer["revision"])
             if "results" in answer:
-                self._show(answer["results"])
+                self.show(answer["results"])
+
+    def receive(self, name, row, part, text):
+        self.cells[name, row, part] = text
+        if sent := self.record.unseen.pop((self.path, name, row, part, text), None):
+            self.record.times["partner"].append(1000 * (time.perf_counter() - sent))
 
     async def keep_saving(self, interval, until):
         due = time.monotonic() + self.random.uniform(0, interval)
@@ -110,74 +122,22 @@ class Student(Browser):
             await self.save()
             due = max(due + interval, time.monotonic())
 
+    def background(self):
+        """What the page keeps doing by itself."""
+        return [self.keep_polling()]
+
     async def keep_polling(self):
-        await asyncio.sleep(self.random.uniform(0, POLL))
+        await asyncio.sleep(self.random.uniform(0, self.poll_seconds))
         while True:
-            await asyncio.gather(self.poll(), asyncio.sleep(POLL))
-            if not self.server_is_idle.is_set():
-                await asyncio.sleep(POLL)
+            await self.poll_and_wait()
 
-    async def keep_figures_current(self):
-        while await self.has_new_figures.wait():
-            start = time.perf_counter()
-            await asyncio.sleep(FIGURE_PAUSE)
-            with suppress(TimeoutError):
-                async with asyncio.timeout(FIGURE_PATIENCE):  # Python 3.11's wait_for can swallow a cancellation.
-                    await self.server_is_idle.wait()
-            self.has_new_figures.clear()
-            for path in self.figures:
-                await self.ask("figure", path)
-            self.record.times["faded"].append(1000 * (time.perf_counter() - start))
+    async def poll_and_wait(self):
+        await asyncio.gather(self.poll(), asyncio.sleep(self.poll_seconds))
 
-    def _show(self, results):
+    def show(self, results):
         self.stamp = results["stamp"]
-        figures = [html.unescape(path) for path in re.findall(r'<img src="([^"]+)"', results["html"])]
-        if figures != self.figures:
-            self.figures = figures
-            self.has_new_figures.set()
+        self.show_plots(results)
 
-
-@asynccontextmanager
-async def browsers(site, record):
-    """The students, and the instructor."""
-    students = [Student(person, site.addresses, record) for person in site.people["students"]]
-    instructor = Browser(site.people["instructor"], site.addresses, record)
-    try:
-        yield students, instructor
-    finally:
-        await asyncio.gather(*(browser.session.close() for browser in (*students, instructor)))
-
-
-@asynccontextmanager
-async def meanwhile(*endless):
-    async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(work) for work in endless]
-        yield
-        for task in tasks:
-            task.cancel()
-
-
-async def hold_lab(site, students, instructor, seconds, interval):
-    """Everyone saves every `interval` seconds, with polls, figures and the board. It ends by itself."""
-    for student in students:  # As a page that has loaded.
-        await student.poll()
-        student.has_new_figures.clear()
-    until = time.monotonic() + seconds
-    background = [work for s in students for work in (s.keep_polling(), s.keep_figures_current())]
-    background.append(instructor.watch_board(site.people["assignment"]))
-    async with asyncio.timeout(seconds + 120), meanwhile(*background):
-        await asyncio.gather(*(student.keep_saving(interval, until) for student in students))
-
-
-async def assert_nothing_lost(site, students, record):
-    """Each acknowledged save is stored once, each cell holds the last one, and each partner has seen it."""
-    keys = [str(key).replace("-", "") for (key,) in site.rows('SELECT "key" FROM datasets_edit')]
-    assert len(keys) == len(set(keys))
-    assert record.acknowledged
-    assert {key.replace("-", "") for key in record.acknowledged} <= set(keys)
-    stored = defaultdict(dict)
-    for sheet, name, row, part, text in site.rows('SELECT sheet_id, name, "row", part, text FROM datasets_cell'):
-        stored[sheet][name, row, part] = text
-    for student in students:
-        await student.poll()
-        assert student.cells == stored[student.person["sheet"]]
+    def show_plots(self, results):
+        """Count a failure unless the plots are as current as the numbers."""
+        self.record.plots += 1

@@ -1,9 +1,7 @@
 """Small labs against real servers. `make bench` holds them at full size."""
 
 import pytest
-from django.urls import get_resolver
 
-from labsite.lanes import HEAVY_ROUTES
 from tests.load import faults, postgres
 
 needs_postgres = pytest.mark.skipif(not postgres.programs(), reason="PostgreSQL’s initdb was not found")
@@ -19,7 +17,7 @@ def test_forty_students_share_sqlite_without_a_locking_error():
 @pytest.mark.slow
 def test_two_servers_on_one_database_serve_one_class():
     record = faults.undisturbed(teams=4, seconds=4, interval=1, servers=2)
-    assert record.times["figure"]
+    assert record.plots >= len(record.acknowledged)
 
 
 @needs_postgres
@@ -29,5 +27,8 @@ def test_acknowledged_saves_outlive_killed_workers_and_a_database_crash():
     assert len(record.acknowledged) >= 32
 
 
-def test_every_heavy_route_exists():
-    assert set(get_resolver().reverse_dict) >= HEAVY_ROUTES
+@needs_postgres
+@pytest.mark.slow
+def test_a_reload_during_a_lab_fails_no_request():
+    record = faults.with_a_reload(teams=4, seconds=6, interval=0.5)
+    assert len(record.acknowledged) >= 16

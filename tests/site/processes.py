@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import urllib.error
 import urllib.request
 from contextlib import contextmanager
 
@@ -40,6 +41,14 @@ def printed_by(process, lines):
 def running(*arguments, lines, **extra):
     with started(*arguments, **extra) as process:
         yield printed_by(process, lines)
+
+
+def status_of(url):
+    try:
+        with DIRECT.open(url, timeout=60) as response:
+            return response.status
+    except urllib.error.HTTPError as error:
+        return error.code
 
 
 def fetch(url):
