@@ -12,9 +12,11 @@ from apps.accounts import selectors, services, university
 from apps.accounts.forms import NameForm, SignInForm
 from apps.accounts.signing_in import let_in, next_url, try_own_password, try_password
 from apps.accounts.visitors import remember_device
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
+@heavy
 @login_not_required
 @sensitive_post_parameters()
 def sign_in(request: HttpRequest) -> HttpResponse:
@@ -27,6 +29,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/sign_in.html", {"form": form, "next": next_url(request)})
 
 
+@heavy
 @sensitive_post_parameters()
 def account(request: Request) -> HttpResponse:
     user = request.user

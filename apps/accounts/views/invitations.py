@@ -10,9 +10,11 @@ from apps.accounts.forms import InvitationForm
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.signing_up import SignUpForm
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url
 
 
+@heavy
 @login_not_required
 def invitation(request: HttpRequest, token: str) -> HttpResponse:
     found = selectors.invitation_for(token)

@@ -17,6 +17,7 @@ from apps.accounts.limits import Limit
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.visitors import browser_of
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 BROWSER = Limit("mail, browser", 10, 30, gettext_lazy("Too many links were asked for in this browser."))
@@ -25,6 +26,7 @@ MAILBOX = Limit(
 )
 
 
+@heavy
 @login_not_required
 def forgotten(request: HttpRequest) -> HttpResponse:
     form = AddressForm(request.POST or None)
@@ -38,6 +40,7 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/forgotten.html", {"form": form})
 
 
+@heavy
 @login_not_required
 @sensitive_post_parameters()
 def new_password(request: HttpRequest, token: str) -> HttpResponse:
@@ -67,6 +70,7 @@ def password_link(request: Request, user_id: int) -> HttpResponse:
     return render(request, "accounts/password_link.html", {"person": person, "link": link})
 
 
+@heavy
 @require_POST
 def send_confirmation(request: Request) -> HttpResponse:
     if not settings.SENDS_MAIL:

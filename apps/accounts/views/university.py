@@ -14,11 +14,13 @@ from apps.accounts import selectors, services, university
 from apps.accounts.forms import OwnPasswordForm
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in, next_url, try_own_password
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 SIGN_UP_ROUTES = ("join-course", "invitation")
 
 
+@heavy
 @login_not_required
 @require_GET
 def start(request: HttpRequest) -> HttpResponse:
@@ -29,6 +31,7 @@ def start(request: HttpRequest) -> HttpResponse:
         return _refused(request, refusal)
 
 
+@heavy
 @login_not_required
 @require_GET
 def callback(request: HttpRequest) -> HttpResponse:
@@ -49,6 +52,7 @@ def callback(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/university_unknown.html")
 
 
+@heavy
 @sensitive_post_parameters()
 def link(request: Request) -> HttpResponse:
     """Asks for the password, so that whoever finds a computer signed in cannot add a way in of their own."""

@@ -12,9 +12,11 @@ from apps.board.tiles import Board, live_board
 from apps.courses.selectors import STAFF, membership_or_404, teams_of
 from apps.experiments.selectors import assignment_or_404
 from apps.timetable.selectors import asked_group_or_404, meeting_groups, teams_in
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
+@heavy
 @require_GET
 def board(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
@@ -24,6 +26,7 @@ def board(request: Request, assignment_id: int) -> HttpResponse:
     return _respond(request, "board/board.html", "board/tiles.html", [shown], context)
 
 
+@heavy
 @require_GET
 def lab_day(request: Request, course_id: int) -> HttpResponse:
     """One section on one day, whichever experiments its teams are on. Unless one is asked for, it is the nearest."""

@@ -20,11 +20,13 @@ from apps.courses.models import Membership
 from apps.courses.roster import LARGEST_LIST, ClassList, Listed
 from apps.courses.roster_changes import RosterPlan, import_roster
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 SALT = "roster"
 
 
+@heavy
 @limit_heavy_requests
 def roster(request: Request, course_id: int) -> HttpResponse:
     """The list as it was read travels with the page, signed, until it is confirmed."""

@@ -15,6 +15,7 @@ from apps.courses.codes import qr_code
 from apps.courses.forms import JoinCodeForm
 from apps.courses.joining import try_code
 from apps.courses.selectors import INSTRUCTORS, STAFF, assistant_invitation_for, membership_or_404, must_find_listing
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url
 
 
@@ -43,6 +44,7 @@ def join(request: HttpRequest) -> HttpResponse:
     return redirect("join-course", course.join_code) if course else _unknown(request, form, status=200)
 
 
+@heavy
 @login_not_required
 def join_course(request: HttpRequest, code: str) -> HttpResponse:
     course = try_code(request, code)
@@ -60,6 +62,7 @@ def join_course(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "courses/sign_up.html", {"form": form, "course": course})
 
 
+@heavy
 @login_not_required
 def assistant_invitation(request: HttpRequest, token: str) -> HttpResponse:
     found = assistant_invitation_for(token)

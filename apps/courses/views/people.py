@@ -15,9 +15,11 @@ from apps.courses.confirming import ask, change_or_ask, released_marks, wants_as
 from apps.courses.forms import AssistantForm, MemberForm
 from apps.courses.models import Course, Membership, Role, Student
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url, whole_number
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def people(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS if request.method == "POST" else STAFF)
@@ -130,6 +132,7 @@ def _what_they_leave(course: Course, people: Sequence[Student]) -> list[str]:
     return lines
 
 
+@heavy
 def person(request: Request, course_id: int, membership_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     other = get_object_or_404(member.course.memberships, pk=membership_id)

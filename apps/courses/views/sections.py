@@ -10,6 +10,7 @@ from apps.courses.confirming import ask, marks_changed_by, wants_asking
 from apps.courses.forms import SectionsForm
 from apps.courses.models import Course, Section
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
+from apps.web.heavy import heavy
 from apps.web.http import Request, absolute_url
 from apps.web.listing import natural
 
@@ -35,6 +36,7 @@ def _with_their_people(course: Course) -> list[Section]:
     return sorted(counted.prefetch_related("assistants", "invitations"), key=lambda section: natural(section.name))
 
 
+@heavy
 @require_POST
 def delete_section(request: Request, course_id: int, section_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_GET, require_POST
 from apps.datasets import services
 from apps.datasets.history import steps_of
 from apps.datasets.selectors import may_write, obstacle_to, sheet_or_404
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
@@ -18,6 +19,7 @@ class _RestoreForm(forms.Form):
     last = forms.IntegerField(min_value=0, max_value=2**31 - 1)
 
 
+@heavy
 @require_GET
 def history(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
@@ -27,6 +29,7 @@ def history(request: Request, sheet_id: int) -> HttpResponse:
     return render(request, "datasets/history.html", context | {"editable": editable})
 
 
+@heavy
 @require_POST
 def restore(request: Request, sheet_id: int) -> HttpResponse:
     sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)

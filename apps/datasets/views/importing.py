@@ -19,9 +19,11 @@ from apps.datasets.forms import ReadingForm
 from apps.datasets.importing_runs import RunFile, in_natural_order, later_file
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import sheet_or_404
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 @limit_heavy_requests
 def import_file(request: Request, sheet_id: int, grid: str) -> HttpResponse:

@@ -9,9 +9,11 @@ from apps.courses.selectors import by_surname, joined_students
 from apps.datasets import members
 from apps.datasets.forms import MembersForm
 from apps.datasets.selectors import sheet_or_404
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def correct_members(request: Request, sheet_id: int) -> HttpResponse:
     """While names are hidden from markers, only an instructor gets here."""

@@ -11,9 +11,11 @@ from apps.datasets import services
 from apps.datasets.models import Sheet
 from apps.datasets.photographs import LARGEST_FILE
 from apps.datasets.selectors import sheet_or_404
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
+@heavy
 @require_POST
 @limit_heavy_requests
 def add(request: Request, sheet_id: int) -> HttpResponse:

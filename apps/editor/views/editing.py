@@ -34,6 +34,7 @@ from apps.experiments.forms import AssignmentForm, in_a_week
 from apps.experiments.selectors import assignment_or_404
 from apps.experiments.services import named_places
 from apps.results.figures import figure_response, figures_url
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 page_and_json = require_http_methods(["GET", "POST"])
@@ -59,17 +60,20 @@ class _Sent(BaseModel):
     ask: bool = False
 
 
+@heavy
 @page_and_json
 def new_experiment(request: Request, course_id: int) -> HttpResponse:
     return _respond(request, Editor(membership_or_404(request.user, course_id, INSTRUCTORS)))
 
 
+@heavy
 @page_and_json
 def experiment(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
     return _respond(request, Editor(member, assignment))
 
 
+@heavy
 @page_and_json
 def new_analysis(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, STUDENTS)
@@ -77,6 +81,7 @@ def new_analysis(request: Request, course_id: int) -> HttpResponse:
     return _respond(request, OwnEditor(member)) if member.team else redirect("team", course_id)
 
 
+@heavy
 @page_and_json
 def sheet(request: Request, sheet_id: int) -> HttpResponse:
     """A team's own analysis, or its additions to an assignment."""
@@ -88,6 +93,7 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
     return _respond(request, AdditionsEditor(member, sheet), sheet=sheet)
 
 
+@heavy
 @require_GET
 def figure(request: Request, course_id: int, name: str) -> HttpResponse:
     member = membership_or_404(request.user, course_id)

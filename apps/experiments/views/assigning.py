@@ -11,9 +11,11 @@ from apps.experiments.forms import CopyForm, NewAssignmentForm, in_a_week
 from apps.experiments.library import library_diagram
 from apps.experiments.library.subjects import by_subject
 from apps.experiments.selectors import all_experiments, assignment_or_404
+from apps.web.heavy import heavy
 from apps.web.http import Request, download
 
 
+@heavy
 def assign(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     with timezone.override(member.course.time_zone):

@@ -16,9 +16,11 @@ from apps.experiments import handouts, services
 from apps.experiments.forms import HandoutForm, RevealForm, SettingsForm
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, handouts_of, has_work
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
+@heavy
 def settings(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
     with timezone.override(member.course.time_zone):
@@ -38,6 +40,7 @@ def settings(request: Request, assignment_id: int) -> HttpResponse:
     return render(request, "experiments/settings.html", context | {"has_work": has_work(assignment)})
 
 
+@heavy
 @require_POST
 def control(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
@@ -75,6 +78,7 @@ def _ask_to_delete(request: Request, member: Membership, assignment: Assignment)
     return ask(request, member, title, _("Delete for good"), lines=lines, changed=changed)
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 @limit_heavy_requests
 def attach(request: Request, assignment_id: int) -> HttpResponse:

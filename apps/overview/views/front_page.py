@@ -9,9 +9,11 @@ from apps.experiments.selectors import gradable
 from apps.overview.selectors import next_events, workloads_of
 from apps.reviews.records import Records
 from apps.reviews.totals import total_of
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
+@heavy
 @require_GET
 def course(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id)

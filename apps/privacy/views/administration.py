@@ -15,12 +15,14 @@ from apps.privacy import selectors, services
 from apps.privacy.anonymising import anonymise
 from apps.privacy.exporting import write_export
 from apps.privacy.forms import ConfirmationForm, SearchForm
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 MOST_PEOPLE_SHOWN = 50
 EXPORTS = Limit("export", 3, 10, gettext_lazy("You have just downloaded your data several times."))
 
 
+@heavy
 @require_POST
 def export_data(request: Request) -> FileResponse:
     EXPORTS.take(request.user.pk)
@@ -39,6 +41,7 @@ def find_people(request: Request) -> HttpResponse:
     return render(request, "privacy/people.html", context)
 
 
+@heavy
 def manage_person(request: Request, user_id: int) -> HttpResponse:
     require_administrator(request.user)
     person = get_object_or_404(User, pk=user_id, is_active=True)
@@ -65,6 +68,7 @@ def all_courses(request: Request) -> HttpResponse:
     return render(request, "privacy/courses.html", {"courses": selectors.courses_in_brief()})
 
 
+@heavy
 def delete_course(request: Request, course_id: int) -> HttpResponse:
     require_administrator(request.user)
     course = get_object_or_404(selectors.courses_in_brief(), pk=course_id)

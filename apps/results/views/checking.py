@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 from apps.analysis.markup.html import to_html
 from apps.datasets.selectors import sheet_or_404
 from apps.results import checking
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
@@ -17,6 +18,7 @@ class _SentStep(BaseModel):
     text: str = Field(max_length=200)
 
 
+@heavy
 @require_POST
 def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
     sheet, _member = sheet_or_404(request.user, sheet_id, writing=True)
@@ -28,6 +30,7 @@ def check(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
     return JsonResponse({"right": is_right, "hint": hint})
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def steps(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
     """Lists the steps, or checks one."""

@@ -20,6 +20,7 @@ from apps.results.classroom import StaffView, blocks_for_student, class_stamp
 from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
 from apps.results.gates import has_opened_for
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, download, whole_number
 
 
@@ -27,6 +28,7 @@ class _ExclusionForm(forms.Form):
     reason = forms.CharField(max_length=500)
 
 
+@heavy
 @require_GET
 def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
     """The page; or with `live`, its results, if they have changed since that stamp."""
@@ -63,6 +65,7 @@ def class_dataset(request: Request, assignment_id: int) -> HttpResponse:
     return render(request, "results/class.html", context)
 
 
+@heavy
 @require_GET
 def figure(request: Request, assignment_id: int, name: str, other_id: int | None = None) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, *([STAFF] if other_id else []))
@@ -102,6 +105,7 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
     return redirect("class", assignment_id)
 
 
+@heavy
 @require_GET
 @limit_heavy_requests
 def export(request: Request, assignment_id: int, extension: str) -> HttpResponse:

@@ -5,9 +5,11 @@ from django.views.decorators.http import require_GET
 from apps.accounts.limits import limit_heavy_requests
 from apps.datasets.selectors import sheet_or_404
 from apps.results.downloads import MEDIA_TYPES, Downloads
+from apps.web.heavy import heavy
 from apps.web.http import Request, download
 
 
+@heavy
 @require_GET
 def downloads(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
@@ -16,6 +18,7 @@ def downloads(request: Request, sheet_id: int) -> HttpResponse:
     return render(request, "results/downloads.html", context | {"has_hidden": bool(offered.analysis.concealed)})
 
 
+@heavy
 @require_GET
 @limit_heavy_requests
 def file(request: Request, sheet_id: int, name: str) -> HttpResponse:

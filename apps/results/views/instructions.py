@@ -6,6 +6,7 @@ from apps.experiments.handouts import handout_response
 from apps.experiments.selectors import assignment_or_404
 from apps.results.gates import has_opened_for
 from apps.timetable.selectors import dates_for
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
@@ -22,6 +23,7 @@ def instructions(request: Request, assignment_id: int) -> HttpResponse:
     return render(request, "results/instructions.html", context)
 
 
+@heavy
 @require_GET
 def handout(request: Request, assignment_id: int, handout_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id)

@@ -17,6 +17,7 @@ from apps.results.figures import figure_response, figures_url
 from apps.results.gates import detour, has_opened_for
 from apps.results.live import LiveResults, View
 from apps.results.panels import panels, run_titles
+from apps.web.heavy import heavy
 from apps.web.http import Request, whole_number
 
 
@@ -67,6 +68,7 @@ def sheet_context(sheet: Sheet, member: Membership, parts: tuple[str, ...] | Non
     }
 
 
+@heavy
 @require_GET
 def sheet(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
@@ -87,6 +89,7 @@ def sheet(request: Request, sheet_id: int) -> HttpResponse:
     return render(request, "results/sheet.html", context)
 
 
+@heavy
 @require_GET
 def results(request: Request, sheet_id: int) -> JsonResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
@@ -94,6 +97,7 @@ def results(request: Request, sheet_id: int) -> JsonResponse:
     return JsonResponse(LiveResults.of(sheet, member).as_json(View.asked_in(request.GET), stamp))
 
 
+@heavy
 @require_GET
 def figure(request: Request, sheet_id: int, name: str) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)

@@ -22,6 +22,7 @@ from apps.results import own_pdf, selectors, services
 from apps.results.figures import photographs_url
 from apps.results.gates import detour
 from apps.results.views.measuring import sheet_context
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, download, whole_number
 
 WRITTEN = (Part.TEXT, Part.CAPTION)
@@ -45,6 +46,7 @@ def _another_page(sheet: Sheet, member: Membership) -> HttpResponse | None:
     return detour(member, sheet.assignment)
 
 
+@heavy
 @require_GET
 def write(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id)
@@ -71,6 +73,7 @@ def _file_context(sheet: Sheet) -> dict[str, Any]:
     return {"file": selectors.report_file_of(sheet), "pages": photographs_url("report-page", sheet.pk)}
 
 
+@heavy
 @require_POST
 @limit_heavy_requests
 def upload(request: Request, sheet_id: int) -> HttpResponse:
@@ -85,11 +88,13 @@ def upload(request: Request, sheet_id: int) -> HttpResponse:
     return redirect("write", sheet_id)
 
 
+@heavy
 @require_GET
 def uploaded_page(request: Request, sheet_id: int, page: int) -> HttpResponse:
     return own_pdf.page_response(selectors.report_file_of(team_sheet_or_404(request, sheet_id)[0]), page)
 
 
+@heavy
 @require_GET
 def preview(request: Request, sheet_id: int) -> JsonResponse:
     return JsonResponse(_preview(*team_sheet_or_404(request, sheet_id)))
@@ -107,6 +112,7 @@ def _preview(sheet: Sheet, member: Membership) -> dict[str, Any]:
     }
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def submit(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = team_sheet_or_404(request, sheet_id, writing=request.method == "POST")
@@ -136,6 +142,7 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     return render(request, "results/submit.html", context)
 
 
+@heavy
 @require_GET
 @limit_heavy_requests
 def draft_pdf(request: Request, sheet_id: int) -> HttpResponse:

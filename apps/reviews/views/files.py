@@ -15,10 +15,11 @@ from apps.results.own_pdf import page_response
 from apps.results.selectors import frozen_report, submission_or_404, submitted_file
 from apps.reviews.archive import marked_pdf, zipped_reports
 from apps.reviews.queue import filtered, queue_of
-from apps.web.heavy import runner_for
+from apps.web.heavy import heavy, runner_for
 from apps.web.http import Request, attachment, download
 
 
+@heavy
 @require_GET
 @limit_heavy_requests
 def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
@@ -28,6 +29,7 @@ def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
     )
 
 
+@heavy
 @require_GET
 def submission_figure(request: Request, submission_id: int, name: str) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)
@@ -35,6 +37,7 @@ def submission_figure(request: Request, submission_id: int, name: str) -> HttpRe
         return figure_response(request, name, lambda: frozen_report(submission, member).blocks)
 
 
+@heavy
 @require_GET
 def submission_photograph(request: Request, submission_id: int, photograph_id: int) -> HttpResponse:
     """Only those in the report: an author who has left the team does not see its later ones."""
@@ -45,11 +48,13 @@ def submission_photograph(request: Request, submission_id: int, photograph_id: i
     return image_response(submission.sheet, photograph_id)
 
 
+@heavy
 @require_GET
 def submitted_page(request: Request, submission_id: int, page: int) -> HttpResponse:
     return page_response(submitted_file(submission_or_404(request.user, submission_id)[0]), page)
 
 
+@heavy
 @require_GET
 def submitted_pdf(request: Request, submission_id: int) -> HttpResponse:
     """The student's own file, only ever as a download."""

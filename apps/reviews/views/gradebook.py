@@ -13,11 +13,13 @@ from apps.results.downloads import MEDIA_TYPES
 from apps.reviews import services
 from apps.reviews.forms import GradingForm
 from apps.reviews.gradebook import gradebook_of
+from apps.web.heavy import heavy
 from apps.web.http import Request, download
 
 LINES_PER_PAGE = 250
 
 
+@heavy
 @require_GET
 def gradebook(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, STAFF)
@@ -29,6 +31,7 @@ def gradebook(request: Request, course_id: int) -> HttpResponse:
     )
 
 
+@heavy
 @require_GET
 def gradebook_file(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, STAFF)
@@ -38,6 +41,7 @@ def gradebook_file(request: Request, course_id: int) -> HttpResponse:
     return download(content, MEDIA_TYPES["csv"], f"{member.course} " + _("Gradebook"), "csv")
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def set_grading(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)

@@ -26,9 +26,11 @@ from apps.reviews.rubric import highest_of, rubric_of
 from apps.reviews.same_readings import same_readings
 from apps.reviews.standing import review_of
 from apps.reviews.views.submitted import students_page, submission_context
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def submission(request: Request, submission_id: int) -> HttpResponse:
     gate = selectors.markable_or_404 if request.method == "POST" else submission_or_404
@@ -120,6 +122,7 @@ def _carry_out(request: Request, then: str, submission: Submission, review: Revi
         messages.success(request, _("{team} is marked.").format(team=team))
 
 
+@heavy
 @require_GET
 def next_report(request: Request, assignment_id: int) -> HttpResponse:
     """Leads to the filter's first report, or the one `after` or `before` another, that no colleague has open."""
@@ -162,6 +165,7 @@ def _comments(submission: Submission, anchors: dict[str, str]) -> dict[str, Any]
     }
 
 
+@heavy
 @require_POST
 def comments(request: Request, submission_id: int) -> JsonResponse:
     """Adds or removes one, or only says that the marker is still here, or leaves. The page keeps its points."""
@@ -182,6 +186,7 @@ def comments(request: Request, submission_id: int) -> JsonResponse:
     return JsonResponse(lists | {"error": error, "others": selectors.other_markers(request.user, submission)})
 
 
+@heavy
 @require_POST
 def own_mark(request: Request, submission_id: int) -> HttpResponse:
     submission, member = selectors.markable_or_404(request.user, submission_id)

@@ -27,9 +27,11 @@ from apps.reviews.models import Review
 from apps.reviews.records import Records
 from apps.reviews.standing import Progress
 from apps.timetable.services import set_exception
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
+@heavy
 @require_GET
 def assignment(request: Request, assignment_id: int) -> HttpResponse:
     """The queue for staff. A student is led to where they left off."""
@@ -68,6 +70,7 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
     return _back(request, assignment)
 
 
+@heavy
 @require_POST
 def act_on_reports(request: Request, assignment_id: int) -> HttpResponse:
     """On the `ticked` rows or, with `filtered`, on all that the query's filter shows."""

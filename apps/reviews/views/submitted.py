@@ -18,6 +18,7 @@ from apps.reviews.differences import differences_of
 from apps.reviews.forms import RemarkForm
 from apps.reviews.marked_report import commented_parts, commented_report, comments_for, marking_blocks
 from apps.reviews.standing import review_of
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
@@ -54,6 +55,7 @@ def students_page(
     return render(request, "reviews/submission.html", context)
 
 
+@heavy
 @require_POST
 def ask_for_remark(request: Request, submission_id: int) -> HttpResponse:
     submission, member = submission_or_404(request.user, submission_id)

@@ -14,9 +14,11 @@ from apps.reviews.forms import PointsForm
 from apps.reviews.queue import queue_of
 from apps.reviews.rubric import highest_of, rubric_of
 from apps.reviews.summary import commonest_slips, spreads
+from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def summary(request: Request, assignment_id: int) -> HttpResponse:
     roles = INSTRUCTORS if request.method == "POST" else STAFF

@@ -14,9 +14,11 @@ from apps.experiments.selectors import assignment_or_404
 from apps.timetable import selectors, services
 from apps.timetable.dates import Timetable
 from apps.timetable.forms import DatesForm, ExceptionForm, ExtensionForm
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def dates(request: Request, assignment_id: int) -> HttpResponse:
     """An instructor sets the experiment's dates. Any member of staff makes exceptions, in their own sections."""
@@ -50,6 +52,7 @@ def dates(request: Request, assignment_id: int) -> HttpResponse:
         )
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def extension(request: Request, assignment_id: int, team_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, STAFF)

@@ -12,9 +12,11 @@ from apps.experiments.selectors import all_experiments
 from apps.timetable import selectors, services
 from apps.timetable.forms import RotationForm
 from apps.timetable.grid import Grid
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def timetable(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS if request.method == "POST" else STAFF)
@@ -36,6 +38,7 @@ def timetable(request: Request, course_id: int) -> HttpResponse:
         )
 
 
+@heavy
 @require_http_methods(["GET", "POST"])
 def fill_rotation(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
