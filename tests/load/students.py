@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 
 import aiohttp
 
+from tests.load.plots import plot_agrees_with_numbers
+
 BOARD_POLL = 5
 CSRF = "x" * 32
 
@@ -141,3 +143,5 @@ class Student(Browser):
     def show_plots(self, results):
         """Count a failure unless the plots are as current as the numbers."""
         self.record.plots += 1
+        if not plot_agrees_with_numbers(results):
+            self.record.failures.append("plot: not as current as its numbers")
