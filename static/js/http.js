@@ -7,9 +7,6 @@ const TIMEOUT = 120_000;
 // Browsers let 64 kB of requests outlive their page, and refuse any more.
 const KEEPALIVE_BYTES = 30_000;
 
-/** Fires "idle" at each answer that does not say that the server is busy. */
-export const server = Object.assign(new EventTarget(), { isBusy: false });
-
 function csrfToken() {
   // The cookie changes at each sign-in, which may have happened in another tab.
   const name = document.body.dataset.csrfCookie;
@@ -36,8 +33,6 @@ export async function request(url, body) {
   } finally {
     clearTimeout(timer);
   }
-  server.isBusy = response.headers.has("Labsite-Busy");
-  if (!server.isBusy) server.dispatchEvent(new Event("idle"));
   if (response.type === "opaqueredirect" || [401, 403].includes(response.status)) throw new SignedOut();
   if (response.status === 429) throw new Offline(answer?.error);
   // A captive portal answers 200 with a page of its own.

@@ -20,6 +20,7 @@ from apps.analysis.worksheet import Analysis
 from apps.datasets.selectors import sheet_or_404
 from apps.results.answers import hidden_from
 from apps.results.selectors import own_analysis
+from apps.web.heavy import heavy
 from apps.web.http import Request
 
 # Further names and rows have no button, and can still be typed.
@@ -40,6 +41,7 @@ class _Key:
     value: str
 
 
+@heavy
 @require_GET
 @limit_heavy_requests
 def calculator(request: Request, sheet_id: int) -> JsonResponse:
