@@ -1,6 +1,10 @@
-"""The instructor's pages for a large class, beside the same for a tenth of it."""
+"""The instructor's pages for a large class, beside the same for a tenth of it; and a report's PDF."""
 
+import re
+import time
+from collections import defaultdict
 from functools import partial
+from statistics import median
 
 from django.core.management import call_command
 from django.db import connection, transaction
@@ -9,6 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from apps.datasets.cells import Write
+from apps.datasets.models import Sheet
 from apps.datasets.services import open_sheet, save_cells
 from apps.results.services import submit_report
 from labsite.demo.simulation import simulated_pairs
@@ -74,4 +79,23 @@ def large_term():
         )
 
 
-BENCHMARKS = [large_class, large_term]
+def pdf_beside_figure():
+    """Each team's own report, typeset for the first time, in the process that has just drawn its figures."""
+
+    def timed(kind, path):
+        start = time.process_time()
+        assert client.get(path).status_code == 200
+        times[kind].append(1000 * (time.process_time() - start))
+
+    call_command("migrate", verbosity=0)
+    (client, assignment), times = simulated_class(150), defaultdict(list)
+    for sheet in Sheet.objects.filter(assignment=assignment, is_frozen=False)[:25]:  # These show the class.
+        path = reverse("submission", args=[submit_report(sheet, factories.instructor_of(assignment.course)).pk])
+        for figure in re.findall(r'<img src="(/submissions/[^"]+)"', client.get(path).text):
+            timed("teams" if "teams-" in figure else "other", figure)
+        timed("pdf", f"{path}report.pdf")
+    work, beside = "the column report’s PDF, its figures cached", "drawing its figure of the teams"
+    yield Outcome(work, beside, median(times["pdf"]), median(times["teams"]), at_most=1.5)
+
+
+BENCHMARKS = [large_class, large_term, pdf_beside_figure]

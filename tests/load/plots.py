@@ -12,5 +12,11 @@ def plot_agrees_with_numbers(results):
     if not (found := PLOT.search(results["html"])):
         return False
     plot, cells = json.loads(found[1]), [text.split()[0] for _name, _row, text in results["feedback"]["computed"]]
-    dots = [f"{bar['value']:.{len(cell.partition('.')[2])}f}" for bar, cell in zip(plot["bars"], cells, strict=False)]
-    return dots == cells and plot["pooled"]["label"].endswith(RESULT.search(results["html"])[1])
+    dots = [bar["value"] for bar in plot["bars"]]
+    has_cells = len(dots) == len(cells) and all(map(rounds_to, dots, cells))
+    return has_cells and plot["pooled"]["label"].endswith(RESULT.search(results["html"])[1])
+
+
+def rounds_to(number, text):
+    """Whichever way a tie goes."""
+    return abs(number - float(text)) <= 0.5001 * 10 ** -len(text.partition(".")[2])

@@ -144,4 +144,4 @@ class Student(Browser):
         """Count a failure unless the plots are as current as the numbers."""
         self.record.plots += 1
         if not plot_agrees_with_numbers(results):
-            self.record.failures.append("plot: not as current as its numbers")
+            self.record.failures.append(f"plot: not as current as its numbers in {results}")
