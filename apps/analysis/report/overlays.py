@@ -76,7 +76,7 @@ def _axis(plot: PlotDefinition, name: AxisName) -> Axis:
     clock = unit.factor if columns and columns[0].clock else None
     if len({column.title for column in columns}) == 1:
         return Axis(axis_label(columns[0]), scale, clock)
-    symbols = dict.fromkeys(plain_symbol(column.symbol) for column in columns)
+    symbols = dict.fromkeys(column.plain_symbol for column in columns)
     title = ", ".join(symbols) or series[0].spec.label or _("Curve")
     return Axis(f"{title} ({unit.label})" if unit.label and not clock else title, scale, clock)
 
@@ -84,9 +84,9 @@ def _axis(plot: PlotDefinition, name: AxisName) -> Axis:
 def _label(plot: PlotDefinition, series: Series, names: Sequence[str] = ()) -> str:
     label = series.spec.label
     if series.fit:
-        label = label or series.fit.label or _("Fit “{name}”").format(name=series.fit.name)
+        label = label or series.fit.title
     elif series.columns:
-        label = label or series.columns[1].label or plain_symbol(series.columns[1].symbol)
+        label = label or series.columns[1].title
     label = label or _("Curve {number}").format(number=[s for s in plot.series if s.formula].index(series) + 1)
     if names:
         label = ", ".join([label, *names] if len(plot.series) > 1 else names)
@@ -152,7 +152,7 @@ def _marked_level(analysis: Analysis, mark: Mark) -> MarkedLevel | None:
     name, (fit, _dot, parameter) = mark.value.name, mark.value.name.partition(".")
     if name in analysis.quantities:
         result, quantity = analysis.quantities[name], analysis.worksheet.quantities[name]
-        label = f"{quantity.label or plain_symbol(name)}: {result_text(result, quantity.clock)}"
+        label = f"{quantity.title}: {result_text(result, quantity.clock)}"
     elif parameter and fit in analysis.fits:
         result = analysis.parameter(fit, parameter)
         label = f"{plain_symbol(parameter)}: {result_text(result)}"
