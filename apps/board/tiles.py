@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
-from apps.analysis.report.blocks import Block, Figure
+from apps.analysis.report.blocks import Figure
 from apps.analysis.report.classroom import Audience, class_blocks
 from apps.analysis.report.phrases import result_text
 from apps.analysis.report.quantities import averaged_column, is_final
@@ -54,7 +54,7 @@ class Board:
     analysis: Analysis
 
     @cached_property
-    def figures(self) -> list[Block]:
+    def figures(self) -> list[Figure]:
         """The teams' results side by side, without names."""
         with np.errstate(all="ignore"):
             found = class_blocks(self.analysis, Audience()) if self.pooled else []
