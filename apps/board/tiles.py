@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from django.db.models import Max
@@ -14,7 +15,7 @@ from django.utils.translation import gettext as _
 from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
 from apps.analysis.report.blocks import Figure
-from apps.analysis.report.classroom import Audience, class_blocks
+from apps.analysis.report.classroom import Audience, teams_figure
 from apps.analysis.report.phrases import result_text
 from apps.analysis.report.quantities import averaged_column, is_final
 from apps.analysis.worksheet import Analysis, Entry
@@ -56,9 +57,10 @@ class Board:
     @cached_property
     def figures(self) -> list[Figure]:
         """The teams' results side by side, without names."""
+        of_class = (q for q in self.analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and self.pooled)
         with np.errstate(all="ignore"):
-            found = class_blocks(self.analysis, Audience()) if self.pooled else []
-        return [block for block in found if isinstance(block, Figure)][:1]
+            found = (teams_figure(self.analysis, q, Audience()) for q in of_class if q.name in self.analysis.quantities)
+            return list(islice(filter(None, found), 1))
 
     @property
     def done(self) -> int:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from apps.analysis.classroom.pooled import Pooled, pool, pooled_columns, without_gross_errors
-from apps.analysis.figures.specs import ErrorBar, ErrorBars
+from apps.analysis.figures.specs import ErrorBar, ErrorBars, Level
 from apps.analysis.language import gettext as _
 from apps.analysis.language import ngettext
 from apps.analysis.markup.elements import Rich, sentence
 from apps.analysis.problems import excerpt
 from apps.analysis.report import plots
-from apps.analysis.report.blocks import Block, Row, Table
+from apps.analysis.report.blocks import Block, Figure, Row, Table
 from apps.analysis.report.fits import fit_blocks
 from apps.analysis.report.phrases import (
     paragraph,
@@ -96,18 +96,13 @@ def _ranked(analysis: Analysis) -> list[int]:
     return order
 
 
-def _pooled(
-    analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition, audience: Audience
-) -> list[Block]:
-    result, found, pooled = (
-        analysis.quantities[quantity.name],
-        analysis.comparisons.get(quantity.name),
-        pool(analysis, column),
-    )
-    if pooled is None:
-        return []
-    same_unit, excluded = column.unit.conversion_to(quantity.unit) == (1, 0), analysis.tables[CLASS].excluded
-    reference = plots.level_of(_("Reference"), found.reference) if found and same_unit else None
+def teams_figure(analysis: Analysis, quantity: QuantityDefinition, audience: Audience) -> Figure | None:
+    """Each team's result against the class's, if the quantity is the mean of several teams' results."""
+    column = averaged_column(analysis, quantity)
+    if not (column and column.pools and (pooled := pool(analysis, column))):
+        return None
+    result, excluded = analysis.quantities[quantity.name], analysis.tables[CLASS].excluded
+    same_unit, reference = column.unit.conversion_to(quantity.unit) == (1, 0), _reference(analysis, quantity, column)
     sound = without_gross_errors(analysis, column)
     drawn = sound or pooled
     values, reach = analysis.columns[column.name].value, 2 * np.ptp(drawn.values)
@@ -133,15 +128,27 @@ def _pooled(
     caption = _("Each team’s {name} with its error bar. The band is the class result with its uncertainty.")
     if len(bars) < np.count_nonzero(~np.isnan(values)):
         caption += " " + _("Teams that lie very far off are not drawn.")
-    figures = [
-        plots.error_bar_figure(f"teams-{quantity.name}", sentence(caption, name=symbol(column)), spec)
-        if len(bars) > 1
-        else None,
-        plots.histogram_figure(f"histogram-{quantity.name}", column, drawn.values, _("Teams"), reference),
-    ]
+    said = sentence(caption, name=symbol(column))
+    return plots.error_bar_figure(f"teams-{quantity.name}", said, spec) if len(bars) > 1 else None
+
+
+def _reference(analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition) -> Level | None:
+    found, same_unit = analysis.comparisons.get(quantity.name), column.unit.conversion_to(quantity.unit) == (1, 0)
+    return plots.level_of(_("Reference"), found.reference) if found and same_unit else None
+
+
+def _pooled(
+    analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition, audience: Audience
+) -> list[Block]:
+    if (pooled := pool(analysis, column)) is None:
+        return []
+    sound, reference = without_gross_errors(analysis, column), _reference(analysis, quantity, column)
+    histogram = plots.histogram_figure(
+        f"histogram-{quantity.name}", column, (sound or pooled).values, _("Teams"), reference
+    )
     return [
         *_distortion(pooled, sound),
-        *filter(None, figures),
+        *filter(None, (teams_figure(analysis, quantity, audience), histogram)),
         *pooled_statistics(quantity.name, column, pooled),
         *_groups(analysis, column, audience),
     ]
