@@ -15,7 +15,7 @@ from django.db import close_old_connections, connection
 Result = TypeVar("Result")
 PROCESSES = 3
 # Low enough to give way to saves, and high enough to get on while other programs are busy.
-NICENESS = 10
+NICENESS = 15
 LONGEST_JOB_SECONDS = 300
 
 

@@ -81,7 +81,7 @@ def _share_connections() -> None:
     database = connection.settings_dict
     if connection.vendor == "postgresql":
         database["CONN_MAX_AGE"] = 0
-        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 4, "timeout": 10, "reconnect_timeout": 4}
+        database["OPTIONS"]["pool"] = {"min_size": 1, "max_size": 3, "timeout": 10, "reconnect_timeout": 4}
         # The same few queries come all the time, and planning them is half of PostgreSQL's work. Not for heavy work,
         # since a statement may then have only 65,535 values.
         database["OPTIONS"] |= {"server_side_binding": True, "prepare_threshold": 2}

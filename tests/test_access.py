@@ -293,7 +293,7 @@ def test_a_member_of_another_course_cannot_be_reached_through_ones_own(lab, clie
 
 def test_a_cached_figure_is_not_served_through_another_teams_sheet(lab, client_of):
     factories.enter(lab.sheet, **factories.JULY)
-    page = client_of(lab.owner).get(reverse("sheet", args=[lab.sheet.pk])).content.decode()
+    page = client_of(lab.owner).get(reverse("submit", args=[lab.sheet.pk])).content.decode()
     version = page.split("values-H.svg?v=")[1][:20]
     url = reverse("sheet-figure", args=[lab.other_sheet.pk, "values-H.svg"])
     assert client_of(lab.classmate).get(url, {"v": version}).status_code == 404

@@ -2,13 +2,14 @@
 
 import { bindComments } from "./comments.js";
 import { bindOptions } from "./rubric.js";
+import { keepUnsaved } from "./unsaved.js";
 
 const form = document.getElementById("rubric");
 const fields = [...form.querySelectorAll("[data-highest]")];
 const useKeys = document.getElementById("use-keys");
 const decimals = new Intl.NumberFormat(document.documentElement.lang, { useGrouping: false });
 const comments = bindComments();
-let isChanged = Boolean(form.querySelector(".error"));
+let isChanged = keepUnsaved(form) || Boolean(form.querySelector(".error"));
 
 function showTotal() {
   const total = fields.reduce((sum, field) => sum + Number(field.value.replace(",", ".")), 0);

@@ -142,7 +142,7 @@ export class LivePlot extends HTMLElement {
     };
     const zoomed = { class: "if-zoomed" };
     const tools = [
-      tool("+", gettext("Zoom in"), () => this.#move({ factor: 0.5 })),
+      tool(`${gettext("Zoom")} +`, `${gettext("Zoom")} +`, () => this.#move({ factor: 0.5 })),
       tool("−", gettext("Zoom out"), () => this.#move({ factor: 2 }), zoomed),
       tool("‹", gettext("Move left"), () => this.#move({ shift: -0.5 }), zoomed),
       tool("›", gettext("Move right"), () => this.#move({ shift: 0.5 }), zoomed),
