@@ -90,7 +90,7 @@ def marking_blocks(submission: Submission, reader: Membership, table_number: int
     review = review_of(submission)
     if review is None or not (reader.is_staff or review.shows_comments):
         return []
-    comment: list[Block] = [Prose(from_markdown(review.comment))] if review.comment else []
+    comment: list[Block] = [Prose(from_markdown(review.comment, keeps_lines=True))] if review.comment else []
     if not (review.is_released or (reader.is_staff and review.mark is not None)):
         return comment
     marker = _("Marked by {name}").format(name=review.marker.name) if review.marker else ""

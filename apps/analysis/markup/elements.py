@@ -1,6 +1,11 @@
-"""The tree. Its tags are HTML's and MathML's; people's text is only ever a leaf."""
+"""The tree. Its tags are HTML's and MathML's; people's text is only ever a leaf.
 
-from collections.abc import Iterable
+Beyond those, a `footnote` holds its note where it is called, and has a `number`. So has a numbered `math`, or each
+numbered `mtr` in it. A `mark` holds what could not be typeset, with the `reason`. An `ol` of the `role` "references"
+is the list that citations count in.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from string import Formatter
 from typing import TypeAlias
@@ -36,3 +41,16 @@ def joined(sentences: Iterable[Rich | str], separator: str = " ") -> Rich:
         parts += [separator] if parts else []
         parts += [item] if isinstance(item, str) else item
     return parts
+
+
+def marked(typed: str, reason: str) -> Element:
+    """What cannot be typeset stays in sight as it was typed."""
+    return element("mark", element("code", typed), reason=reason)
+
+
+def descendants(parts: Iterable[Inline]) -> Iterator[Element]:
+    """Every element, in the order of reading."""
+    for part in parts:
+        if isinstance(part, Element):
+            yield part
+            yield from descendants(part.children)

@@ -1,92 +1,141 @@
-"""People's Markdown as a tree. Raw HTML stays text, and nothing is fetched from elsewhere."""
+"""People's Markdown as a tree. HTML stays text, but for a few tags of emphasis, and nothing is fetched."""
 
 import re
+import unicodedata
+from dataclasses import replace
 from functools import cache
 
 from markdown_it import MarkdownIt
-from markdown_it.rules_inline import StateInline
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from apps.analysis.markup.elements import Element, Rich, element
-from apps.analysis.markup.mathml import from_latex
+from apps.analysis.markup.block_rules import scientific_blocks
+from apps.analysis.markup.elements import Element, Inline, Rich, element
+from apps.analysis.markup.inline_rules import scientific_inline
+from apps.analysis.markup.latex import from_latex
+from apps.analysis.markup.numbering import with_numbers
 
 DEEPEST = 12
-_TIMES = re.compile(r"(?<=[0-9A-Za-zΑ-ω²³)])\*(?=[0-9A-Za-zΑ-ω])|(?<=[0-9)])\*(?=\()")
-_SAME_TAG = {
-    "paragraph",
-    "em",
-    "strong",
-    "s",
-    "blockquote",
-    "bullet_list",
-    "list_item",
-    "table",
-    "thead",
-    "tbody",
-    "tr",
-    "th",
-    "td",
-}
+_SAME_TAG = {"paragraph", "em", "strong", "s", "blockquote", "bullet_list", "list_item"}
+_SAME_TAG |= {"table", "thead", "tbody", "tr", "th", "td"}
+# As word processors paste them. The last two are the Symbol and Wingdings fonts' own.
+_BULLET = re.compile("^([ \t]*)(?:[•◦▪▫‣●○■\uf0b7\uf0a7][ \t]*|[·o–]\t)", re.M)
+_LINE_ENDS = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
+_UNUSUAL = re.compile("[^\n\t -~\u00a0-\u00ac\u00ae-\u05ff]")
+_JOINERS = "\u200c\u200d"
 
 
 @cache
 def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-    parser.inline.ruler.before("emphasis", "times", _times)
-    return parser.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
+    """A paragraph that is indented is still a paragraph."""
+    parser = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
+    parser.use(dollarmath_plugin, allow_labels=False, allow_digits=False, double_inline=True)
+    return parser.use(scientific_inline).use(scientific_blocks).disable(["image", "code", "math_block"])
 
 
-def _times(state: StateInline, silent: bool) -> bool:
-    """In 4*pi*r the asterisks multiply. Markdown would drop them, and set what is between in italics."""
-    if not _TIMES.match(state.src, state.pos):
-        return False
-    state.pending += "" if silent else "*"
-    state.pos += 1
-    return True
+def from_markdown(text: str, keeps_lines: bool = False) -> Rich:
+    """One text by itself. If it `keeps_lines`, each line's end breaks the line."""
+    return with_numbers([unnumbered(text, keeps_lines)])[0]
 
 
-def from_markdown(text: str) -> Rich:
+def unnumbered(text: str, keeps_lines: bool = True) -> Rich:
+    """For texts that count their equations, footnotes and sources together, through `with_numbers`."""
+    text = _BULLET.sub(r"\1- ", _printable(text))
     try:
-        return _children(SyntaxTreeNode(_parser().parse(text)), 0)
+        return _Converter(keeps_lines).children(SyntaxTreeNode(_parser().parse(text)), 0)
     except RecursionError:
         return [element("pre", text)]
 
 
 def from_one_line(text: str) -> Rich:
-    """For a caption: emphasis and mathematics, but no paragraphs."""
+    """For a caption: emphasis and mathematics, but no paragraphs and nothing displayed."""
     try:
-        return _children(SyntaxTreeNode(_parser().parseInline(text.replace("$$", "$"))), 0)
+        return with_numbers([_Converter(keeps_lines=False, is_one_line=True).line(_printable(text), 0)])[0]
     except RecursionError:
         return [text]
 
 
-def _children(node: SyntaxTreeNode, depth: int) -> Rich:
-    return [part for child in node.children for part in _converted(child, depth + 1) if part != ""]
+def _printable(text: str) -> str:
+    """Without the characters that a browser and a PDF would show differently, such as those that reverse digits."""
+
+    def kept(found: re.Match[str]) -> str:
+        category = unicodedata.category(found[0])
+        return " " if category == "Cc" else "" if category in ("Cf", "Cs") and found[0] not in _JOINERS else found[0]
+
+    return _UNUSUAL.sub(kept, _LINE_ENDS.sub("\n", text))
 
 
-def _converted(node: SyntaxTreeNode, depth: int) -> Rich:
-    match node.type:
-        case "text":
-            return [node.content]
-        case "softbreak":
-            return [" "]
-        case "hardbreak" | "hr":
-            return [element(node.tag)]
-        case "code_inline":
-            return [element("code", node.content)]
-        case "fence" | "code_block":
-            return [element("pre", node.content.rstrip("\n"))]
-        case "math_inline" | "math_inline_double" | "math_block":
-            return [from_latex(node.content.strip(), display=node.type != "math_inline")]
-    children = _children(node, depth)
-    if depth > DEEPEST or node.hidden:
-        return children
-    match node.type:
-        case "heading":
-            return [Element("h3" if node.tag in ("h1", "h2") else "h4", children)]
-        case "ordered_list":
-            return [Element("ol", children, {"start": str(node.attrs.get("start", 1))})]
-        case "link" if str(node.attrs["href"]).startswith(("https://", "http://", "mailto:")):
-            return [Element("a", children, {"href": str(node.attrs["href"])[:2000]})]
-    return [Element(node.tag, children)] if node.type in _SAME_TAG else children
+class _Converter:
+    def __init__(self, keeps_lines: bool, is_one_line: bool = False) -> None:
+        self.keeps_lines, self.is_one_line = keeps_lines, is_one_line
+
+    def line(self, text: str, depth: int) -> Rich:
+        return self.children(SyntaxTreeNode(_parser().parseInline(text)), depth) if depth <= DEEPEST else [text]
+
+    def children(self, node: SyntaxTreeNode, depth: int) -> Rich:
+        parts = [part for child in node.children for part in self._converted(child, depth + 1) if part != ""]
+        # A displayed equation has a line of its own anyway.
+        beside = [any(map(_is_displayed, parts[max(index - 1, 0) : index + 2])) for index in range(len(parts))]
+        return [
+            part for part, is_beside in zip(parts, beside, strict=True) if not (is_beside and part == element("br"))
+        ]
+
+    def _converted(self, node: SyntaxTreeNode, depth: int) -> Rich:
+        match node.type:
+            case "text":
+                return [_spaced(node.content)]
+            case "softbreak":
+                return [element("br") if self.keeps_lines else " "]
+            case "hardbreak" | "hr":
+                return [element(node.tag)]
+            case "code_inline":
+                return [element("code", _spaced(node.content))]
+            case "fence":
+                return [element("pre", node.content.rstrip("\n").expandtabs(4))]
+            case "math_inline" | "math_inline_double":
+                is_displayed = node.type != "math_inline"
+                return [self._fitted(from_latex(node.content, is_displayed, node.markup + node.content + node.markup))]
+            case "finished":
+                made: Element = node.meta["element"]
+                return [self._fitted(replace(made, children=[*made.children, *self.line(node.content, depth)]))]
+            case "finished_block":
+                return [self._block(node.meta["element"], node.meta["texts"], depth)]
+        children = self.children(node, depth)
+        if depth > DEEPEST or node.hidden:
+            return children
+        match node.type:
+            case "heading":
+                return [Element("h3" if node.tag in ("h1", "h2") else "h4", children)]
+            case "ordered_list":
+                return [Element("ol", children, {"start": str(node.attrs.get("start", 1))})]
+            case "link" if str(node.attrs["href"]).startswith(("https://", "http://", "mailto:")):
+                return [Element("a", children, {"href": str(node.attrs["href"])[:2000]})]
+        return [Element(node.tag, children)] if node.type in _SAME_TAG else children
+
+    def _fitted(self, part: Element) -> Element:
+        return replace(part, attributes={}) if self.is_one_line and part.tag == "math" else part
+
+    def _block(self, made: Element, texts: list[list[str]], depth: int) -> Element:
+        if made.tag != "table":
+            return (
+                element("p", made)
+                if made.tag == "mark"
+                else replace(made, children=self.line(texts[0][0], depth))
+                if texts
+                else made
+            )
+        headers = bool(made.attributes["header"])
+        rows = [
+            Element("tr", [Element("th" if headers and not index else "td", self.line(cell, depth)) for cell in cells])
+            for index, cells in enumerate(texts)
+        ]
+        return element("table", *([element("thead", rows[0])] if headers else []), element("tbody", *rows[headers:]))
+
+
+def _is_displayed(part: Inline) -> bool:
+    return isinstance(part, Element) and part.attributes.get("display") == "block"
+
+
+def _spaced(text: str) -> str:
+    """A tab within a line is a wide space. Typst would drop it, and print 1⇥92.61 as 192.61."""
+    return text.replace("\t", "\u2003").replace("\n", " ")

@@ -1,12 +1,7 @@
-"""Building MathML, from parts or from the LaTeX that people type."""
+"""Building MathML from its parts."""
 
-import html
 import re
 import unicodedata
-from contextlib import suppress
-from xml.etree.ElementTree import Element as XmlElement
-
-from latex2mathml.converter import convert_to_element
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, element
@@ -15,10 +10,11 @@ from apps.analysis.markup.plain import to_label
 TOKENS = frozenset({"mi", "mn", "mo", "mtext"})
 # How many children each layout takes.
 LAYOUTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "mover": 2, "munder": 2, "msubsup": 3, "munderover": 3}
-TAGS = TOKENS | set(LAYOUTS) | {"math", "mrow", "msqrt", "mspace", "mtable", "mtr", "mtd"}
-ATTRIBUTES = frozenset({"mathvariant", "stretchy", "form", "width", "accent", "linethickness", "lspace", "rspace"})
-LONGEST_LATEX = 2_000
-DEEPEST = 16
+TAGS = TOKENS | set(LAYOUTS) | {"math", "mrow", "msqrt", "mspace", "mtable", "mtr", "mtd", "menclose", "mphantom"}
+ATTRIBUTES = frozenset(
+    {"mathvariant", "stretchy", "form", "width", "accent", "linethickness", "lspace", "rspace"}
+    | {"accentunder", "displaystyle", "minsize", "maxsize", "notation", "columnalign", "columnspacing"}
+)
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega"
@@ -87,44 +83,11 @@ def parameter(name: str) -> Element:
     return symbol("s_res" if name == "residual_sd" else name)
 
 
-def from_latex(latex: str, display: bool = False) -> Element:
-    """What cannot be typeset stays visible as the text that was typed, and is marked."""
-    # Macros could expand without bound.
-    if len(latex) <= LONGEST_LATEX and not re.search(r"\\(def|(re)?new|let|Declare)", latex):
-        # latex2mathml fails with a different class for each kind of slip.
-        with suppress(Exception):
-            return math(*_cleaned(convert_to_element(_with_decimal_commas(latex)), 0).children, display=display)
-    return element("mark", element("code", f"${latex}$"))
-
-
-def _with_decimal_commas(latex: str) -> str:
-    return re.sub(r"(?<=[0-9]),(?=[0-9])", "{,}", latex)
-
-
 def _letter(word: str) -> str:
     if word.lower() not in _GREEK.split():
         return word
     case = "CAPITAL" if word[0].isupper() else "SMALL"
     return unicodedata.lookup(f"GREEK {case} LETTER {word.upper().replace('LAMBDA', 'LAMDA')}")
-
-
-def _cleaned(node: XmlElement, depth: int) -> Element:
-    if depth > DEEPEST:
-        raise ValueError("nested too deeply")
-    attributes = {name: value for name, value in node.attrib.items() if name in ATTRIBUTES}
-    if node.tag in TOKENS:
-        text = html.unescape(node.text or "")
-        if node.tag != "mtext" and re.match(r"\\[A-Za-z]", text):
-            raise ValueError("an unknown command")
-        return Element(node.tag, [re.sub(r"\\([%&_{}$#])", r"\1", text)], attributes)
-    children: list[Inline] = [_cleaned(child, depth + 1) for child in node]
-    if len(children) != LAYOUTS.get(node.tag, len(children)):
-        raise ValueError("an argument is missing")
-    if node.tag == "mrow" and len(children) == 1 and children[0] == element("mo", ","):
-        return number(",")
-    if node.tag == "mspace" and not re.fullmatch(r"[0-9](\.[0-9]+)?em", attributes.get("width", "")):
-        return row()
-    return Element(node.tag if node.tag in TAGS else "mrow", children, attributes)
 
 
 def plain_symbol(name: str) -> str:

@@ -39,8 +39,17 @@ def _plain(part: Inline, with_scripts: bool = False) -> str:
             return f"√({''.join(inner)})"
         case "mo" if inner and inner[0] in "=+−≈" and part.attributes.get("form") != "prefix":
             return f" {inner[0]} "
-        case "mspace":
+        case "mspace" | "mphantom":
             return " "
+        case "sub" | "sup":
+            text, script = "".join(inner), _LOWERED if part.tag == "sub" else _RAISED
+            return text.translate(script) if all(ord(c) in script for c in text) else "_^"[part.tag == "sup"] + text
+        case "footnote":
+            return f" [{''.join(inner)}]"
+        case "mtable":
+            return "; ".join(inner)
+        case "math" | "mtr" if "number" in part.attributes:
+            return f"{''.join(inner)}  ({part.attributes['number']})" + "\n" * (part.tag == "math")
         case "p" | "li" | "br" | "h3" | "h4" | "tr":
             return "".join(inner) + "\n"
         case "td" | "th":

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from apps.analysis.language import gettext as _
-from apps.analysis.markup.elements import Element, Inline, Rich, element
-from apps.analysis.markup.markdown import from_markdown
+from apps.analysis.markup.elements import Element, Inline, descendants, element
+from apps.analysis.markup.markdown import unnumbered
 from apps.analysis.markup.mathml import plain_symbol
+from apps.analysis.markup.numbering import with_numbers
 from apps.analysis.markup.plain import to_label, to_plain
 from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Figure, Heading, Photograph, Prose, Table, flattened
@@ -51,7 +52,7 @@ def section_blocks(worksheet: Worksheet, writing: Writing, position: str) -> lis
     for key, section in sections_of(worksheet).items():
         text, photographs = writing.texts.get(key, section.text), writing.photographs.get(key, ())
         if section.position == position and (text.strip() or photographs):
-            blocks += [Heading(section.title, 1, f"sections.{key}"), Prose(from_markdown(text), key), *photographs]
+            blocks += [Heading(section.title, 1, f"sections.{key}"), Prose(unnumbered(text), key), *photographs]
     return blocks
 
 
@@ -78,37 +79,42 @@ def references(analysis: Analysis, blocks: Iterable[Block]) -> dict[str, Referen
 
 
 def with_references(blocks: Iterable[Block], known: Mapping[str, Reference]) -> list[Block]:
-    """An unknown reference stays as typed, and is marked."""
+    """Counts the texts' equations, footnotes and sources, and fills in their marks. An unknown one stays as typed."""
 
-    def resolved(parts: Iterable[Inline]) -> Rich:
-        result: Rich = []
+    def in_mathematics(part: Element) -> Element:
+        mark = REFERENCE.fullmatch(to_plain([part])) if part.tag == "mtext" else None
+        if mark:  # Double braces around a name are also just LaTeX.
+            return element("mn", known[mark[1]].text) if mark[1] in known else element("mi", mark[1])
+        return replace(part, children=[c if isinstance(c, str) else in_mathematics(c) for c in part.children])
+
+    def resolved(parts: Iterable[Inline]) -> Iterator[Inline]:
         for part in parts:
-            if isinstance(part, Element):
-                is_verbatim = part.tag in ("math", "code", "pre")
-                result.append(part if is_verbatim else replace(part, children=resolved(part.children)))
-                continue
-            for index, piece in enumerate(REFERENCE.split(part)):
-                result.append(
-                    piece
-                    if index % 2 == 0
-                    else known[piece].text
-                    if piece in known
-                    else element("mark", f"{{{{{piece}}}}}")
-                )
-        return [part for part in result if part != ""]
+            if isinstance(part, str):
+                for index, piece in enumerate(REFERENCE.split(part)):
+                    yield (
+                        piece
+                        if index % 2 == 0
+                        else known[piece].text
+                        if piece in known
+                        else element("mark", f"{{{{{piece}}}}}")
+                    )
+            elif part.tag in ("math", "code", "pre"):
+                yield in_mathematics(part) if part.tag == "math" else part
+            else:
+                yield replace(part, children=list(filter(None, resolved(part.children))))
 
-    return [replace(block, content=resolved(block.content)) if isinstance(block, Prose) else block for block in blocks]
+    blocks = list(blocks)
+    texts = iter(with_numbers([block.content for block in blocks if isinstance(block, Prose)]))
+    return [
+        replace(b, content=list(filter(None, resolved(next(texts))))) if isinstance(b, Prose) else b for b in blocks
+    ]
 
 
 def slips_in(text: Iterable[Inline]) -> Iterator[str]:
-    """A message for each marked part: an unknown reference, or mathematics that could not be typeset."""
-    for part in text:
-        if isinstance(part, str):
-            continue
-        if part.tag != "mark":
-            yield from slips_in(part.children)
-        elif REFERENCE.fullmatch(typed := to_plain([part])):
-            yield _("{reference} in your text refers to nothing.").format(reference=typed)
+    """A message for each marked part: an unknown reference, or something that could not be typeset."""
+    for mark in (part for part in descendants(text) if part.tag == "mark"):
+        typed = to_plain([mark])
+        if reason := mark.attributes.get("reason"):
+            yield _("{typed} cannot be typeset. {reason}").format(typed=excerpt(typed), reason=reason)
         else:
-            message = _("The mathematics {typed} cannot be typeset. Check its braces and the spelling of its commands.")
-            yield message.format(typed=excerpt(typed))
+            yield _("{reference} in your text refers to nothing.").format(reference=typed)
