@@ -23,4 +23,9 @@ const refresh = oneAtATime(async () => {
 
 options.addEventListener("change", refresh);
 document.getElementById("full-screen").addEventListener("click", () => board.requestFullscreen?.());
-setInterval(() => document.hidden || refresh(), POLL);
+// A large class takes the server longer, and is asked for less often.
+(async function keepCurrent() {
+  const start = performance.now();
+  if (!document.hidden) await refresh();
+  setTimeout(keepCurrent, Math.min(Math.max(POLL, 20 * (performance.now() - start)), 60_000));
+})();

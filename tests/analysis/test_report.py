@@ -108,13 +108,13 @@ def test_a_label_is_only_ever_text(label):
 
 def test_markdown_with_mathematics():
     html = to_html(
-        from_markdown("A *b* $\\frac{1}{2}$ costs $5 and $6 <u>c</u> ![d](https://x.example/e.png)\n\n$\\frac{$")
+        from_markdown("A *b* $\\frac{1}{2}$ costs $5 and $6 <q>c</q> ![d](https://x.example/e.png)\n\n$\\frac{$")
     )
     assert "<em>b</em>" in html
     assert "<mfrac>" in html
-    assert "costs $5 and $6 &lt;u&gt;c&lt;/u&gt;" in html
+    assert "costs $5 and $6 &lt;q&gt;c&lt;/q&gt;" in html
     assert "<img" not in html
-    assert "<mark><code>$\\frac{$</code></mark>" in html
+    assert '} is missing."><code>$\\frac{$</code></mark>' in html
 
 
 LATEX = [
@@ -197,7 +197,7 @@ def test_a_converted_reading_keeps_its_significant_zeros(typed, shown):
 @pytest.mark.parametrize(
     ("typed", "html"),
     [
-        ("4*pi^2*l/g", "4*pi^2*l/g"),
+        ("4*pi^2*l/g", "4*pi<sup>2</sup>*l/g"),
         ("2*(a+b)*(c+d)*e", "2*(a+b)*(c+d)*e"),
         ("*v*(t), **a*b** and *(so)*.", "<em>v</em>(t), <strong>a*b</strong> and <em>(so)</em>."),
     ],

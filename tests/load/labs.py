@@ -13,6 +13,7 @@ async def browsers(site, record, student=Student):
     """The students, each with their sheet's page loaded, and the instructor."""
     students = [student(person, site.addresses, record) for person in site.people["students"]]
     instructor = Browser(site.people["instructor"], site.addresses, record)
+    instructor.pause_per_wait = student.pause_per_wait
     try:
         for one in students:
             await one.poll()

@@ -34,6 +34,9 @@ class Record:
 class Browser:
     """With several `addresses`, each request goes to the next, as behind a balancer."""
 
+    # How many times as long as the board took to come the page then waits, if that is more than `BOARD_POLL`.
+    pause_per_wait = 20
+
     def __init__(self, person, addresses, record):
         self.person, self.addresses, self.record = person, itertools.cycle(addresses), record
         cookies = f"labsite_session={person['session']}; labsite_csrf={CSRF}"
@@ -64,8 +67,9 @@ class Browser:
 
     async def watch_board(self, assignment):
         while True:
+            start = time.monotonic()
             await self.ask("board", f"/assignments/{assignment}/board/?tiles")
-            await asyncio.sleep(BOARD_POLL)
+            await asyncio.sleep(min(max(BOARD_POLL, self.pause_per_wait * (time.monotonic() - start)), 60))
 
 
 class Student(Browser):

@@ -72,7 +72,7 @@
   else if tag == "menclose" {
     let kind = node.attributes.at("notation", default: "")
     if "strike" in kind { math.cancel(all, inverted: kind == "downdiagonalstrike", cross: " " in kind) }
-    else { box(stroke: 0.5pt, inset: 3pt, baseline: 3pt, math.equation(alt: token-text(node), math.display(all))) }
+    else { box(stroke: 0.5pt, inset: 3pt, math.equation(alt: token-text(node), math.display(all))) }
   } else if tag == "munder" {
     let mark = token-text(node.children.at(1))
     if mark == "⏟" { math.underbrace(parts.at(0)) }
