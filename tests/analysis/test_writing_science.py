@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import closing
 from html.parser import HTMLParser
 
 import pypdfium2
@@ -168,7 +169,7 @@ class Preview(HTMLParser):
 
 def signs_and_gaps(text):
     """The characters but for bullets, and the places where two digits are set apart."""
-    words = re.sub("[•‣–\ufffe\u0002]", "", unicodedata.normalize("NFKC", text)).split()
+    words = re.sub("[•‣–]", "", unicodedata.normalize("NFKC", text)).split()
     signs = "".join(words)
     starts = {len("".join(words[:count])) for count in range(1, len(words))}
     return signs, {start for start in starts if signs[start - 1 : start + 1].isdigit()}
@@ -190,10 +191,9 @@ FORMULAS = st.sampled_from([r"$2\,3$", r"$x + 41$", r"$\text{1	2}$", r"$\nope 5$
 def test_the_preview_and_the_pdf_never_differ_in_their_text(typed):
     content = written(typed)
     pdf = report_as_pdf(Report("Start", [Prose(content), Prose(written("End"))]))
-    pages = pypdfium2.PdfDocument(pdf)
-    printed = (
-        " ".join(page.get_textpage().get_text_range() for page in pages).partition("Start")[2].rpartition("End")[0]
-    )
+    with closing(pypdfium2.PdfDocument(pdf)) as pages:  # PDFium gives a hyphen at a line's end as U+FFFE.
+        whole = " ".join(page.get_textpage().get_text_range() for page in pages).replace("\ufffe", "-")
+    printed = whole.partition("Start")[2].rpartition("End")[0]
     (shown, shown_gaps), (signs, gaps) = signs_and_gaps(Preview(to_html(content)).text), signs_and_gaps(printed)
     assert signs == shown
     assert shown_gaps <= gaps

@@ -30,9 +30,7 @@ def exported_release():
 class ReleaseStudent(Student):
     """Fetches each new figure as an image. While the server says that it is busy, figures wait and polls halve."""
 
-    pause_per_wait = 0
-
-    poll_seconds = 3
+    poll_seconds, pause_per_wait = 3, 0
 
     def __init__(self, person, addresses, record):
         super().__init__(person, addresses, record)
