@@ -39,6 +39,7 @@ def test_a_page_and_its_figure_use_the_languages_words_and_comma(lab, client_of,
     page = factories.text_of(client.get(reverse("sheet", args=[lab.sheet.pk])))
     assert f'<html lang="{code}">' in page
     assert ("27,78 ± 0,67" in page, "Budget and working" in page, "language model" in page) == (True, False, False)
+    factories.enter(lab.sheet, **{"people.a": ["1.73"] * 2, "people.o": ["0.71"] * 2})  # A mean needs two rows.
     figure = factories.text_of(client.get(reverse("sheet-figure", args=[lab.sheet.pk, "values-H.svg"])))
     assert f"{WORDS[code]['mean']}: 27,78" in figure
     assert "All saved" in (script := client.get(reverse("messages")).text)

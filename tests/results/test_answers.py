@@ -178,13 +178,9 @@ def test_copying_the_revealed_result_earns_nothing(checked, client_of):
 
 def test_a_hint_is_worded_for_each_reader(checked, client_of):
     check(client_of(checked.owner), checked.sheet, "H", "27.78 ± 0.97")
-    checked.partner.language = "es"
-    checked.partner.save()
-    url = reverse("sheet-results", args=[checked.sheet.pk])
-    told = [
-        client_of(user).get(url).json()["feedback"]["advice"]["answer.H"]["text"]
-        for user in (checked.owner, checked.partner)
-    ]
+    url, partner = reverse("sheet-results", args=[checked.sheet.pk]), client_of(checked.partner)
+    answers = [partner.get(url, headers={"Accept-Language": language}).json() for language in ("en", "es")]
+    told = [answer["feedback"]["advice"]["answer.H"]["text"] for answer in answers]
     assert ("independent errors" in told[0], "errores independientes" in told[1]) == (True, True)
 
 

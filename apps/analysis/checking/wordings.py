@@ -177,13 +177,13 @@ def _others() -> dict[tuple[str, str], Wording]:
             _("One contribution is missing: “{name}”."), _("Did you include the contribution of “{name}”?")
         ),
         ("missing-source", "digits"): Wording(
-            _("You left the digits out of a maker’s limit."),
-            _("Did you leave the digits out of a maker’s limit?"),
+            _("You left the “+ digits” term out of a maker’s limit."),
+            _("Did you leave the “+ digits” term out of a maker’s limit?"),
             _("Which two terms does such a limit have?"),
         ),
         ("missing-source", "percent"): Wording(
-            _("You left the share of the reading out of a maker’s limit."),
-            _("Did you leave the share of the reading out of a maker’s limit?"),
+            _("You left the “% of the reading” term out of a maker’s limit."),
+            _("Did you leave the “% of the reading” term out of a maker’s limit?"),
             _("Which two terms does such a limit have?"),
         ),
         ("missing-sensitivity", "log10"): Wording(

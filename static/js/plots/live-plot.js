@@ -149,7 +149,7 @@ export class LivePlot extends HTMLElement {
       tool(gettext("All"), gettext("All of the plot"), () => this.#move({ factor: Infinity }), zoomed),
       !scene.x.names && toggle("log x", gettext("logarithmic horizontal axis"), scene.x.scale === "log", (isOn) => (this.#view = { ...this.#view, logX: isOn, window: undefined })),
       toggle("log y", gettext("logarithmic vertical axis"), scene.sides.left?.scale === "log", (isOn) => (this.#view.logY = isOn)),
-      sheet.rangeOf(this.figure) && toggle(gettext("Range"), gettext("dragging sets the fit’s range, instead of zooming"), true, (isOn) => (this.#dragZooms = !isOn)),
+      sheet.rangeOf(this.figure) && toggle(gettext("Fit range"), gettext("dragging sets the fit’s range, instead of zooming"), true, (isOn) => (this.#dragZooms = !isOn)),
       toggle(gettext("Table"), gettext("the points as text"), false, (isOn) => (this.#table.hidden = !isOn)),
     ];
     this.#tools.append(...tools.filter(Boolean));
