@@ -210,7 +210,7 @@ def test_writing_with_a_live_preview_and_a_photograph(visit, lab):
     page = visit(f"/sheets/{lab.sheet.pk}/report/", lab.owner, phone=True)
     method = page.locator("[data-section=method]")
     method.get_by_label("Method").fill("We found ")
-    method.get_by_text("Insert a result").click()
+    method.get_by_role("button", name="Insert a result").click()
     method.get_by_role("button", name="Height of the column", exact=True).click()
     expect(method.locator(".preview")).to_contain_text("We found 27.78 ± 0.67 m")
     method.get_by_label("Add a photograph").set_input_files(
