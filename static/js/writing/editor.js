@@ -8,6 +8,8 @@ import { neighbouringCell } from "./tables.js";
 
 /** @typedef {import("./draft.js").Draft} Draft */
 
+const FAR = 200;
+
 export class Editor {
   /** @type {Draft | null} The selection while the focus is elsewhere. */
   #parked = null;
@@ -62,11 +64,14 @@ export class Editor {
     const change = difference(textarea.value, next.text);
     textarea.focus({ preventScroll: this.hasCaret });
     if (next.text !== textarea.value) {
+      const scrolled = scrollY;
       textarea.setSelectionRange(change.start, change.end);
       this.#isApplying = true;
       // Only execCommand keeps the browser's undo.
       const isDone = document.execCommand(change.text ? "insertText" : "delete", false, change.text);
       this.#isApplying = false;
+      // The browser scrolls to the change's end, which for a new source is far below the caret.
+      if (change.start + change.text.length > next.end + FAR) scrollTo(scrollX, scrolled);
       if (!isDone || textarea.value !== next.text) {
         textarea.value = next.text;
         textarea.dispatchEvent(new Event("input", { bubbles: true }));

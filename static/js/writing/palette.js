@@ -44,7 +44,7 @@ function row(...parts) {
 
 /** @param {string} tag */
 const layout = (tag) => (/** @type {string[]} */ ...parts) => `<${tag}>${parts.map((part) => row(part)).join("")}</${tag}>`;
-const [fraction, root, power, index, over] = ["mfrac", "msqrt", "msup", "msub", "mover"].map(layout);
+const [fraction, root, power, index] = ["mfrac", "msqrt", "msup", "msub"].map(layout);
 const words = (/** @type {string} */ text) => `<mtext>${text}</mtext>`;
 const lines = (/** @type {string[]} */ ...rows) => `<mtable>${rows.map((line) => `<mtr><mtd>${row(line)}</mtd></mtr>`).join("")}</mtable>`;
 
@@ -71,7 +71,7 @@ export const templates = (label) => [
     name: gettext("Mean of readings"),
     latex: "\\bar{‹x›} = \\frac{1}{n} \\sum_{i=1}^{n} x_i",
     place: "line",
-    shown: row(over("x", "¯"), "=", fraction("1", "n"), "∑", index("x", "i")),
+    shown: row('<mover accent="true"><mi>x</mi><mo>‾</mo></mover>', "=", fraction("1", "n"), "∑", index("x", "i")),
   },
   {
     name: gettext("Propagation of uncertainty"),

@@ -20,7 +20,7 @@ const BIBTEX = /^\s*@[a-z]+\s*\{/i;
  */
 export function pasted(draft, { html, plain, hasFiles = false }) {
   if (!html) return { next: null, isPartial: hasFiles && !plain };
-  const hasStructure = /<(table|math|h[1-6]|li|su[bp])\b/i.test(html);
+  const hasStructure = /<(tr|math|h[1-6]|li|su[bp])\b/i.test(html);
   const isSource = BIBTEX.test(plain) || (!OFFICE.test(html) && !hasStructure && (EDITOR.test(html) || LATEX.test(plain)));
   if (isSource) return { next: null, isPartial: false };
   const { text, isBlock, lost } = fromHtml(html);

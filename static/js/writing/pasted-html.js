@@ -12,7 +12,7 @@ import { tableText } from "./tables.js";
 /** @typedef {{depth: number, number: number | null}} Item */
 /** @typedef {{runs: Run[], heading?: number, item?: Item, whole?: string}} Block */
 
-const BLOCK = /^(p|div|h[1-6]|li|blockquote|pre|section|article|dt|dd|caption|figcaption|tr|hr)$/;
+const BLOCK = /^(p|div|h[1-6]|li|blockquote|pre|section|article|dt|dd|caption|figcaption|tr|td|th|hr)$/;
 const NOTE = /^(?:#_?)?((?:ftn|edn|sdfootnote|sdendnote)\d+)(?:sym)?$/;
 const NOTE_BACK = /#_?(?:ftnref|ednref|sd(?:foot|end)note\d+anc)/;
 
@@ -102,10 +102,10 @@ class Reader {
     else if (tag.tag === "br") this.add({ text: "\n" });
     else if (/^(m:omathpara|m:omath|math)$/.test(tag.tag)) this.readEquation(tag);
     else if (tag.attributes.test === "!msEquation" && this.followsEquation) this.followsEquation = false;
-    else if (/^(img|svg|object|canvas)$/.test(tag.tag)) this.shared.lost += Number(!/mwe-math/.test(tag.attributes.class ?? ""));
+    else if (/^(img|svg|object|canvas)$/.test(tag.tag)) this.readPicture(tag);
     else if (tag.tag === "table") this.readTable(tag);
     else if (/^[ou]l$/.test(tag.tag)) {
-      this.lists.push({ next: tag.tag === "ol" ? Number(tag.attributes.start) || 1 : null });
+      this.lists.push({ next: tag.tag === "ol" ? Number(/^\d+$/.exec(tag.attributes.start ?? "")?.[0] ?? 1) : null });
       this.readWithin(tag, look).lists.pop();
     } else if (BLOCK.test(tag.tag)) this.readBlock(tag, look);
     else this.readWithin(tag, look);
@@ -142,6 +142,16 @@ class Reader {
     const isDisplayed = tag.tag === "m:omathpara" || tag.attributes.display === "block";
     for (const latex of lines) this.add({ text: isDisplayed ? `$$${latex}$$` : `\\(${latex}\\)`, isMarkup: true });
     this.followsEquation = lines.length > 0;
+  }
+
+  /**
+   * A space keeps the digits on either side apart. Wikipedia's pictures only repeat its MathML.
+   * @param {Tag} tag
+   */
+  readPicture(tag) {
+    if (/mwe-math/.test(tag.attributes.class ?? "")) return;
+    this.shared.lost++;
+    this.add({ text: " " });
   }
 
   /** @param {string} key */
@@ -224,7 +234,7 @@ function joined(blocks) {
  * @param {string} html
  */
 export function fromHtml(html) {
-  const root = parseHtml(html);
+  const root = parseHtml(/<tr\b/i.test(html) && !/<table\b/i.test(html) ? `<table>${html}</table>` : html);
   const notes = findAll(root, (tag) => NOTE.test(tag.attributes.id ?? ""));
   const shared = { notes: new Map(notes.map((note) => [note.attributes.id, note])), lost: 0 };
   const { blocks } = new Reader(shared).readWithin(root, {});

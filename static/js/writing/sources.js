@@ -7,7 +7,7 @@ import { tableAround } from "./tables.js";
 
 /** @typedef {import("./draft.js").Draft} Draft */
 
-const SOURCE = /^[ \t]*(?:\[@([^\]\s]+)\]:[ \t]*(.*)|@[a-z]+\s*\{\s*([^,\s]+)\s*,((?:.|\n(?![\n@]))*))/gim;
+const SOURCE = /^[ \t]*(?:\[@([^\]\s]+)\]:[ \t]*(.*)|@[a-z]+\s*\{\s*([^,\s]+)\s*,((?:.|\n(?![\n@[]))*))/gim;
 
 /** @param {string} text */
 export function sourcesIn(text) {
