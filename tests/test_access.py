@@ -239,6 +239,8 @@ def address_maker(route, lab, arguments):
     if route.name in ("report-page", "submitted-page", "submitted-pdf"):
         factories.configure(lab.sheet.assignment, takes_pdf=True)
         add_report_file(lab.sheet, lab.owner, factories.pdf())
+    if route.name in ("class-figure", "compared-figure"):  # One team makes no figure.
+        factories.enter(lab.other_sheet, **factories.JULY | {"s": "11,90"})
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",
         "compared-figure": "teams-H_class.svg",

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 from apps.analysis.worksheet import Entry, compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import sample_entries
@@ -18,6 +19,7 @@ class Case(NamedTuple):
     fewest: int = 8
 
 
+pytestmark = pytest.mark.slow
 SATURATING = {"model": "top x / (half + x)", "parameters": {"top": {"start": 10}, "half": {"start": 2}}}
 CASES = {
     "line": Case({}, lambda x: 2 + 1.5 * x),

@@ -163,6 +163,6 @@ def test_mathematics_that_cannot_be_typeset_is_named_while_writing_and_before_su
     client = client_of(lab.owner)
     factories.enter(lab.sheet, part="text", method=f"So *{typed}*.", discussion=r"$\sin\theta \pm 5\,\%$, `$x^$`")
     slips = client.get(reverse("preview", args=[lab.sheet.pk])).json()["slips"]
-    assert slips["method"].startswith(f"The mathematics {typed} cannot be typeset.")
+    assert slips["method"].startswith(f"{typed} cannot be typeset. ")
     assert slips["discussion"] == ""
     assert slips["method"] in findings(client, lab.sheet)

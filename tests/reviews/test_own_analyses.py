@@ -86,7 +86,7 @@ def test_every_way_in_is_closed_and_nothing_is_lost(lab, is_closed, client_of):
     own, client = is_closed.own, client_of(lab.owner)
     page = Page(client, reverse("new-analysis", args=[lab.course.pk]))
     page.define('tables.t.columns = { x.values = [1, 2, 3], y.values = [2, 4, 7] }\nfits.f = { x = "t.x", y = "t.y" }')
-    figure = re.search(r'src="(/courses/[^"]+)"', page.ask("preview").json()["below"])[1]
+    figure = re.search(r'href="(/courses/[^"]+)"', page.ask("preview").json()["below"])[1]
     sheet = experiment(lab)
     routes = ("sheet", "edit-sheet", "sheet-results", "sheet-changes", "write", "preview", "draft-pdf", "downloads")
     urls = [reverse(route, args=[own.pk]) for route in routes] + [page.url, figure]
