@@ -69,6 +69,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "apps.web.incoming.StorableTextMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "apps.courses.student_view.StudentViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

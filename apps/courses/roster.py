@@ -67,7 +67,7 @@ class ClassList:
             message = _("A class list may be {limit} MB. Remove the columns that are not needed.")
             raise AnalysisError("too-large", message.format(limit=LARGEST_LIST // 10**6))
         grid, self.notes = read_cells(content, encoding)
-        grid = [[" ".join(cell.replace("\0", "").split()) for cell in row[:MOST_COLUMNS]] for row in grid]
+        grid = [[" ".join(cell.split()) for cell in row[:MOST_COLUMNS]] for row in grid]
         if sum(map(any, grid)) > MOST_STUDENTS + _HEADER_WITHIN:
             raise AnalysisError("too-large", _("A list may have {limit} students.").format(limit=MOST_STUDENTS))
         width = max((column + 1 for row in grid for column, cell in enumerate(row) if cell), default=0)

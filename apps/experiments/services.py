@@ -193,7 +193,7 @@ def _first_version(course: Course, source: str, by: User) -> Version:
 
 
 def _title_of(source: str) -> str:
-    return compile_worksheet(source).title.replace("\0", "") or _("Untitled experiment")
+    return compile_worksheet(source).title or _("Untitled experiment")
 
 
 def change_points(assignment: Assignment, by: User, points: Mapping[str, float]) -> None:

@@ -24,7 +24,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     form = SignInForm(request, request.POST or None)
     # Cleaned as the form cleans it, so that another spelling of an address gets no tries of its own.
     email = form.fields["username"].to_python(request.POST.get("username")) or ""
-    if form.is_bound and try_password(request, email.replace("\0", ""), form.is_valid):
+    if form.is_bound and try_password(request, email, form.is_valid):
         return let_in(request, form.get_user(), next_url(request) or reverse("home"))
     return render(request, "accounts/sign_in.html", {"form": form, "next": next_url(request)})
 

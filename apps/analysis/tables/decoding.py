@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 
+from apps.analysis.characters import storable
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 
@@ -54,7 +55,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> tuple[str,
     if (damaged := text.find("\ufffd")) >= 0:
         message = _("Line {line} has characters that cannot be read. Check the names and units, or save it as UTF-8.")
         notes.append(message.format(line=text.count("\n", 0, damaged) + 1))
-    return unicodedata.normalize("NFC", text), encoding
+    return unicodedata.normalize("NFC", storable(text)), encoding
 
 
 def refuse_markup(text: str) -> None:

@@ -22,7 +22,7 @@ def _plain(cell: object) -> object:
         return int(cell) if cell.is_integer() and abs(cell) < 1e15 else cell
     if isinstance(cell, timedelta):
         return f"{cell.total_seconds():.15g} s"
-    return cell if type(cell) is int else str(cell).replace("\0", "").strip()
+    return cell if type(cell) is int else str(cell).strip()
 
 
 def main(memory: int, cells: int) -> int:

@@ -1,10 +1,12 @@
 """The sheets of an xlsx, xls or ods workbook, as grids."""
 
 import json
+import re
 import subprocess
 import sys
 from functools import partial
 
+from apps.analysis.characters import all_storable
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import bounds, workbook_process
@@ -24,7 +26,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
     lines = _converted(content).splitlines()
     sheets, spanned = [], 0
     for about, cells in zip(lines[::2], lines[1::2], strict=True):
-        name, visible, height, width = json.loads(about)
+        name, visible, height, width = all_storable(json.loads(about))
         bounds.check_extent(height, width)
         spanned += height * width
         sheets.append(Sheet(name, visible, partial(_grid, cells)))
@@ -34,7 +36,8 @@ def read_sheets(content: bytes) -> list[Sheet]:
 
 def _grid(cells: bytes) -> Grid:
     rows: Grid = json.loads(cells, parse_float=Stored, parse_int=Stored)
-    return rows
+    # JSON escapes every character that may need cleaning, and most workbooks have none.
+    return all_storable(rows) if re.search(rb"\\[ubf]|\x7f", cells) else rows
 
 
 def _converted(content: bytes) -> bytes:

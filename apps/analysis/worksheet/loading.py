@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from apps.analysis import limits
+from apps.analysis.characters import all_storable
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.worksheet import schema
@@ -52,12 +53,12 @@ def normalised_text(text: str) -> str:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """The keys of a worksheet. Floats stay decimal, so that 40.40 keeps its last digit."""
+    """The keys of a worksheet, with `storable` text. Floats stay decimal, so that 40.40 keeps its last digit."""
     if len(text) > limits.WORKSHEET_BYTES:
         raise _too_large()
     text = normalised_text(text)
     try:
-        keys = tomllib.loads(text, parse_float=Decimal)
+        keys: dict[str, Any] = all_storable(tomllib.loads(text, parse_float=Decimal))
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise AnalysisError("toml", explain_toml_error(text, error)) from None
     if isinstance(quoted := keys.get("format"), str) and quoted.strip() in (f"{schema.FORMAT}", f"{schema.FORMAT}.0"):

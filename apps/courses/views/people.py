@@ -60,7 +60,7 @@ def _act(request: Request, member: Membership, action: str) -> HttpResponse | No
             services.pair_up(course)
         case "groups":
             names = {team.pk: given.get(f"group.{team.pk}", team.group) for team in selectors.teams_of(course)}
-            services.set_groups(course, {pk: name.replace("\0", "").strip()[:100] for pk, name in names.items()})
+            services.set_groups(course, {pk: name.strip()[:100] for pk, name in names.items()})
         case "forget":
             services.forget_expected(course)
         case _ if "withdraw" in given:

@@ -11,6 +11,7 @@ from apps.datasets.selectors import sheet_or_404
 from apps.results import checking
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
+from apps.web.incoming import sent_json
 
 
 class _SentStep(BaseModel):
@@ -41,7 +42,7 @@ def steps(request: Request, sheet_id: int, quantity: str) -> JsonResponse:
                 (step, to_html([step.symbol] if step.symbol else [])) for step in checking.steps_for(sheet, quantity)
             ]
             return JsonResponse({"html": render_to_string("results/steps.html", {"steps": listed, "name": quantity})})
-        sent = _SentStep.model_validate_json(request.body)
+        sent = sent_json(request, _SentStep)
         is_right = checking.check_step(sheet, request.user, quantity, sent.step, sent.text)
     except ValidationError:
         return JsonResponse({"message": _("This could not be read. Type it again.")}, status=400)

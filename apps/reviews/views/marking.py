@@ -51,7 +51,7 @@ def submission(request: Request, submission_id: int) -> HttpResponse:
 
 def _reply_to_requests(request: Request, submission: Submission, member: Membership) -> None:
     for asked in selectors.remark_requests_seen_by(member, submission).filter(replied_at=None):
-        if reply := request.POST.get(f"reply.{asked.pk}", "").replace("\0", "").strip():
+        if reply := request.POST.get(f"reply.{asked.pk}", "").strip():
             services.reply_to_remark(asked, reply[:5_000], request.user)
 
 
@@ -170,7 +170,7 @@ def _comments(submission: Submission, anchors: dict[str, str]) -> dict[str, Any]
 def comments(request: Request, submission_id: int) -> JsonResponse:
     """Adds or removes one, or only says that the marker is still here, or leaves. The page keeps its points."""
     submission, member = selectors.markable_or_404(request.user, submission_id)
-    if visit := request.POST.get("leave", "").replace("\0", ""):
+    if visit := request.POST.get("leave", ""):
         services.end_presence(submission, request.user, visit)
         return JsonResponse({})
     anchors, error = anchors_of(frozen_report(submission, member), submitted_file(submission)), ""
