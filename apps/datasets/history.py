@@ -43,7 +43,10 @@ def steps_of(sheet: Sheet, up_to: int) -> tuple[list[Step], int]:
     edits = sheet.edits.filter(revision__lte=up_to).select_related("author").defer("changes").annotate(listed=listed)
     page = list(edits.order_by("-revision")[:EDITS_PER_PAGE])[::-1]
     steps: list[Step] = []
+    merged = {(edit.merges, edit.author_id) for edit in page}
     for edit in page:
+        if (edit.revision, edit.author_id) in merged:
+            edit.conflicts = [conflict for conflict in edit.conflicts if conflict[2] != Part.TEXT]
         texts = net_changes([edit.listed or []])
         if steps and _continues(steps[-1], edit, texts):
             steps[-1].edit = edit

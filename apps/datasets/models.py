@@ -147,6 +147,8 @@ class Edit(models.Model):
     changes = models.JSONField(default=list)
     conflicts = models.JSONField(default=list)
     size = models.PositiveIntegerField(default=0)
+    # The revision of an earlier edit, all of whose stale text this one holds, merged with a partner's.
+    merges = models.PositiveIntegerField(null=True)
 
     class Meta:
         constraints = [

@@ -84,6 +84,7 @@ def save_cells(
     kind: str = Edit.Kind.TYPED,
     note: str = "",
     layout: int | None = None,
+    merges: int | None = None,
 ) -> Edit:
     """Make the writes in order. One whose author had not seen the cell's present text is kept as a conflict.
 
@@ -111,11 +112,12 @@ def save_cells(
         revision=sheet.revision,
         key=key or uuid.uuid4(),
         kind=kind,
-        note=note.replace("\0", "")[:200],
+        note=note[:200],
         author=author,
         changes=changes,
         conflicts=conflicts,
         size=len(changes),
+        merges=merges,
     )
 
 
@@ -253,8 +255,6 @@ def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], 
             raise RefusedError(_("This experiment has no such cell. Reload the page."))
         if len(text) > (longest := LONGEST[Part(Slot.of(address.part).part)]):
             raise RefusedError(_("This is too long to save: the limit is {limit} characters.").format(limit=longest))
-        if "\0" in text:
-            raise RefusedError(_("This holds a character that cannot be stored. Type it again."))
 
 
 def _current_texts(sheet: Sheet, addresses: Sequence[Address]) -> dict[Address, str]:

@@ -1,5 +1,7 @@
 // A sheet's cells as this person should see them: the server's text, under whatever they typed since.
 
+import { Clashes } from "./together/clashes.js";
+import { endsOfWriting, merge } from "./together/merge.js";
 import { Vault } from "./vault.js";
 
 export const addressOf = (name, row, part) => `${name}|${row}|${part}`;
@@ -10,6 +12,10 @@ export function partsOf(address) {
 }
 
 const RECENT_CELLS = 20_000;
+const RECENT_EDITS = 200;
+
+/** Whether it is a section of the report, whose edits are merged. */
+export const isProse = (address) => partsOf(address)[2] === "text";
 
 function newKey() {
   // crypto.randomUUID needs TLS, which a site on a lab's own network may lack.
@@ -23,10 +29,13 @@ export class Cells extends EventTarget {
   #loadedAt;
   #known; // The unsettled addresses that this tab has seen. The others are another tab's.
   #open = null;
+  #leftOff = new Map(); // address → where this person's last saved words in a section end
   /** Edits waiting to be sent, oldest first. Each is {name, key, writes: [[name, row, part, was, text]]}. */
   queue;
-  /** address → {mine, theirs} for a stale write, or {mine, message} for a refused one. */
+  /** address → {mine, theirs} for a stale write, or {mine, was, message} for a refused one. */
   unsettled;
+  /** Words of a section that a partner changed too. */
+  clashes;
   notes = new Map();
 
   constructor(state) {
@@ -45,18 +54,29 @@ export class Cells extends EventTarget {
     this.queue = this.vault.all("edit:");
     this.unsettled = new Map(this.vault.get("unsettled") ?? []);
     this.#known = new Set(this.unsettled.keys());
+    this.clashes = new Clashes(this.vault);
+    for (const [address, { mine, theirs, message }] of this.unsettled) {
+      if (message || !isProse(address)) continue;
+      // Stored without its base, so the whole section is in question.
+      this.clashes.add(address, { text: theirs, clashes: [{ start: 0, end: theirs.length, mine }] });
+      this.unsettled.delete(address);
+      this.#keepUnsettled();
+    }
     // What was typed before the worksheet changed has old names. It is shown once the server has placed it.
-    for (const [address, { mine, layout }] of this.unsettled) {
+    for (const [address, { mine, was = "", layout }] of this.unsettled) {
       if (layout === this.layout) continue;
       const [key, order] = [newKey(), Date.now()];
-      this.queue.push({ name: `edit:${order}:${key}`, order, key, layout, writes: [[...partsOf(address), "", mine]] });
+      this.queue.push({ name: `edit:${order}:${key}`, order, key, layout, writes: [[...partsOf(address), was, mine]] });
       this.vault.put(this.queue.at(-1).name, this.queue.at(-1));
       this.unsettled.delete(address);
       this.#keepUnsettled();
     }
-    for (const edit of this.queue.filter(({ layout }) => layout === this.layout)) {
-      for (const write of edit.writes) this.#unsent.set(addressOf(...write), write);
-    }
+    this.#indexUnsent();
+  }
+
+  /** Whether something typed here waits for this person's choice. */
+  get hasQuestions() {
+    return this.unsettled.size > 0 || this.clashes.addresses.size > 0;
   }
 
   text(address) {
@@ -69,7 +89,7 @@ export class Cells extends EventTarget {
 
   state(address) {
     if (this.#unsent.has(address)) return "unsent";
-    if (this.unsettled.has(address)) return "conflict";
+    if (this.unsettled.has(address) || this.clashes.addresses.has(address)) return "conflict";
     return this.savedText(address) ? "saved" : "";
   }
 
@@ -80,30 +100,47 @@ export class Cells extends EventTarget {
   /** Takes [address, text] pairs. They are stored at once, before anything is sent. */
   write(pairs) {
     const changed = pairs.filter(([address, text]) => text !== this.text(address));
-    const was = (address) => (this.unsettled.get(address)?.message ? this.savedText(address) : this.text(address));
+    const was = (address) => {
+      const refused = this.unsettled.get(address);
+      if (!refused?.message || (isProse(address) && this.#unsent.has(address))) return this.text(address);
+      return refused.was ?? this.savedText(address);
+    };
     this.#enqueue(changed.map(([address, text]) => [address, was(address), text]));
+  }
+
+  /** Takes a section's text from a field that showed `was`, and so may lack what has arrived since. */
+  writeOver(address, was, text) {
+    const merged = merge(was, text, this.text(address));
+    this.clashes.add(address, merged);
+    this.write([[address, merged.text]]);
+    if (merged.clashes.length) this.#announce([address]);
   }
 
   /** Ends a conflict, with this person's text or the other's. */
   settle(address, keepMine) {
-    const { mine, theirs } = this.unsettled.get(address);
+    const { mine, theirs, was } = this.unsettled.get(address);
     this.unsettled.delete(address);
     this.#keepUnsettled();
-    if (keepMine) this.#enqueue([[address, theirs ?? this.savedText(address), mine]]);
+    if (keepMine) this.#enqueue([[address, theirs ?? was ?? this.savedText(address), mine]]);
     else this.#announce([address]);
   }
 
-  /** Ends a conflict over prose with their text, then this person's paragraphs that it lacks. */
-  keepBoth(address) {
-    const conflict = this.unsettled.get(address);
-    const theirs = conflict.theirs.split("\n\n");
-    conflict.mine = [...theirs, ...conflict.mine.split("\n\n").filter((part) => !theirs.includes(part))].join("\n\n");
-    this.settle(address, true);
+  /** Ends a clash in a section, with "theirs", "mine" or "both". */
+  choose(address, id, choice) {
+    this.write([[address, this.clashes.settle(address, this.text(address), id, choice)]]);
+    this.#announce([address]);
+    this.dispatchEvent(new Event("typed"));
   }
 
   /** The oldest edit. It takes no more writes, since the server may already have it under its key. */
   nextToSend() {
     if (this.queue[0] === this.#open) this.#open = null;
+    // The tab that it came from may have typed on. Sending both states would add the same words twice.
+    const kept = this.queue[0] && this.vault.isReliable && this.vault.get(this.queue[0].name);
+    if (kept && kept.key !== this.queue[0].key) {
+      this.queue[0] = kept;
+      this.#indexUnsent();
+    }
     return this.queue[0];
   }
 
@@ -111,18 +148,26 @@ export class Cells extends EventTarget {
   accepted(edit, { revision, conflicts, moved = edit.writes }) {
     const stale = new Map(conflicts.map((conflict) => [addressOf(...conflict), conflict[3]]));
     const writes = edit.layout === this.layout ? edit.writes : moved;
+    const toMerge = [];
     writes.forEach((write, index) => {
       const [address, theirs] = [addressOf(...write), stale.get(addressOf(...moved[index]))];
-      if (theirs === undefined) this.unsettled.delete(address);
+      if (theirs !== undefined && isProse(address)) toMerge.push(write);
+      else if (isProse(address)) this.#leftOff.set(address, endsOfWriting(write[3], write[4]) ?? this.#leftOff.get(address));
+      if (theirs === undefined || isProse(address)) this.unsettled.delete(address);
       else this.unsettled.set(address, { mine: write[4], theirs, layout: this.layout });
       this.#save(address, theirs ?? write[4], revision);
     });
     this.#keepRecent();
+    // Another tab that got this answer first has merged it already.
+    if (toMerge.length && !this.vault.get("finished")?.includes(edit.name)) this.#sendMerged(edit, toMerge, revision);
     this.#finish({ ...edit, writes });
   }
 
   refused(edit, message) {
-    for (const write of edit.writes) this.unsettled.set(addressOf(...write), { mine: write[4], message, layout: edit.layout });
+    for (const write of edit.writes) {
+      const text = isProse(addressOf(...write)) ? { was: write[3], mine: this.#takeLater(write, edit.layout) } : { mine: write[4] };
+      this.unsettled.set(addressOf(...write), { ...text, message, layout: edit.layout });
+    }
     this.#finish(edit);
   }
 
@@ -147,6 +192,59 @@ export class Cells extends EventTarget {
   freeze() {
     this.editable = false;
     this.#announce([...this.addresses()]);
+  }
+
+  /** Puts next in the queue the stale writes, with all that was typed after them, merged into the saved text. */
+  #sendMerged(edit, stale, revision) {
+    const writes = [];
+    let isClean = true;
+    for (const write of stale) {
+      const address = addressOf(...write);
+      const [mine, theirs] = [this.#takeLater(write, this.layout), this.savedText(address)];
+      // Stale against its own base: the server has renamed something in it, and would refuse it for ever.
+      const isStuck = theirs === write[3] && edit.merges !== undefined;
+      const whole = { text: theirs, clashes: [{ start: 0, end: theirs.length, mine }] };
+      const merged = isStuck ? whole : merge(write[3], mine, theirs, this.#leftOff.get(address));
+      this.clashes.add(address, merged);
+      isClean &&= !merged.clashes.length;
+      if (merged.text !== theirs) writes.push([...partsOf(address), theirs, merged.text]);
+    }
+    if (!writes.length) return;
+    const [key, { order }] = [newKey(), edit];
+    const next = { name: `edit:${order}:${key}`, order, key, layout: this.layout, writes, merges: isClean ? revision : null };
+    this.queue.splice(1, 0, next);
+    this.vault.put(next.name, next);
+  }
+
+  /** Takes out of the queue the writes that continue one of the first edit's, and gives the text that they end with. */
+  #takeLater(write, layout) {
+    let text = write[4];
+    for (const edit of this.queue.slice(1).filter((later) => later.layout === layout)) {
+      const next = edit.writes.find((later) => addressOf(...later) === addressOf(...write) && later[3] === text);
+      if (!next) continue;
+      text = next[4];
+      if (edit.writes.length > 1) {
+        Object.assign(edit, { key: newKey(), writes: edit.writes.filter((other) => other !== next) });
+        this.vault.put(edit.name, edit);
+        continue;
+      }
+      this.queue.splice(this.queue.indexOf(edit), 1);
+      this.#forget(edit);
+      if (edit === this.#open) this.#open = null;
+    }
+    return text;
+  }
+
+  #forget(edit) {
+    if (this.vault.get(edit.name)?.key !== edit.key) return;
+    this.vault.remove(edit.name);
+    if (!edit.writes.some((write) => isProse(addressOf(...write)))) return;
+    this.vault.put("finished", [...(this.vault.get("finished") ?? []), edit.name].slice(-RECENT_EDITS));
+  }
+
+  #indexUnsent() {
+    const writes = this.queue.filter(({ layout }) => layout === this.layout).flatMap((edit) => edit.writes);
+    this.#unsent = new Map(writes.map((write) => [addressOf(...write), write]));
   }
 
   #enqueue(writes) {
@@ -184,12 +282,9 @@ export class Cells extends EventTarget {
   #finish(edit) {
     this.#keepUnsettled();
     this.queue.shift();
-    if (this.vault.get(edit.name)?.key === edit.key) this.vault.remove(edit.name);
-    const addresses = edit.writes.map((write) => addressOf(...write));
-    addresses.forEach((address, index) => {
-      if (this.#unsent.get(address) === edit.writes[index]) this.#unsent.delete(address);
-    });
-    this.#announce(addresses);
+    this.#forget(edit);
+    this.#indexUnsent();
+    this.#announce(edit.writes.map((write) => addressOf(...write)));
   }
 
   #keepUnsettled() {

@@ -1,7 +1,9 @@
 // One input tied to one cell: its text, whether it is saved, and what there is to say about it.
 
-import { addressOf, partsOf } from "./cells.js";
+import { addressOf, isProse, partsOf } from "./cells.js";
 import { make } from "./dom.js";
+import { clashBox, marked } from "./together/asking.js";
+import { bindText } from "./together/textarea.js";
 
 export const addressOfInput = ({ dataset }) => addressOf(dataset.name, dataset.row ?? 0, dataset.part);
 
@@ -14,7 +16,8 @@ export function prepareInput(input) {
 export function showCell(cells, input, remote = false) {
   const address = addressOfInput(input);
   const [text, note] = [cells.text(address), cells.notes.get(address)];
-  if (input.value !== text) {
+  // A section's text is brought in by `bindText`.
+  if (input.value !== text && !isProse(address)) {
     const { selectionStart, selectionEnd } = input;
     input.value = text;
     if (input === document.activeElement) input.setSelectionRange(selectionStart, selectionEnd);
@@ -32,7 +35,10 @@ export function showCell(cells, input, remote = false) {
 /** What to show under a cell, as a list of elements. */
 export function messagesFor(cells, address, lead = "") {
   const [unsettled, note] = [cells.unsettled.get(address), cells.notes.get(address)];
-  if (unsettled) return [unsettledBox(cells, address, unsettled, lead)];
+  const questions = cells.clashes.addresses.has(address) ? cells.clashes.questions(address, cells.text(address)) : [];
+  const boxes = questions.map((one) => clashBox(one, (choice) => cells.choose(address, one.id, choice), { lead, canEdit: cells.editable }));
+  if (unsettled) boxes.unshift(unsettledBox(cells, address, unsettled, lead));
+  if (boxes.length) return boxes;
   return note ? [make("p", { class: `message ${note.tone}` }, lead, note.message)] : [];
 }
 
@@ -42,12 +48,13 @@ export function showMessages(box, messages) {
   if (fresh.innerHTML !== box.innerHTML) box.replaceChildren(...fresh.childNodes);
 }
 
-function unsettledBox(cells, address, { mine, theirs, message }, lead) {
+function unsettledBox(cells, address, { mine, theirs, was, message }, lead) {
+  const quoted = (text) => (was === undefined ? make("q", {}, text) : make("q", { class: "passage", tabindex: 0 }, ...marked(text, was)));
   const version = (text, label, keepMine) =>
     make(
       "div",
       { class: "version" },
-      text ? make("q", {}, text) : make("em", {}, gettext("empty")),
+      text ? quoted(text) : make("em", {}, gettext("empty")),
       make("button", { type: "button", onclick: () => cells.settle(address, keepMine) }, label),
     );
   if (message) {
@@ -62,7 +69,6 @@ function unsettledBox(cells, address, { mine, theirs, message }, lead) {
     gettext("Someone else changed this while you were typing. Which version should stay?"),
     version(theirs, gettext("Keep theirs"), false),
     version(mine, gettext("Keep mine"), true),
-    partsOf(address)[2] === "text" && make("button", { type: "button", onclick: () => cells.keepBoth(address) }, gettext("Keep both")),
   );
 }
 
@@ -74,14 +80,17 @@ export function bindFields(cells) {
     const box = field.appendChild(make("div", { class: "messages", id: `${input.id}-messages`, "aria-live": "polite" }));
     input.setAttribute("aria-describedby", [input.getAttribute("aria-describedby") ?? "", box.id].join(" ").trim());
     prepareInput(input);
-    input.addEventListener("input", () => cells.write([[addressOfInput(input), input.value]]));
+    const address = addressOfInput(input);
+    const showText = isProse(address) ? bindText(input, () => cells.text(address), (was, text) => cells.writeOver(address, was, text)) : null;
+    if (!showText) input.addEventListener("input", () => cells.write([[address, input.value]]));
     input.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && input.tagName === "INPUT" && input.dataset.part !== "answer") focusNextInput(input);
     });
-    fields.set(addressOfInput(input), { input, box });
+    fields.set(address, { input, box, showText });
   }
   const show = (address, remote) => {
-    const { input, box } = fields.get(address);
+    const { input, box, showText } = fields.get(address);
+    showText?.();
     showCell(cells, input, remote);
     showMessages(box, messagesFor(cells, address));
   };
@@ -101,11 +110,15 @@ export function focusNextInput(input) {
 }
 
 /** Unsettled text that has no field on this page must not stay hidden. */
-export function showUnplaced(cells, isPlaced) {
+export function showUnplaced(cells, isPlaced, titles = {}) {
   const box = document.getElementById("unplaced");
+  const sections = new Set([...document.querySelectorAll("[data-part=text]")].map(addressOfInput));
   const show = () => {
-    const lost = [...cells.unsettled.keys()].filter((address) => !isPlaced(address)).slice(0, 20);
-    showMessages(box, lost.flatMap((address) => messagesFor(cells, address, `${partsOf(address)[0]}: `)));
+    const hasField = (address) => (isProse(address) ? sections.has(address) : isPlaced(address));
+    const all = new Set([...cells.clashes.addresses, ...cells.unsettled.keys()]);
+    const lost = [...all].filter((address) => !hasField(address)).sort((a, b) => isProse(b) - isProse(a)).slice(0, 20);
+    const title = (name) => (Object.hasOwn(titles, name) ? titles[name] : name);
+    showMessages(box, lost.flatMap((address) => messagesFor(cells, address, `${title(partsOf(address)[0])}: `)));
   };
   show();
   cells.addEventListener("change", show);

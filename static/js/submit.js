@@ -11,7 +11,7 @@ const button = document.querySelector("#submit button");
 let hadWork = false;
 
 function update() {
-  const hasWork = cells.queue.length > 0 || cells.unsettled.size > 0;
+  const hasWork = cells.queue.length > 0 || cells.hasQuestions;
   if (button) button.disabled = hasWork;
   // The report on this page was made without it.
   if (hadWork && !hasWork) location.reload();

@@ -1,8 +1,10 @@
 // Sends a sheet's edits once each and in order, and fetches the partners'.
 
+import { addressOf } from "./cells.js";
 import { guardDeparture } from "./departure.js";
 import { debounced, format, make } from "./dom.js";
 import { Offline, SignedOut, request } from "./http.js";
+import { Presence } from "./together/presence.js";
 
 const PAUSE = 400;
 // A partner's reading is to show within 3 s, the request included.
@@ -20,6 +22,7 @@ export class Sync extends EventTarget {
 
   #ticket = "";
   #resultsQuery;
+  #presence = null;
 
   /** `resultsQuery` gives the query that asks for results, on a page that shows them. */
   constructor(cells, state, resultsQuery = () => "") {
@@ -27,6 +30,8 @@ export class Sync extends EventTarget {
     this.#resultsQuery = resultsQuery;
     this.#cells = cells;
     this.#state = state;
+    const sections = [...document.querySelectorAll("textarea[data-part=text]")];
+    if (sections.length && cells.editable) this.#presence = new Presence(sections, (name) => cells.savedText(addressOf(name, 0, "text")));
     const soon = debounced(() => this.send(), PAUSE);
     cells.addEventListener("typed", () => {
       this.#show();
@@ -51,7 +56,7 @@ export class Sync extends EventTarget {
     await this.#attempt(async () => {
       let results;
       for (let edit; (edit = this.#cells.nextToSend()); ) {
-        const sent = { key: edit.key, user: this.#state.user, layout: edit.layout, writes: edit.writes };
+        const sent = { key: edit.key, user: this.#state.user, layout: edit.layout, writes: edit.writes, merges: edit.merges };
         const query = this.#resultsQuery();
         const { status, body } = await request(`${this.#state.urls.edits}?${query}`, sent);
         results = body?.moved ? null : body?.results && { ...body.results, query };
@@ -87,6 +92,11 @@ export class Sync extends EventTarget {
   async #poll() {
     const query = this.#outdated ? "" : this.#resultsQuery();
     const known = new URLSearchParams({ since: this.#state.revision, stamp: this.#state.stamp, ticket: this.#ticket });
+    const at = this.#presence?.toTell() ?? null;
+    if (at !== null) {
+      known.set("at", at);
+      known.delete("ticket");
+    }
     const { status, body } = await request(`${this.#state.urls.changes}?${known}&${query}`);
     if (status === 404) await this.#checkPerson();
     if (status !== 200 || body.unchanged) return;
@@ -104,6 +114,7 @@ export class Sync extends EventTarget {
       this.#say("saved", format(gettext("Changed by %(names)s"), { names: body.authors.join(", ") }));
     }
     this.#state.revision = Math.max(this.#state.revision, body.revision);
+    if (body.partners) this.#presence.show(body.frozen ? [] : body.partners);
     if (body.frozen) {
       this.#state.frozen = true;
       this.#cells.freeze();
@@ -121,6 +132,7 @@ export class Sync extends EventTarget {
     } catch (error) {
       if (!(error instanceof Offline || error instanceof SignedOut)) throw error;
       this.#trouble = error.constructor;
+      this.#presence?.show([]);
     }
   }
 
@@ -134,7 +146,7 @@ export class Sync extends EventTarget {
   }
 
   #show() {
-    const { queue, unsettled, vault } = this.#cells;
+    const { queue, hasQuestions, vault } = this.#cells;
     if (this.#trouble === SignedOut) {
       const href = `${this.#state.urls.signIn}?next=${encodeURIComponent(location.pathname)}`;
       const link = make("a", { href, target: vault.isReliable ? null : "_blank" }, gettext("Sign in again"));
@@ -146,7 +158,7 @@ export class Sync extends EventTarget {
       const link = make("a", { href: location.pathname }, gettext("Reload the page"));
       this.#say("trouble", gettext("This experiment has been changed. What you type is kept, but the results here are out of date."), " ", link);
     } else if (queue.length) this.#say("saving", gettext("Saving…"));
-    else if (unsettled.size) this.#say("trouble", gettext("Something is not saved: see the marked entry."));
+    else if (hasQuestions) this.#say("trouble", gettext("Something is not saved: see the marked entry."));
     else this.#say("saved", gettext("All saved"));
   }
 

@@ -15,7 +15,7 @@ export function sheetsWithUnsentWork(user) {
 
 /** Copies of what the server already has need not stay on a shared computer. */
 export function forgetSaved() {
-  for (const key of storedKeys()) if (/^labsite:.*:recent$/.test(key)) localStorage.removeItem(key);
+  for (const key of storedKeys()) if (/^labsite:.*:(recent|finished)$/.test(key)) localStorage.removeItem(key);
 }
 
 export class Vault {

@@ -61,7 +61,6 @@ def test_one_persons_typing_is_never_saved_as_anothers(lab, client_of):
         ["people.a", 10**12, "value", "", "1"],
         ["s", 0, "colour", "", "1"],
         ["s", 0, "value", "", "1" * 501],
-        ["s", 0, "value", "", "1\0"],
     ],
 )
 def test_a_write_that_cannot_be_stored_is_refused_with_a_reason(lab, client_of, write):

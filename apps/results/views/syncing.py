@@ -7,7 +7,7 @@ from typing import Any
 from django.http import JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
-from pydantic import BaseModel, NonNegativeInt, ValidationError
+from pydantic import BaseModel, Field, NonNegativeInt, ValidationError
 
 from apps.courses.models import Membership
 from apps.datasets import selectors, services
@@ -15,8 +15,10 @@ from apps.datasets.cells import Address, Write
 from apps.datasets.models import Sheet
 from apps.datasets.moving import writes_after_moves
 from apps.results.live import View, quick_results
+from apps.results.presence import exchange_places
 from apps.results.quiet_polls import ticket_for
 from apps.web.http import RefusedError, Request, whole_number
+from apps.web.incoming import sent_json
 
 
 class _SentEdit(BaseModel):
@@ -26,20 +28,22 @@ class _SentEdit(BaseModel):
     writes: list[tuple[str, int, str, str, str]]
     # Of the page that it was typed on, whose names may be out of date.
     layout: NonNegativeInt | None = None
+    # The revision of a stale edit whose text this one holds, merged.
+    merges: int | None = Field(None, ge=0, lt=2**31)
 
 
 @require_POST
 def edits(request: Request, sheet_id: int) -> JsonResponse:
     sheet, member = selectors.sheet_or_404(request.user, sheet_id, writing=True)
     try:
-        sent = _SentEdit.model_validate_json(request.body)
+        sent = sent_json(request, _SentEdit)
     except ValidationError:
         return JsonResponse({"message": _("This could not be read. Type it again.")}, status=400)
     if sent.user != request.user.pk:
         return JsonResponse({"message": _("Someone else is signed in now.")}, status=401)
     writes = [Write(Address(name, row, part), was, text) for name, row, part, was, text in sent.writes]
     try:
-        edit = services.save_cells(sheet, request.user, writes, sent.key, layout=sent.layout)
+        edit = services.save_cells(sheet, request.user, writes, sent.key, layout=sent.layout, merges=sent.merges)
     except RefusedError as refusal:
         return JsonResponse({"message": str(refusal), "frozen": sheet.is_frozen}, status=409)
     answer: dict[str, Any] = {"revision": edit.revision, "conflicts": edit.conflicts}
@@ -63,7 +67,9 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
     stamp = selectors.stamp_of(sheet)
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
     results = _results(request, sheet, member) if request.GET.get("stamp") != stamp else {}
-    news = {"cells": cells, "authors": authors, "stamp": stamp, "ticket": ticket_for(request, sheet_id)}
+    news: dict[str, Any] = {"cells": cells, "authors": authors, "stamp": stamp, "ticket": ticket_for(request, sheet_id)}
+    if "at" in request.GET and not (member.is_staff or member.viewer):
+        news["partners"] = exchange_places(sheet.pk, request.user, request.GET["at"])
     return JsonResponse(state | news | results)
 
 

@@ -8,11 +8,15 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.analysis.report.sections import sections_of
 from apps.courses.models import Membership
+from apps.datasets.cells import Part
+from apps.datasets.models import Sheet
 from apps.datasets.selectors import takes_part
 from apps.results.figures import figures_url, photographs_url
 from apps.results.models import Submission
 from apps.results.selectors import latest_submission, submission_or_404, submitted_file
+from apps.results.views.measuring import sheet_context
 from apps.reviews import selectors, services
 from apps.reviews.differences import differences_of
 from apps.reviews.forms import RemarkForm
@@ -52,7 +56,15 @@ def students_page(
         "takes_part": takes_part(member, submission.sheet),
         "remark_form": form or RemarkForm(),
     }
+    if context["takes_part"] and submission.sheet.is_frozen and not member.viewer:
+        context["state"] = _state_for_unsent_work(submission.sheet, member)
     return render(request, "reviews/submission.html", context)
+
+
+def _state_for_unsent_work(sheet: Sheet, member: Membership) -> dict[str, Any]:
+    """What the page needs to show text that this device still held when the report was submitted."""
+    titles = {key: section.title for key, section in sections_of(sheet.assignment.worksheet).items()}
+    return {**sheet_context(sheet, member, (Part.TEXT,))["state"], "titles": titles}
 
 
 @heavy
