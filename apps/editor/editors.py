@@ -25,7 +25,7 @@ from apps.datasets.selectors import entries_of, instructor_sheet, obstacle_to
 from apps.datasets.services import open_sheet
 from apps.experiments import services
 from apps.experiments.forms import AssignmentForm
-from apps.experiments.models import Assignment
+from apps.experiments.models import Assignment, Version
 from apps.results.answers import hidden_from
 from apps.web.http import RefusedError
 
@@ -68,6 +68,10 @@ class Editor:
         """The places that formulas may use besides the edited ones."""
         return set()
 
+    def version_at(self, state: int) -> Version | None:
+        """What was saved in that state, if it is kept."""
+        return self.assignment.version.experiment.versions.filter(number=state).first() if self.assignment else None
+
     def allowed(self, keys: Keys) -> Keys:
         return keys
 
@@ -86,7 +90,7 @@ class Editor:
     def renames(self, keys: Keys, base: int, places: Renames) -> dict[str, str]:
         """From the saved worksheet to `keys`, also where someone else has saved since `base`."""
         if self.assignment and base != self.state:
-            earlier = self.assignment.version.experiment.versions.filter(number=base).first()
+            earlier = self.version_at(base)
             since = self.assignment.places_since(earlier) if earlier else {}
             places = {since[old]: new for old, new in places.items() if old in since}
         return services.possible_renames(parse_toml(self.source), keys, places)
@@ -156,6 +160,9 @@ class AdditionsEditor(Editor):
     @property
     def outer(self) -> set[str]:
         return {place for place in places_in(self._assigned) if not place.startswith(FOR_MARKING)}
+
+    def version_at(self, state: int) -> Version | None:
+        return None
 
     def allowed(self, keys: Keys) -> Keys:
         return additions.as_additions(keys)

@@ -99,7 +99,6 @@ def test_an_instructor_builds_assigns_and_revises_an_experiment(lab, visit):
 
     adopt_version(assignment, assignment.version.source + "# From a colleague\n", lab.instructor)
     press(page, "Save")
-    press(page, "Save mine over theirs")
     expect(page.get_by_text("Saved.", exact=True)).to_be_visible()
     assert Assignment.objects.latest("pk").version.renames == {"fits.line": "fits.ohm"}
 

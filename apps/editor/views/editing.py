@@ -13,13 +13,13 @@ from pydantic import BaseModel, ValidationError
 
 from apps.analysis import limits
 from apps.analysis.editing.keys import Keys, editable, from_json, to_json
+from apps.analysis.editing.merging import Side
 from apps.analysis.editing.renaming import renamed, renames_for
 from apps.analysis.editing.writing import written
 from apps.analysis.fitting.catalogue import NAMED_MODELS
 from apps.analysis.formulas.calls.catalogue import groups
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.blocks import Figure, Report, flattened, report_from_json, report_to_json
-from apps.analysis.report.sections import sections_of
 from apps.analysis.units.unit import ONE
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
@@ -28,7 +28,8 @@ from apps.courses.confirming import change_unless_marks_do, changed_marks_title
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
 from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.selectors import sheet_or_404
-from apps.editor.editors import BLANK, AdditionsEditor, Editor, OwnEditor, Saving
+from apps.editor.editors import AdditionsEditor, Editor, OwnEditor, Saving
+from apps.editor.merging import merged_draft, usual_sections
 from apps.editor.trial import preview
 from apps.experiments.forms import AssignmentForm, in_a_week
 from apps.experiments.selectors import assignment_or_404
@@ -36,6 +37,7 @@ from apps.experiments.services import named_places
 from apps.results.figures import figure_response, figures_url
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
+from apps.web.incoming import sent_json
 
 page_and_json = require_http_methods(["GET", "POST"])
 # The figures of the latest preview, so that any web process can draw them.
@@ -45,7 +47,7 @@ FIGURES_KIND = "trial-kind"
 
 
 class _Sent(BaseModel):
-    action: Literal["preview", "rename", "export", "save"]
+    action: Literal["preview", "rename", "export", "merge", "save"]
     source: str
     keys: dict[str, Any]
     base: int = 0
@@ -56,6 +58,8 @@ class _Sent(BaseModel):
     settings: dict[str, str] = {}
     # The newer state that its author has been told of, and chose to replace.
     replacing: int | None = None
+    # For a merge with that newer state: whose version stays of each part that both changed.
+    choices: dict[str, Literal["mine", "theirs"]] = {}
     # Whether to be shown first how released marks would change.
     ask: bool = False
 
@@ -111,7 +115,7 @@ def _respond(request: Request, editor: Editor, **context: Any) -> HttpResponse:
             file = request.FILES.get("file")
             source = decode(file.read(limits.WORKSHEET_BYTES + 1)) if file else ""
             return JsonResponse(_opened(source, editor.allowed(_worksheet_keys(source))))
-        sent = _Sent.model_validate_json(request.body)
+        sent = sent_json(request, _Sent)
         return _act(request, editor, sent, editor.allowed(editable(from_json(sent.keys))))
     except ValidationError:
         return JsonResponse({"message": _("This could not be read. Reload the page.")}, status=400)
@@ -120,7 +124,7 @@ def _respond(request: Request, editor: Editor, **context: Any) -> HttpResponse:
 
 
 def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResponse:
-    keys, usual = parse_toml(editor.source), sections_of(compile_worksheet(BLANK))
+    keys = parse_toml(editor.source)
     state = _opened(editor.source, keys) | {
         "kind": editor.kind,
         "base": editor.state,
@@ -142,7 +146,7 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
             name: {"label": kind.label(), "keys": kind.keys, "optional": kind.optional}
             for name, kind in SERIES_KINDS.items()
         },
-        "usualSections": {key: section.model_dump(exclude_defaults=True) for key, section in usual.items()},
+        "usualSections": usual_sections(),
     }
     context |= {"member": editor.member, "assignment": editor.assignment, "kind": editor.kind, "state": state}
     with timezone.override(editor.member.course.time_zone):
@@ -166,6 +170,10 @@ def _act(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpRespo
             renames = renames_for(keys, sent.place, sent.name, editor.outer)
             keys = renamed(keys, renames, editor.outer)
             return JsonResponse(_opened(written(sent.source, keys, renames), keys) | {"renames": renames})
+        case "merge":
+            choices = sent.choices if sent.replacing == editor.state else {}
+            merged = merged_draft(editor, Side(keys, sent.places), sent.base, choices)
+            return JsonResponse(merged or {"state": editor.state}, status=200 if merged and "keys" in merged else 409)
         case "export":
             return JsonResponse({"source": written(sent.source, keys)})
     return _save(request, editor, sent, keys)

@@ -103,6 +103,13 @@ export class Draft extends EventTarget {
     this.reshape();
   }
 
+  /** Takes this draft as merged with a newer version, which it now begins from. */
+  rebase({ source, keys, base, places }) {
+    Object.assign(this, { source, keys, base, places });
+    this.changed();
+    this.reshape();
+  }
+
   changed() {
     this.edits += 1;
     this.isEdited = true;

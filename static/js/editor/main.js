@@ -3,6 +3,7 @@
 import { debounced, make, oneAtATime } from "../dom.js";
 import { button } from "./controls.js";
 import { drawForm, goToError, showRemarks } from "./form.js";
+import { clashesForm } from "./merging.js";
 import { ask, draft, post, renamesDone, saved } from "./session.js";
 import { forgetLayout, showTrial } from "./trial.js";
 
@@ -25,6 +26,33 @@ function sayWhetherSaved() {
 function discard() {
   draft.forget();
   location.reload();
+}
+
+function tellOfNewer(state) {
+  if (saved.kind === "additions") return warnOfNewer(state);
+  hasWarned = true;
+  const text = gettext("Someone else has saved changes since you began editing. Saving merges yours with theirs.");
+  element("newer").replaceChildren(make("p", { class: "notice" }, text));
+}
+
+/** Merges the draft with a newer version and saves it, or asks about the parts that both changed. */
+async function mergeAndSave(replacing = null, choices = {}) {
+  await renamesDone();
+  element("editor").inert = true;
+  const { status, body } = await ask("merge", { replacing, choices }).finally(() => (element("editor").inert = false));
+  if (status === 200) {
+    hasWarned = false;
+    element("newer").replaceChildren();
+    forgetLayout();
+    draft.rebase(body);
+    return save();
+  }
+  if (status !== 409) return say(body.message, "error");
+  hasWarned = true;
+  if (body.clashes) element("newer").replaceChildren(clashesForm(body.clashes, (chosen) => mergeAndSave(body.state, chosen)));
+  else warnOfNewer(body.state);
+  element("newer").querySelector("input, button").focus();
+  say(gettext("Not saved yet. Choose which version stays."), "error");
 }
 
 /** Someone else has saved since this draft began. Neither version goes without a choice. */
@@ -54,7 +82,7 @@ async function showPreview() {
   const edits = draft.edits;
   const { status, body } = await ask("preview", { concealing: element("concealing")?.checked ?? false });
   if (status !== 200) return say(body.message, "error");
-  if (body.state !== draft.base && !hasWarned) warnOfNewer(body.state);
+  if (body.state !== draft.base && !hasWarned && edits === draft.edits) tellOfNewer(body.state);
   if (edits !== draft.edits) return;
   showRemarks(body);
   showTrial(body);
@@ -78,11 +106,8 @@ async function save(replacing = null, hasSeenMarks = false) {
     // Nothing more may be saved from this page while the next one loads.
     await new Promise(() => {});
   } else if (body.marks) warnOfMarks(body, replacing);
-  else if (status === 409 && body.state) {
-    warnOfNewer(body.state);
-    element("newer").querySelector("button").focus();
-    say(gettext("Not saved yet. Choose which version stays."), "error");
-  } else say(body.message, "error");
+  else if (status === 409 && body.state) await mergeAndSave();
+  else say(body.message, "error");
 }
 
 function showPane(name) {
@@ -152,7 +177,7 @@ if (settings) {
   });
 }
 element("restored").hidden = !draft.isRestored;
-if (saved.base !== draft.base) warnOfNewer(saved.base);
+if (saved.base !== draft.base) tellOfNewer(saved.base);
 showPane("edit");
 redraw();
 preview();
