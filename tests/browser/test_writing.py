@@ -106,8 +106,8 @@ def test_text_typed_offline_while_a_partner_submitted_stays_in_sight(writers, la
     page, address = phone.page, phone.page.url
     page.context.set_offline(True)
     page.keyboard.type(" Too late.")
-    page.goto("about:blank")
     submit_report(factories.fresh(lab.sheet), lab.owner)
+    page.goto("about:blank")
     page.context.set_offline(False)
     for _visit in range(2):
         page.goto(address)

@@ -1,5 +1,6 @@
 // @ts-check
 import assert from "node:assert/strict";
+import process from "node:process";
 import { test } from "node:test";
 
 import { caretAfter, changesBetween, rangeAfter } from "../../static/js/together/diff.js";
