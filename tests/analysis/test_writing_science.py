@@ -138,6 +138,10 @@ def test_a_result_may_stand_in_mathematics():
     assert to_plain(blocks[0].content).strip() == "g = 9.8 m + x + g/2"
 
 
+def test_an_escaped_sign_keeps_the_space_after_it():
+    assert to_plain(written(r"$\text{5 \% 6}$ Eq.~\ref{a} $$x \label{a}$$")).split("\xa0")[:3] == ["5", "%", "6 Eq."]
+
+
 def test_a_caption_displays_nothing():
     assert "display" not in to_html(from_one_line(r"A $$x \label{a}$$ and \[y\]"))
 

@@ -41,7 +41,7 @@ def from_bibtex(source: str) -> Element:
         fields.get("note", ""),
     ]
     address = f"https://doi.org/{entry.fields['doi']}" if "doi" in fields else entry.fields.get("url", "")
-    link = [" ", element("a", address, href=address[:2000])] if re.match("https?://", address) else []
+    link: Rich = [" ", element("a", address, href=address[:2000])] if re.match("https?://", address) else []
     return Element("source", [*joined(parts, ", "), ".", *link], {"key": key})
 
 

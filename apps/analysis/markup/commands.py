@@ -8,6 +8,8 @@ from apps.analysis.language import gettext as _
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.S)
 _OPTIONS = re.compile(r"\s*\[[^\[\]{}]*\]")
 LONGEST_ARGUMENT = 2_000
+# By name: how many arguments each takes, and what it makes of them.
+Commands = Mapping[str, tuple[int, Callable[..., str]]]
 
 
 class UntypesettableError(Exception):
@@ -40,8 +42,8 @@ def arguments_at(text: str, start: int, count: int) -> tuple[list[str], int] | N
     return arguments, start
 
 
-def expanded(latex: str, commands: Mapping[str, tuple[int, Callable[..., str]]]) -> str:
-    """With each of these commands, which takes so many arguments, replaced by what its function makes of them."""
+def expanded(latex: str, commands: Commands) -> str:
+    """With each of these commands replaced by what its function makes of them."""
     pieces, done = [], 0
     for command in _COMMAND.finditer(latex):
         if command.start() >= done and command[1] in commands:

@@ -10,12 +10,12 @@ from math_core import LatexError, LatexToMathML
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import chemistry, siunitx
-from apps.analysis.markup.commands import UntypesettableError, expanded, outermost
+from apps.analysis.markup.commands import Commands, UntypesettableError, expanded, outermost
 from apps.analysis.markup.elements import Element, Inline, Rich, element, marked
 from apps.analysis.markup.mathml import ATTRIBUTES, LAYOUTS, TAGS, THIN, TOKENS, math
 
 LONGEST_LATEX, DEEPEST = 4_000, 24
-COMMANDS = {
+COMMANDS: Commands = {
     **siunitx.COMMANDS,
     "ce": (1, chemistry.reaction),
     "pu": (1, lambda text: siunitx.quantity(*text.partition(" ")[::2])),
@@ -96,6 +96,7 @@ def _converted(latex: str, display: bool) -> Rich:
     latex = _RESULT.sub(lambda _found: r"\text{⟦}", latex)
     # A percent sign would hide the rest of its line as a comment, and a decimal comma takes no space.
     latex = re.sub(r"(?<!\\)%", r"\\%", re.sub(r"(?<=[0-9]),(?=[0-9])", "{,}", expanded(latex, COMMANDS)))
+    latex = re.sub(r"(?<=\\[&%$#_]) ", "{} ", latex)  # math-core would skip this space, even in text.
     try:
         text = _converter().convert_with_local_state(latex, displaystyle=display)
         text = re.sub(r"&(?!lt;|gt;|amp;|quot;)\w+;", lambda entity: html.unescape(entity[0]), text)

@@ -54,6 +54,8 @@ class _Counter:
         match part.tag:
             case "source":
                 return []
+            case "span":
+                return part.children
             case "note" if key in self.called and self.notes[key] is part:
                 return []
             case "note":

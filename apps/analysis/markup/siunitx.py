@@ -3,7 +3,7 @@
 import re
 
 from apps.analysis.language import gettext as _
-from apps.analysis.markup.commands import UntypesettableError
+from apps.analysis.markup.commands import Commands, UntypesettableError
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -78,7 +78,7 @@ def _angle(text: str) -> str:
     )
 
 
-COMMANDS = {
+COMMANDS: Commands = {
     **dict.fromkeys(("SI", "qty"), (2, quantity)),
     **dict.fromkeys(("SIrange", "qtyrange"), (3, _range)),
     **dict.fromkeys(("si", "unit"), (1, unit)),
