@@ -51,8 +51,12 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("--sample", action="store_true", help="fill each worksheet from its sample data")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON for each worksheet")
     analyse.add_argument("--pdf", type=Path, metavar="OUT", help="write the report of a single worksheet")
+    analyse.add_argument("--docx", type=Path, metavar="FILE", help="write it for Word")
+    analyse.add_argument("--latex", type=Path, metavar="FILE.zip", help="write it as a LaTeX project")
     analyse.add_argument("--figures", type=Path, metavar="FOLDER", help="write its figures as SVG, PNG and PDF")
     analyse.add_argument("--language", choices=LANGUAGES, help="of the report and the messages")
+    # These abbreviate --language, though --latex starts the same.
+    analyse.add_argument("--l", "--la", dest="language", choices=LANGUAGES, help=argparse.SUPPRESS)
     _add_reader_options(analyse.add_argument_group("how every file of --data is read"))
 
     read = commands.add_parser("read", help="show how a data file is read; what no option gives is detected")

@@ -118,6 +118,8 @@ RULES = {
     "submit": (TEAM | STAFF, TEAM),
     "submission": (TEAM | STAFF, STAFF),
     "submission-pdf": (TEAM | STAFF, NOBODY),
+    "submission-docx": (TEAM | STAFF, NOBODY),
+    "submission-latex": (TEAM | STAFF, NOBODY),
     "submission-figure": (TEAM | STAFF, NOBODY),
     "submission-photograph": (TEAM | STAFF, NOBODY),
     "submitted-pdf": (TEAM | STAFF, NOBODY),

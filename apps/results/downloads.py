@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from apps.analysis.exports.documents import DOCUMENTS
 from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_tables
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.figures.rendering import render
@@ -23,10 +24,17 @@ from apps.results.frozen import frozen_analysis
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "toml": "application/toml",
     "zip": "application/zip",
 }
+
+
+def document_of(report: Report, sheet: Sheet, name: str) -> bytes:
+    """Return one of `DOCUMENTS`, in the language that the report was made in."""
+    with translation.override(report.language):
+        return DOCUMENTS[name](report, photographs_in(sheet, report))
 
 
 class Downloads:
@@ -67,6 +75,7 @@ class Downloads:
         files: dict[str, Callable[[], bytes]] = {
             f"{name}.csv": partial(as_csv, rows) for name, rows in self.tables.items()
         }
+        files |= {name: partial(self._document, name) for name in DOCUMENTS}
         return files | {"data.xlsx": partial(as_xlsx, self.tables), "worksheet.toml": self._worksheet}
 
     def everything(self) -> bytes:
@@ -81,6 +90,9 @@ class Downloads:
             for number, jpeg in photographs.items():
                 archive.writestr(f"photographs/photo-{number}.jpg", jpeg)
         return output.getvalue()
+
+    def _document(self, name: str) -> bytes:
+        return document_of(self.report, self.sheet, name)
 
     def _worksheet(self) -> bytes:
         return as_toml(filled_worksheet(self.analysis, writing_of(self.sheet).texts, self.report.authors)).encode()

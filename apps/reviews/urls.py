@@ -17,6 +17,18 @@ urlpatterns = [
     path("submissions/<int:submission_id>/own-mark/", marking.own_mark, name="own-mark"),
     path("submissions/<int:submission_id>/remark/", submitted.ask_for_remark, name="ask-for-remark"),
     path("submissions/<int:submission_id>/report.pdf", files.submission_pdf, name="submission-pdf"),
+    path(
+        "submissions/<int:submission_id>/report.docx",
+        files.submission_document,
+        {"document": "report.docx"},
+        name="submission-docx",
+    ),
+    path(
+        "submissions/<int:submission_id>/report-latex.zip",
+        files.submission_document,
+        {"document": "report-latex.zip"},
+        name="submission-latex",
+    ),
     path("submissions/<int:submission_id>/own.pdf", files.submitted_pdf, name="submitted-pdf"),
     path("submissions/<int:submission_id>/pages/<int:page>.jpg", files.submitted_page, name="submitted-page"),
     path("submissions/<int:submission_id>/figures/<str:name>", files.submission_figure, name="submission-figure"),

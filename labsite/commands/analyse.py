@@ -21,6 +21,9 @@ def run(options: Namespace) -> int:
     if (options.pdf or options.figures) and len(options.worksheets) > 1:
         print(_("--pdf and --figures take a single worksheet."), file=sys.stderr)
         return 2
+    if (options.docx or options.latex) and len(options.worksheets) > 1:
+        print(_("--docx and --latex take a single worksheet."), file=sys.stderr)
+        return 2
     reading = reader_options(options)
     if reading != ReadOptions() and not options.data:
         print(_("The options for reading a file need a file. Add --data TABLE=FILE."), file=sys.stderr)
@@ -34,7 +37,7 @@ def run(options: Namespace) -> int:
         failed |= analysis.has_errors
         if options.json:
             print(json.dumps(as_json(analysis), allow_nan=False))
-        if options.pdf or options.figures or not options.json:
+        if options.pdf or options.docx or options.latex or options.figures or not options.json:
             try:
                 _report(analysis, options)
             except OSError as error:
@@ -80,6 +83,14 @@ def _report(analysis: Analysis, options: Namespace) -> None:
         print(report_as_text(report), end="\n\n")
     if options.pdf:
         options.pdf.write_bytes(report_as_pdf(report))
+    if options.docx:
+        from apps.analysis.exports.word.document import report_as_docx
+
+        options.docx.write_bytes(report_as_docx(report))
+    if options.latex:
+        from apps.analysis.exports.latex.project import report_as_latex
+
+        options.latex.write_bytes(report_as_latex(report))
     if options.figures:
         options.figures.mkdir(parents=True, exist_ok=True)
         for figure in (block for block in flattened(report.blocks) if isinstance(block, Figure)):

@@ -5,10 +5,12 @@ import zipfile
 import pytest
 from django.urls import reverse
 
+from apps.analysis.exports.documents import DOCUMENTS
 from apps.datasets.services import open_sheet
 from apps.experiments.services import choose_reveals
 from apps.results.services import submit_report
 from tests import factories
+from tests.analysis.exports.reports import text_in
 from tests.factories import JULY, pdf_text, text_of
 
 LINE = """
@@ -50,6 +52,7 @@ def everything_shown(client, sheet):
         shown += re.findall(r">([^<]+)</text>", text_of(client.get(url)))
     archive = zipfile.ZipFile(io.BytesIO(client.get(reverse("download", args=[sheet.pk, "everything.zip"])).content))
     shown += [archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".toml"))]
+    shown += [text_in(archive.read(name)) for name in DOCUMENTS]
     workbook = zipfile.ZipFile(archive.open("data.xlsx"))
     return " ".join([*shown, *(workbook.read(name).decode() for name in workbook.namelist())])
 

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from apps.analysis.exports.documents import DOCUMENTS
 from apps.datasets.history import steps_of
 from apps.datasets.selectors import entries_of
 from apps.datasets.services import open_sheet, undo_edits
@@ -13,6 +14,7 @@ from apps.experiments.services import adopt_version
 from apps.results.selectors import own_analysis
 from apps.results.services import submit_report
 from tests import factories
+from tests.analysis.exports.reports import text_in
 
 UNKNOWN = """
 format = 1
@@ -41,6 +43,9 @@ def all_that_a_student_can_read(client, sheet, submission=None):
     texts = [client.get(page, follow=True).content.decode() for page in pages]
     archive = zipfile.ZipFile(io.BytesIO(client.get(reverse("download", args=[sheet.pk, "everything.zip"])).content))
     texts += [archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".toml"))]
+    texts += [text_in(archive.read(name)) for name in DOCUMENTS]
+    routes = ("submission-docx", "submission-latex") if submission else ()
+    texts += [text_in(client.get(reverse(route, args=[submission.pk])).content) for route in routes]
     return " ".join([*texts, factories.pdf_text(archive.read("report.pdf"))])
 
 

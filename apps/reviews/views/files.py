@@ -1,4 +1,4 @@
-"""A submission's PDF, figures and photographs."""
+"""A submission's PDF, editable documents, figures and photographs."""
 
 from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils import translation
@@ -9,11 +9,12 @@ from apps.analysis.report.blocks import Photograph
 from apps.courses.selectors import STAFF
 from apps.datasets.views.photographs import image_response
 from apps.experiments.selectors import assignment_or_404
-from apps.results.downloads import MEDIA_TYPES
+from apps.results.downloads import MEDIA_TYPES, document_of
 from apps.results.figures import figure_response
 from apps.results.own_pdf import page_response
 from apps.results.selectors import frozen_report, submission_or_404, submitted_file
 from apps.reviews.archive import marked_pdf, zipped_reports
+from apps.reviews.marked_report import marked_report
 from apps.reviews.queue import filtered, queue_of
 from apps.web.heavy import heavy, runner_for
 from apps.web.http import Request, attachment, download
@@ -27,6 +28,18 @@ def submission_pdf(request: Request, submission_id: int) -> HttpResponse:
     return download(
         marked_pdf(submission, member), "application/pdf", f"{submission.sheet.team} {submission.version}", "pdf"
     )
+
+
+@heavy
+@require_GET
+@limit_heavy_requests
+def submission_document(request: Request, submission_id: int, document: str) -> HttpResponse:
+    """The same report as the PDF, for Word or LaTeX."""
+    submission, member = submission_or_404(request.user, submission_id)
+    with translation.override(submission.language):
+        content = document_of(marked_report(submission, member), submission.sheet, document)
+    extension = document.rpartition(".")[2]
+    return download(content, MEDIA_TYPES[extension], f"{submission.sheet.team} {submission.version}", extension)
 
 
 @heavy
