@@ -51,7 +51,7 @@ def test_an_old_submission_comes_from_its_blocks_in_its_language(lab, sheet, cli
 
 
 def test_an_anonymous_marker_gets_no_names(lab, sheet, client, name, route):
-    factories.configure(sheet.assignment, **{ANONYMOUS: True})
+    factories.configure(sheet.assignment, hides_names=True)
     submission = submit_report(factories.fresh(sheet), lab.owner)
     for url in (reverse(route, args=[submission.pk]), reverse("download", args=[sheet.pk, name])):
         for reader in (lab.owner, lab.instructor):

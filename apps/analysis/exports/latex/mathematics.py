@@ -110,7 +110,7 @@ def _text(text: str) -> str:
 
 
 def _token(token: Element) -> str:
-    text = printable(text_of(token))
+    text = printable(text_of(token)).rstrip("\ufe00\ufe01")  # These only choose a letter's shape.
     if token.tag == "mn":
         if re.fullmatch("[0-9.,]+", text):
             return text.replace(",", "{,}")
