@@ -1,5 +1,7 @@
 """A result's budget, as a table and as bars."""
 
+from dataclasses import replace
+
 from apps.analysis.figures.specs import Shares
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
@@ -34,6 +36,20 @@ def budget_blocks(worksheet: Worksheet, definition: Measurable, result: Result, 
         if bars and result.u:
             blocks.append(_figure(worksheet, definition, rows))
     return blocks
+
+
+def printed_budget(worksheet: Worksheet, definition: Measurable, result: Result) -> list[Block]:
+    """The table and the bars, without advice."""
+    caption = sentence(
+        _("Uncertainty budget of {name}. {u}: uncertainty; {c}: sensitivity; {nu}: degrees of freedom."),
+        name=symbol(definition),
+        **{name: symbol(name) for name in ("u", "c", "nu")},
+    )
+    return [
+        replace(block, caption=caption) if isinstance(block, Table) else block
+        for block in budget_blocks(worksheet, definition, result)
+        if isinstance(block, Table | Figure)
+    ]
 
 
 def _component_title(component: str) -> str:

@@ -1,33 +1,58 @@
-"""Putting a report together."""
+"""Putting a report together, and the blocks of the measuring page and the class page."""
 
-from collections.abc import Container, Sequence
-from dataclasses import replace
+from base64 import b64encode
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from apps.analysis.language import gettext as _
 from apps.analysis.report import tables
-from apps.analysis.report.blocks import Block, Heading, Paragraph, Report, Result, numbered
+from apps.analysis.report.appendix import working_blocks
+from apps.analysis.report.blocks import Block, Heading, Paper, Paragraph, Report, Result, Table, numbered
 from apps.analysis.report.classroom import Audience, class_blocks, class_table
+from apps.analysis.report.data import all_runs_table, folded
 from apps.analysis.report.explanations import conventions_in_words
+from apps.analysis.report.finals import has_own_result
+from apps.analysis.report.findings import result_items
 from apps.analysis.report.fits import fit_blocks
-from apps.analysis.report.phrases import is_secret, paragraph, problem_notes
-from apps.analysis.report.plots import plot_figure
+from apps.analysis.report.headline import headline_of
+from apps.analysis.report.outline import APPENDIX, Item, Part, arranged, items_from, mark_of
+from apps.analysis.report.phrases import is_secret, named_notes, paragraph, problem_notes
+from apps.analysis.report.placing import cut_at_places
+from apps.analysis.report.plots import plot_figure, shows_results
 from apps.analysis.report.quantities import (
     averaged_column,
     column_summary,
     error_bar_plot,
-    is_final,
+    first_run_with,
     quantity_result,
     worked_example,
 )
 from apps.analysis.report.runs import fits_by_run, run_tables
-from apps.analysis.report.sections import Writing, references, section_blocks, with_references
+from apps.analysis.report.sections import REFERENCE, Writing, references, section_parts, sections_of, with_references
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, PlotDefinition, QuantityDefinition, Reach
+from apps.analysis.worksheet.definitions import (
+    CLASS,
+    QuantityDefinition,
+    Reach,
+    TableDefinition,
+)
 
-MOST_HEADLINES = 4
+FOR_THE_AUTHOR = ("kelvin",)
 NOBODY, UNWRITTEN = Audience(), Writing()
+
+
+@dataclass(frozen=True)
+class Stationery:
+    """A course's paper and cover, unless a worksheet sets its own. The `logo` is a PNG."""
+
+    paper: Paper = "a4"
+    has_cover: bool = False
+    logo: bytes = b""
+
+
+PLAIN = Stationery()
 
 
 def build_report(
@@ -37,33 +62,90 @@ def build_report(
     authors: Sequence[str] = (),
     course: str = "",
     status: str = "",
+    stationery: Stationery = PLAIN,
+    outline: Sequence[Part] | None = None,
 ) -> Report:
-    worksheet = analysis.worksheet
+    """The report as its authors arranged it. A caller that has its `outline` already can pass that in."""
+    worksheet, settings = analysis.worksheet, analysis.worksheet.spec.report
+    outline = outline_of(analysis, writing, audience) if outline is None else outline
+    placeable = {item.key: item.blocks for part in outline for item in part.items}
+    placeable |= {mark_of(photo): [photo] for photos in writing.photographs.values() for photo in photos}
+    blocks = _unattached_errors(analysis)
+    for part in outline:
+        shown = [block for item in part.items if item.is_shown and not item.is_placed for block in item.blocks]
+        if part.is_shown and (part.blocks or shown):
+            key = part.key.replace("sec:", "sections.", 1).removeprefix("part:")
+            blocks += [Heading(part.title, 1, key, part.key == APPENDIX), *part.blocks, *shown]
+    blocks.append(paragraph(*conventions_in_words(worksheet.conventions), tone="note"))
+    blocks += [paragraph(worksheet.spec.credit, tone="note")] if worksheet.spec.credit else []
+    known = references(analysis, numbered(cut_at_places(blocks, placeable)))
+    blocks = numbered(cut_at_places(with_references(blocks, known), placeable))
+    headline, notes = headline_of(analysis)
+    legend = _("Labsite computed the numbered tables, the graphs and all that is in this sans-serif type.")
+    has_cover = stationery.has_cover if settings.cover is None else settings.cover
+    return Report(
+        worksheet.title or _("Lab report"),
+        blocks,
+        list(authors or worksheet.spec.authors),
+        course,
+        status,
+        headline,
+        paper=settings.paper or stationery.paper,
+        has_cover=has_cover,
+        logo=b64encode(stationery.logo).decode() if has_cover else "",
+        legend=" ".join([*notes, legend]),
+    )
+
+
+def outline_of(analysis: Analysis, writing: Writing = UNWRITTEN, audience: Audience = NOBODY) -> list[Part]:
+    """All that the report holds or could hold, as its authors arranged it."""
+    worksheet, settings = analysis.worksheet, analysis.worksheet.spec.report
     with np.errstate(all="ignore"):
-        own = result_blocks(analysis)
-        pooled = class_blocks(analysis, audience) if CLASS in analysis.tables else []
-        blocks = [
-            *_unattached_problems(analysis),
-            *section_blocks(worksheet, writing, "before"),
-            *_part(_("Measurements"), "measurements", measurement_blocks(analysis)),
-            *_part(_("Analysis"), "analysis", own),
-            *_part(_("The class’s result"), "class", pooled),
-            *section_blocks(worksheet, writing, "after"),
-            Heading(_("Conventions"), 1, "conventions"),
-            paragraph(*conventions_in_words(worksheet.conventions), tone="note"),
+        pooled = result_items(analysis, audience, of_class=True) if CLASS in analysis.tables else []
+        computed = [
+            Part("part:measurements", _("Measurements"), [], True, items=_measurement_items(analysis)),
+            Part("part:analysis", _("Results"), [], True, items=result_items(analysis, audience)),
+            Part("part:class", _("The class’s result"), [], True, items=pooled),
         ]
-    if worksheet.spec.credit:
-        blocks.append(paragraph(worksheet.spec.credit, tone="note"))
-    computed = [quantity for name, quantity in worksheet.quantities.items() if name in analysis.quantities]
-    # What is asked for or compared with something is what the experiment is about.
-    main = {q.name for q in computed if q.spec.mode != "computed" or q.spec.reference is not None}
-    finals = main or {quantity.name for quantity in computed if is_final(analysis, quantity)}
-    headline = [
-        replace(b, remarks=[], details=[]) for b in [*own, *pooled] if isinstance(b, Result) and b.key in finals
-    ]
-    blocks = with_references(numbered(blocks), references(analysis, blocks))
-    title = worksheet.title or _("Lab report")
-    return Report(title, blocks, list(authors or worksheet.spec.authors), course, status, headline[:MOST_HEADLINES])
+        working = working_blocks(analysis) if settings.working != "none" else []
+    computed = [replace(part, items=_for_readers(analysis, part.items)) for part in computed]
+    offered = {item.key for part in computed for item in part.items}
+    before, after, placed = section_parts(worksheet, writing, offered)
+    appendix = Part(APPENDIX, _("Appendix: working"), working, settings.working == "required")
+    texts = (writing.texts.get(key, section.text) for key, section in sections_of(worksheet).items())
+    mentioned = {key for text in texts for key in REFERENCE.findall(text)}
+    parts = [*before, *computed, *after, appendix]
+    return arranged(parts, writing.arrangement, mentioned, placed, settings.order == "fixed")
+
+
+def _measurement_items(analysis: Analysis) -> list[Item]:
+    """With one table for all runs. Each run's own is on offer."""
+    blocks = measurement_blocks(analysis, all_runs_table)
+    blocks = [folded(block) if isinstance(block, Table) and block.key != "quantities" else block for block in blocks]
+    items = items_from(blocks, analysis.worksheet.spec.report.data == "required")
+    taken = {item.key for item in items}
+    for table in analysis.worksheet.tables.values():
+        if table.per and f"tab:{table.name}" in taken:
+            single = (block for block in run_tables(analysis, table) if isinstance(block, Table))
+            items += items_from((one for one in single if "-run-" in one.key), is_shown=False)
+    return items
+
+
+def _for_readers(analysis: Analysis, items: Sequence[Item]) -> list[Item]:
+    """Take out the warnings and notes that only the worksheet's author can act on."""
+    problems = [*analysis.worksheet.problems, *(p for p in analysis.problems if p.code in FOR_THE_AUTHOR)]
+    messages = {problem.message for problem in problems if problem.level != "error"}
+
+    def kept(blocks: Sequence[Block]) -> list[Block]:
+        return [
+            replace(block, remarks=kept(block.remarks)) if isinstance(block, Result) else block
+            for block in blocks
+            if not (
+                isinstance(block, Paragraph) and any(part in messages for part in block.text if isinstance(part, str))
+            )
+        ]
+
+    return [replace(item, blocks=blocks) for item in items if (blocks := kept(item.blocks))]
 
 
 def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Container[str] | None = None) -> list[Block]:
@@ -79,7 +161,7 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
         return [quantity_result(analysis, quantity, in_full(quantity.name)), *error_bar_plot(analysis, quantity)]
 
     worksheet, blocks = analysis.worksheet, list[Block]()
-    quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and _has_own_result(q)]
+    quantities = [q for q in worksheet.quantities.values() if q.reach <= reach and has_own_result(q)]
     quantities = [quantity for quantity in quantities if not is_secret(analysis, quantity.key)]
     averaged = {averaged_column(analysis, quantity) for quantity in quantities}
     with np.errstate(all="ignore"):
@@ -87,14 +169,14 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
             if quantity.formula is None:
                 blocks += plotted(quantity)
         for column in worksheet.columns.values():
-            if column.reach <= reach and (run := _first_run_with(analysis, column)):
+            if column.reach <= reach and (run := first_run_with(analysis, column)):
                 blocks += worked_example(run, column, in_full(column.name))
             if column.reach <= reach and column.name in analysis.columns:
                 blocks += worked_example(analysis, column, in_full(column.name))
                 if column.spec.summary or (column in averaged and analysis.tables[column.table].length > 2):
                     blocks += column_summary(analysis, column)
         plots = [plot for plot in worksheet.plots.values() if plot.reach <= reach]
-        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if not _shows_results(plot)))
+        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if not shows_results(plot)))
         for fit in worksheet.fits.values():
             if fit.reach <= reach:
                 blocks += (fits_by_run if fit.per else fit_blocks)(analysis, fit)
@@ -103,18 +185,8 @@ def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Conta
             blocks.append(Heading(_("Derived quantities"), 2, "results"))
         for quantity in derived:
             blocks += plotted(quantity)
-        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if _shows_results(plot)))
+        blocks += filter(None, (plot_figure(analysis, plot) for plot in plots if shows_results(plot)))
     return blocks
-
-
-def _first_run_with(analysis: Analysis, column: ColumnDefinition) -> Analysis | None:
-    filled = (run for run in analysis.runs(column.per) if column.name in run.columns)
-    return next((run for run in filled if run.tables[column.table].length), None)
-
-
-def _shows_results(plot: PlotDefinition) -> bool:
-    """Such a plot comes after the fits and results that it draws."""
-    return bool(plot.marks) or any(series.fit or series.formula for series in plot.series)
 
 
 def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
@@ -122,20 +194,9 @@ def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
         return [*class_blocks(analysis, audience), *class_table(analysis, audience)]
 
 
-def _has_own_result(quantity: QuantityDefinition) -> bool:
-    """A plain reading needs no more than its line in the table of measurements."""
-    spec = quantity.spec
-    return bool(
-        quantity.formula
-        or spec.is_repeated
-        or len(spec.u) > 1
-        or spec.reference is not None
-        or spec.monte_carlo
-        or spec.mode != "computed"
-    )
-
-
-def measurement_blocks(analysis: Analysis) -> list[Block]:
+def measurement_blocks(
+    analysis: Analysis, of_runs: Callable[[Analysis, TableDefinition], list[Block]] = run_tables
+) -> list[Block]:
     worksheet = analysis.worksheet
     measured = [quantity for quantity in worksheet.quantities.values() if quantity.formula is None]
     measured = [quantity for quantity in measured if not is_secret(analysis, quantity.key)]
@@ -143,19 +204,15 @@ def measurement_blocks(analysis: Analysis) -> list[Block]:
     for quantity in measured:
         if quantity.spec.is_repeated:
             blocks += tables.readings_table(analysis, quantity)
-        elif not _has_own_result(quantity):
-            blocks += [
-                replace(n, text=[f"{quantity.title}: ", *n.text])
-                for n in problem_notes(analysis, quantity.key)
-                if isinstance(n, Paragraph)
-            ]
+        elif not has_own_result(quantity):
+            blocks += named_notes(analysis, quantity)
     for (a, b), r in worksheet.correlations.items():
         blocks.append(tables.correlation_note(a, b, r))
     for table in worksheet.tables.values():
         if table.reach == Reach.CLASS or is_secret(analysis, table.key):
             continue
         if table.per:
-            blocks += run_tables(analysis, table)
+            blocks += of_runs(analysis, table)
         else:
             blocks += (
                 tables.data_table(analysis, table)
@@ -165,14 +222,11 @@ def measurement_blocks(analysis: Analysis) -> list[Block]:
     return blocks
 
 
-def _unattached_problems(analysis: Analysis) -> list[Block]:
-    """Problems of definitions that did not compile, and so appear nowhere else."""
+def _unattached_errors(analysis: Analysis) -> list[Block]:
+    """Errors of definitions that did not compile, and so appear nowhere else."""
+    errors = [problem for problem in analysis.worksheet.problems if problem.level == "error"]
     return [
         Paragraph([f"{problem.where}: {problem.message}"], problem.level)
-        for problem in analysis.worksheet.problems[:30]
+        for problem in errors[:30]
         if not problem.where.startswith("tables.")
     ]
-
-
-def _part(title: str, key: str, blocks: list[Block]) -> list[Block]:
-    return [Heading(title, 1, key), *blocks] if blocks else []

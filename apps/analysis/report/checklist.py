@@ -8,9 +8,10 @@ from typing import Literal
 from apps.analysis.checking.judging import judge_entered
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.plain import to_plain
-from apps.analysis.report.blocks import Photograph, Prose, Report
+from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.fonts import missing_font_notes
-from apps.analysis.report.sections import Writing, sections_of, slips_in
+from apps.analysis.report.placing import written_in
+from apps.analysis.report.sections import Writing, over_limit, sections_of, slips_in
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Reach, TableDefinition
 from apps.analysis.worksheet.entries import entry_for, is_blank
@@ -129,8 +130,10 @@ def _answers(analysis: Analysis) -> Iterator[Finding]:
 def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[Finding]:
     sections = sections_of(analysis.worksheet)
     for key, section in sections.items():
-        if not writing.texts.get(key, "").strip():
+        if not (section.optional or writing.texts.get(key, "").strip()):
             yield Finding(_("The section “{title}” is empty.").format(title=section.title), True, "text")
+        if excess := over_limit(section, writing.texts.get(key, "")):
+            yield Finding(excess, False, "text")
     discussion = " ".join(
         writing.texts.get(key, "") for key, section in sections.items() if section.position == "after"
     )
@@ -143,13 +146,10 @@ def _writing(analysis: Analysis, writing: Writing, report: Report) -> Iterator[F
         ):
             text = _("{name} does not agree with its reference, and your text does not discuss why.")
             yield Finding(text.format(name=quantity.title), False, "text")
+    yield from (Finding(slip, False, "text") for slip in slips_in(written_in(report.blocks)))
     for block in report.blocks:
-        if isinstance(block, Prose):
-            yield from (Finding(slip, False, "text") for slip in slips_in(block.content))
-        elif isinstance(block, Photograph):
-            yield from (Finding(slip, False, "text") for slip in slips_in(block.caption))
-            if not to_plain(block.caption).strip():
-                yield Finding(_("Figure {number} has no caption.").format(number=block.number), True, "text")
+        if isinstance(block, Photograph) and not to_plain(block.caption).strip():
+            yield Finding(_("Figure {number} has no caption.").format(number=block.number), True, "text")
 
 
 def _words(text: str) -> int:

@@ -44,13 +44,13 @@ def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
     quantities = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.CLASS]
     means = {q: column for q in quantities if (column := averaged_column(analysis, q)) and column.pools}
     for quantity, column in means.items():
-        blocks += [quantity_result(analysis, quantity), *_pooled(analysis, quantity, column, audience)]
+        blocks += [quantity_result(analysis, quantity), *pooled_blocks(analysis, quantity, column, audience)]
     for fit in worksheet.fits.values():
         if fit.reach == Reach.CLASS:
             blocks += fit_blocks(analysis, fit)
     blocks += [quantity_result(analysis, quantity) for quantity in quantities if quantity not in means]
     figures = (plots.plot_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
-    return [*blocks, *filter(None, figures), *_exclusions(analysis, audience)]
+    return [*blocks, *filter(None, figures), *exclusion_notes(analysis, audience)]
 
 
 def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
@@ -137,7 +137,7 @@ def _reference(analysis: Analysis, quantity: QuantityDefinition, column: ColumnD
     return plots.level_of(_("Reference"), found.reference) if found and same_unit else None
 
 
-def _pooled(
+def pooled_blocks(
     analysis: Analysis, quantity: QuantityDefinition, column: ColumnDefinition, audience: Audience
 ) -> list[Block]:
     if (pooled := pool(analysis, column)) is None:
@@ -179,7 +179,7 @@ def _groups(analysis: Analysis, column: ColumnDefinition, audience: Audience) ->
     return comparison_blocks(f"groups-{column.symbol}", column, results) if len(results) > 1 else []
 
 
-def _exclusions(analysis: Analysis, audience: Audience) -> list[Block]:
+def exclusion_notes(analysis: Analysis, audience: Audience) -> list[Block]:
     excluded, text = analysis.tables[CLASS].excluded, _("The instructor excluded {team}: {reason}")
     return [
         paragraph(

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, lru_cache
+from pathlib import Path
 
 import typst
 from fontTools.unicodedata import script, script_name
@@ -16,8 +17,10 @@ MOST_TRIED = 300
 
 @cache
 def fonts() -> typst.Fonts:
-    """Typst's own fonts set the report; the system's fill in other scripts. Finding them is slow."""
-    return typst.Fonts()
+    """Typst's own fonts and matplotlib's sans-serif set the report; the system's fill in other scripts. This is slow."""
+    import matplotlib
+
+    return typst.Fonts(font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")])
 
 
 def missing_font_notes(text: str) -> list[str]:

@@ -5,6 +5,7 @@ import tempfile
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import typst
 
 from apps.analysis.figures.rendering import render, with_font
 from apps.analysis.language import gettext as _
+from apps.analysis.markup.elements import Element
 from apps.analysis.report.blocks import (
     Equation,
     Figure,
@@ -21,6 +23,7 @@ from apps.analysis.report.blocks import (
     Table,
     flattened,
 )
+from apps.analysis.report.breaking import in_lines
 from apps.analysis.report.fonts import fonts, missing_font_notes
 from apps.analysis.report.widths import column_widths, has_plain_rows, surely_fits
 
@@ -42,6 +45,8 @@ def report_as_pdf(report: Report, photographs: Mapping[int, bytes] | None = None
     for block in report.blocks:
         if isinstance(block, Photograph):
             files[f"{block.number}.svg"] = _wrapped(block, (photographs or {})[block.image])
+    if report.logo:
+        files["logo.svg"] = _logo(report.logo)
     return _typeset(files)
 
 
@@ -58,10 +63,11 @@ def _typeset(files: dict[str, str]) -> bytes:
 
 def _as_json(report: Report) -> str:
     words = {"table": _("Table"), "figure": _("Figure")}
-    return json.dumps(vars(report) | {"words": words}, default=_fields, ensure_ascii=False)
+    fields = partial(_fields, breaks_lines=bool(report.legend))  # An older submission prints as it always has.
+    return json.dumps(vars(report) | {"words": words, "logo": bool(report.logo)}, default=fields, ensure_ascii=False)
 
 
-def _fields(part: object) -> dict[str, Any]:
+def _fields(part: object, breaks_lines: bool) -> dict[str, Any]:
     """A block or element as the template reads it, with the measurements that would take Typst long."""
     if isinstance(part, Figure):
         return vars(part) | {"spec": None}  # It is drawn already.
@@ -69,8 +75,17 @@ def _fields(part: object) -> dict[str, Any]:
         widths = column_widths(part)
         return vars(part) | {"widths": widths, "is_plain": widths is not None and has_plain_rows(part)}
     if isinstance(part, Equation):
-        return vars(part) | {"fits": surely_fits(part.math)}
+        math = in_lines(part.math, may_reword=True) if breaks_lines else part.math
+        return vars(part) | {"math": math, "fits": surely_fits(part.math)}
+    if breaks_lines and isinstance(part, Element) and part.attributes.get("display") == "block":
+        return vars(in_lines(part))
     return vars(part)
+
+
+def _logo(png: str) -> str:
+    """Centred in 70 mm by 35 mm."""
+    size = 'width="70mm" height="35mm"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="data:image/png;base64,{png}"/></svg>'
 
 
 def _wrapped(photograph: Photograph, jpeg: bytes) -> str:

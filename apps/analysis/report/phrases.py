@@ -85,6 +85,12 @@ def problem_notes(analysis: Analysis, key: str) -> list[Block]:
     ]
 
 
+def named_notes(analysis: Analysis, definition: Measurable) -> list[Block]:
+    """Its problems, for a place where it has no heading of its own."""
+    problems = (problem for problem in analysis.problems_at(definition.key) if problem.code != "missing")
+    return [Paragraph([f"{definition.title}: ", problem.message], problem.level) for problem in problems]
+
+
 def is_secret(analysis: Analysis, key: str) -> bool:
     """Whether this reader is not even to know that it is there."""
     return key in analysis.concealed and key in analysis.worksheet.secrets

@@ -41,6 +41,11 @@ def plot_figure(analysis: Analysis, plot: PlotDefinition) -> Figure | None:
     return overlay_figure(analysis, plot) if plot.series else scatter_figure(analysis, plot)
 
 
+def shows_results(plot: PlotDefinition) -> bool:
+    """Such a plot comes after the fits and results that it draws."""
+    return bool(plot.marks) or any(series.fit or series.formula for series in plot.series)
+
+
 def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = None) -> Figure | None:
     points = plotted_points(analysis, plot.x, plot.y, plot if isinstance(plot, FitDefinition) else None)
     if points is None or len(points.used.x) + len(points.excluded.x) + len(points.outside.x) < 2:

@@ -48,8 +48,14 @@ def quantity_result(analysis: Analysis, quantity: QuantityDefinition, in_full: b
     if simulation := analysis.monte_carlo.get(quantity.name):
         remarks.append(explanations.monte_carlo(result, simulation))
     details = _details(analysis, quantity, result) if in_full else _left_for_later()
-    text = result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
-    return Result(quantity.name, quantity.label, symbol(quantity), text, remarks, details)
+    return Result(quantity.name, quantity.label, symbol(quantity), stated_value(analysis, quantity), remarks, details)
+
+
+def stated_value(analysis: Analysis, quantity: QuantityDefinition) -> str:
+    """The rounded result, or what stands for it."""
+    if (result := analysis.quantities.get(quantity.name)) is None:
+        return stand_in(analysis, quantity)
+    return result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
 
 
 def _details(analysis: Analysis, quantity: QuantityDefinition, result: Evaluated) -> list[Block]:
@@ -122,15 +128,24 @@ def is_final(analysis: Analysis, quantity: QuantityDefinition) -> bool:
     return not any(quantity.key in other.needs for other in analysis.worksheet.definitions.values())
 
 
-def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool = True) -> list[Block]:
-    """A derived column's working, for its first usable row."""
+def first_run_with(analysis: Analysis, column: ColumnDefinition) -> Analysis | None:
+    filled = (run for run in analysis.runs(column.per) if column.name in run.columns)
+    return next((run for run in filled if run.tables[column.table].length), None)
+
+
+def example_row(analysis: Analysis, column: ColumnDefinition) -> int | None:
+    """A derived column's first row that is in use and has an uncertainty."""
     number = analysis.columns.get(column.name)
     if number is None or column.formula is None:
-        return []
+        return None
     usable = np.flatnonzero(uncertainty(analysis.tables[column.table].kept(number)) > 0)
-    if not len(usable):
+    return int(usable[0]) if len(usable) else None
+
+
+def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool = True) -> list[Block]:
+    """A derived column's working, for its first usable row."""
+    if (row := example_row(analysis, column)) is None:
         return []
-    row = int(usable[0])
     result = analysis.row_result(column.name, row)
     label = _("{name}, row {row}").format(name=column.title, row=row + 1)
     label = f"{analysis.run_title}: {label}" if analysis.run_title else label

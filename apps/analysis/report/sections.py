@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Element, Inline, descendants, element
-from apps.analysis.markup.markdown import unnumbered
 from apps.analysis.markup.mathml import plain_symbol
 from apps.analysis.markup.numbering import with_numbers
 from apps.analysis.markup.plain import to_label, to_plain
 from apps.analysis.problems import excerpt
-from apps.analysis.report.blocks import Block, Figure, Heading, Photograph, Prose, Table, flattened
+from apps.analysis.report.blocks import Block, Figure, Paragraph, Photograph, Prose, Table, flattened
+from apps.analysis.report.outline import Part, mark_of
 from apps.analysis.report.phrases import result_text, stand_in
+from apps.analysis.report.placing import with_places, word_count
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Worksheet
 from apps.analysis.worksheet.schema import SectionSpec
@@ -22,10 +23,11 @@ REFERENCE = re.compile(r"\{\{\s*([^{}\s]{1,160})\s*\}\}")
 
 @dataclass(frozen=True)
 class Writing:
-    """Texts and photographs, each by section."""
+    """Texts and photographs, each by section, and the arrangement that outline.py reads."""
 
     texts: Mapping[str, str] = field(default_factory=dict)
     photographs: Mapping[str, Sequence[Photograph]] = field(default_factory=dict)
+    arrangement: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,30 @@ def sections_of(worksheet: Worksheet) -> dict[str, SectionSpec]:
     }
 
 
-def section_blocks(worksheet: Worksheet, writing: Writing, position: str) -> list[Block]:
-    blocks: list[Block] = []
-    for key, section in sections_of(worksheet).items():
-        text, photographs = writing.texts.get(key, section.text), writing.photographs.get(key, ())
-        if section.position == position and (text.strip() or photographs):
-            blocks += [Heading(section.title, 1, f"sections.{key}"), Prose(unnumbered(text), key), *photographs]
-    return blocks
+def section_parts(worksheet: Worksheet, writing: Writing, offered: set[str]) -> tuple[list[Part], list[Part], set[str]]:
+    """The sections before the results and those after, and the keys of what they place. One unwritten has no blocks.
+
+    `offered` has the keys of the computed tables and figures. A photograph that is not placed follows its section.
+    """
+    sections = sections_of(worksheet)
+    placeable = offered | {mark_of(photo) for photos in writing.photographs.values() for photo in photos}
+    free, texts = set(placeable), {key: writing.texts.get(key, section.text) for key, section in sections.items()}
+    contents = {key: with_places(text, free) for key, text in texts.items()}
+    parts: dict[str, list[Part]] = {"before": [], "after": []}
+    for key, section in sections.items():
+        photographs = [photo for photo in writing.photographs.get(key, ()) if mark_of(photo) in free]
+        blocks: list[Block] = [Prose(contents[key], key), *photographs] if texts[key].strip() or photographs else []
+        blocks += [Paragraph([excess], "warning")] if (excess := over_limit(section, texts[key])) else []
+        parts[section.position].append(Part(f"sec:{key}", section.title, blocks, is_required=not section.optional))
+    return parts["before"], parts["after"], placeable - free
+
+
+def over_limit(section: SectionSpec, text: str) -> str:
+    """A sentence, if the text has more words than its section allows."""
+    if not section.max_words or (count := word_count(text)) <= section.max_words:
+        return ""
+    message = _("“{title}” is over its word limit: {count} of {limit}.")
+    return message.format(title=section.title, count=count, limit=section.max_words)
 
 
 def references(analysis: Analysis, blocks: Iterable[Block]) -> dict[str, Reference]:
@@ -73,8 +92,9 @@ def references(analysis: Analysis, blocks: Iterable[Block]) -> dict[str, Referen
             text = (_("Table {number}") if isinstance(block, Table) else _("Figure {number}")).format(
                 number=block.number
             )
-            key = f"{'tab' if isinstance(block, Table) else 'fig'}:{block.key}"
-            found[key] = Reference(text.replace(" ", "\u00a0"), f"{text}. {to_label(block.caption).partition('. ')[0]}")
+            caption = block.caption if isinstance(block, Photograph) else block.own_caption or block.caption
+            title = f"{text}. {to_label(caption).partition('. ')[0]}"
+            found[mark_of(block)] = Reference(text.replace(" ", "\u00a0"), title)
     return found
 
 

@@ -13,8 +13,16 @@ from apps.analysis.language import decimal_mark
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Inline, Rich, element, joined, sentence
-from apps.analysis.numbers.display import ABSENT, EXACT_DIGITS, show_clock, show_exact, show_number, show_result
-from apps.analysis.numbers.rounding import round_result, significant
+from apps.analysis.numbers.display import (
+    ABSENT,
+    EXACT_DIGITS,
+    show_clock,
+    show_decimal,
+    show_exact,
+    show_number,
+    show_result,
+)
+from apps.analysis.numbers.rounding import round_result, round_uncertainty, significant, trimmed
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.blocks import Block, Row, Table
 from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol
@@ -68,7 +76,10 @@ def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
     return [table, *exclusion_notes(entry.excluded, _("Reading {row} is excluded: {reason}"))]
 
 
-def data_table(analysis: Analysis, table: TableDefinition, most_rows: int = MOST_ROWS) -> list[Block]:
+def data_table(
+    analysis: Analysis, table: TableDefinition, most_rows: int = MOST_ROWS, of_run: bool = False
+) -> list[Block]:
+    """A table, in several if it has many columns. One `of_run` is to be joined with others, and stays whole."""
     known = {**analysis.columns, **analysis.texts}
     columns = [column for column in analysis.worksheet.columns_of(table.name) if column.name in known]
     notes = problem_notes(analysis, table.key)[:10]
@@ -80,8 +91,9 @@ def data_table(analysis: Analysis, table: TableDefinition, most_rows: int = MOST
     rows, excluded = filled[:most_rows].tolist(), analysis.tables[table.name].excluded
     printed = [part for column in columns for part in _printed_columns(analysis, column, rows)]
     blocks: list[Block] = []
-    for start in range(0, len(printed), MOST_COLUMNS):
-        headers, cells, legends, sides = zip(*printed[start : start + MOST_COLUMNS], strict=True)
+    width = len(printed) if of_run else MOST_COLUMNS
+    for start in range(0, len(printed), width):
+        headers, cells, legends, sides = zip(*printed[start : start + width], strict=True)
         lines = [
             Row([[str(row + 1)], *([text] for text in texts)], "struck" if row in excluded else "plain")
             for row, *texts in zip(rows, *cells, strict=True)
@@ -91,7 +103,7 @@ def data_table(analysis: Analysis, table: TableDefinition, most_rows: int = MOST
             [
                 f"{table.title.rstrip('.')}.",
                 legend and [*legend, "."],
-                _shortened(len(filled), most_rows),
+                "" if of_run else _shortened(len(filled), most_rows),
             ]
         )
         key = table.name if not start else f"{table.name}-{start // MOST_COLUMNS + 1}"
@@ -115,7 +127,8 @@ def _printed_columns(analysis: Analysis, column: ColumnDefinition, rows: list[in
         typed = [*entry_for(column, analysis.entries).values, *[""] * (max(rows) + 1)]
         texts = ["; ".join(excerpt(str(c).strip()) for c in as_list(typed[row]) if not is_blank(c)) for row in rows]
         yield sentence(_("Readings of {name}"), name=symbol(column)), texts, [], "l"
-    yield *_column(analysis, column, rows), _legend(analysis, column), "r"
+    for index, (heading, cells) in enumerate(_column(analysis, column, rows)):
+        yield heading, cells, [] if index else _legend(analysis, column), "r"
     if (scores := analysis.row_scores.get(column.name)) is not None:
         legend = _("z: how many uncertainties {name} lies from {reference}")
         legends = sentence(legend, name=symbol(column), reference=_reference(analysis, column))
@@ -151,29 +164,46 @@ def cell_text(analysis: Analysis, column: Measurable, value: float, u: float) ->
     return show_result(round_result(value, u, analysis.worksheet.conventions.digits))
 
 
-def _column(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> tuple[Rich, list[str]]:
-    """An uncertainty that all rows have stands once, in the heading."""
-    number = analysis.columns[column.name]
-    values, u = number.value[rows], uncertainty(number, analysis.worksheet.conventions.linear)[rows]
-    sizes = set(u[~np.isnan(values)].tolist())
+def _column(analysis: Analysis, column: ColumnDefinition, rows: list[int]) -> list[tuple[Rich, list[str]]]:
+    """The heading and cells. Whatever stands with a ± is rounded by the course's rule.
+
+    The table is the record of what was measured, so a reading never loses a digit to that: its uncertainty then gets a
+    column of its own. An uncertainty that all rows have stands once, in the heading.
+    """
+    number, conventions = analysis.columns[column.name], analysis.worksheet.conventions
+    values, u = number.value[rows], uncertainty(number, conventions.linear)[rows]
+    heading, pairs = column_heading(column), list(zip(values.tolist(), u.tolist(), strict=True))
+    rounded = [cell_text(analysis, column, *pair) or ABSENT for pair in pairs]
     if column.formula or column.spec.repeat:
-        return column_heading(column), [
-            cell_text(analysis, column, *pair) or ABSENT for pair in zip(values, u, strict=True)
-        ]
+        return [(heading, rounded)]
     typed = entry_for(column, analysis.entries).values
     texts = [
         _as_typed(column, typed[row], value) if row < len(typed) else ABSENT
         for row, value in zip(rows, values, strict=True)
     ]
-    if len(sizes) > 1:  # A reading keeps all its digits: the table is the record of what was measured.
-        bars = ["" if np.isnan(size) else " ± " + show_exact(size, digits=2) for size in u]
-        return column_heading(column), [text + bar for text, bar in zip(texts, bars, strict=True)]
-    common: Rich = (
-        [element("br"), "± " + show_exact(sizes.pop(), column.unit.label if column.clock else "", 2)]
-        if any(sizes)
-        else []
+    sizes = {size for value, size in pairs if not math.isnan(value)}
+    if not any(sizes):
+        return [(heading, texts)]
+
+    def shown(size: float) -> str:
+        unit = column.unit.label if column.clock else ""
+        return (
+            show_decimal(round_uncertainty(size, conventions.digits), unit) if 0 < size < np.inf else show_exact(size)
+        )
+
+    if len(sizes) == 1:
+        is_even = all(cell.startswith(f"{text} ±") for text, cell in zip(texts, rounded, strict=True) if cell != ABSENT)
+        lead: Rich = ["± "] if is_even or column.clock else [symbol("u"), " = "]
+        return [([*heading, element("br"), *lead, shown(sizes.pop())], texts)]
+    is_lossless = not column.clock and all(
+        0 < size < np.inf and round_result(value, size, conventions.digits).value == trimmed(value)
+        for value, size in pairs
+        if not math.isnan(value)
     )
-    return [*column_heading(column), *common], texts
+    if is_lossless:
+        return [(heading, [text if cell == ABSENT else cell for text, cell in zip(texts, rounded, strict=True)])]
+    name = mathml.math(mathml.symbol("u"), mathml.bracketed(column.typeset_symbol))
+    return [(heading, texts), ([name, *heading[1:]], [ABSENT if math.isnan(v) else shown(size) for v, size in pairs])]
 
 
 def _as_typed(definition: Measurable, cell: object, value: float) -> str:

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from apps.analysis.markup.elements import joined
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.report.blocks import Block, Equation, Heading, Paragraph, Prose, Report, Result, Table
 
@@ -23,7 +24,7 @@ def _parts(blocks: Iterable[Block]) -> Iterator[str]:
             case Paragraph():
                 mark = {"error": "✗ ", "warning": "! "}.get(block.tone, "")
                 yield textwrap.fill(mark + to_plain(block.text), WIDTH)
-            case Prose():
+            case Prose() if block.content:
                 yield to_plain(block.content).strip()
             case Equation():
                 yield "    " + to_plain([block.math])
@@ -47,4 +48,9 @@ def _table(table: Table) -> str:
         )
         for line in lines
     )
-    return "\n".join([textwrap.fill(to_plain(table.caption), WIDTH), *(f"  {line}".rstrip() for line in aligned)])
+    return "\n".join(
+        [
+            textwrap.fill(to_plain(joined([table.own_caption, table.caption])), WIDTH),
+            *(f"  {line}".rstrip() for line in aligned),
+        ]
+    )

@@ -25,6 +25,11 @@ def surely_fits(equation: Element) -> bool:
     return _width(equation) <= 0.7 * PAGE
 
 
+def mathematics_width(parts: Rich) -> float:
+    """Of parts of an equation, in one row."""
+    return sum(_width(part, in_mathematics=True) for part in parts)
+
+
 def _is_low(part: Element | str) -> bool:
     if isinstance(part, str):
         return True
@@ -44,7 +49,7 @@ def _widest_line(cell: Rich) -> float:
 def _width(part: Element | str, in_mathematics: bool = False) -> float:
     if isinstance(part, Element):
         widths = [_width(child, in_mathematics or part.tag == "math") for child in part.children]
-        return max(widths, default=0) if part.tag == "mfrac" else sum(widths)
+        return max(widths, default=0) if part.tag in ("mfrac", "mtable") else sum(widths)
     return MATHEMATICS * len(part) if in_mathematics else sum(map(_sign_width, part))
 
 

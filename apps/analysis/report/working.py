@@ -16,6 +16,7 @@ from apps.analysis.propagation.budget import COVARIANCE, BudgetRow
 from apps.analysis.propagation.derivation import Input
 from apps.analysis.report.blocks import Block, Equation
 from apps.analysis.report.phrases import paragraph, symbol, working_value
+from apps.analysis.report.widths import mathematics_width
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import Unit
@@ -24,13 +25,19 @@ from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.results import Result
 
 MOST_INPUTS_SHOWN = 10
+SHARED_LINE = 48
 
 
 def equation(*sides: Inline | None) -> Equation:
     return Equation(mathml.math(*equals(*sides), display=True))
 
 
-def working(worksheet: Worksheet, definition: Measurable, result: Result) -> list[Block]:
+def bare_working(worksheet: Worksheet, definition: Measurable, result: Result) -> list[Block]:
+    """The equations alone, by one route."""
+    return [block for block in working(worksheet, definition, result, in_brief=True) if isinstance(block, Equation)]
+
+
+def working(worksheet: Worksheet, definition: Measurable, result: Result, in_brief: bool = False) -> list[Block]:
     tree = definition.tree
     if tree is None or result.derivation is None:
         return []
@@ -50,7 +57,26 @@ def working(worksheet: Worksheet, definition: Measurable, result: Result) -> lis
     )
     blocks.append(paragraph(sentence(explanation, name=symbol(definition))))
     blocks += [_derivative(notation, tree, item, numbers, result.unit) for item in rows]
+    if in_brief:
+        return [blocks[0], *_in_one_line(blocks[2:]), *_in_one_chain(_combination(notation, result, rows))]
     return [*blocks, *_combination(notation, result, rows), *_short_form(notation, tree, result, rows)]
+
+
+def _in_one_line(blocks: Sequence[Block]) -> list[Block]:
+    """Short equations share a line."""
+    lines: list[list[Inline]] = []
+    for parts in (block.math.children for block in blocks if isinstance(block, Equation)):
+        if lines and mathematics_width([*lines[-1], *parts]) < SHARED_LINE:
+            lines[-1] += [operator(","), element("mspace", width="2em"), *parts]
+        else:
+            lines.append(list(parts))
+    return [Equation(mathml.math(*line, display=True)) for line in lines]
+
+
+def _in_one_chain(blocks: Sequence[Block]) -> list[Block]:
+    """Equations with the same left side, as one."""
+    first, *rest = (block.math.children for block in blocks if isinstance(block, Equation))
+    return [Equation(mathml.math(*first, *(part for parts in rest for part in parts[1:]), display=True))]
 
 
 def input_symbol(notation: Notation, item: Input) -> Element:

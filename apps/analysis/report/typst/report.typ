@@ -5,21 +5,25 @@
 #import "markup.typ": accent, display-math, markup, muted, token-text
 
 #let report = json("report.json")
-#let (words, language) = (report.words, report.language)
+#let (words, language, has-cover) = (report.words, report.language, report.has_cover)
+#let paper = (a4: "a4", letter: "us-letter").at(report.paper)
+#let tells-apart = report.legend != ""
 #let tones = (good: rgb("#1c7549"), warning: rgb("#b4500a"), error: rgb("#b3261e"), comment: rgb("#6b3fa0"))
 #let tint = rgb("#edf4f7")
 
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: language, fill: rgb("#14191f"))
 #set par(justify: true, leading: 0.6em, spacing: 1.05em)
 #set page(
-  paper: "a4",
+  paper: paper,
   margin: (x: 24mm, top: 25mm, bottom: 24mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
     let (name, authors) = query(<running-head>).first().value
     grid(columns: (1fr, 1fr), align: (left, right), emph(name), authors.join(", "))
   },
-  footer: context align(center, text(size: 8.5pt, fill: muted, counter(page).display("1 / 1", both: true))),
+  footer: context if not has-cover or counter(page).get().first() > 1 {
+    align(center, text(size: 8.5pt, fill: muted, counter(page).display("1 / 1", both: true)))
+  },
 )
 #set heading(numbering: "1.1")
 #show heading: it => block(above: if it.level == 1 { 1.7em } else { 1.3em }, below: 0.8em, sticky: true, {
@@ -40,8 +44,22 @@
   box(align(left, text(fill: accent, weight: "semibold", it.supplement) + [ ] + it.body))
 })
 
+// Labsite's own words. DejaVu Sans looks as large as the serif type at four fifths of its size.
+#let computed(body) = if not tells-apart { body } else {
+  set text(font: "DejaVu Sans", size: 0.8em)
+  show math.equation: set text(size: 1.18em)
+  body
+}
+
+#let caption-of(item) = {
+  if item.kind == "photograph" { return markup(item.caption) }
+  if item.own_caption.len() > 0 { markup(item.own_caption) + " " }
+  computed(markup(item.caption))
+}
+
 #let paragraph(item) = {
-  let body = if item.tone == "comment" { text(fill: tones.comment, markup(item.text)) } else { markup(item.text) }
+  set par(justify: not tells-apart)
+  let body = if item.tone == "comment" { text(fill: tones.comment, markup(item.text)) } else { computed(markup(item.text)) }
   if item.tone == "plain" { par(body) }
   else if item.tone == "note" { par(text(size: 9.2pt, fill: muted, body)) }
   else { block(width: 100%, stroke: (left: 1.6pt + tones.at(item.tone)), inset: (left: 9pt, y: 2.5pt), body) }
@@ -57,7 +75,7 @@
     else { body }
   })
   show figure: set block(breakable: item.rows.len() > 14)
-  figure(kind: table, supplement: [#words.table #item.number.], caption: markup(item.caption), table(
+  figure(kind: table, supplement: [#words.table #item.number.], caption: caption-of(item), table(
     columns: if item.widths == none { sides.len() } else { item.widths.map(width => width * 1em) },
     rows: (auto, if item.is_plain { 0.66em + 7.6pt } else { auto }),
     align: sides.map(side => (l: left, c: center, r: right).at(side)),
@@ -72,22 +90,31 @@
 #let picture(item) = figure(
   kind: image,
   supplement: [#words.figure #item.number.],
-  caption: markup(item.caption),
+  caption: caption-of(item),
   image(str(item.number) + ".svg", alt: item.at("description", default: token-text((children: item.caption)))),
 )
 
-#let stated(item) = markup(item.symbol) + " = " + text(weight: "semibold", item.value)
+#let stated(item) = markup(item.symbol) + computed(" = " + text(weight: "semibold", item.value))
+
+// The title of a piece of working stays with its first equation.
+#let is-lead(item) = tells-apart and item.tone == "plain" and item.text.len() > 0 and {
+  type(item.text.first()) != str and item.text.first().tag == "strong"
+}
 
 #let show-block(item) = {
-  if item.kind == "heading" { heading(level: item.level, item.text) }
+  if item.kind == "heading" and item.is_appendix {
+    counter(heading).update(0)
+    heading(level: 1, numbering: "A.1", item.text)
+  } else if item.kind == "heading" { heading(level: item.level, item.text) }
+  else if item.kind == "paragraph" and is-lead(item) { block(sticky: true, above: 1.5em, paragraph(item)) }
   else if item.kind == "paragraph" { paragraph(item) }
   else if item.kind == "prose" { markup(item.content) + parbreak() }
   else if item.kind == "equation" { display-math(item.math, fits: item.fits) }
   else if item.kind == "table" { data-table(item) }
   else if item.kind in ("figure", "photograph") { picture(item) }
   else if item.kind == "result" {
-    block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
-      columns: (1fr, auto), column-gutter: 1em, align: horizon, item.label, text(size: 11.5pt, stated(item)),
+    block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: not tells-apart or item.remarks.len() > 0, grid(
+      columns: (1fr, auto), column-gutter: 1em, align: horizon, computed(item.label), text(size: 11.5pt, stated(item)),
     ))
     for part in item.remarks + item.details { show-block(part) }
   } else { panic("unknown block", item.kind) }
@@ -97,22 +124,38 @@
   set document(title: report.title, author: report.authors)
   [#metadata((report.title, report.authors))<running-head>]
 }
+#if has-cover {
+  set align(center)
+  set par(justify: false)
+  show title: set text(size: 26pt, weight: "semibold")
+  v(1fr)
+  if report.logo { block(below: 2.5em, image("logo.svg")) }
+  block(below: 3em, text(size: 13pt, fill: accent, tracking: 0.04em, smallcaps(report.course)))
+  title(report.title)
+  block(above: 3em, text(size: 14pt, report.authors.join(linebreak())))
+  v(2fr)
+  text(fill: muted, report.status)
+  pagebreak()
+}
 #block(below: 1.4em, {
   set par(justify: false)
-  if report.course != "" { block(below: 1.1em, text(size: 10pt, fill: accent, tracking: 0.04em, smallcaps(report.course))) }
-  show title: set text(size: 22pt, weight: "semibold")
-  title(report.title)
-  grid(
-    columns: (1fr, auto), column-gutter: 2em, align: bottom,
-    text(size: 12pt, report.authors.join(" · ")), text(size: 9.5pt, fill: muted, report.status),
-  )
+  if not has-cover {
+    if report.course != "" { block(below: 1.1em, text(size: 10pt, fill: accent, tracking: 0.04em, smallcaps(report.course))) }
+    show title: set text(size: 22pt, weight: "semibold")
+    title(report.title)
+    grid(
+      columns: (1fr, auto), column-gutter: 2em, align: bottom,
+      text(size: 12pt, report.authors.join(" · ")), text(size: 9.5pt, fill: muted, report.status),
+    )
+  }
   line(length: 100%, stroke: 0.9pt + accent)
   if report.headline.len() > 0 {
     grid(
       columns: 2, column-gutter: 2em, row-gutter: 0.75em, align: horizon,
-      ..report.headline.map(item => (text(fill: muted, item.label), text(size: 12pt, stated(item)))).flatten(),
+      ..report.headline.map(item => (text(fill: muted, computed(item.label)), text(size: 12pt, stated(item)))).flatten(),
     )
   }
+  if tells-apart { par(text(size: 8.5pt, fill: muted, computed(report.legend))) }
 })
 
 #for item in report.blocks { show-block(item) }

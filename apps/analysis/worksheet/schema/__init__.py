@@ -32,7 +32,13 @@ from apps.analysis.worksheet.schema.parts import (
     Prose,
     Strict,
 )
-from apps.analysis.worksheet.schema.teaching import QuestionSpec, RubricItemSpec, RubricOptionSpec, SectionSpec
+from apps.analysis.worksheet.schema.teaching import (
+    QuestionSpec,
+    ReportSpec,
+    RubricItemSpec,
+    RubricOptionSpec,
+    SectionSpec,
+)
 
 __all__ = [
     "FORMAT",
@@ -52,6 +58,7 @@ __all__ = [
     "QuantitySpec",
     "QuestionSpec",
     "RangeSpec",
+    "ReportSpec",
     "RubricItemSpec",
     "RubricOptionSpec",
     "SampleSpec",
@@ -100,6 +107,7 @@ class WorksheetSpec(Strict):
     plots: dict[str, Any] = {}
     instruments: dict[str, Any] = {}
     sections: dict[str, Any] = {}
+    report: ReportSpec = ReportSpec()
     rubric: Annotated[dict[str, Any], Field(max_length=100)] = {}
     prelab: Annotated[dict[str, Any], Field(max_length=50)] = {}
     sample: SampleSpec = SampleSpec()

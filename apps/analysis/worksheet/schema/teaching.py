@@ -1,5 +1,6 @@
 """The keys of a report's sections, the rubric and pre-lab questions."""
 
+from operator import not_
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,12 +8,29 @@ from pydantic import Field, model_validator
 from apps.analysis.language import gettext as _
 from apps.analysis.worksheet.schema.parts import Cell, Label, Prose, Strict
 
+Need = Literal["required", "optional"]
+
 
 class SectionSpec(Strict):
     title: Label
     prompt: Prose = ""
     position: Literal["before", "after"] = "after"
     text: Prose = ""
+    # 0 for no limit. Like `optional`, it is written to a file only where it is set.
+    max_words: Annotated[int, Field(ge=0, le=20_000, exclude_if=not_)] = 0
+    optional: Annotated[bool, Field(exclude_if=not_)] = False
+
+
+class ReportSpec(Strict):
+    """What a report must hold. Without `paper` and `cover`, the course's are used."""
+
+    data: Need = "required"
+    figures: Need = "optional"
+    budgets: Need = "optional"
+    working: Literal[Need, "none"] = "optional"
+    order: Literal["free", "fixed"] = "free"
+    paper: Literal["a4", "letter"] | None = None
+    cover: bool | None = None
 
 
 class RubricOptionSpec(Strict):
