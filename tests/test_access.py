@@ -115,6 +115,7 @@ RULES = {
     "preview": (TEAM | STAFF, NOBODY),
     "write": (TEAM | STAFF, NOBODY),
     "draft-pdf": (TEAM | STAFF, NOBODY),
+    "arrange-report": (NOBODY, TEAM),
     "submit": (TEAM | STAFF, TEAM),
     "submission": (TEAM | STAFF, STAFF),
     "submission-pdf": (TEAM | STAFF, NOBODY),

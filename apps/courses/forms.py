@@ -6,8 +6,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis.problems import excerpt
-from apps.courses.models import Course, Membership, Role, Section, Team
+from apps.courses.logos import LARGEST_FILE, as_logo_png
+from apps.courses.models import Course, Logo, Membership, Role, Section, Team
 from apps.courses.roster import ClassList
+from apps.courses.services import set_logo
 from apps.web.fields import ProseField, Ticks
 
 _AS_PRESET = ("", _("As in the preset"))
@@ -73,11 +75,19 @@ class CourseForm(forms.ModelForm):
         localize=True,
         help_text=_("0.95 unless you give another."),
     )
+    logo = forms.FileField(
+        label=_("Logo on the cover"),
+        required=False,
+        help_text=_("PNG, JPEG or WebP."),
+        widget=forms.FileInput({"accept": "image/png,image/jpeg,image/webp"}),
+    )
+    removes_logo = forms.BooleanField(label=_("Remove the present logo"), required=False)
+    STATIONERY = ("paper", "has_cover", "logo", "removes_logo")
     OVERRIDES = ("propagation", "digits", "resolution", "repeats", "outliers", "confidence")
 
     class Meta:
         model = Course
-        fields = ["title", "team_size", "time_zone", "closes_own_analyses"]
+        fields = ["title", "team_size", "time_zone", "closes_own_analyses", "paper", "has_cover"]
         help_texts = {
             "team_size": _("2 for pairs. A student may always work alone."),
             "closes_own_analyses": _(
@@ -89,9 +99,21 @@ class CourseForm(forms.ModelForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.initial = {**self.initial, **self.instance.convention_choices}
+        # A box that is not ticked is not sent, so `paper` tells the page from a program that knows nothing of covers.
+        for name in ("paper", "has_cover"):
+            self.fields[name].disabled = self.is_bound and not {"paper", name} & self.data.keys()
+        if not Logo.objects.filter(course=self.instance.pk).exists():
+            del self.fields["removes_logo"]
+
+    def clean_logo(self) -> bytes:
+        file = self.cleaned_data["logo"]
+        return as_logo_png(file.read(LARGEST_FILE + 1)) if file else b""
+
+    def stationery_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.STATIONERY if name in self.fields]
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.OVERRIDES]
+        return [field for field in self if field.name not in (*self.OVERRIDES, *self.STATIONERY)]
 
     def override_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.OVERRIDES]
@@ -102,7 +124,11 @@ class CourseForm(forms.ModelForm):
     def save(self, commit: bool = True) -> Course:
         chosen = {name: self.cleaned_data[name] for name in ("preset", *self.OVERRIDES)}
         self.instance.convention_choices = {name: value for name, value in chosen.items() if value}
+        # A new logo is meant to be seen.
+        self.instance.has_cover |= bool(self.cleaned_data["logo"])
         course: Course = super().save(commit)
+        if commit and (self.cleaned_data["logo"] or self.cleaned_data.get("removes_logo")):
+            set_logo(course, self.cleaned_data["logo"])
         return course
 
 

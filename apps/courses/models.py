@@ -35,6 +35,10 @@ class Course(models.Model):
     drop_lowest = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
     # See `apps/reviews/closing.py`.
     closes_own_analyses = models.BooleanField(_("close own analyses while results are hidden"), default=False)
+    paper = models.CharField(
+        _("paper of reports"), max_length=8, choices=[("a4", "A4"), ("letter", "Letter")], default="a4"
+    )
+    has_cover = models.BooleanField(_("reports have a cover page"), default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
@@ -47,6 +51,16 @@ class Course(models.Model):
     @property
     def shown_code(self) -> str:
         return codes.grouped(self.join_code)
+
+
+class Logo(models.Model):
+    """The picture on a course's covers. It is kept apart, since every request reads the course."""
+
+    course = models.OneToOneField(Course, models.CASCADE, related_name="+")
+    png = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Logo {self.pk}"
 
 
 class Section(models.Model):

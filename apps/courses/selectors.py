@@ -13,6 +13,7 @@ from apps.courses.models import (
     Course,
     Expected,
     FormerStudent,
+    Logo,
     Membership,
     Role,
     Section,
@@ -121,3 +122,8 @@ def open_assistant_invitations() -> QuerySet[AssistantInvitation]:
 
 def assistant_invitation_for(token: str) -> AssistantInvitation | None:
     return open_assistant_invitations().filter(token_hash=token_hash(token)).first()
+
+
+def logo_of(course: Course) -> bytes:
+    """A PNG, or nothing."""
+    return bytes(Logo.objects.filter(course=course).values_list("png", flat=True).first() or b"")

@@ -18,6 +18,7 @@ from apps.courses.models import (
     Course,
     Expected,
     FormerStudent,
+    Logo,
     Membership,
     Role,
     Section,
@@ -368,3 +369,11 @@ def _lock(student: Student) -> None:
     """Lock the course, and read the student afresh."""
     lock_course(student.course_id)
     student.refresh_from_db()
+
+
+def set_logo(course: Course, png: bytes) -> None:
+    """Put this logo on the course's covers, or none if it is empty."""
+    if png:
+        Logo.objects.update_or_create(course=course, defaults={"png": png})
+    else:
+        Logo.objects.filter(course=course).delete()

@@ -24,13 +24,17 @@ class Part(StrEnum):
     CAPTION = "caption"
     # The team's own result.
     ANSWER = "answer"
+    # What the report leaves out, and its order.
+    ARRANGEMENT = "arrangement"
 
 
 LONGEST = {Part.VALUE: 500, Part.UNCERTAINTY: 500, Part.ESTIMATED: 2_000, Part.EXCLUDED: 2_000, Part.TEXT: 50_000}
-LONGEST |= {Part.CAPTION: 1_000, Part.ANSWER: 200}
-PHOTOGRAPH = "photograph"
+LONGEST |= {Part.CAPTION: 1_000, Part.ANSWER: 200, Part.ARRANGEMENT: 100_000}
+PHOTOGRAPH, REPORT = "photograph", "report"
+# What makes the report's text, and no result depends on.
+OF_THE_TEXT = (Part.TEXT, Part.CAPTION, Part.ARRANGEMENT)
 # What is each student's own, where reports are individual.
-OF_A_REPORT = (Part.TEXT, Part.CAPTION, Part.ANSWER)
+OF_A_REPORT = (*OF_THE_TEXT, Part.ANSWER)
 
 
 class Slot(NamedTuple):
@@ -98,6 +102,7 @@ def open_cells(worksheet: Worksheet, for_team: bool) -> dict[tuple[str, str], in
         extents |= {(key, Part.TEXT): 1 for key in sections_of(worksheet)}
         extents |= {(name, Part.ANSWER): 1 for name, q in worksheet.quantities.items() if q.spec.mode != "computed"}
         extents[PHOTOGRAPH, Part.CAPTION] = 2**31
+        extents[REPORT, Part.ARRANGEMENT] = 1
     return extents
 
 
@@ -110,7 +115,7 @@ def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]
     """The engine's entries from (name, row, part, text)."""
     parts: dict[str, dict[str, dict[int, str]]] = {}
     for name, row, part, text in cells:
-        if text and part not in (Part.TEXT, Part.CAPTION):
+        if text and part not in OF_THE_TEXT:
             parts.setdefault(name, {}).setdefault(part, {})[row] = text
     entries = {}
     for name, stored in parts.items():

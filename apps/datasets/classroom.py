@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.analysis.worksheet import Entries, Entry
 from apps.analysis.worksheet.definitions import CLASS
 from apps.courses.models import Membership, Team
-from apps.datasets.cells import Part, entries_from
+from apps.datasets.cells import OF_THE_TEXT, entries_from
 from apps.datasets.models import Cell, FrozenClass, Sheet
 from apps.datasets.selectors import CELL_FIELDS
 from apps.experiments.models import Assignment
@@ -64,7 +64,7 @@ def live_class_dataset(assignment: Assignment, teams: Collection[Team] | None = 
     wanted = wanted.filter(has_members | awaits_team)
     sheets = list(wanted.select_related("team__section").order_by("team__number", "pk"))
     cells: dict[int, Cells] = {sheet.pk: [] for sheet in sheets}
-    stored = Cell.objects.filter(sheet__in=wanted).exclude(part__in=(Part.TEXT, Part.CAPTION))
+    stored = Cell.objects.filter(sheet__in=wanted).exclude(part__in=OF_THE_TEXT)
     for sheet_id, name, row, part, text in stored.values_list("sheet_id", *CELL_FIELDS):
         if sheet_id in cells:
             cells[sheet_id].append((name, row, part, text))

@@ -77,6 +77,8 @@ def place_of(worksheet: Worksheet, address: Address) -> str:
         return section.title if section else name
     if part == Part.CAPTION:
         return _("Caption of a photograph")
+    if part == Part.ARRANGEMENT:
+        return _("What the report shows, and in which order")
     table, quantity = worksheet.definitions.get(name), worksheet.quantities.get(name)
     title = table.title if table else worksheet.title_of(name)
     if name.startswith("fits."):

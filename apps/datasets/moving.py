@@ -17,7 +17,7 @@ from apps.analysis.editing.writing import written
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Worksheet
 from apps.analysis.worksheet.loading import parse_toml
-from apps.datasets.cells import Address, Part, Slot, Write, open_cells
+from apps.datasets.cells import OF_THE_TEXT, Address, Part, Slot, Write, open_cells
 from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.datasets.signals import sheet_moved
@@ -41,12 +41,12 @@ class Move:
     closed: list[list[Any]]
 
     def name(self, name: str, part: str) -> str:
-        if part == Part.CAPTION:
+        if part in (Part.CAPTION, Part.ARRANGEMENT):
             return name
         return (self.sections if part == Part.TEXT else self.names).get(name, name)
 
     def text(self, name: str, part: str, text: str) -> str:
-        if part in (Part.TEXT, Part.CAPTION):
+        if part in OF_THE_TEXT:
             return with_renamed_marks(text, self.renames)
         return with_unit(text, self.units[name]) if Slot.of(part).part in _NUMBERS and name in self.units else text
 
@@ -158,7 +158,9 @@ def _plan(sheet: Sheet, before: Worksheet, after: Worksheet, renames: dict[str, 
         moved |= {name: aside(name) for name in (*moved.values(), *sorted(fresh)) if name not in moved}
     # So is what the other side fills in from now on, which this sheet's old readings would otherwise override.
     theirs = {name for name, part in open_cells(after, not for_team) if part in (Part.VALUE, Part.EXCLUDED)}
-    names |= {name: aside(name) for name, part in was_open if part != Part.TEXT and names.get(name, name) in theirs}
+    names |= {
+        name: aside(name) for name, part in was_open if part not in OF_THE_TEXT and names.get(name, name) in theirs
+    }
     units = {old.name: old.unit.text for old, _new in changed_units(before, after, renames) if old.unit.text}
     chosen = [fit for fit in before.fits.values() if fit.spec.range_is_chosen]
     units |= {fit.key: units[fit.x.name] for fit in chosen if fit.x.name in units}
@@ -175,14 +177,14 @@ def _names_in(worksheet: Worksheet) -> set[str]:
 
 
 def _rewrite(sheet: Sheet, move: Move) -> None:
-    prose = sheet.cells.filter(part__in=(Part.TEXT, Part.CAPTION))
+    prose = sheet.cells.filter(part__in=OF_THE_TEXT)
     reworded = []
     for cell in prose | sheet.cells.filter(name__in=move.units):
         if (text := move.text(cell.name, cell.part, cell.text)) != cell.text:
             cell.text = text
             reworded.append(cell)
     Cell.objects.bulk_update(reworded, ["text"], batch_size=500)
-    rename_all(sheet.cells.exclude(part__in=(Part.TEXT, Part.CAPTION)), "name", move.names)
+    rename_all(sheet.cells.exclude(part__in=OF_THE_TEXT), "name", move.names)
     rename_all(sheet.cells.filter(part=Part.TEXT), "name", move.sections)
     rename_all(sheet.photographs.all(), "section", move.sections)
     edits = []

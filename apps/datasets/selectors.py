@@ -12,7 +12,7 @@ from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
 from apps.courses.selectors import as_viewed, joined_students
-from apps.datasets.cells import Part, entries_from
+from apps.datasets.cells import OF_THE_TEXT, Part, entries_from
 from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.models import Cell, Edit, Sheet
 from apps.datasets.signals import obstacle_asked, opening_asked
@@ -146,7 +146,7 @@ def _entered_cells(sheet_ids: Iterable[int]) -> QuerySet[Cell, CellRow]:
 
 
 def writing_of(sheet: Sheet) -> Writing:
-    cells = cells_since(sheet, 0, (Part.TEXT, Part.CAPTION))
+    cells = cells_since(sheet, 0, OF_THE_TEXT)
     captions = {row: text for _name, row, part, text in cells if part == Part.CAPTION}
     photographs: dict[str, list[Photograph]] = {}
     for stored in sheet.photographs.filter(is_shown=True).defer("jpeg"):
@@ -154,7 +154,8 @@ def writing_of(sheet: Sheet) -> Writing:
             stored.key, from_one_line(captions.get(stored.pk, "")), stored.pk, stored.width, stored.height
         )
         photographs.setdefault(stored.section, []).append(block)
-    return Writing({name: text for name, _row, part, text in cells if part == Part.TEXT}, photographs)
+    arrangement = next((text for _name, _row, part, text in cells if part == Part.ARRANGEMENT), "")
+    return Writing({name: text for name, _row, part, text in cells if part == Part.TEXT}, photographs, arrangement)
 
 
 def photographs_in(sheet: Sheet, report: Report) -> dict[int, bytes]:

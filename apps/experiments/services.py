@@ -16,7 +16,8 @@ from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import normalised_text, parse_toml
 from apps.courses.models import Course, Section, Team
-from apps.courses.services import create_course, lock_course
+from apps.courses.selectors import logo_of
+from apps.courses.services import create_course, lock_course, set_logo
 from apps.experiments import handouts
 from apps.experiments.models import Assignment, Experiment, Handout, Version
 from apps.experiments.selectors import all_experiments, has_work, removed_criteria
@@ -150,6 +151,7 @@ def copy_course(original: Course, by: User, title: str, first_due: date | None) 
     copy = Course.objects.get(pk=original.pk)
     copy.pk, copy.title, copy.join_code = None, title, Course().join_code
     create_course(by, copy)
+    set_logo(copy, logo_of(original))
     Section.objects.bulk_create(Section(course=copy, name=section.name) for section in original.sections.all())
     assignments, zone = list(all_experiments(original)), ZoneInfo(original.time_zone)
     earliest = min((assignment.due_at.astimezone(zone).date() for assignment in assignments), default=None)

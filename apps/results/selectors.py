@@ -11,11 +11,13 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.analysis.checking.concealing import conceal
 from apps.analysis.report.blocks import Report, report_from_json
-from apps.analysis.report.builder import build_report
+from apps.analysis.report.builder import Stationery, build_report, outline_of
 from apps.analysis.report.classroom import Audience
+from apps.analysis.report.outline import Part
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership
+from apps.courses.selectors import logo_of
 from apps.datasets.classroom import ClassDataset, class_dataset
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import (
@@ -62,14 +64,31 @@ def evaluate_class(assignment: Assignment, dataset: ClassDataset) -> Analysis:
     return evaluate(assignment.worksheet, entries, dataset.teams)
 
 
-def report_of(sheet: Sheet, analysis: Analysis, audience: Audience, writing: Writing, status: str) -> Report:
-    return build_report(analysis, writing, audience, sheet.names, sheet.assignment.course.title, status)
+def report_of(
+    sheet: Sheet,
+    analysis: Analysis,
+    audience: Audience,
+    writing: Writing,
+    status: str,
+    outline: list[Part] | None = None,
+) -> Report:
+    course = sheet.assignment.course
+    logo = logo_of(course) if course.has_cover or analysis.worksheet.spec.report.cover else b""
+    stationery = Stationery("letter" if course.paper == "letter" else "a4", course.has_cover, logo)
+    return build_report(analysis, writing, audience, sheet.names, course.title, status, stationery, outline)
 
 
 def draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report]:
+    return outlined_draft(sheet, member)[:3]
+
+
+def outlined_draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing, Report, list[Part]]:
+    """The draft, and the outline of all that it could hold."""
     analysis, audience = class_analysis(sheet.assignment, sheet, hidden_from(member, sheet.assignment, sheet))
     writing = writing_of(sheet)
-    return analysis, writing, _for_reader(report_of(sheet, analysis, audience, writing, _("Draft")), sheet, member)
+    outline = outline_of(analysis, writing, audience)
+    report = report_of(sheet, analysis, audience, writing, _("Draft"), outline)
+    return analysis, writing, _for_reader(report, sheet, member), outline
 
 
 def frozen_report(submission: Submission, member: Membership) -> Report:

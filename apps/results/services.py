@@ -9,12 +9,14 @@ from apps.accounts.models import User
 from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.report.blocks import report_to_json
+from apps.analysis.report.outline import Action, rearranged
 from apps.analysis.worksheet import as_json
-from apps.courses.models import Team
+from apps.courses.models import Membership, Team
+from apps.datasets.cells import REPORT, Address, Part, Write
 from apps.datasets.members import begin_sheet
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import cells_since, instructor_sheet, writing_of
-from apps.datasets.services import lock_sheet, refuse_if_closed, require_open
+from apps.datasets.services import lock_sheet, refuse_if_closed, require_open, save_cells
 from apps.results import selectors
 from apps.results.answers import unrevealed
 from apps.results.checking import check_answer as check_answer
@@ -61,6 +63,26 @@ def add_report_file(sheet: Sheet, by: User, pdf: bytes) -> ReportFile:
         require_open(sheet, by)
         sheet.report_files.filter(submissions=None).defer("pdf").delete()
         return sheet.report_files.create(pdf=pdf, pages=pages)
+
+
+def arrange_report(sheet: Sheet, member: Membership, action: Action, key: str) -> None:
+    """Move, leave out or put in one thing. It starts from the stored arrangement, so a partner's steps are kept."""
+    if sheet.has_individual_reports:
+        raise RefusedError(_("Each of you submits a report of your own."))
+    analysis, writing, _report, outline = selectors.outlined_draft(sheet, member)
+    item = next((one for part in outline for one in (part, *part.items) if key and one.key == key), None)
+    if item is None:
+        raise RefusedError(_("The report no longer has this part."))
+    if action in ("up", "down") and analysis.worksheet.spec.report.order == "fixed":
+        raise RefusedError(_("Your instructor has fixed the order of this report."))
+    if action == "hide" and not item.is_optional:
+        raise RefusedError(
+            _("“{name}” cannot be left out: it is required, or your text refers to it.").format(name=item.title)
+        )
+    text = rearranged(outline, writing.arrangement, action, key)
+    write = Write(Address(REPORT, 0, Part.ARRANGEMENT), writing.arrangement, text)
+    if save_cells(sheet, member.user, [write], layout=sheet.layout).conflicts:
+        raise RefusedError(_("Your partner has just rearranged the report. Try once more."))
 
 
 def print_authors(submission: Submission, names: list[str]) -> None:

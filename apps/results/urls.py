@@ -45,6 +45,7 @@ urlpatterns = [
     path("sheets/<int:sheet_id>/report/preview/", reporting.preview, name="preview"),
     path("sheets/<int:sheet_id>/figures/<str:name>", measuring.figure, name="sheet-figure"),
     path("sheets/<int:sheet_id>/report/", reporting.write, name="write"),
+    path("sheets/<int:sheet_id>/report/arrange/", reporting.arrange, name="arrange-report"),
     path("sheets/<int:sheet_id>/report/file/", reporting.upload, name="upload-report"),
     path("sheets/<int:sheet_id>/report/pages/<int:page>.jpg", reporting.uploaded_page, name="report-page"),
     path("sheets/<int:sheet_id>/report.pdf", reporting.draft_pdf, name="draft-pdf"),

@@ -163,11 +163,15 @@ def _rubric_table(review: Review, number: int) -> list[Block]:
 def _with_comments(blocks: Iterable[Block], comments: dict[str, list[Block]]) -> list[Block]:
     """Takes each comment out of `comments` as it is placed."""
     placed: list[Block] = []
+    blocks = list(blocks)
+    ends = {block.key: block for block in blocks if isinstance(block, Prose)}
     for block in blocks:
         if isinstance(block, Result):
             remarks = [*block.remarks, *comments.pop(f"result-{block.key}", [])]
             block = replace(block, remarks=remarks, details=_with_comments(block.details, comments))
         placed.append(block)
-        if isinstance(block, Figure | Photograph | Prose):
-            placed += comments.pop(f"{'sections.' if isinstance(block, Prose) else 'figure-'}{block.key}", [])
+        if isinstance(block, Figure | Photograph):
+            placed += comments.pop(f"figure-{block.key}", [])
+        elif isinstance(block, Prose) and block is ends[block.key]:
+            placed += comments.pop(f"sections.{block.key}", [])
     return placed

@@ -7,16 +7,14 @@ const LONGEST = 1000;
 
 /**
  * A section's text, and the node and offset of each of its characters. Any run of white space is one space.
- * @param {Element} prose
+ * @param {Element[]} parts
  */
-function textOf(prose) {
-  const walker = document.createTreeWalker(prose, NodeFilter.SHOW_TEXT);
+function textOf(parts) {
   /** @type {[Node, number][]} */
   const places = [];
   let [text, block] = ["", /** @type {Element | null | undefined} */ (null)];
-  while (walker.nextNode()) {
-    const node = walker.currentNode;
-    const holder = node.parentElement?.closest("p, li, td, th, h3, h4, pre");
+  for (const node of parts.flatMap(textNodesOf)) {
+    const holder = node.parentElement?.closest("p, li, td, th, h3, h4, pre, figcaption");
     const content = node.textContent ?? "";
     // Before a block's first character comes a space that is not in the page.
     for (let offset = holder === block ? 0 : -1; offset < content.length; offset += 1) {
@@ -30,10 +28,32 @@ function textOf(prose) {
   return { text, places };
 }
 
-/** @param {string} anchor */
+/** @param {Element} part */
+function textNodesOf(part) {
+  const [walker, nodes] = [document.createTreeWalker(part, NodeFilter.SHOW_TEXT), /** @type {Node[]} */ ([])];
+  while (walker.nextNode()) nodes.push(walker.currentNode);
+  return nodes;
+}
+
+/**
+ * What students wrote in a section: its stretches of prose, and the captions of what stands between them.
+ * @param {string} anchor
+ */
+function writtenAt(anchor) {
+  const parts = [];
+  let next = anchor.startsWith("sections.") ? document.getElementById(anchor)?.nextElementSibling : null;
+  for (; next && !next.matches("h2"); next = next.nextElementSibling) {
+    parts.push(...(next.matches(".prose") ? [next] : next.querySelectorAll(".written")));
+  }
+  return parts;
+}
+
+/**
+ * A section's last stretch of prose, which its comments follow.
+ * @param {string} anchor
+ */
 export function proseAt(anchor) {
-  const next = document.getElementById(anchor)?.nextElementSibling;
-  return next?.matches(".prose") ? next : null;
+  return writtenAt(anchor).filter((part) => part.matches(".prose")).pop() ?? null;
 }
 
 /**
@@ -54,16 +74,17 @@ export function selectedQuote() {
   const selection = getSelection();
   if (!selection?.rangeCount || selection.isCollapsed) return null;
   const range = selection.getRangeAt(0);
-  const prose = [...document.querySelectorAll(".paper h2[id^='sections.'] + .prose")].find((one) => range.intersectsNode(one));
-  if (!prose) return null;
-  const { text, places } = textOf(prose);
+  const anchors = [...document.querySelectorAll(".paper h2[id^='sections.']")].map(({ id }) => id);
+  const anchor = anchors.find((id) => writtenAt(id).some((part) => range.intersectsNode(part)));
+  if (!anchor) return null;
+  const { text, places } = textOf(writtenAt(anchor));
   const isSelected = places.map(
     ([node, offset], at) => text[at] !== " " && range.isPointInRange(node, offset) && range.isPointInRange(node, offset + 1),
   );
   const start = isSelected.indexOf(true);
   if (start < 0) return null;
   const quote = text.slice(start, Math.min(isSelected.lastIndexOf(true) + 1, start + LONGEST)).trim();
-  return { anchor: prose.previousElementSibling?.id ?? "", quote, occurrence: startsOf(text, quote).indexOf(start) };
+  return { anchor, quote, occurrence: startsOf(text, quote).indexOf(start) };
 }
 
 /** Highlights the words of every `data-quote` on the page. A browser that cannot still shows them in the comment. */
@@ -71,9 +92,9 @@ export function highlightQuotes() {
   if (!("highlights" in CSS)) return;
   const highlight = new Highlight();
   for (const { dataset } of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-quote]"))) {
-    const [prose, quote] = [proseAt(dataset.anchor ?? ""), dataset.quote];
-    if (!prose || !quote) continue;
-    const { text, places } = textOf(prose);
+    const { quote } = dataset;
+    if (!quote) continue;
+    const { text, places } = textOf(writtenAt(dataset.anchor ?? ""));
     const start = startsOf(text, quote)[Number(dataset.occurrence)];
     if (start === undefined) continue;
     const [range, [lastNode, lastOffset]] = [new Range(), places[start + quote.length - 1]];

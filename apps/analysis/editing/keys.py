@@ -58,6 +58,7 @@ def editable(keys: Keys) -> Keys:
             for part in table(definition, PARTS[group]) if group in PARTS else ():
                 table(definition[PARTS[group]], part)
     table(keys, "conventions")
+    table(keys, "report")
     for key in ("values", "uncertainties"):
         table(table(keys, "sample"), key)
     pairs = keys.get("correlations", [])

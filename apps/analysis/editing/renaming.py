@@ -84,13 +84,16 @@ def with_renamed_marks(text: str, renames: Renames) -> str:
     def mark(match: re.Match[str]) -> str:
         key = match[1]
         head, _dot, rest = key.partition(".")
-        if table := re.fullmatch(r"tab:(\w+)(-[0-9]+)?", key):
+        if table := re.fullmatch(r"tab:(\w+)((?:-run)?-[0-9]+)?", key):
             found = new_name(f"tables.{table[1]}")
             new = found and f"tab:{found}{table[2] or ''}"
         elif figure := re.fullmatch(r"((?:fig|tab):(\w+)-)([^-]+)(-.*)?", key):
             name, group = figure[3], _FIGURE_GROUPS.get(figure[2], "quantities")
             found = new_name(f"{group}.{name}", column_key(name))
             new = found and f"{figure[1]}{found}{figure[4] or ''}"
+        elif key.startswith("sec:"):
+            found = new_name(f"sections.{key[4:]}")
+            new = found and f"sec:{found}"
         elif rest:
             fit = new_name(f"fits.{head}")
             new = new_name(f"fits.{head}.parameters.{rest}") or (fit and f"{fit}.{rest}")

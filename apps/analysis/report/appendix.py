@@ -1,18 +1,20 @@
 """A report's working: once for each formula, in the order of calculation."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, element, joined, sentence
 from apps.analysis.numbers.display import show_number
+from apps.analysis.propagation.budget import COVARIANCE
 from apps.analysis.report import explanations
 from apps.analysis.report.blocks import Block
 from apps.analysis.report.finals import alike, final_results
 from apps.analysis.report.phrases import at_precision, paragraph, percent_of_confidence, symbol
 from apps.analysis.report.quantities import example_row, first_run_with
 from apps.analysis.report.working import bare_working
+from apps.analysis.statistics.columns import Consistency, MeanOfColumn
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition
+from apps.analysis.worksheet.definitions import ColumnDefinition, Definition, Measurable, QuantityDefinition, Worksheet
 from apps.analysis.worksheet.results import Result
 
 
@@ -20,7 +22,7 @@ def working_blocks(analysis: Analysis) -> list[Block]:
     worksheet = analysis.worksheet
     examples = {
         definition: example
-        for definition in worksheet.definitions.values()
+        for definition in _in_order_of_calculation(worksheet)
         if isinstance(definition, Measurable) and (example := _example(analysis, definition))
     }
     finals, blocks = set(final_results(analysis)), list[Block]()
@@ -28,10 +30,25 @@ def working_blocks(analysis: Analysis) -> list[Block]:
         title, result = examples[first]
         names = joined(([symbol(other)] for other in others), ", ")
         likewise = sentence(_("The same working gives {names}."), names=names) if others else ""
-        blocks.append(paragraph([element("strong", *title, ".")], _readings(result), likewise))
-        blocks += [*bare_working(worksheet, first, result), *explanations.reduction(result)]
+        blocks.append(paragraph([element("strong", *title, ".")], _readings(result), _covariance(result), likewise))
+        blocks += [*bare_working(worksheet, first, result), *_means(result)]
         blocks += _ranges(first, result, finals)
     return blocks
+
+
+def _in_order_of_calculation(worksheet: Worksheet) -> list[Definition]:
+    """The author's order, except that each comes after all that it is computed from."""
+    places = {key: place for place, key in enumerate(worksheet.declared)}
+    for definition in reversed(worksheet.definitions.values()):
+        place = places.setdefault(definition.key, len(places))
+        places |= {key: min(places.get(key, place), place) for key in definition.needs}
+    return sorted(worksheet.definitions.values(), key=lambda definition: places[definition.key])
+
+
+def _covariance(result: Result) -> str:
+    has_term = sum(bool(row.input and row.u) for row in result.budget) > 1
+    has_term &= any(row.input is None and row.source == COVARIANCE for row in result.budget)
+    return _("C is the covariance term.") if has_term else ""
 
 
 def _example(analysis: Analysis, definition: Measurable) -> tuple[Rich, Result] | None:
@@ -59,6 +76,28 @@ def _readings(result: Result) -> str:
         text = _("The {n} readings have s = {sd}, so s/√n = {sem}.")
     sizes = {"sd": summary.sd, "sem": summary.sem, "error": result.readings.instrument_error, "u": result.u}
     return text.format(n=summary.n, **{name: show_number(size, 3, unit) for name, size in sizes.items()})
+
+
+def _means(result: Result) -> Iterator[Block]:
+    """Where the uncertainty of each mean in the formula comes from."""
+    for item in result.derivation.inputs if result.derivation else ():
+        account = item.account
+        if isinstance(account, Consistency) and account.dof:
+            yield paragraph(explanations.consistency(account))
+        if not isinstance(account, MeanOfColumn) or account.summary.n < 2:
+            continue
+        if account.is_tied:
+            text = _("The {n} values share readings. Traced back to those, the error of their mean is {own}.")
+        elif not account.own:
+            text = _("The scatter of the {n} values gives their mean an error of s/√n = {sem}.")
+        else:
+            text = _(
+                "The mean of the {n} values has the larger of two errors: {sem} from their scatter, {own} from their error bars."
+            )
+        sizes = {"sem": account.summary.sem, "own": account.own, "shared": account.shared}
+        shown = {name: show_number(size, 3, item.unit.label) for name, size in sizes.items()}
+        shared = _("Their common error of {shared} is added.").format(**shown) if account.shared else ""
+        yield paragraph("" if result.reduction else f"{item.text}:", text.format(n=account.summary.n, **shown), shared)
 
 
 def _ranges(definition: Measurable, result: Result, finals: Container[Measurable]) -> list[Block]:

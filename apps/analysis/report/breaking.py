@@ -7,8 +7,8 @@ from apps.analysis.markup.elements import Element, Inline, Rich, element
 from apps.analysis.markup.mathml import bracketed, number, operator
 from apps.analysis.report.widths import mathematics_width
 
-# In the generous ems of `widths`. Up to `WIDEST`, an equation fits or shrinks by too little to notice.
-WIDEST, LINE = 56.0, 50.0
+# In ems, of which a page has 43. Up to `WIDEST`, an equation fits or shrinks by too little to notice.
+WIDEST, LINE = 43.0, 41.0
 _RELATIONS, _SIGNS = ("=", "≈"), ("+", "−", "-", "±", "·", "⋅", "×", "/", ",")
 
 
@@ -36,7 +36,7 @@ def in_lines(math: Element, may_reword: bool = False) -> Element:
 def _opened(parts: Iterable[Inline], may_reword: bool) -> Iterator[Inline]:
     """The parts in one row, with those that are too wide for a line taken apart."""
     for part in parts:
-        if isinstance(part, str) or mathematics_width([part]) <= LINE - 4:
+        if isinstance(part, str) or mathematics_width([part]) <= LINE - 3:
             yield part
         elif part.tag == "mrow":
             # A bracket without its form is not stretched to look for its partner on another line.

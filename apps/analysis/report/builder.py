@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from apps.analysis.language import gettext as _
+from apps.analysis.markup.elements import Rich, element
 from apps.analysis.report import tables
 from apps.analysis.report.appendix import working_blocks
 from apps.analysis.report.blocks import Block, Heading, Paper, Paragraph, Report, Result, Table, numbered
@@ -39,7 +40,7 @@ from apps.analysis.worksheet.definitions import (
     TableDefinition,
 )
 
-FOR_THE_AUTHOR = ("kelvin",)
+FOR_THE_AUTHOR = ("kelvin", "turns", "hidden-input", "guessed-column")
 NOBODY, UNWRITTEN = Audience(), Writing()
 
 
@@ -76,7 +77,8 @@ def build_report(
         if part.is_shown and (part.blocks or shown):
             key = part.key.replace("sec:", "sections.", 1).removeprefix("part:")
             blocks += [Heading(part.title, 1, key, part.key == APPENDIX), *part.blocks, *shown]
-    blocks.append(paragraph(*conventions_in_words(worksheet.conventions), tone="note"))
+    lead: Rich = [element("strong", _("Conventions"), ".")]
+    blocks.append(paragraph(lead, *conventions_in_words(worksheet.conventions), tone="note"))
     blocks += [paragraph(worksheet.spec.credit, tone="note")] if worksheet.spec.credit else []
     known = references(analysis, numbered(cut_at_places(blocks, placeable)))
     blocks = numbered(cut_at_places(with_references(blocks, known), placeable))

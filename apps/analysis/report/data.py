@@ -9,7 +9,7 @@ from apps.analysis.markup.elements import Rich, element, joined
 from apps.analysis.report import tables
 from apps.analysis.report.blocks import Block, Paragraph, Row, Table
 from apps.analysis.report.runs import FEWEST_ROWS, SHOWN_WHOLE
-from apps.analysis.report.widths import PAGE, column_widths
+from apps.analysis.report.widths import INSET, PAGE, column_widths
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import TableDefinition
 
@@ -21,13 +21,14 @@ MOST_NOTES = 30
 def folded(table: Table) -> Table:
     """A long, narrow table in up to four stretches side by side."""
     widths = column_widths(table)
-    count = min(int(PAGE // sum(widths)), math.ceil(len(table.rows) / 10), 4) if widths else 1
+    count = min(int((PAGE + INSET) // (sum(widths) + INSET)), math.ceil(len(table.rows) / 10), 4) if widths else 1
     if len(table.rows) <= LONGEST_UNFOLDED or count < 2:
         return table
-    length = math.ceil(len(table.rows) / count)
-    rows = [Row([cell for row in table.rows[start::length] for cell in _cells(row)]) for start in range(length)]
-    rows = [Row([*row.cells, *[[]] * (count * len(table.header) - len(row.cells))]) for row in rows]
-    return replace(table, header=table.header * count, rows=rows, align=table.align * count)
+    length, gap = math.ceil(len(table.rows) / count), list[Rich]([[]])
+    header = ((gap + table.header) * count)[1:]
+    lines = ([cell for row in table.rows[start::length] for cell in gap + _cells(row)][1:] for start in range(length))
+    rows = [Row(cells + gap * (len(header) - len(cells))) for cells in lines]
+    return replace(table, header=header, rows=rows, align="l".join([table.align] * count))
 
 
 def all_runs_table(analysis: Analysis, definition: TableDefinition) -> list[Block]:

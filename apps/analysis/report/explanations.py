@@ -208,7 +208,7 @@ def reduction(result: Result) -> list[Block]:
             blocks.append(paragraph(*_mean(account, unit, "" if result.reduction else f"{item.text}:")))
     blocks += map(paragraph, catalogue.explanations(result.derivation.uses if result.derivation else ()))
     accounts = (item.account for item in (result.derivation.inputs if result.derivation else ()))
-    return blocks + [paragraph(_consistency(a)) for a in accounts if isinstance(a, Consistency) and a.dof]
+    return blocks + [paragraph(consistency(a)) for a in accounts if isinstance(a, Consistency) and a.dof]
 
 
 def logarithms(formula: Expression | None) -> list[Block]:
@@ -254,7 +254,7 @@ def _mean(account: MeanOfColumn, unit: str, lead: str) -> list[str]:
     ]
 
 
-def _consistency(account: Consistency) -> str:
+def consistency(account: Consistency) -> str:
     text = _("About it, χ² = {chi2} for {dof} ({p}).")
     return text.format(chi2=show_number(account.chi2, 3), dof=dof_in_words(account.dof), p=p_text(account.p))
 

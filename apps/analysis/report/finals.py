@@ -1,13 +1,13 @@
 """Which results a report is about, and which formulas only repeat another."""
 
+import re
 from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
 from apps.analysis.formulas.tree import Name, walk
 from apps.analysis.report.phrases import is_secret
-from apps.analysis.report.quantities import is_final
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition, Worksheet
+from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition, Reach, Worksheet, quantity_key
 
 Computed = TypeVar("Computed", bound=Measurable)
 # So many results of one formula are a series of samples, which share a table.
@@ -31,13 +31,18 @@ def final_results(analysis: Analysis) -> list[QuantityDefinition]:
     worksheet = analysis.worksheet
     marked = {item.result for item in worksheet.rubric.values()}
     references = {str(one.spec.reference).strip() for one in worksheet.quantities.values()}
+    # A result that a plot marks is no less final for it.
+    users = (one for one in worksheet.definitions.values() if not one.key.startswith("plots."))
+    used = {key for user in users for key in user.needs}
+    if any(is_judged(one) and one.reach < Reach.CLASS for one in worksheet.quantities.values()):
+        used |= {quantity_key(column.pools) for column in worksheet.columns.values() if column.pools}
     return [
         quantity
         for quantity in worksheet.quantities.values()
         if has_own_result(quantity) and not is_secret(analysis, quantity.key)
         if is_judged(quantity)
         or quantity.name in marked
-        or (is_final(analysis, quantity) and quantity.name not in references)
+        or (quantity.key not in used and quantity.name not in references)
     ]
 
 
@@ -53,15 +58,13 @@ def _shape(worksheet: Worksheet, definition: Measurable) -> Hashable:
     if definition.tree is None:
         return definition.key
     table = definition.name.rpartition(".")[0]
-    names: dict[str, int] = {}
-    shape: list[Hashable] = [definition.reach, definition.unit.label, table]
-    for node in walk(definition.tree):
-        own = worksheet.columns.get(f"{table}.{node.text}") or worksheet.columns.get(node.text)
-        if isinstance(node, Name) and (known := own or worksheet.quantities.get(node.text)):
-            shape.append((names.setdefault(node.text, len(names)), known.unit.label))
-        else:
-            between = node.text
-            for child in node.children:
-                between = between.replace(child.text, "_", 1)
-            shape.append("".join(between.split()))
-    return tuple(shape)
+    names = [node.text for node in walk(definition.tree) if isinstance(node, Name)]
+
+    def stand_in(word: re.Match[str]) -> str:
+        known = worksheet.columns.get(f"{table}.{word[0]}") or worksheet.columns.get(word[0])
+        if word[0] in names and (one := known or worksheet.quantities.get(word[0])):
+            return f"<{names.index(word[0])}:{one.unit.label}>"
+        return word[0]
+
+    formula = re.sub(r"[^\W\d][\w.]*", stand_in, definition.tree.text)
+    return definition.reach, definition.unit.label, table, "".join(formula.split())

@@ -17,7 +17,7 @@ MOST_TRIED = 300
 
 @cache
 def fonts() -> typst.Fonts:
-    """Typst's own fonts and matplotlib's sans-serif set the report; the system's fill in other scripts. This is slow."""
+    """Typst's own fonts and matplotlib's sans-serif set the report; the system's fill in other scripts."""
     import matplotlib
 
     return typst.Fonts(font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")])

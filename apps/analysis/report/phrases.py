@@ -64,7 +64,7 @@ def at_precision(value: float, result: Estimate, width: float | None = None) -> 
 
 def axis_label(definition: Measurable) -> str:
     name = definition.plain_symbol
-    is_short = len(name) <= 3 and "_" not in name
+    is_short = len(name) <= 3 and "_" not in name and name != definition.label
     title = f"{definition.label}, {name}" if definition.label and is_short else definition.title
     return f"{title} ({definition.unit.label})" if definition.unit.label and not definition.clock else title
 

@@ -163,5 +163,7 @@ def _bars_note(points: Markers, plot: PlotDefinition) -> Rich:
     if not any(max(bars) for _column, _values, bars in axes):
         return [_("The points have no error bars of their own.")]
     hidden = [column for column, values, bars in axes if 0 < max(bars) < HIDDEN_BAR * (max(values) - min(values))]
+    if len(hidden) == len(axes):
+        return [_("The error bars are smaller than the markers.")]
     text = _("The error bars on {name} are smaller than the markers.")
     return joined(sentence(text, name=symbol(column)) for column in hidden)

@@ -22,12 +22,28 @@ def has_plain_rows(table: Table) -> bool:
 
 def surely_fits(equation: Element) -> bool:
     """On one line of the page, in the text's larger type."""
-    return _width(equation) <= 0.7 * PAGE
+    return _width(equation) <= 0.7 * PAGE and _displayed_width(equation) <= 0.75 * PAGE
 
 
 def mathematics_width(parts: Rich) -> float:
-    """Of parts of an equation, in one row."""
-    return sum(_width(part, in_mathematics=True) for part in parts)
+    """A close estimate for parts of a displayed equation, in ems of the text."""
+    return sum(map(_displayed_width, parts))
+
+
+def _displayed_width(part: Element | str) -> float:
+    if isinstance(part, str):
+        return sum(0.3 if sign in " \u00a0.,⁻⁰¹²³⁴⁵⁶⁷⁸⁹" else 0.76 if sign.isupper() else 0.54 for sign in part)
+    widths = [_displayed_width(child) for child in part.children]
+    match part.tag:
+        case "mo":
+            return 1.33 if part.children in (["="], ["+"], ["−"], ["≈"], ["±"], ["×"]) else 0.65
+        case "mspace":
+            return float(part.attributes.get("width", "0em").removesuffix("em"))
+        case "mfrac" | "mtable":
+            return 0.3 + max(widths, default=0)
+        case "msub" | "msup" | "msubsup" if widths:
+            return widths[0] + 0.75 * max(widths[1:], default=0)
+    return sum(widths) + (part.tag == "msqrt")
 
 
 def _is_low(part: Element | str) -> bool:
@@ -49,7 +65,7 @@ def _widest_line(cell: Rich) -> float:
 def _width(part: Element | str, in_mathematics: bool = False) -> float:
     if isinstance(part, Element):
         widths = [_width(child, in_mathematics or part.tag == "math") for child in part.children]
-        return max(widths, default=0) if part.tag in ("mfrac", "mtable") else sum(widths)
+        return max(widths, default=0) if part.tag == "mfrac" else sum(widths)
     return MATHEMATICS * len(part) if in_mathematics else sum(map(_sign_width, part))
 
 

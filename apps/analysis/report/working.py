@@ -11,6 +11,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Inline, element, sentence
 from apps.analysis.markup.mathml import THIN, bracketed, equals, fraction, number, operator, row, squared
+from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_exact, show_number, show_percent
 from apps.analysis.propagation.budget import COVARIANCE, BudgetRow
 from apps.analysis.propagation.derivation import Input
@@ -25,7 +26,7 @@ from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.results import Result
 
 MOST_INPUTS_SHOWN = 10
-SHARED_LINE = 48
+SHARED_LINE = 37
 
 
 def equation(*sides: Inline | None) -> Equation:
@@ -113,7 +114,7 @@ def _derivative(notation: Notation, tree: Node, item: BudgetRow, numbers: dict[s
     derivative = partial_derivative(tree, by) if any(node.text == by for node in walk(tree)) else None
     value = number(show_exact(item.sensitivity or 0.0, sensitivity_unit(unit, item.unit), 4))
     left = _partial(notation.definition.typeset_symbol, input_symbol(notation, item.input))
-    if derivative is None:
+    if derivative is None or to_plain([notation.typeset(derivative)]) == to_plain([value]):
         return equation(left, value)
     return equation(
         left,

@@ -26,7 +26,7 @@ def new_course(request: Request) -> HttpResponse:
 
 def settings(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
-    form = CourseForm(request.POST or None, instance=member.course)
+    form = CourseForm(request.POST or None, request.FILES or None, instance=member.course)
     if form.is_valid():
         if question := change_or_ask(request, member, form.save):
             return question

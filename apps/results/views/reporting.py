@@ -1,26 +1,33 @@
+from collections.abc import Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
+from urllib.parse import quote
 
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
 from apps.analysis.markup.html import to_html
-from apps.analysis.report.blocks import Prose
+from apps.analysis.report.blocks import Block, Prose
 from apps.analysis.report.checklist import Finding, checklist
+from apps.analysis.report.outline import Action
 from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.report.placing import word_count, written_in, written_sections
 from apps.analysis.report.sections import references, sections_of, slips_in
 from apps.courses.models import Membership
 from apps.datasets.cells import Part
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import photographs_in, sheet_or_404, stamp_of
 from apps.results import own_pdf, selectors, services
-from apps.results.figures import photographs_url
+from apps.results.arranging import lines_of
+from apps.results.figures import figures_url, photographs_url
 from apps.results.gates import detour
+from apps.results.templatetags.reports import blocks as blocks_as_html
 from apps.results.views.measuring import sheet_context
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, download, whole_number
@@ -102,14 +109,43 @@ def preview(request: Request, sheet_id: int) -> JsonResponse:
 
 def _preview(sheet: Sheet, member: Membership) -> dict[str, Any]:
     stamp = stamp_of(sheet)
-    analysis, _writing, report = selectors.draft(sheet, member)
-    written = {block.key: block.content for block in report.blocks if isinstance(block, Prose)}
+    analysis, writing, report, outline = selectors.outlined_draft(sheet, member)
+    written, sections = written_sections(report.blocks), sections_of(analysis.worksheet)
+    titles = {key: found.title for key, found in references(analysis, report.blocks).items()}
+    titles |= {item.key: item.title for part in outline for item in part.items if not item.is_shown}
     return {
         "stamp": stamp,
-        "sections": {key: to_html(text) for key, text in written.items()},
-        "slips": {key: " ".join(islice(slips_in(text), SLIPS_SHOWN)) for key, text in written.items()},
-        "references": [[key, found.title[:80]] for key, found in references(analysis, report.blocks).items()],
+        "sections": {key: _section_html(sheet, blocks) for key, blocks in written.items()},
+        "slips": {key: " ".join(islice(slips_in(written_in(blocks)), SLIPS_SHOWN)) for key, blocks in written.items()},
+        "references": [[key, title[:80]] for key, title in titles.items()],
+        "words": {key: word_count(writing.texts.get(key, section.text)) for key, section in sections.items()},
+        "limits": {key: section.max_words or None for key, section in sections.items()},
     }
+
+
+def _section_html(sheet: Sheet, blocks: Sequence[Block]) -> str:
+    figures, photographs = figures_url("sheet-figure", sheet.pk), photographs_url("photograph", sheet.pk)
+    return "".join(
+        to_html(block.content)
+        if isinstance(block, Prose)
+        else blocks_as_html([block], figures, photographs=photographs)
+        for block in blocks
+    )
+
+
+@heavy
+@require_POST
+def arrange(request: Request, sheet_id: int) -> HttpResponse:
+    """The one field is named for the action, and holds the key of what it acts on."""
+    sheet, member = team_sheet_or_404(request, sheet_id, writing=True)
+    page = reverse("submit", args=[sheet_id]) + "?arranging"
+    if action := next((action for action in get_args(Action) if action in request.POST), None):
+        try:
+            services.arrange_report(sheet, member, action, request.POST[action])
+            page += f"#arrange-{quote(request.POST[action], safe=':')}"
+        except RefusedError as refusal:
+            messages.warning(request, str(refusal))
+    return redirect(page)
 
 
 @heavy
@@ -128,7 +164,7 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     if elsewhere := _another_page(sheet, member):
         return elsewhere
     context = sheet_context(sheet, member, WRITTEN)
-    analysis, writing, report = selectors.draft(sheet, member)
+    analysis, writing, report, outline = selectors.outlined_draft(sheet, member)
     findings = checklist(analysis, writing, report)
     context |= _file_context(sheet)
     if sheet.assignment.takes_pdf:
@@ -137,6 +173,8 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     context |= {
         "report": report,
         "findings": findings,
+        "arrangement": lines_of(outline, analysis.worksheet.spec.report.order == "fixed"),
+        "is_arranging": "arranging" in request.GET,
         "photographs": photographs_url("photograph", sheet.pk),
     }
     return render(request, "results/submit.html", context)

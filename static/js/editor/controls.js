@@ -9,7 +9,7 @@ const VERBATIM = { autocapitalize: "off", autocomplete: "off", spellcheck: "fals
 
 /** By position, so that the focus and what is unfolded outlast a rename. */
 export function idOf(path) {
-  const isName = (index) => (index === 1 && path[0] !== "conventions") || (index === 3 && /^(columns|parameters)$/.test(path[2]));
+  const isName = (index) => (index === 1 && !/^(conventions|report)$/.test(path[0])) || (index === 3 && /^(columns|parameters)$/.test(path[2]));
   return `e-${path.map((key, index) => (isName(index) ? draft.names(path.slice(0, index)).indexOf(String(key)) : key)).join("-")}`;
 }
 

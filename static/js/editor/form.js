@@ -6,7 +6,7 @@ import { fit, freshCurve, plot } from "./curves.js";
 import { quantity, table, teamQuantities } from "./measurements.js";
 import { question } from "./questions.js";
 import { draft, isInstructor, refusedNames, saved } from "./session.js";
-import { conventions, correlations, criterion, instrument, section } from "./teaching.js";
+import { conventions, correlations, criterion, instrument, requirements, section } from "./teaching.js";
 
 const holder = document.getElementById("definitions");
 const actions = (...buttons) => make("p", { class: "actions" }, ...buttons);
@@ -87,7 +87,7 @@ function whole() {
     text(["title"], gettext("Title")),
     text(["instructions"], isInstructor ? gettext("Instructions") : gettext("Notes"), { rows: 3, help }),
     ...analysis(),
-    part(gettext("Report"), ...report()),
+    part(gettext("Report"), ...report(), isInstructor && requirements()),
     isInstructor && part(gettext("Rubric"), ...cards("rubric", criterion), actions(adder(gettext("Add a criterion"), ["rubric"], "criterion", freshCriterion, "title"))),
     isInstructor && part(gettext("Pre-lab questions"), ...cards("prelab", question), actions(adder(gettext("Add a question"), ["prelab"], "question", freshQuestion, "prompt"))),
     part(

@@ -1,6 +1,6 @@
 // Report sections, the rubric, and what few experiments need: instruments, correlations and conventions.
 
-import { among, card, cell, choice, list, nameField, number, row, select, text, tracked } from "./controls.js";
+import { among, card, cell, choice, list, more, nameField, number, row, select, slot, text, tick, tracked } from "./controls.js";
 import { asList, asText } from "./draft.js";
 import { labelField, teamQuantities } from "./measurements.js";
 import { draft } from "./session.js";
@@ -9,7 +9,23 @@ export function section(path) {
   const positions = { before: gettext("Before the measurements"), after: gettext("After the results") };
   const main = [text([...path, "title"], gettext("Heading"), { needed: true }), text([...path, "prompt"], gettext("What to write about"), { rows: 2 })];
   const rest = [choice([...path, "position"], gettext("Place"), positions, { usual: "after" }), nameField(path, gettext("Short name"))];
+  rest.unshift(number([...path, "max_words"], gettext("Word limit")), tick([...path, "optional"], gettext("Students may leave it out")));
   return card(path, gettext("Section"), main, rest);
+}
+
+export function requirements() {
+  const needs = { required: gettext("Required"), optional: gettext("Students may leave it out") };
+  const need = (key, label, usual, others) => choice(["report", key], label, { ...needs, ...others }, { usual });
+  return more(
+    ["report"],
+    gettext("What a report must hold"),
+    need("data", gettext("Tables of measurements"), "required"),
+    need("figures", gettext("Figures"), "optional"),
+    need("budgets", gettext("Budgets of the final results"), "optional"),
+    need("working", gettext("Appendix with the working"), "optional", { none: gettext("Not printed") }),
+    choice(["report", "order"], gettext("Order of the parts"), { free: gettext("Students may change it"), fixed: gettext("Fixed") }, { usual: "free" }),
+    slot(["report"]),
+  );
 }
 
 export function criterion(path) {

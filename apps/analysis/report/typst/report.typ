@@ -75,6 +75,9 @@
     else { body }
   })
   show figure: set block(breakable: item.rows.len() > 14)
+  let is-crowded = tells-apart and item.widths == none
+  set table(inset: (x: 3.5pt, y: 3.8pt)) if is-crowded
+  show table.cell: set text(size: 8.4pt) if is-crowded
   figure(kind: table, supplement: [#words.table #item.number.], caption: caption-of(item), table(
     columns: if item.widths == none { sides.len() } else { item.widths.map(width => width * 1em) },
     rows: (auto, if item.is_plain { 0.66em + 7.6pt } else { auto }),
@@ -91,7 +94,11 @@
   kind: image,
   supplement: [#words.figure #item.number.],
   caption: caption-of(item),
-  image(str(item.number) + ".svg", alt: item.at("description", default: token-text((children: item.caption)))),
+  image(
+    str(item.number) + ".svg",
+    width: if tells-apart and item.kind == "figure" { 125mm } else { auto },
+    alt: item.at("description", default: token-text((children: item.caption))),
+  ),
 )
 
 #let stated(item) = markup(item.symbol) + computed(" = " + text(weight: "semibold", item.value))
@@ -113,7 +120,7 @@
   else if item.kind == "table" { data-table(item) }
   else if item.kind in ("figure", "photograph") { picture(item) }
   else if item.kind == "result" {
-    block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: not tells-apart or item.remarks.len() > 0, grid(
+    block(width: 100%, fill: tint, inset: (x: 10pt, y: 8pt), radius: 2pt, above: 1.4em, sticky: true, grid(
       columns: (1fr, auto), column-gutter: 1em, align: horizon, computed(item.label), text(size: 11.5pt, stated(item)),
     ))
     for part in item.remarks + item.details { show-block(part) }
