@@ -15,7 +15,7 @@ pytestmark = pytest.mark.parametrize(
 
 @pytest.fixture
 def sheet(lab):
-    factories.enter(lab.sheet, author=lab.owner, a="1.73", o="0.71", s="11.4")
+    factories.enter(lab.sheet, author=lab.owner, s="11.4")
     return factories.fresh(lab.sheet)
 
 

@@ -12,7 +12,9 @@ PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 MARGIN_MM = 24
 # The width of the text, in ems of a table's type and of an equation's.
 TABLE_LINE, EQUATION_LINE = 49.0, 38.0
-CELL_PADDING = 1.3
+CELL_PADDING, NARROWEST_TEXT = 1.3, 8.5
+# How much wider bold type is.
+BOLD = 1.1
 # A table with more rows may go on over the page.
 MOST_ROWS_KEPT_TOGETHER = 14
 
@@ -61,7 +63,8 @@ class Grid:
             for word in ([part] if getattr(part, "tag", "") == "math" else text_of(part).split(" "))
         ]
         numbers = [row.cells[index] for row in self.rows] if self.align[index] == "r" else []
-        return max([4.0, *(width_of([word]) for word in words), *map(width_of, numbers)])
+        widest = BOLD * max([0.0, *(width_of([word]) for word in words), *map(width_of, numbers)])
+        return widest if numbers else max(widest, NARROWEST_TEXT)
 
 
 def width_of(parts: Sequence[Inline]) -> float:

@@ -41,7 +41,10 @@ def test_what_is_written_reads_as_the_same_mathematics(typed):
     ("shown", "latex"),
     [
         ("9.824 ± 0.043\u00a0m/s²", r"\qty{9.824 +- 0.043}{m/s^{2}}"),
-        ("(1.20 ± 0.05)·10⁻³\u00a0µΩ·m", r"\qty{1.20 +- 0.05e-3}{\micro \ohm .m}"),
+        (
+            "(1.20 ± 0.05)·10⁻³\u00a0µΩ·m",
+            r"\qty[separate-uncertainty-units = bracket]{1.20 +- 0.05e-3}{\micro \ohm .m}",
+        ),
         ("−0.50", r"\num{-0.50}"),
         *((text, "") for text in ("007", "1.50 ± 0.1", "2 ± 0", "−0.0", "1,5", r"1 \input", "3 of 4")),
     ],

@@ -12,7 +12,8 @@ from django.utils import translation
 from apps.analysis.exports.latex.project import report_as_latex
 from apps.analysis.exports.latex.text import OTHER_SCRIPT, escaped
 from apps.analysis.exports.word.document import report_as_docx
-from apps.analysis.report.blocks import Paragraph, numbered
+from apps.analysis.markup.mathml import math, symbol
+from apps.analysis.report.blocks import Paragraph, Result, numbered
 from tests.analysis.exports.reports import OTHER_SCRIPTS, PHOTOGRAPHS, TYPED, everywhere, from_library, sample, unzipped
 from tests.factories import pdf_text
 
@@ -42,15 +43,18 @@ def test_the_latex_compiles(engine, name, tmp_path):
     command = [program(engine), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
     signs = map(chr, [*range(0x20, 0x2C00), *range(0x1D400, 0x1D800)])
     known = Paragraph([" ".join(sign for sign in signs if OTHER_SCRIPT not in escaped(sign))])
+    values = ["(1,20 ± 0,05)·10⁻³\u00a0s", "(3,40 ± 0,05)·10⁶", "−0,090 ± 0,200", "1200 ± 300\u00a0s", "12345,60"]
+    results = [Result("k", "", math(symbol("k")), value) for value in values]
     (tmp_path / "figures").mkdir()
-    for file, content in unzipped(exported(report_as_latex, known)).items():
+    for file, content in unzipped(exported(report_as_latex, known, *results)).items():
         (tmp_path / file).write_bytes(content)
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
     log = (tmp_path / "report.log").read_text("utf-8", "replace")
     assert done.returncode == 0, log[-2000:]
     assert re.findall("Missing character.*", log) == []
     text = printed(tmp_path / "report.pdf")
-    expected = ("9,824±0,043", "Tabela1.", "Calledfromacell.", r"\input{x}$b$5%#1&_", r"\end{verbatim}", name)
+    numbers = ("(1,20±0,05)·10−3s", "(3,40±0,05)·106", "−0,090±0,200", "1200±300s", "12345,60")
+    expected = (*numbers, "9,824±0,043", "Tabela1.", "Calledfromacell.", r"\input{x}$b$5%#1&_", r"\end{verbatim}", name)
     assert [part for part in expected if part not in text] == []
 
 

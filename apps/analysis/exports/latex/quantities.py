@@ -36,7 +36,9 @@ def quantity(text: str) -> str:
             return ""
         digits += f" +- {u}"
     digits += f"e{_lowered(found['power'])}" if found["power"] else ""
-    return rf"\qty{{{digits}}}{{{_unit(found['unit'])}}}" if found["unit"] else rf"\num{{{digits}}}"
+    # With the unit said once, siunitx would drop the brackets too, and the power would seem to be the uncertainty's.
+    option = "[separate-uncertainty-units = bracket]" if found["open"] else ""
+    return rf"\qty{option}{{{digits}}}{{{_unit(found['unit'])}}}" if found["unit"] else rf"\num{{{digits}}}"
 
 
 def _number(text: str) -> str:

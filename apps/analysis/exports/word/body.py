@@ -50,7 +50,14 @@ class BodyWriter:
         return nodes + ([paragraph("Note", [run(report.legend)])] if report.legend else [])
 
     def blocks(self, blocks: Iterable[Block]) -> list[Node]:
-        return [made for block in blocks for made in self._block(block)]
+        nodes: list[Node] = []
+        previous: Block | None = None
+        for block in blocks:
+            if nodes and isinstance(previous, Paragraph) and isinstance(block, Equation):
+                nodes[-1].pPr.keepNext_val = True  # Words stay with the equation that they lead to.
+            nodes += self._block(block)
+            previous = block
+        return nodes
 
     def _cover(self, report: Report, authors: Node, status: Node) -> list[Node]:
         logo = []
@@ -81,7 +88,7 @@ class BodyWriter:
             case Prose():
                 return self.prose.blocks(block.content)
             case Equation():
-                return self.prose.equation(block.math)
+                return self.prose.equation(block.math, is_computed=True)
             case Table():
                 grid = Grid(block.header, block.rows, block.align)
                 return [self._caption(block), *data_table(grid, self.prose.line_twips, self.prose.inline)]

@@ -15,6 +15,7 @@ from apps.analysis.exports.word.numbering import INDENT, Footnotes, Numbering, n
 from apps.analysis.exports.word.styles import MUTED
 from apps.analysis.exports.word.tables import data_table, numbered_equation
 from apps.analysis.markup.elements import Element, Inline, Rich
+from apps.analysis.report.breaking import in_lines
 
 # The property of a run for each tag, in the schema's order. "computed" is the type of Labsite's words in a caption.
 _LOOKS = {
@@ -52,10 +53,15 @@ class ProseWriter:
         """Return runs, for text `within` these tags."""
         return [made for part in parts for made in self._inline(part, within)]
 
-    def equation(self, equation: Element) -> list[Node]:
+    def equation(self, equation: Element, is_computed: bool = False) -> list[Node]:
+        """Return an equation in lines that fit, since Word cannot shrink one. Only a computed one may be reworded."""
         if "number" in equation.attributes or lines_table(equation):
             return numbered_equation(equation, self.line_twips)
-        *earlier, last = broken(equation)
+        pieces: list[Rich] = []
+        for piece in broken(equation):
+            table = lines_table(in_lines(Element("math", piece), may_reword=is_computed))
+            pieces += [row.children for row in elements_of(table)] if table else [piece]
+        *earlier, last = pieces
         lines = [paragraph("Equation", [displayed_math(line)], node("w:keepNext")) for line in earlier]
         return [*lines, paragraph("Equation", [displayed_math(last)])]
 

@@ -23,7 +23,7 @@ def data_table(grid: Grid, line_twips: int, inline: Callable[[Rich], list[Node]]
     scale = min(20 * TABLE_POINTS * 1.05, line_twips / sum(ems))
     widths = [round(width * scale) for width in ems]
     # Smaller type, where the numbers would otherwise wrap.
-    half_points = max(10, int(scale / 10)) if scale < 20 * (TABLE_POINTS - 0.5) else None
+    half_points = max(10, int(scale / 10)) if scale < 20 * (TABLE_POINTS - 0.5) else 0
     lines, rows = [Row(grid.header, "strong")] * bool(grid.header) + grid.rows, []
     for index, line in enumerate(lines):
         is_header = bool(grid.header) and index == 0
