@@ -294,6 +294,7 @@ def test_a_member_of_another_course_cannot_be_reached_through_ones_own(lab, clie
 
 def test_a_cached_figure_is_not_served_through_another_teams_sheet(lab, client_of):
     factories.enter(lab.sheet, **factories.JULY)
+    factories.enter(lab.sheet, "text", discussion="{{fig:values-H}}")
     page = client_of(lab.owner).get(reverse("submit", args=[lab.sheet.pk])).content.decode()
     version = page.split("values-H.svg?v=")[1][:20]
     url = reverse("sheet-figure", args=[lab.other_sheet.pk, "values-H.svg"])

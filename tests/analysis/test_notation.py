@@ -13,7 +13,7 @@ LINE = {"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9]}
 
 
 def blocks_of(analysis, kind):
-    return [block for block in flattened(build_report(analysis).blocks) if isinstance(block, kind)]
+    return [block for block in flattened(result_blocks(analysis)) if isinstance(block, kind)]
 
 
 def equations(analysis):

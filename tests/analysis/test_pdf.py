@@ -11,6 +11,7 @@ from apps.analysis.report import fonts
 from apps.analysis.report.blocks import Paragraph, Report
 from apps.analysis.report.builder import build_report
 from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import compile_worksheet, evaluate
 from tests.factories import pdf_text
 
@@ -23,7 +24,8 @@ b = { formula = "a^2", reference = 4 }
 
 
 def pdf_by(*authors):
-    return report_as_pdf(build_report(evaluate(compile_worksheet(SOURCE)), authors=authors))
+    writing = Writing({"discussion": "{{fig:values-b}}"})
+    return report_as_pdf(build_report(evaluate(compile_worksheet(SOURCE)), writing, authors=authors))
 
 
 def tags_in(node):

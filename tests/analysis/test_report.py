@@ -17,9 +17,10 @@ from apps.analysis.figures.specs import Scatter
 from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown
 from apps.analysis.report.blocks import Figure, Prose, Report, flattened, report_from_json, report_to_json
-from apps.analysis.report.builder import build_report
+from apps.analysis.report.builder import build_report, every_figure, measurement_blocks, result_blocks
 from apps.analysis.report.fonts import fonts
 from apps.analysis.report.pdf import report_as_pdf
+from apps.analysis.report.sections import Writing
 from apps.analysis.report.text import report_as_text
 from apps.analysis.worksheet import compile_worksheet, evaluate
 from apps.results.templatetags.reports import blocks
@@ -56,22 +57,44 @@ EXPLAINED = [
     "Hollow points",
     "smaller than the markers",
 ]
+TUTORING = [
+    "Each partial derivative",
+    "use relative errors",
+    "Improving the largest source",
+    "random and its systematic part",
+    "Was it misread?",
+    "weighted mean",
+    "neighbouring rows",
+    "taken in kelvin",
+    "carried through the fit",
+    "depend on",
+    "cross every error box",
+    "read backwards",
+]
 
 
 @pytest.fixture(scope="module")
-def toolkit():
+def analysis():
     analysis = evaluate(compile_worksheet((Path(__file__).parents[2] / "docs" / "toolkit.toml").read_bytes()))
     assert not analysis.has_errors
-    return build_report(analysis)
+    return analysis
 
 
-def test_every_method_is_explained_on_the_page_and_in_the_pdf(toolkit):
+@pytest.fixture(scope="module")
+def toolkit(analysis):
+    """With every figure that is on offer."""
+    return build_report(
+        analysis, Writing(arrangement="\n".join(f"+ {{{{fig:{f.key}}}}}" for f in every_figure(analysis)))
+    )
+
+
+def test_every_method_is_explained_on_the_page_and_its_findings_are_in_the_pdf(analysis, toolkit):
     page, pdf = (
-        blocks(toolkit.blocks, "/figures/"),
+        blocks([*measurement_blocks(analysis), *result_blocks(analysis)], "/figures/"),
         pdf_text(report_as_pdf(toolkit)).replace("\xad ", "").replace("\xad", ""),
     )
     assert [words for words in EXPLAINED if words not in page] == []
-    assert [words for words in EXPLAINED if words not in pdf] == []
+    assert [words for words in EXPLAINED if words not in pdf] == TUTORING
 
 
 def test_a_report_survives_being_stored(toolkit):
@@ -89,15 +112,17 @@ def test_figures_are_numbered_described_and_drawn_as_vectors(toolkit):
 
 
 def test_the_working_puts_the_numbers_in():
-    text = report_as_text(build_report(evaluate(compile_worksheet(COLUMN))))
-    assert "∂H/∂a = s/o = (11.4 m)/(0.71 m) = 16.06" in text
+    analysis = evaluate(compile_worksheet(COLUMN))
+    text, printed = report_as_text(Report("", result_blocks(analysis))), report_as_text(build_report(analysis))
+    assert all("∂H/∂a = s/o = (11.4 m)/(0.71 m) = 16.06" in shown for shown in (text, printed))
+    assert "= √(0.0803^2 + 0.587^2 + 0.305^2) m = 0.666 m" in printed
     assert "u(H) = √(0.0803^2 + 0.587^2 + 0.305^2) m = 0.666 m" in text
     assert "√((0.29 %)^2 + (2.1 %)^2 + (1.1 %)^2) = 2.4 %" in text
 
 
 def test_the_short_form_is_left_out_where_it_would_be_wrong():
     analysis = analyse(T={"value": 20, "u": 1, "unit": "°C"}, k={"value": 2, "u": 0.1, "unit": "J/K"}, q="k T")
-    assert "shorter way" not in report_as_text(build_report(analysis))
+    assert "shorter way" not in repr(result_blocks(analysis))
 
 
 @pytest.mark.parametrize("label", ["$\\frac$", "<b>&amp;", "\x01 #box[x]", "名前"])

@@ -111,6 +111,21 @@ def test_a_comment_attaches_to_the_selected_words_and_the_student_sees_them_high
     assert page.evaluate(highlighted) == [["timed", "EM"]]
 
 
+def test_words_after_a_placed_table_take_a_comment_too(visit, transactional_db, lab):
+    text = "We timed it.\n{{tab:quantities}} caption: What we timed.\nThen we *timed* it again."
+    factories.enter(lab.sheet, "text", method=text)
+    submission = submit_report(lab.sheet, lab.owner)
+    page = visit(f"/submissions/{submission.pk}/", lab.assistant)
+    page.wait_for_load_state("networkidle")
+    page.locator(".paper .prose em").dblclick()
+    press(page, "Comment on these words")
+    page.keyboard.type("With what?")
+    press(page, "Add the comment")
+    expect(page.locator(".paper figure + .prose + .said.comment")).to_have_text("“timed”With what?")
+    highlighted = "[...CSS.highlights.get('commented')].map((r) => [`${r}`, r.startContainer.parentElement.tagName])"
+    assert page.evaluate(highlighted) == [["timed", "EM"]]
+
+
 def test_closing_a_report_frees_it_for_colleagues(visit, lab, reports):
     page = visit(f"/submissions/{reports[0].pk}/", lab.instructor)
     expect(page.locator("#total")).to_have_text("5 + ?")

@@ -31,7 +31,7 @@ def working_blocks(analysis: Analysis) -> list[Block]:
         names = joined(([symbol(other)] for other in others), ", ")
         likewise = sentence(_("The same working gives {names}."), names=names) if others else ""
         blocks.append(paragraph([element("strong", *title, ".")], _readings(result), _covariance(result), likewise))
-        blocks += [*bare_working(worksheet, first, result), *_means(result)]
+        blocks += [*bare_working(worksheet, first, result), *_means(result), *explanations.logarithms(first.formula)]
         blocks += _ranges(first, result, finals)
     return blocks
 
@@ -92,7 +92,8 @@ def _means(result: Result) -> Iterator[Block]:
             text = _("The scatter of the {n} values gives their mean an error of s/√n = {sem}.")
         else:
             text = _(
-                "The mean of the {n} values has the larger of two errors: {sem} from their scatter, {own} from their error bars."
+                "The mean of the {n} values has the larger of two errors: {sem} from their scatter, "
+                "{own} from their error bars."
             )
         sizes = {"sem": account.summary.sem, "own": account.own, "shared": account.shared}
         shown = {name: show_number(size, 3, item.unit.label) for name, size in sizes.items()}

@@ -1,7 +1,7 @@
 """Putting a report together, and the blocks of the measuring page and the class page."""
 
 from base64 import b64encode
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, element
 from apps.analysis.report import tables
 from apps.analysis.report.appendix import working_blocks
-from apps.analysis.report.blocks import Block, Heading, Paper, Paragraph, Report, Result, Table, numbered
+from apps.analysis.report.blocks import Block, Figure, Heading, Paper, Paragraph, Report, Result, Table, numbered
 from apps.analysis.report.classroom import Audience, class_blocks, class_table
 from apps.analysis.report.data import all_runs_table, folded
 from apps.analysis.report.explanations import conventions_in_words
@@ -120,11 +120,18 @@ def outline_of(analysis: Analysis, writing: Writing = UNWRITTEN, audience: Audie
     return arranged(parts, writing.arrangement, mentioned, placed, settings.order == "fixed")
 
 
+def every_figure(analysis: Analysis) -> list[Figure]:
+    """The figures that the report shows, and those that it has on offer."""
+    blocks = (block for part in outline_of(analysis) for item in part.items for block in item.blocks)
+    return [block for block in blocks if isinstance(block, Figure)]
+
+
 def _measurement_items(analysis: Analysis) -> list[Item]:
     """With one table for all runs. Each run's own is on offer."""
-    blocks = measurement_blocks(analysis, all_runs_table)
-    blocks = [folded(block) if isinstance(block, Table) and block.key != "quantities" else block for block in blocks]
-    items = items_from(blocks, analysis.worksheet.spec.report.data == "required")
+    items: list[Item] = []
+    for group in _measurements(analysis, all_runs_table):
+        blocks = (folded(block) if isinstance(block, Table) and block.key != "quantities" else block for block in group)
+        items += items_from(blocks, analysis.worksheet.spec.report.data == "required")
     taken = {item.key for item in items}
     for table in analysis.worksheet.tables.values():
         if table.per and f"tab:{table.name}" in taken:
@@ -196,32 +203,30 @@ def class_page_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
         return [*class_blocks(analysis, audience), *class_table(analysis, audience)]
 
 
-def measurement_blocks(
-    analysis: Analysis, of_runs: Callable[[Analysis, TableDefinition], list[Block]] = run_tables
-) -> list[Block]:
+def measurement_blocks(analysis: Analysis) -> list[Block]:
+    return [block for group in _measurements(analysis, run_tables) for block in group]
+
+
+def _measurements(
+    analysis: Analysis, of_runs: Callable[[Analysis, TableDefinition], list[Block]]
+) -> Iterator[list[Block]]:
+    """Each table with its notes."""
     worksheet = analysis.worksheet
     measured = [quantity for quantity in worksheet.quantities.values() if quantity.formula is None]
     measured = [quantity for quantity in measured if not is_secret(analysis, quantity.key)]
-    blocks: list[Block] = [tables.quantities_table(analysis, measured)] if measured else []
-    for quantity in measured:
-        if quantity.spec.is_repeated:
-            blocks += tables.readings_table(analysis, quantity)
-        elif not has_own_result(quantity):
-            blocks += named_notes(analysis, quantity)
-    for (a, b), r in worksheet.correlations.items():
-        blocks.append(tables.correlation_note(a, b, r))
+    notes = [note for quantity in measured if not has_own_result(quantity) for note in named_notes(analysis, quantity)]
+    notes += [tables.correlation_note(a, b, r) for (a, b), r in worksheet.correlations.items()]
+    yield [tables.quantities_table(analysis, measured), *notes] if measured else notes
+    yield from (tables.readings_table(analysis, quantity) for quantity in measured if quantity.spec.is_repeated)
     for table in worksheet.tables.values():
         if table.reach == Reach.CLASS or is_secret(analysis, table.key):
             continue
         if table.per:
-            blocks += of_runs(analysis, table)
+            yield of_runs(analysis, table)
+        elif table.name in analysis.tables:
+            yield tables.data_table(analysis, table)
         else:
-            blocks += (
-                tables.data_table(analysis, table)
-                if table.name in analysis.tables
-                else problem_notes(analysis, table.key)
-            )
-    return blocks
+            yield problem_notes(analysis, table.key)
 
 
 def _unattached_errors(analysis: Analysis) -> list[Block]:

@@ -57,7 +57,7 @@ def items_from(blocks: Iterable[Block], is_required: bool = False, is_shown: boo
     items: list[Item] = []
     for block in blocks:
         if isinstance(block, Table | Figure):
-            title = to_label(block.caption).partition(". ")[0].rstrip(".")
+            title = to_label(block.caption).replace("_", " ").partition(". ")[0].rstrip(".")
             items.append(Item(mark_of(block), title, [block], is_required and is_shown, is_shown))
         elif isinstance(block, Result):
             items.append(Item(block.key, block.label or to_label([block.symbol]), [block], is_required=True))
