@@ -23,6 +23,7 @@ from tests.analysis.exports.reports import TYPED, everywhere, from_library, samp
         r"\begin{pmatrix} a &b \\ c &d \end{pmatrix}",
         r"\begin{cases} 1 &x > 0 \\ 0 &\textrm{otherwise} \end{cases}",
         r"\frac{\cancel{m}g}{\boxed{m}}",
+        r"x^{\prime 2}",
         r"\sin\theta = 9{,}81\,\%",
         r"\mathbb{R}\mathbf{v}\mathcal{L}\epsilon\varepsilon\phi\varphi f'",
     ],

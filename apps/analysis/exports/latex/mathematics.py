@@ -42,6 +42,7 @@ _ENCLOSURES = {"box": "boxed", "updiagonalstrike": "cancel", "downdiagonalstrike
 _MATRICES = {("(", ")"): "pmatrix", ("[", "]"): "bmatrix", ("|", "|"): "vmatrix"}
 _DELIMITERS = frozenset("()[]{}|‖⟨⟩⌊⌋⌈⌉/")
 _TALL = ("mfrac", "mtable", "msqrt", "mroot", "munderover", "munder")
+_RAISED = re.compile(r"^\{\{\}\^\{((?:\\prime)+|\\circ)\}")
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 
 
@@ -156,7 +157,8 @@ def _scripted(part: Element) -> str:
     signs = {"msub": "_", "munder": "_", "msup": "^", "mover": "^"}.get(part.tag, "_^")
     for sign, script in zip(signs, scripts, strict=True):
         primes = {"′": "'", "″": "''", "‴": "'''"}.get(text_of(script)) if sign == "^" else None
-        latex += primes or sign + _argument(script)
+        # A prime or a degree sign is not raised a second time.
+        latex += primes or sign + _RAISED.sub(r"{\1 ", _argument(script))
     return latex
 
 
