@@ -64,7 +64,7 @@ def at_precision(value: float, result: Estimate, width: float | None = None) -> 
 
 def axis_label(definition: Measurable) -> str:
     name = definition.plain_symbol
-    is_short = len(name) <= 3 and "_" not in name
+    is_short = len(name) <= 3 and "_" not in name and name != definition.label
     title = f"{definition.label}, {name}" if definition.label and is_short else definition.title
     return f"{title} ({definition.unit.label})" if definition.unit.label and not definition.clock else title
 
@@ -83,6 +83,12 @@ def problem_notes(analysis: Analysis, key: str) -> list[Block]:
         for problem in analysis.problems_at(key)
         if problem.code != "missing"
     ]
+
+
+def named_notes(analysis: Analysis, definition: Measurable) -> list[Block]:
+    """Its problems, for a place where it has no heading of its own."""
+    problems = (problem for problem in analysis.problems_at(definition.key) if problem.code != "missing")
+    return [Paragraph([f"{definition.title}: ", problem.message], problem.level) for problem in problems]
 
 
 def is_secret(analysis: Analysis, key: str) -> bool:

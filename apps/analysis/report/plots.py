@@ -41,6 +41,11 @@ def plot_figure(analysis: Analysis, plot: PlotDefinition) -> Figure | None:
     return overlay_figure(analysis, plot) if plot.series else scatter_figure(analysis, plot)
 
 
+def shows_results(plot: PlotDefinition) -> bool:
+    """Such a plot comes after the fits and results that it draws."""
+    return bool(plot.marks) or any(series.fit or series.formula for series in plot.series)
+
+
 def scatter_figure(analysis: Analysis, plot: PlotDefinition, fit: Fit | None = None) -> Figure | None:
     points = plotted_points(analysis, plot.x, plot.y, plot if isinstance(plot, FitDefinition) else None)
     if points is None or len(points.used.x) + len(points.excluded.x) + len(points.outside.x) < 2:
@@ -158,5 +163,7 @@ def _bars_note(points: Markers, plot: PlotDefinition) -> Rich:
     if not any(max(bars) for _column, _values, bars in axes):
         return [_("The points have no error bars of their own.")]
     hidden = [column for column, values, bars in axes if 0 < max(bars) < HIDDEN_BAR * (max(values) - min(values))]
+    if len(hidden) == len(axes):
+        return [_("The error bars are smaller than the markers.")]
     text = _("The error bars on {name} are smaller than the markers.")
     return joined(sentence(text, name=symbol(column)) for column in hidden)
