@@ -240,6 +240,8 @@ def address_maker(route, lab, arguments):
     if route.name in ("report-page", "submitted-page", "submitted-pdf"):
         factories.configure(lab.sheet.assignment, takes_pdf=True)
         add_report_file(lab.sheet, lab.owner, factories.pdf())
+    if route.name == "submission-figure":
+        factories.enter(lab.sheet, "text", discussion="{{fig:values-H}}")
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",
         "compared-figure": "teams-H_class.svg",

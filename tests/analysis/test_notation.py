@@ -5,6 +5,7 @@ import pytest
 from apps.analysis.markup.plain import to_label
 from apps.analysis.report.blocks import Equation, Figure, Heading, Result, flattened
 from apps.analysis.report.builder import build_report, result_blocks
+from apps.analysis.report.classroom import Audience, class_blocks
 from apps.analysis.report.sections import references
 from apps.analysis.worksheet import Entry
 from tests.analysis.helpers import analyse
@@ -13,7 +14,8 @@ LINE = {"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9]}
 
 
 def blocks_of(analysis, kind):
-    return [block for block in flattened(result_blocks(analysis)) if isinstance(block, kind)]
+    on_screen = [*result_blocks(analysis), *(class_blocks(analysis, Audience()) if analysis.teams else [])]
+    return [block for block in flattened(on_screen) if isinstance(block, kind)]
 
 
 def equations(analysis):

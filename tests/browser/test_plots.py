@@ -10,8 +10,7 @@ from playwright.sync_api import expect
 from apps.analysis.figures.drawing import draw
 from apps.analysis.figures.rendering import WIDE
 from apps.analysis.figures.specs import spec_to_json
-from apps.analysis.report.blocks import Figure, flattened
-from apps.analysis.report.builder import build_report
+from apps.analysis.report.builder import every_figure
 from apps.analysis.worksheet import compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import sample_entries
 from apps.datasets.services import open_sheet
@@ -173,8 +172,7 @@ def library_figures():
     for name in library.library_names():
         worksheet = compile_worksheet(library.library_source(name))
         entries = sample_entries(worksheet.spec.sample)
-        report = build_report(evaluate(worksheet, entries, [entries]))
-        yield from ((name, block) for block in flattened(report.blocks) if isinstance(block, Figure))
+        yield from ((name, figure) for figure in every_figure(evaluate(worksheet, entries, [entries])))
 
 
 DRAWN = """(data) => {

@@ -33,7 +33,7 @@ def fit_summary(analysis: Analysis, definition: FitDefinition) -> tuple[list[Blo
     if table is None:
         return figure, [replace(note, text=[f"{definition.title}: ", *note.text]) for note in said]
     model = next(replace(block.math, attributes={}) for block in on_screen if isinstance(block, Equation))
-    caption = [
+    caption: list[Rich | str] = [
         _("Parameters of the fit “{name}”.").format(name=definition.title.rstrip(".")),
         sentence(_("The model is {equation}."), equation=model),
         definition.model.note() if definition.model else "",

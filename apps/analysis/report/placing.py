@@ -116,6 +116,7 @@ def _after_title(caption: Rich) -> Rich:
     """A computed caption's first sentence names the thing. The rest says how to read it."""
     for index, part in enumerate(caption):
         if isinstance(part, str) and (end := _SENTENCE_END.search(part)):
-            rest = list(filter(None, [part[end.end() :], *caption[index + 1 :]]))
+            rest: Rich = [part[end.end() :], *caption[index + 1 :]]
+            rest = list(filter(None, rest))
             return rest[1:] if rest[:1] == [" "] else rest
     return []
