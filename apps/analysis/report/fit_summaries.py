@@ -32,19 +32,23 @@ def fit_summary(analysis: Analysis, definition: FitDefinition) -> tuple[list[Blo
     said = [block for block in on_screen if isinstance(block, Paragraph)]
     if table is None:
         return figure, [replace(note, text=[f"{definition.title}: ", *note.text]) for note in said]
-    model = next(replace(block.math, attributes={}) for block in on_screen if isinstance(block, Equation))
+    model = next(block for block in on_screen if isinstance(block, Equation))
+    # A worksheet's own formula may be too tall for a caption.
+    displayed: list[Block] = [] if definition.model else [model]
     caption: list[Rich | str] = [
         _("Parameters of the fit “{name}”.").format(name=definition.title.rstrip(".")),
-        sentence(_("The model is {equation}."), equation=model),
+        sentence(_("The model is {equation}."), equation=replace(model.math, attributes={}))
+        if definition.model
+        else "",
         definition.model.note() if definition.model else "",
         _("r is their correlation.") if fit and len(table.header) > 2 else "",
     ]
     table = replace(table, caption=joined(caption))
     if fit is None or definition.per:
-        return figure, [table, *said]
+        return figure, [table, *displayed, *said]
     rows = [block.text for block in fits.rows_used(analysis, definition, fit) if isinstance(block, Paragraph)]
     facts = paragraph(*rows, _method(fit), _quality(definition, fit), _slope_test(definition, fit))
-    return figure, [table, facts, *(note for note in said if note.tone in ("warning", "error"))]
+    return figure, [table, *displayed, facts, *(note for note in said if note.tone in ("warning", "error"))]
 
 
 def _method(fit: Fit) -> str:
