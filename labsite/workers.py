@@ -92,13 +92,12 @@ def warm_up() -> None:
     from django.urls import get_resolver
 
     from apps.analysis.figures.rendering import render
-    from apps.analysis.report.blocks import Figure, flattened
-    from apps.analysis.report.builder import build_report
+    from apps.analysis.report.builder import every_figure
     from apps.analysis.worksheet import compile_worksheet, evaluate
 
     get_resolver().reverse_dict  # noqa: B018
     quantities = {"a": {"value": 2, "u": 0.1, "unit": "m"}, "b": {"formula": "a^2", "reference": 4}}
-    report = build_report(evaluate(compile_worksheet({"format": 1, "quantities": quantities})))
-    render(next(block.spec for block in flattened(report.blocks) if isinstance(block, Figure)))
+    figures = every_figure(evaluate(compile_worksheet({"format": 1, "quantities": quantities})))
+    render(figures[0].spec)
     gc.freeze()
     gc.set_threshold(20_000)  # A request makes thousands of objects, and frees nearly all by itself.
