@@ -13,6 +13,7 @@ from apps.analysis.exports.spreadsheets import Rows, as_csv, as_xlsx, data_table
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.figures.rendering import render
 from apps.analysis.report.blocks import Figure, Report, flattened
+from apps.analysis.report.builder import every_figure
 from apps.analysis.report.pdf import report_as_pdf
 from apps.analysis.worksheet import Analysis
 from apps.courses.models import Membership
@@ -84,7 +85,8 @@ class Downloads:
             archive.writestr("report.pdf", report_as_pdf(self.report, photographs))
             for name, content in self.files.items():
                 archive.writestr(name, content())
-            for figure in (block for block in flattened(self.report.blocks) if isinstance(block, Figure)):
+            printed = [block for block in flattened(self.report.blocks) if isinstance(block, Figure)]
+            for figure in {figure.key: figure for figure in [*every_figure(self.analysis), *printed]}.values():
                 archive.writestr(f"figures/{figure.key}.svg", render(figure.spec, "svg"))
                 archive.writestr(f"figures/{figure.key}.png", render(figure.spec, "png"))
             for number, jpeg in photographs.items():

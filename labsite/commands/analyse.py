@@ -73,8 +73,7 @@ def _with_sample(worksheet: Worksheet) -> Analysis:
 
 def _report(analysis: Analysis, options: Namespace) -> None:
     from apps.analysis.figures.rendering import Format, render
-    from apps.analysis.report.blocks import Figure, flattened
-    from apps.analysis.report.builder import build_report
+    from apps.analysis.report.builder import build_report, every_figure
     from apps.analysis.report.pdf import report_as_pdf
     from apps.analysis.report.text import report_as_text
 
@@ -93,6 +92,6 @@ def _report(analysis: Analysis, options: Namespace) -> None:
         options.latex.write_bytes(report_as_latex(report))
     if options.figures:
         options.figures.mkdir(parents=True, exist_ok=True)
-        for figure in (block for block in flattened(report.blocks) if isinstance(block, Figure)):
+        for figure in every_figure(analysis):
             for file_format in get_args(Format):
                 (options.figures / f"{figure.key}.{file_format}").write_bytes(render(figure.spec, file_format))

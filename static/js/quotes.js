@@ -115,13 +115,15 @@ export function offerCommentOnSelection(open) {
   button.addEventListener("pointerdown", (event) => event.preventDefault()); // Or the selection would go.
   button.addEventListener("click", () => open());
   document.querySelector("main")?.append(button);
-  document.addEventListener("selectionchange", () => {
+  const place = () => {
     button.hidden = !selectedQuote();
     const box = button.hidden ? null : getSelection()?.getRangeAt(0).getBoundingClientRect();
     if (!box) return;
     const left = Math.min(box.left, document.documentElement.clientWidth - button.offsetWidth - 8);
     Object.assign(button.style, { top: `${scrollY + box.bottom + 8}px`, left: `${scrollX + left}px` });
-  });
+  };
+  document.addEventListener("selectionchange", place);
+  place(); // Words may have been selected before the script came.
 }
 
 highlightQuotes();

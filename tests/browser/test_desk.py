@@ -51,7 +51,7 @@ def test_comments_attach_to_a_part_and_come_back_from_the_bank(visit, lab, repor
     expect(page.locator(".paper .said.comment")).to_have_text("How do you know?")
 
     page.goto(f"/submissions/{reports[1].pk}/")
-    press(page, "Comment on Figure 2")
+    press(page, "Comment on Figure 1")
     page.get_by_role("button", name="How do you know?", exact=True).click()
     page.keyboard.press("Enter")
     expect(page.locator("#comment_list")).to_contain_text("Figure 2: How do you know?")
