@@ -54,7 +54,7 @@ def test_comments_attach_to_a_part_and_come_back_from_the_bank(visit, lab, repor
     press(page, "Comment on Figure 1")
     page.get_by_role("button", name="How do you know?", exact=True).click()
     page.keyboard.press("Enter")
-    expect(page.locator("#comment_list")).to_contain_text("Figure 2: How do you know?")
+    expect(page.locator("#comment_list")).to_contain_text("Figure 1: How do you know?")
 
     press(page, "Comment on Discussion")
     page.keyboard.type("Typed, and never added.")
