@@ -182,8 +182,8 @@ def _others() -> dict[tuple[str, str], Wording]:
             _("Which two terms does such a limit have?"),
         ),
         ("missing-source", "percent"): Wording(
-            _("You left the “% of the reading” term out of a maker’s limit."),
-            _("Did you leave the “% of the reading” term out of a maker’s limit?"),
+            _("You left the percentage of the reading out of a maker’s limit."),
+            _("Did you leave the percentage of the reading out of a maker’s limit?"),
             _("Which two terms does such a limit have?"),
         ),
         ("missing-sensitivity", "log10"): Wording(
