@@ -6,8 +6,8 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from apps.accounts.models import User
-from apps.analysis.markup.markdown import from_one_line
 from apps.analysis.report.blocks import Photograph, Report
+from apps.analysis.report.placing import caption_from
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
 from apps.courses.models import Membership
@@ -151,7 +151,7 @@ def writing_of(sheet: Sheet) -> Writing:
     photographs: dict[str, list[Photograph]] = {}
     for stored in sheet.photographs.filter(is_shown=True).defer("jpeg"):
         block = Photograph(
-            stored.key, from_one_line(captions.get(stored.pk, "")), stored.pk, stored.width, stored.height
+            stored.key, caption_from(captions.get(stored.pk, "")), stored.pk, stored.width, stored.height
         )
         photographs.setdefault(stored.section, []).append(block)
     arrangement = next((text for _name, _row, part, text in cells if part == Part.ARRANGEMENT), "")

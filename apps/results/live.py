@@ -60,7 +60,10 @@ class LiveResults:
         blocks = self.blocks(view.unfolded)
         return {
             "results": blocks,
-            "leading": self._leading(blocks),
+            "leading": (leading := self._leading(blocks)),
+            "leading_is_own": any(
+                r.key not in self.analysis.quantities and self.analysis.answer_to(r.key) for r in leading
+            ),
             "shared_readings": measurement_blocks(self.analysis) if self.sheet.author_id else [],
             "figures": figures_url("sheet-figure", self.sheet.pk),
             "additions_wait": self.analysis.worksheet.declared != self.sheet.worksheet.declared,

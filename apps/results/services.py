@@ -1,5 +1,6 @@
 import hashlib
 import tomllib
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils import formats, timezone
@@ -108,10 +109,10 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     # Once it is marked, its authors read this report too.
     secrets = secrets_to_conceal(assignment.worksheet, is_marked=True)
     marked = selectors.class_analysis(assignment, sheet, secrets)[0] if secrets else analysis
-    report = selectors.report_of(sheet, marked, audience, writing, status)
-    concealed = None
+    visible, concealed = conceal(analysis, hidden), None
+    unseen = marked.quantities.keys() - visible.quantities.keys()
+    report = selectors.report_of(sheet, marked, audience, replace(writing, unseen=unseen), status)
     if hidden:
-        visible = conceal(analysis, hidden)
         if sheet.readings_sheet.additions:  # They wait while anything is hidden.
             visible = selectors.class_analysis(assignment, sheet, hidden)[0]
         concealed = selectors.report_of(sheet, visible, audience, writing, status)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from apps.accounts.models import User
-from apps.analysis.markup.elements import Rich, element
+from apps.analysis.markup.elements import Inline, Rich, element
 from apps.analysis.markup.markdown import from_markdown, from_one_line
 from apps.analysis.markup.mathml import math, upright
 from apps.analysis.markup.plain import to_label
@@ -24,6 +24,7 @@ from apps.analysis.report.blocks import (
     Table,
     flattened,
 )
+from apps.analysis.report.placing import written_in
 from apps.courses.models import Membership
 from apps.experiments.points import hundredths, shown
 from apps.results.models import ReportFile, Submission
@@ -74,8 +75,20 @@ def commented_parts(submission: Submission, reader: Membership, report: Report) 
 
 
 def comments_for(submission: Submission, reader: Membership) -> Iterable[Comment]:
+    """Those that this reader sees. A quote that is not in their own copy may hold a hidden result, and is left out."""
     review = review_of(submission)
-    return submission.comments.select_related("author") if reader.is_staff or (review and review.shows_comments) else ()
+    if not (reader.is_staff or (review and review.shows_comments)):
+        return ()
+    comments = list(submission.comments.select_related("author"))
+    if not (reader.is_staff or submission.sheet.is_revealed) and any(comment.quote for comment in comments):
+        written = _without_spaces(written_in(frozen_report(submission, reader).blocks))
+        for comment in comments:
+            comment.quote = comment.quote if _without_spaces([comment.quote]) in written else ""
+    return comments
+
+
+def _without_spaces(parts: Iterable[Inline]) -> str:
+    return "".join("".join(p.split()) if isinstance(p, str) else _without_spaces(p.children) for p in parts)
 
 
 def marked_report(submission: Submission, reader: Membership) -> Report:

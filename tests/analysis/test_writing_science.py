@@ -15,9 +15,12 @@ from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown, from_one_line, unnumbered
 from apps.analysis.markup.numbering import with_numbers
 from apps.analysis.markup.plain import to_plain
-from apps.analysis.report.blocks import Prose, Report
+from apps.analysis.report.blocks import Photograph, Prose, Report
+from apps.analysis.report.builder import build_report
 from apps.analysis.report.pdf import report_as_pdf
-from apps.analysis.report.sections import Reference, slips_in, with_references
+from apps.analysis.report.placing import caption_from, with_places
+from apps.analysis.report.sections import Reference, Writing, slips_in, with_references
+from tests.analysis.helpers import analyse
 
 TAYLOR = """@book{taylor,
   author = {Taylor, John R. and M{\\"u}ller, A.},
@@ -201,3 +204,16 @@ def test_the_preview_and_the_pdf_never_differ_in_their_text(typed):
     (shown, shown_gaps), (signs, gaps) = signs_and_gaps(Preview(to_html(content)).text), signs_and_gaps(printed)
     assert signs == shown
     assert shown_gaps <= gaps
+
+
+def test_a_photographs_caption_refers_to_results_equations_and_sources():
+    photograph = Photograph("photo-1", caption_from(r"Bob, {{g}}, see \eqref{a} [@b]"), 1, 60, 40)
+    text = "$$x \\label{a}$$\n[@b]: A book."
+    report = build_report(analyse(g={"value": 9.8, "u": 0.25}), Writing({"method": text}, {"method": [photograph]}))
+    (shown,) = (block for block in report.blocks if isinstance(block, Photograph))
+    assert to_plain(shown.caption) == "Bob, 9.80 ± 0.25, see (1) [1]"
+
+
+def test_a_second_place_with_a_caption_is_marked():
+    (slip,) = slips_in(with_places("{{fig:a}}\n{{fig:a}} caption: Mine", {"fig:a"}, {}))
+    assert "stands elsewhere" in slip

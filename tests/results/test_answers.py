@@ -9,6 +9,7 @@ from apps.analysis.exports.documents import DOCUMENTS
 from apps.datasets.services import open_sheet
 from apps.experiments.services import choose_reveals
 from apps.results.services import submit_report
+from apps.reviews.services import add_comment, return_for_revision
 from tests import factories
 from tests.analysis.exports.reports import text_in
 from tests.factories import JULY, pdf_text, text_of
@@ -230,3 +231,18 @@ def test_a_result_that_stays_hidden_takes_no_free_checks(lab, client_of):
     client = client_of(lab.owner)
     check(client, sheet, "y", "3 ± 1")
     assert check(client, sheet, "y", "7.3") == check(client, sheet, "y", "7.2")
+
+
+def test_a_marker_sees_what_the_authors_saw_and_a_quote_gives_nothing_away(checked, client_of):
+    client = client_of(checked.owner)
+    check(client, checked.sheet, "H", "31 ± 2")
+    submission = submit_report(checked.sheet, checked.owner)
+    url = reverse("submission", args=[submission.pk])
+    assert "It is 27.78 ± 0.67 m [computed; the authors saw “31 ± 2”]" in text_of(
+        client_of(checked.instructor).get(url)
+    )
+    for quote in ("It is 27.78 ± 0.67 m", "and the class"):
+        add_comment(submission, checked.instructor, "sections.conclusion", "Is it?", False, quote)
+    return_for_revision(submission, checked.instructor)
+    shown = text_of(client_of(checked.owner).get(url))
+    assert (shown.count("Is it?") >= 2, "“and the class”" in shown, gives_the_height_away(shown)) == (True, True, [])

@@ -80,7 +80,7 @@ def build_report(
     lead: Rich = [element("strong", _("Conventions"), ".")]
     blocks.append(paragraph(lead, *conventions_in_words(worksheet.conventions), tone="note"))
     blocks += [paragraph(worksheet.spec.credit, tone="note")] if worksheet.spec.credit else []
-    known = references(analysis, numbered(cut_at_places(blocks, placeable)))
+    known = references(analysis, numbered(cut_at_places(blocks, placeable)), writing.unseen)
     blocks = numbered(cut_at_places(with_references(blocks, known), placeable))
     headline, notes = headline_of(analysis)
     legend = _("Labsite computed the numbered tables, the graphs and all that is in this sans-serif type.")

@@ -126,6 +126,8 @@ def teams_figure(analysis: Analysis, quantity: QuantityDefinition, audience: Aud
         _("Teams, in order of their result"), plots.axis_of(column), bars, level, reference, _("Your team")
     )
     caption = _("Each team’s {name} with its error bar. The band is the class result with its uncertainty.")
+    if sound:
+        caption = _("Each team’s {name} with its error bar. The band is these teams’ mean with its uncertainty.")
     if len(bars) < np.count_nonzero(~np.isnan(values)):
         caption += " " + _("Teams that lie very far off are not drawn.")
     said = sentence(caption, name=symbol(column))

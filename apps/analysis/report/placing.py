@@ -7,8 +7,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from apps.analysis.markup.elements import Element, Inline, Rich
+from apps.analysis.language import gettext as _
+from apps.analysis.markup.elements import Element, Inline, Rich, element, marked
 from apps.analysis.markup.markdown import unnumbered
+from apps.analysis.markup.plain import to_plain
 from apps.analysis.report.blocks import Block, Figure, Heading, Photograph, Prose, Table
 
 _PLACING = re.compile(r"\s*\{\{\s*((?:fig|tab):[^{}\s]{1,160})\s*\}\}\s*(?:caption:(.*))?", re.I)
@@ -17,18 +19,29 @@ _SENTENCE_END = re.compile(r"\.(?: (?![a-z]{2})|$)")
 _UNCOUNTED = ("source", "pre", "table")
 
 
-def with_places(text: str, free: set[str]) -> Rich:
-    """The text as a tree. Each mark that places something takes it out of `free`, so a second one only refers to it."""
+def placed(key: str, caption: Rich) -> Element:
+    return Element("placed", caption, {"key": key})
+
+
+def with_places(text: str, free: set[str], captions: Mapping[str, Rich]) -> Rich:
+    """The text as a tree. Each mark that places something takes it out of `free`, so a second one only refers to it.
+
+    A mark without a caption takes that in `captions`, if there is one.
+    """
     content: Rich = []
     lines: list[str] = []
     fence = ""
     for line in re.split(r"\r\n?|\n", text):
         if found := _FENCE.match(line):
             fence = found[1] if not fence else "" if found[1].startswith(fence) else fence
-        if not fence and (mark := _PLACING.fullmatch(line)) and mark[1] in free:
+        mark = None if fence else _PLACING.fullmatch(line)
+        if mark and mark[1] in free:
             free.remove(mark[1])
-            content += [*unnumbered("\n".join(lines)), Element("placed", _caption(mark[2] or ""), {"key": mark[1]})]
-            lines = []
+            caption = caption_from(mark[2] or "") or captions.get(mark[1], [])
+            content, lines = [*content, *unnumbered("\n".join(lines)), placed(mark[1], caption)], []
+        elif mark and mark[2] is not None:
+            reason = _("That figure or table stands elsewhere in your text already, or is not there.")
+            content, lines = [*content, *unnumbered("\n".join(lines)), element("p", marked(line.strip(), reason))], []
         else:
             lines.append(line)
     return content + unnumbered("\n".join(lines))
@@ -96,8 +109,10 @@ def word_count(text: str) -> int:
     return sum(any(map(str.isalnum, word)) for word in "".join(spelled(unnumbered(prose))).split())
 
 
-def _caption(typed: str) -> Rich:
+def caption_from(typed: str) -> Rich:
     """Read after a word of ours, so that a caption that starts with “1.” or “#” is no list or heading."""
+    if not typed.strip():
+        return []
     match unnumbered(f"x {typed.strip()}"):
         case [Element("p", [str(first), *rest])]:
             return list(filter(None, [first[2:], *rest]))
@@ -109,7 +124,8 @@ def _captioned(block: Block, caption: Rich, section: str) -> Block:
         return replace(block, caption=caption or block.caption, section=section)
     assert isinstance(block, Table | Figure)
     computed = _after_title(block.caption) if caption else block.caption
-    return replace(block, own_caption=caption, caption=computed, section=section)
+    runs_on = caption and computed and not to_plain(caption).rstrip().endswith((".", "!", "?", ":"))
+    return replace(block, own_caption=[*caption, "."] if runs_on else caption, caption=computed, section=section)
 
 
 def _after_title(caption: Rich) -> Rich:

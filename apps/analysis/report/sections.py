@@ -1,7 +1,7 @@
 """The parts of a report that people write, with their photographs and their references to the rest."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from apps.analysis.language import gettext as _
@@ -13,7 +13,7 @@ from apps.analysis.problems import excerpt
 from apps.analysis.report.blocks import Block, Figure, Paragraph, Photograph, Prose, Table, flattened
 from apps.analysis.report.outline import Part, mark_of
 from apps.analysis.report.phrases import result_text, stand_in
-from apps.analysis.report.placing import with_places, word_count
+from apps.analysis.report.placing import placed, with_places, word_count
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Worksheet
 from apps.analysis.worksheet.schema import SectionSpec
@@ -23,11 +23,15 @@ REFERENCE = re.compile(r"\{\{\s*([^{}\s]{1,160})\s*\}\}")
 
 @dataclass(frozen=True)
 class Writing:
-    """Texts and photographs, each by section, and the arrangement that outline.py reads."""
+    """Texts and photographs, each by section, and the arrangement that outline.py reads.
+
+    The results in `unseen` were hidden from the authors, who saw their own answers in their place.
+    """
 
     texts: Mapping[str, str] = field(default_factory=dict)
     photographs: Mapping[str, Sequence[Photograph]] = field(default_factory=dict)
     arrangement: str = ""
+    unseen: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -57,11 +61,13 @@ def section_parts(worksheet: Worksheet, writing: Writing, offered: set[str]) -> 
     sections = sections_of(worksheet)
     placeable = offered | {mark_of(photo) for photos in writing.photographs.values() for photo in photos}
     free, texts = set(placeable), {key: writing.texts.get(key, section.text) for key, section in sections.items()}
-    contents = {key: with_places(text, free) for key, text in texts.items()}
+    captions = {mark_of(photo): photo.caption for photos in writing.photographs.values() for photo in photos}
+    contents = {key: with_places(text, free, captions) for key, text in texts.items()}
     parts: dict[str, list[Part]] = {"before": [], "after": []}
     for key, section in sections.items():
-        photographs = [photo for photo in writing.photographs.get(key, ()) if mark_of(photo) in free]
-        blocks: list[Block] = [Prose(contents[key], key), *photographs] if texts[key].strip() or photographs else []
+        left = [mark for photo in writing.photographs.get(key, ()) if (mark := mark_of(photo)) in free]
+        content = [*contents[key], *(placed(mark, captions[mark]) for mark in left)]
+        blocks: list[Block] = [Prose(content, key)] if texts[key].strip() or left else []
         blocks += [Paragraph([excess], "warning")] if (excess := over_limit(section, texts[key])) else []
         parts[section.position].append(Part(f"sec:{key}", section.title, blocks, is_required=not section.optional))
     return parts["before"], parts["after"], placeable - free
@@ -75,14 +81,19 @@ def over_limit(section: SectionSpec, text: str) -> str:
     return message.format(title=section.title, count=count, limit=section.max_words)
 
 
-def references(analysis: Analysis, blocks: Iterable[Block]) -> dict[str, Reference]:
-    """Results by name, figures as `fig:key` and tables as `tab:key`. The blocks are already numbered."""
+def references(analysis: Analysis, blocks: Iterable[Block], unseen: Collection[str] = ()) -> dict[str, Reference]:
+    """Results by name, figures as `fig:key` and tables as `tab:key`. The blocks are already numbered.
+
+    A result that its authors had not seen says what they had in its place, so that no marker takes it for theirs.
+    """
     found = {}
     for name, quantity in analysis.worksheet.quantities.items():
         result = analysis.quantities.get(name)
-        found[name] = Reference(
-            result_text(result, quantity.clock) if result else stand_in(analysis, quantity), quantity.title
-        )
+        text = result_text(result, quantity.clock) if result else stand_in(analysis, quantity)
+        if result and name in unseen:
+            note = _("[computed; the authors saw “{answer}”]").format(answer=excerpt(analysis.answer_to(name)) or "?")
+            text = f"{text} {note}"
+        found[name] = Reference(text, quantity.title)
     for name, fit in analysis.worksheet.fits.items():
         for key in fit.parameters:
             text = result_text(analysis.fits[name].parameters[key]) if name in analysis.fits else "?"

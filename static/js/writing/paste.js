@@ -10,6 +10,8 @@ import { fromHtml } from "./pasted-html.js";
 const OFFICE = /urn:schemas-microsoft-com|class=["']?Mso|docs-internal-guid|google-sheets|data-sheets|LibreOffice/;
 const EDITOR = /white-space:\s*pre\s*[;"']|<pre\b|class=["']cm-/;
 const LATEX = /\\[a-zA-Z]+[{[]|\\[([]|\$[^$\n]*[\\^_=][^$\n]*\$/;
+// Two lines with a tab between their cells, which would take in the words before them.
+const CELLS = /\S\t.*\r?\n.*\S\t/;
 const BIBTEX = /^\s*@[a-z]+\s*\{/i;
 
 /**
@@ -19,6 +21,7 @@ const BIBTEX = /^\s*@[a-z]+\s*\{/i;
  * @returns {{next: Draft | null, isPartial: boolean}}
  */
 export function pasted(draft, { html, plain, hasFiles = false }) {
+  if (!html && CELLS.test(plain) && !LATEX.test(plain) && !BIBTEX.test(plain) && !mathsAround(draft)) return { next: insertedAsBlock(draft, plain.replace(/\r/g, "").replace(/\n+$/, "")), isPartial: false };
   if (!html) return { next: null, isPartial: hasFiles && !plain };
   const hasStructure = /<(tr|math|h[1-6]|li|su[bp])\b/i.test(html);
   const isSource = BIBTEX.test(plain) || (!OFFICE.test(html) && !hasStructure && (EDITOR.test(html) || LATEX.test(plain)));
