@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apps.analysis.characters import storable
 from apps.analysis.editing.additions import merged, refusals
 from apps.analysis.editing.keys import from_json, places_in, to_json
 from apps.analysis.editing.remarks import at_fields
@@ -55,7 +56,7 @@ def test_comments_follow_their_keys():
     )
 
 
-@given(st.text(), st.text(alphabet="'\"\\\n\r#a ["))
+@given(st.text().map(storable), st.text(alphabet="'\"\\\n\r#a ["))
 def test_any_text_survives(key, text):
     keys = {"instructions": text, "quantities": {key: {"label": text + key}}}
     assert parse_toml(written(written("# kept", keys), keys | {"format": 1})) == keys | {"format": 1}

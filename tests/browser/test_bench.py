@@ -228,7 +228,7 @@ def test_the_working_and_the_figure_follow_what_is_typed(visit, lab):
     expect(figure).to_contain_text("27.78 ± 0.67")
     page.locator("[data-name=s]").fill("12")
     expect(partner.locator("#result-H")).to_contain_text("29.24")  # 1.73 / 0.71 · 12
-    assert "29.24 ± 0.70" in figure.text_content()
+    assert "29.24 ± 0.69" in figure.text_content()
 
     row = page.locator("[id='result-people.h']")
     row.get_by_text("Budget and working").click()

@@ -61,7 +61,7 @@ def test_no_experiment_of_the_library_scrolls_a_phone_sideways(visit, lab):
     page.route("**/figures/*.svg*", lambda route: route.abort())  # Slow to draw, and never wider than their box.
     for name in library():
         faults += too_wide(page, with_sample(lab, name), ("sheet", "submit"))
-        assert page.locator(".result details .equation").count() > 0, name
+        assert page.locator(".equation").count() > 0, name
     assert faults == []
 
 

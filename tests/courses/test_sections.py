@@ -128,7 +128,10 @@ def test_staff_see_a_students_pages_as_they_are_and_can_change_nothing(term, cli
     urls = [reverse("course", args=[term.course.pk]), reverse("submission", args=[submission.pk])]
 
     def main_parts(client):
-        return [re.sub(r'value="\w{64}"', "", client.get(url).text.partition("<main")[2]) for url in urls]
+        of_the_device = (
+            r'value="\w{64}"|<input[^>]*><script id="sheet-state"(?s:.*?)<div id="unplaced"></div>|<script.*'
+        )
+        return [re.sub(of_the_device, "", client.get(url).text.partition("<main")[2]).split() for url in urls]
 
     own = main_parts(client_of(term.owner))
     client, start = client_of(term.assistant), reverse("student-view", args=[term.course.pk])

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import template
 from django.template.loader import get_template
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from apps.analysis.figures.rendering import MEDIA_TYPES, NARROW, WIDE
@@ -13,6 +14,7 @@ from apps.analysis.figures.specs import spec_to_json
 from apps.analysis.markup.elements import Element, Rich
 from apps.analysis.markup.html import to_html
 from apps.analysis.markup.markdown import from_markdown, from_one_line
+from apps.analysis.markup.plain import to_label
 from apps.analysis.numbers.display import ABSENT, show_exact
 from apps.analysis.report import phrases
 from apps.analysis.report.blocks import Block, Figure, Row, Table
@@ -89,6 +91,16 @@ def aligned(table: Table, row: Row | None = None) -> list[tuple[Rich, str]]:
     return [
         (cell, ALIGNMENTS[side]) for cell, side in zip(row.cells if row else table.header, table.align, strict=True)
     ]
+
+
+@register.filter
+def column_name(cell: Rich) -> SafeString:
+    """A header's cell. One that is only mathematics is also put in plain text, for screen readers to announce."""
+    if any(isinstance(part, str) or part.tag != "math" for part in cell):
+        return rich(cell)
+    return format_html(
+        '<span aria-hidden="true">{}</span><span class="visually-hidden">{}</span>', rich(cell), to_label(cell)
+    )
 
 
 @register.filter
