@@ -9,7 +9,7 @@ from tests.load.labs import assert_nothing_lost, browsers, hold_lab
 from tests.load.servers import serving
 from tests.load.students import Record
 
-SIZES, SECONDS = (400, 500, 600, 800), 20
+SIZES, SECONDS = (200, 250, 300, 400, 500, 600, 800), 20
 
 
 async def lab_of(size, site):

@@ -17,9 +17,9 @@ from tests.languages.messages import TRANSLATED
 from tests.site.processes import labsite
 
 WORDS = {
-    "es": {"figure": "Figura", "mean": "Media", "column": "columna"},
-    "ca": {"figure": "Figura", "mean": "Mitjana", "column": "columna"},
-    "pl": {"figure": "Rysunek", "mean": "Średnia", "column": "kolumny"},
+    "es": {"table": "Tabla", "mean": "Media", "column": "columna"},
+    "ca": {"table": "Taula", "mean": "Mitjana", "column": "columna"},
+    "pl": {"table": "Tabela", "mean": "Średnia", "column": "kolumny"},
 }
 
 
@@ -64,7 +64,7 @@ def test_a_submitted_report_stays_in_its_language_for_any_marker(lab, client_of,
     pdf = speaking(client_of(lab.instructor), "en").get(reverse("submission-pdf", args=[submission.pk])).content
     text = factories.pdf_text(pdf)
     assert PdfReader(io.BytesIO(pdf)).root_object["/Lang"] == code
-    assert (f"{WORDS[code]['figure']} 1." in text, "27,78 ± 0,67" in text, "27.78" in text) == (True, True, False)
+    assert (f"{WORDS[code]['table']} 1." in text, "27,78 ± 0,67" in text, "27.78" in text) == (True, True, False)
     assert submission.results["quantities"]["H"]["rounded"] == {"value": "27.78", "u": "0.67"}
 
 
