@@ -3,11 +3,12 @@
 import os
 import shutil
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 from marionette_driver.marionette import Marionette
 from selenium import webdriver
+from selenium.common.exceptions import NoSuchFrameException
 
 WAIT = 30
 
@@ -38,8 +39,13 @@ class Firefox:
 class WebKit:
     def __init__(self, driver):
         self.driver = driver
-        self.go, self.run = driver.get, driver.execute_script
+        self.go = driver.get
         self.screenshot, self.resize = driver.get_screenshot_as_png, driver.set_window_size
+
+    def run(self, script):
+        """Gives None if the page was left meanwhile."""
+        with suppress(NoSuchFrameException):
+            return self.driver.execute_script(script)
 
 
 @contextmanager

@@ -48,6 +48,7 @@ def test_a_reading_is_saved_and_plotted(window, live_server, lab):
     window.go(f"{live_server.url}/sheets/{sheet.pk}/")
     find(window, "[name=username]").send_keys(lab.owner.email)
     find(window, "[name=password]").send_keys(factories.PASSWORD + ENTER)
+    wait_for(window, f"!!{POINTS}")  # A search that began on the sign-in page would end with it.
     cell = find(window, '[data-name="swings.t"][data-row="3"]:not([readonly])')
     before = wait_for(window, f"{POINTS}?.getAttribute('d')")
 
