@@ -12,23 +12,49 @@ Level = Literal["error", "warning"]
 
 
 @dataclass(frozen=True)
+class Change:
+    """A new value for one key of a worksheet, such as `("quantities", "f", "formula")`."""
+
+    key: tuple[str | int, ...]
+    value: str
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    """One way to read an ambiguous place, with the changes that make the worksheet say so plainly.
+
+    `text` is what a person picks it by. `is_former` marks the one that release 0.2 took without asking.
+    """
+
+    text: str
+    changes: tuple[Change, ...]
+    is_former: bool = False
+
+
+@dataclass(frozen=True)
 class Problem:
+    """An error or a warning at a place. An ambiguous place lists its `interpretations`, the likeliest first."""
+
     where: str
     level: Level
     code: str
     message: str
     row: int | None = None
+    interpretations: tuple[Interpretation, ...] = ()
 
 
 class AnalysisError(ValueError):
     """Bad input. Whoever catches it knows the place, and turns it into a `Problem`."""
 
-    def __init__(self, code: str, message: str, row: int | None = None) -> None:
+    def __init__(
+        self, code: str, message: str, row: int | None = None, interpretations: Iterable[Interpretation] = ()
+    ) -> None:
         super().__init__(message)
         self.code, self.message, self.row = code, message, row
+        self.interpretations = tuple(interpretations)
 
     def at(self, where: str) -> Problem:
-        return Problem(where, "error", self.code, self.message, self.row)
+        return Problem(where, "error", self.code, self.message, self.row, self.interpretations)
 
 
 class NotYetError(AnalysisError):
