@@ -36,6 +36,10 @@ class Sheet(models.Model):
     is_lateness_waived = models.BooleanField(default=False)
     # Why the instructor left this team out of the class's result; empty if they did not.
     excluded_because = models.CharField(max_length=500, blank=True)
+    # The `readings_digest` at which the instructor chose to count this flagged team in the class's result.
+    counted_readings = models.CharField(max_length=64, blank=True, default="")
+    # The `readings_digest` at which the instructor excluded it. Empty for an exclusion that holds whatever it types.
+    excluded_readings = models.CharField(max_length=64, blank=True, default="")
     # The team's own definitions, as TOML.
     additions = models.TextField(blank=True)
     # Each change of its worksheet, as a `moving.Move`, to translate edits that were typed before it.
