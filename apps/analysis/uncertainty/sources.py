@@ -28,6 +28,8 @@ class Origin:
     k: float = 1.0
     # The same error for every team of a class.
     shared: bool = False
+    # The Poisson scatter of a count, whose size is only an estimate from the count itself.
+    is_count: bool = False
 
 
 class Basis:

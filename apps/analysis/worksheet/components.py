@@ -52,7 +52,8 @@ class Component:
 
     def origin(self, name: str, unit: Unit, shared: bool) -> Origin:
         dof = self.spec.dof or math.inf
-        return Origin(name, self.name, self.method, unit, "B", dof, self.shape, self.spec.systematic, shared=shared)
+        origin = Origin(name, self.name, self.method, unit, "B", dof, self.shape, self.spec.systematic, shared=shared)
+        return replace(origin, is_count=self.spec.kind == "counts")
 
 
 def computed_component(spec: ComponentSpec, formula: Expression, is_by_run: bool) -> Component:
