@@ -34,15 +34,20 @@ def covariance(a: Uncertain, b: Uncertain) -> float:
 
 
 def degrees_of_freedom(number: Uncertain) -> float:
-    """Welch–Satterthwaite, unrounded: u⁴ / Σ (uᵢ⁴/νᵢ). Sources that are correlated count as one term."""
-    terms = []
+    """Welch–Satterthwaite, unrounded: u⁴ / Σ (uᵢ⁴/νᵢ).
+
+    Sources count as one term if they are correlated, or if their sizes rest on one estimate of a sample's scatter.
+    """
+    terms: dict[object, tuple[float, float]] = {}
     for basis, group in by_basis(number.terms).items():
-        present = [(abs(float(term)), source.origin.dof) for source, term in group.items() if term]
-        if present:
-            one_sample = isinstance(basis, Sample | RowErrors)
-            dof = min(dof for _size, dof in present) if one_sample else _welch(present)
-            terms.append((float(_quadrature(group)), dof))
-    return _welch(terms)
+        if present := {source: term for source, term in group.items() if term}:
+            sizes = [(abs(float(term)), source.origin.dof) for source, term in present.items()]
+            dof = min(dof for _size, dof in sizes) if isinstance(basis, Sample | RowErrors) else _welch(sizes)
+            pool = next(iter(present)).pool
+            is_pooled = isinstance(pool, Sample) and math.isfinite(dof) and not isinstance(basis, RowErrors)
+            size, fewest = terms.get(key := pool if is_pooled else basis, (0.0, math.inf))
+            terms[key] = (math.hypot(size, _quadrature(present)), min(fewest, dof))
+    return _welch(list(terms.values()))
 
 
 def by_basis(terms: Terms) -> dict[Basis | Source, dict[Any, Reals]]:
