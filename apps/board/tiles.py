@@ -12,6 +12,7 @@ from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
 from apps.analysis.report.blocks import Figure
@@ -28,6 +29,7 @@ from apps.datasets.selectors import names_on
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt
 from apps.results.panels import USUAL_ROWS
+from apps.results.secrecy import keeps_secrets
 from apps.results.selectors import evaluate_class
 
 QUIET = timedelta(minutes=20)
@@ -74,12 +76,10 @@ class Board:
 def live_board(assignment: Assignment, teams: Sequence[Team], compared_with: Collection[Team] | None = None) -> Board:
     """A tile for each of these teams' sheets, whose numbers are compared with the class's or with those given."""
     dataset = live_class_dataset(assignment, compared_with)
-    analysis = evaluate_class(assignment, dataset)
-    quantity, wanted, needs = (
-        _main_quantity(analysis),
-        _wanted_cells(analysis),
-        _needs(assignment, analysis, dataset.sheets),
-    )
+    whole = evaluate_class(assignment, dataset)
+    # The class sees the board, so its numbers come from what the class may see.
+    analysis = conceal(whole, secrets_to_conceal(whole.worksheet, is_marked=False) if keeps_secrets(assignment) else ())
+    quantity, wanted, needs = _main_quantity(analysis), _wanted_cells(whole), _needs(assignment, whole, dataset.sheets)
     edits = Edit.objects.filter(sheet__assignment=assignment).values_list("sheet").annotate(Max("created_at"))
     last_edits: dict[int, datetime] = dict(edits)
     since = timezone.now() - QUIET
@@ -112,7 +112,9 @@ def _main_quantity(analysis: Analysis) -> QuantityDefinition | None:
     own = [quantity for quantity in worksheet.quantities.values() if quantity.reach == Reach.TEAM]
     pooled = [worksheet.quantities[column.symbol] for column in pooled_columns(worksheet, averaged_only=True)]
     asked = [quantity for quantity in own if quantity.spec.mode != "computed"]
-    return next(iter([*pooled, *asked[::-1], *(q for q in own[::-1] if is_final(analysis, q))]), None)
+    compared = [quantity for quantity in own if quantity.spec.reference is not None]
+    choices = [*pooled, *asked[::-1], *(q for q in own[::-1] if is_final(analysis, q)), *compared[::-1]]
+    return next((quantity for quantity in choices if quantity.key not in analysis.concealed), None)
 
 
 def _wanted_cells(analysis: Analysis) -> dict[Measurable, int]:

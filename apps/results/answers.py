@@ -14,6 +14,7 @@ from apps.datasets.models import Sheet
 from apps.datasets.selectors import report_sheet
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt
+from apps.results.secrecy import keeps_secrets
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def unrevealed(assignment: Assignment, sheet: Sheet | None) -> list[str]:
     is_marked = bool(sheet and sheet.is_revealed)
     questions = [] if is_marked else questions_of(assignment, sheet)
     names = [question.quantity.name for question in questions if not question.is_revealed]
-    return [*names, *secrets_to_conceal(assignment.worksheet, is_marked)]
+    return [*names, *secrets_to_conceal(assignment.worksheet, is_marked and not keeps_secrets(assignment))]
 
 
 def hidden_from(member: Membership, assignment: Assignment, sheet: Sheet | None) -> list[str]:

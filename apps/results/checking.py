@@ -8,6 +8,8 @@ from django.utils.translation import gettext_lazy
 
 from apps.accounts.limits import Limit
 from apps.accounts.models import User
+from apps.analysis.checking.causes import UNEXPLAINED, Cause
+from apps.analysis.checking.concealing import resting_on_secrets
 from apps.analysis.checking.judging import Judgement, judge
 from apps.analysis.checking.steps import Step, steps_to
 from apps.analysis.problems import AnalysisError
@@ -49,6 +51,9 @@ def check_answer(sheet: Sheet, by: User, name: str) -> Attempt:
         judgement = judge(analysis, name, text, earlier, unspoken)
     except AnalysisError as error:
         raise RefusedError(error.message) from None
+    if judgement.causes and question.quantity.key in resting_on_secrets(analysis.worksheet):
+        # A named slip, such as a power of ten, would lead from a wrong answer to the secret.
+        judgement = replace(judgement, causes=[UNEXPLAINED], missing="", carried=[], details=[Cause(UNEXPLAINED)])
     with transaction.atomic():
         require_open(sheet, by)
         question = _checked(questions_of(sheet.assignment, sheet), name)

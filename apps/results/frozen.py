@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from apps.analysis.checking.concealing import conceal, secrets_to_conceal
+from apps.analysis.checking.concealing import FROM_SECRETS, conceal, secrets_to_conceal
 from apps.analysis.editing.additions import ADDABLE
 from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
 from apps.analysis.worksheet.definitions import CLASS, quantity_key
@@ -26,4 +26,4 @@ def frozen_analysis(submission: Submission, hidden: Collection[str]) -> Analysis
         for name, quantity in worksheet.quantities.items()
         if today.get(quantity.key) in places or (quantity.key not in today and quantity.spec.mode != "computed")
     ]
-    return conceal(evaluate(worksheet), [*names, *secrets_to_conceal(worksheet, submission.sheet.is_revealed)])
+    return conceal(evaluate(worksheet), [*names, *secrets_to_conceal(worksheet, is_marked=FROM_SECRETS not in hidden)])

@@ -45,6 +45,8 @@ class Submission(models.Model):
     report = models.JSONField()
     # What the team sees until marking, if some results were not yet revealed.
     concealed_report = models.JSONField(null=True)
+    # What it sees from then until the secrets are shown, if that is more than `concealed_report` holds.
+    report_without_secrets = models.JSONField(null=True)
     # With the entries, the conventions and the class table written into it.
     worksheet = models.TextField()
     file = models.ForeignKey(ReportFile, models.RESTRICT, null=True, related_name="submissions")

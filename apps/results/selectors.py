@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
@@ -15,6 +16,7 @@ from apps.analysis.report.builder import Stationery, build_report, outline_of
 from apps.analysis.report.classroom import Audience
 from apps.analysis.report.outline import Part
 from apps.analysis.report.sections import Writing
+from apps.analysis.report.verdicts import with_verdicts
 from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership
 from apps.courses.selectors import logo_of
@@ -28,11 +30,14 @@ from apps.datasets.selectors import (
     takes_part,
     writing_of,
 )
-from apps.experiments.models import Assignment
+from apps.experiments.models import Assignment, compiled
 from apps.results.answers import hidden_from, with_last_tries
+from apps.results.frozen import frozen_analysis
 from apps.results.models import ReportFile, Submission
+from apps.results.secrecy import keeps_secrets
 
-HEAVY_FIELDS = ("cells", "shared_cells", "results", "report", "concealed_report", "worksheet")
+REPORT_COPIES = ("report", "concealed_report", "report_without_secrets")
+HEAVY_FIELDS = ("cells", "shared_cells", "results", *REPORT_COPIES, "worksheet")
 
 
 def worksheet_for(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> Worksheet:
@@ -91,11 +96,38 @@ def outlined_draft(sheet: Sheet, member: Membership) -> tuple[Analysis, Writing,
     return analysis, writing, _for_reader(report, sheet, member), outline
 
 
+def sees_whole_report(submission: Submission, member: Membership) -> bool:
+    """Return whether this reader gets the copy that the marker has."""
+    return member.is_staff or (submission.sheet.is_revealed and not keeps_secrets(submission.sheet.assignment))
+
+
 def frozen_report(submission: Submission, member: Membership) -> Report:
-    may_see_all = member.is_staff or submission.sheet.is_revealed
-    submission.refresh_from_db(fields=["report"] if may_see_all else ["report", "concealed_report"])
-    report = report_from_json(submission.report if may_see_all else submission.concealed_report or submission.report)
+    """Return the stored copy that this reader may see. While a marked one waits for its secrets, it gets verdicts."""
+    if sees_whole_report(submission, member):
+        submission.refresh_from_db(fields=["report"])
+        report = report_from_json(submission.report)
+    else:
+        with translation.override(submission.language):
+            report = _report_in_part(submission, member)
     return _for_reader(report, submission.sheet, member)
+
+
+def _report_in_part(submission: Submission, member: Membership) -> Report:
+    sheet = submission.sheet
+    submission.refresh_from_db(fields=list(REPORT_COPIES))
+    stored = (
+        (sheet.is_revealed and submission.report_without_secrets) or submission.concealed_report or submission.report
+    )
+    report = report_from_json(stored)
+    worksheet = compiled(submission.version.source, sheet.assignment.course.conventions)
+    if not worksheet.secrets:
+        return report
+    if submission.number > 1 and stored == submission.report:
+        # Release 0.2 stored no copy without the true values of a report that was revised after its mark.
+        analysis = frozen_analysis(submission, hidden_from(member, sheet.assignment, sheet))
+        made = build_report(analysis)
+        report = replace(report, blocks=made.blocks, headline=made.headline)
+    return with_verdicts(report, worksheet, submission.results["quantities"]) if sheet.is_revealed else report
 
 
 def _for_reader(report: Report, sheet: Sheet, member: Membership) -> Report:

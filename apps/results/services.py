@@ -88,11 +88,10 @@ def arrange_report(sheet: Sheet, member: Membership, action: Action, key: str) -
 
 def print_authors(submission: Submission, names: list[str]) -> None:
     """Put these names on the frozen report, of which nothing else changes."""
-    submission.report["authors"] = names
-    if submission.concealed_report:
-        submission.concealed_report["authors"] = names
+    for report in filter(None, (getattr(submission, copy) for copy in selectors.REPORT_COPIES)):
+        report["authors"] = names
     submission.worksheet = as_toml(tomllib.loads(submission.worksheet) | {"authors": names})
-    submission.save(update_fields=["report", "concealed_report", "worksheet"])
+    submission.save(update_fields=[*selectors.REPORT_COPIES, "worksheet"])
 
 
 def _frozen_copy(sheet: Sheet, by: User) -> Submission:
@@ -106,7 +105,7 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
     status = _("Submitted {time}, receipt {receipt}").format(time=time, receipt=receipt)
     shared, writing, hidden = instructor_sheet(assignment), writing_of(sheet), unrevealed(assignment, sheet)
     analysis, audience = selectors.class_analysis(assignment, sheet, hidden=())
-    # Once it is marked, its authors read this report too.
+    # Its authors read this report too, once it is marked and the experiment has closed for everyone.
     secrets = secrets_to_conceal(assignment.worksheet, is_marked=True)
     marked = selectors.class_analysis(assignment, sheet, secrets)[0] if secrets else analysis
     visible, concealed = conceal(analysis, hidden), None
@@ -116,6 +115,11 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
         if sheet.readings_sheet.additions:  # They wait while anything is hidden.
             visible = selectors.class_analysis(assignment, sheet, hidden)[0]
         concealed = selectors.report_of(sheet, visible, audience, writing, status)
+    without_secrets, all_secrets = None, secrets_to_conceal(assignment.worksheet, is_marked=False)
+    if all_secrets and hidden != all_secrets:
+        shown = selectors.class_analysis(assignment, sheet, all_secrets)[0]
+        seen_later = replace(writing, unseen=unseen & shown.quantities.keys())
+        without_secrets = selectors.report_of(sheet, shown, audience, seen_later, status)
     return Submission(
         sheet=sheet,
         version=assignment.version,
@@ -131,6 +135,7 @@ def _frozen_copy(sheet: Sheet, by: User) -> Submission:
         results=as_json(analysis),
         report=report_to_json(report),
         concealed_report=concealed and report_to_json(concealed),
+        report_without_secrets=without_secrets and report_to_json(without_secrets),
     )
 
 

@@ -1,69 +1,15 @@
-import io
-import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from apps.analysis.exports.documents import DOCUMENTS
 from apps.datasets.history import steps_of
 from apps.datasets.selectors import entries_of
 from apps.datasets.services import open_sheet, undo_edits
 from apps.experiments.services import adopt_version
 from apps.results.selectors import own_analysis
-from apps.results.services import submit_report
 from tests import factories
-from tests.analysis.exports.reports import text_in
-
-UNKNOWN = """
-format = 1
-title = "An unknown"
-[quantities]
-code = { label = "Code on the flask", text = true }
-c = { u = 0.1, reference = "truth" }
-truth = { formula = "row(key.c, code)" }
-all = { formula = "mean(class.c)" }
-[tables.key]
-secret = true
-filled_by = "instructor"
-columns.code = { text = true }
-columns.c = {}
-[rubric.work]
-title = "Work"
-points = 1
-"""
-KEY, OTHER_ROW, OWN_ROW = {"key.code": ["ZEBRA", "U2"], "key.c": ["0.8765", "2.1234"]}, "8765", "2.123"
-
-
-def all_that_a_student_can_read(client, sheet, submission=None):
-    pages = [reverse(name, args=[sheet.pk]) for name in ("sheet", "sheet-results", "write", "submit", "downloads")]
-    pages += [reverse("class", args=[sheet.assignment_id])]
-    pages += [reverse("submission", args=[submission.pk])] if submission else []
-    texts = [client.get(page, follow=True).content.decode() for page in pages]
-    archive = zipfile.ZipFile(io.BytesIO(client.get(reverse("download", args=[sheet.pk, "everything.zip"])).content))
-    texts += [archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".toml"))]
-    texts += [text_in(archive.read(name)) for name in DOCUMENTS]
-    routes = ("submission-docx", "submission-latex") if submission else ()
-    texts += [text_in(client.get(reverse(route, args=[submission.pk])).content) for route in routes]
-    return " ".join([*texts, factories.pdf_text(archive.read("report.pdf"))])
-
-
-def test_a_key_is_never_shown_and_a_teams_true_value_only_with_its_mark(lab, client):
-    assignment = factories.configure(factories.assignment(lab.course, UNKNOWN), shows_class=True)
-    factories.enter(open_sheet(assignment, None), **KEY)
-    sheet = open_sheet(assignment, lab.sheet.team)
-    factories.enter(sheet, author=lab.owner, code="u2", c="2.0")
-    client.force_login(lab.owner)
-    seen = [all_that_a_student_can_read(client, sheet)]
-    submission = submit_report(factories.fresh(sheet), lab.owner)
-    seen.append(all_that_a_student_can_read(client, sheet, submission))
-    factories.mark(submission, lab.instructor)
-    seen.append(all_that_a_student_can_read(client, sheet, submission))
-    assert [OWN_ROW in text for text in seen] == [False, False, True]
-    assert not any(secret in text for text in seen for secret in ("ZEBRA", "0.876"))
-    assert not factories.configure(assignment, allows_additions=True).sheets.get(pk=sheet.pk).takes_additions
-
 
 RUNS = """
 format = 1

@@ -30,7 +30,10 @@ SECRETS, FROM_SECRETS = "the secrets", "what follows from the secrets"
 
 
 def secrets_to_conceal(worksheet: Worksheet, is_marked: bool) -> list[str]:
-    """What students must not see of the secrets: never themselves, and what follows from them only once marked."""
+    """Return what to conceal of the secrets: always themselves, and what follows from them unless `is_marked`.
+
+    On the site, work counts as marked here only once the experiment has also closed for everyone.
+    """
     return [] if not worksheet.secrets else [SECRETS] if is_marked else [SECRETS, FROM_SECRETS]
 
 
@@ -62,6 +65,11 @@ def with_dependents(worksheet: Worksheet, hidden: Mapping[str, str]) -> dict[str
             if causes := [found[key] for key in sorted(_made_from(definition)) if key in found]:
                 found.setdefault(definition.key, min(causes, key=bool))
     return found
+
+
+def resting_on_secrets(worksheet: Worksheet) -> set[str]:
+    """Return the keys of the secrets, and of all that is computed from them."""
+    return set(with_dependents(worksheet, dict.fromkeys(worksheet.secrets, "")))
 
 
 def gives_away(analysis: Analysis, series: Series) -> bool:

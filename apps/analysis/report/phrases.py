@@ -128,9 +128,11 @@ def own_answer(analysis: Analysis, quantity: QuantityDefinition) -> str:
 
 def _concealed_note(analysis: Analysis, key: str) -> Paragraph:
     if not analysis.concealed[key]:
-        return paragraph(
-            _("This uses a value that your instructor keeps secret, and is shown with your mark."), tone="note"
+        text = _(
+            "This uses a value that your instructor keeps secret. It is shown once you have your mark and the "
+            "experiment has closed for everyone."
         )
+        return paragraph(text, tone="note")
     cause = analysis.worksheet.quantities[analysis.concealed[key]]
     if cause.key != key:
         return paragraph(_("Hidden for now, since it would give “{name}” away.").format(name=cause.title), tone="note")

@@ -23,6 +23,7 @@ from apps.experiments.handouts import with_diagrams
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import handouts_of
 from apps.results.figures import remember
+from apps.results.secrecy import keeps_secrets
 
 register = template.Library()
 # A little larger than print, to sit well beside the page's type.
@@ -78,6 +79,12 @@ def instructions(assignment: Assignment) -> dict[str, Any]:
     files = list(handouts_of(assignment))
     parts = with_diagrams(assignment.worksheet.spec.instructions, files)
     return {"assignment": assignment, "parts": parts, "downloads": [file for file in files if not file.media_type]}
+
+
+@register.inclusion_tag("results/secrets_notice.html")
+def secrets_notice(assignment: Assignment) -> dict[str, Any]:
+    """Tell staff when students will see what follows from the experiment's secrets."""
+    return {"assignment": assignment, "is_kept": keeps_secrets(assignment)}
 
 
 @register.filter
