@@ -40,7 +40,11 @@ class Work:
     readers: set
     submission: int
     shares: dict
-    absent: object = None
+    absent: object
+    # What was released, and whether a criterion has been added since, which freezes it.
+    total: float
+    points: dict
+    is_kept: bool = False
 
 
 class Term:
@@ -95,7 +99,9 @@ class Term:
         if absent:
             reviews.set_own_mark(submission, absent, Decimal(0), "Absent", self.instructor)
         reviews.release(Review.objects.filter(pk=review.pk), self.instructor)
-        self.works.append(Work(number, readers, submission.pk, shares, absent))
+        self.works.append(
+            Work(number, readers, submission.pk, shares, absent, sum(points.values()), dict(self.points[number]))
+        )
 
     def move(self):
         teams = [None, courses.new_team(self.course), *self.course.teams.all()]
@@ -124,15 +130,19 @@ class Term:
         else:
             points[key] = self.random.choice([2, 4, 8])
         adopt_version(fresh(self.experiments[number]), source_with(points), self.instructor)
+        for work in (work for work in self.works if work.experiment == number):
+            if points.keys() - work.shares.keys():
+                work.is_kept = True
+            elif not work.is_kept or points == work.points:
+                work.total = sum(given * work.shares[key] for key, given in points.items())
+                work.points, work.is_kept = dict(points), False
 
     def expected_marks(self):
-        marks = {}
-        for work in self.works:
-            points = self.points[work.experiment]
-            if points.keys() <= work.shares.keys():
-                total = sum(given * work.shares[key] for key, given in points.items())
-                marks |= {(user, work.experiment): 0 if user == work.absent else total for user in work.readers}
-        return marks
+        return {
+            (user, work.experiment): 0 if user == work.absent else work.total
+            for work in self.works
+            for user in work.readers
+        }
 
     def check_marks(self):
         found = {

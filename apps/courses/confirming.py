@@ -1,15 +1,18 @@
-"""Saying what a change will do before it is made.
+"""Showing what a change will do to released marks, and making it only once exactly that has been confirmed.
 
-A page's form carries the field `ask`. The page that answers it sends the same fields again, without that one.
+A change is tried in a transaction, and the marks are compared before and after. The page that asks carries a digest of
+what it shows. The change is kept only if trying it again gives the same digest, and is then logged.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.crypto import salted_hmac
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -18,14 +21,25 @@ from apps.courses.models import Course, Membership
 from apps.courses.signals import marks_asked, marks_changed
 from apps.web.listing import folded
 
+# Sent in the change's transaction, with `member`, `what` they did, and the `effects` that they confirmed.
+change_confirmed = Signal()
+# The form field that carries the digest.
+CONFIRMED = "confirmed"
+Kind = Literal["mark", "overdue", "total"]
+
 
 class Mark(NamedTuple):
-    """What a student sees of one piece of work: its released mark, or else that it is overdue."""
+    """What a student sees: the released mark of a piece of work, that the work is overdue, or their total."""
 
     student: str
     work: str
     text: str
-    is_released: bool = True
+    kind: Kind = "mark"
+    assignment_id: int | None = None
+
+    @property
+    def is_released(self) -> bool:
+        return self.kind == "mark"
 
 
 # By the student's user id, and a key for the piece of work.
@@ -38,99 +52,180 @@ class ChangedMark:
     work: str
     before: str
     after: str
-    # Otherwise the work only becomes overdue.
-    is_released: bool
+    kind: Kind
+    user_id: int
+    assignment_id: int | None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked before a change that needs confirming even if no mark changes, such as deleting.
+
+    `lines` are paragraphs and `items` a list. `instead` replaces fields of the form when the page sends it again.
+    """
+
+    title: str
+    button: str
+    lines: Sequence[str] = ()
+    items: Sequence[str] = ()
+    instead: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Effects:
+    """All that a person is shown before they confirm a change."""
+
+    question: Question
+    changed: Sequence[ChangedMark]
+    totals: Sequence[ChangedMark]
+
+    @property
+    def digest(self) -> str:
+        shown = (self.question.title, [*self.question.lines], [*self.question.items], self.changed, self.totals)
+        return salted_hmac(CONFIRMED, repr(shown), algorithm="sha256").hexdigest()
 
 
 def released_marks(course: Course, assignment_id: int | None = None) -> Marks:
+    """Return the marks of one experiment, or those of all with the students' totals."""
     answers: list[tuple[Any, Any]] = marks_asked.send(Course, course=course, assignment_id=assignment_id)
     return {key: mark for _receiver, marks in answers for key, mark in marks.items()}
 
 
-@transaction.atomic
-def marks_changed_by(
-    course: Course, change: Callable[[], object], assignment_id: int | None = None
-) -> list[ChangedMark]:
-    """Try the change, take it back, and return what it did to released marks."""
-    changed = _make(course, change, assignment_id)
-    transaction.set_rollback(True)
-    return changed
+def change_or_ask(
+    request: HttpRequest,
+    member: Membership,
+    change: Callable[[], object],
+    assignment_id: int | None = None,
+    *,
+    what: str = "",
+    question: Question | None = None,
+) -> HttpResponse | None:
+    """Make the change and return None, or return the page that asks first. See `change_if_confirmed`."""
+    confirmed = request.POST.get(CONFIRMED, "")
+    effects = change_if_confirmed(member, change, confirmed, assignment_id, what=what, question=question)
+    return _asking_page(request, member, effects) if effects else None
 
 
 @transaction.atomic
-def change_unless_marks_do(
-    course: Course, change: Callable[[], object], assignment_id: int | None = None
-) -> list[ChangedMark]:
-    """Make the change. If it alters a released mark or makes work overdue, take it back and return how."""
-    changed = _make(course, change, assignment_id)
-    transaction.set_rollback(bool(changed))
-    return changed
+def change_if_confirmed(
+    member: Membership,
+    change: Callable[[], object],
+    confirmed: str,
+    assignment_id: int | None = None,
+    *,
+    what: str = "",
+    question: Question | None = None,
+) -> Effects | None:
+    """Make the change and return None, or take it back and return the effects that are still to be confirmed.
 
-
-def _make(course: Course, change: Callable[[], object], assignment_id: int | None) -> list[ChangedMark]:
-    before = released_marks(course, assignment_id)
+    It needs confirming if it has a `question`, alters a released mark or a total, or makes work overdue. `confirmed` is
+    the digest of the effects that the person has seen. `assignment_id` says that only that experiment's marks can
+    change, and `what` names the change in the log. Since the change may be taken back, it must only write to the
+    database.
+    """
+    before = released_marks(member.course, assignment_id)
     change()
-    after, changed = released_marks(course, assignment_id), []
+    changed, totals = _differences(before, released_marks(member.course, assignment_id))
+    if not (question or changed or totals):
+        return None
+    effects = Effects(question or _question_about(changed, totals), changed, totals)
+    if effects.digest != confirmed:
+        transaction.set_rollback(True)
+        return effects
+    change_confirmed.send(Course, member=member, what=what, effects=effects)
+    marks_changed.send(Course, course_id=member.course_id)
+    return None
+
+
+def _differences(before: Marks, after: Marks) -> tuple[list[ChangedMark], list[ChangedMark]]:
+    """Return the marks and the totals that differ. More time for overdue work needs no confirming, and is left out."""
+    changed, totals, relieved = [], [], set()
     for key, mark in (before | after).items():
         old, new = (marks[key].text if key in marks else _("no mark") for marks in (before, after))
-        is_released = any(marks[key].is_released for marks in (before, after) if key in marks)
-        if old != new and (is_released or key in after):
-            changed.append(ChangedMark(mark.student, mark.work, old, new, is_released))
-    return sorted(changed, key=lambda mark: (not mark.is_released, mark.work, folded(mark.student)))
+        if old == new:
+            continue
+        kind = "mark" if key in before and before[key].is_released else mark.kind
+        difference = ChangedMark(mark.student, mark.work, old, new, kind, key[0], mark.assignment_id)
+        if kind == "total":
+            totals += [difference] if key in before and key in after else []
+        elif kind == "mark" or key in after:
+            changed.append(difference)
+        else:
+            relieved.add(difference.user_id)
+    relieved -= {mark.user_id for mark in changed}
+
+    def place(mark: ChangedMark) -> tuple[str, str, str, int]:
+        return mark.kind, mark.work, folded(mark.student), mark.user_id
+
+    return sorted(changed, key=place), sorted((total for total in totals if total.user_id not in relieved), key=place)
 
 
-def change_or_ask(
-    request: HttpRequest, member: Membership, change: Callable[[], object], assignment_id: int | None = None
-) -> HttpResponse | None:
-    """Make the change and return None; or, if it would alter released marks, return the page that asks first."""
-    if not wants_asking(request):
-        with transaction.atomic():
-            change()
-            marks_changed.send(Course, course_id=member.course_id)
-        return None
-    if not (changed := change_unless_marks_do(member.course, change, assignment_id)):
-        return None
-    overdue = [
-        _("To give someone more time for work that becomes overdue, make an exception under the experiment’s Dates.")
-    ]
-    return ask(
-        request,
-        member,
-        changed_marks_title(changed),
-        _("Save, and change these marks") if changed[0].is_released else _("Save all the same"),
-        changed=changed,
-        lines=[] if changed[-1].is_released else overdue,
-    )
+def _question_about(changed: Sequence[ChangedMark], totals: Sequence[ChangedMark]) -> Question:
+    count, lines = sum(mark.kind == "mark" for mark in changed), []
+    if count < len(changed):
+        lines.append(
+            _(
+                "To give someone more time for work that becomes overdue, "
+                "make an exception under the experiment’s Dates."
+            )
+        )
+    if count:
+        title = ngettext("This changes {count} released mark", "This changes {count} released marks", count)
+        return Question(title.format(count=count), _("Save, and change these marks"), lines)
+    if changed:
+        return Question(_("This makes work overdue"), _("Save all the same"), lines)
+    title = ngettext("This changes {count} student’s total", "This changes {count} students’ totals", len(totals))
+    return Question(title.format(count=len(totals)), _("Save, and change these totals"))
+
+
+def _asking_page(request: HttpRequest, member: Membership, effects: Effects) -> HttpResponse:
+    question, is_again = effects.question, CONFIRMED in request.POST
+    sent = {**dict(request.POST.lists()), **question.instead, CONFIRMED: [effects.digest], "csrfmiddlewaretoken": []}
+    back = request.POST.get("cancel_to") or request.headers.get("Referer", "")
+    sent["cancel_to"] = [back := back if url_has_allowed_host_and_scheme(back, request.get_host()) else ""]
+    context = {
+        "member": member,
+        "title": question.title,
+        "button": question.button,
+        "lines": question.lines,
+        "items": question.items,
+        "changed": effects.changed,
+        "totals": effects.totals,
+        "is_again": is_again,
+        "has_files": bool(request.FILES),
+        "fields": [(name, value) for name, values in sent.items() for value in values],
+        "back": back,
+    }
+    return render(request, "courses/confirm.html", context)
+
+
+# TEMPORARY, until every view goes through `change_or_ask` or `change_if_confirmed`.
+def wants_asking(request: HttpRequest) -> bool:
+    return CONFIRMED not in request.POST
+
+
+def ask(request: HttpRequest, member: Membership, title: str, button: str, **shown: Any) -> HttpResponse:
+    question = Question(title, button, shown.get("lines", ()), shown.get("items", ()))
+    return _asking_page(request, member, Effects(question, shown.get("changed", ()), ()))
+
+
+def marks_changed_by(course: Course, change: Callable[[], object], assignment_id: int | None = None) -> Any:
+    with transaction.atomic():
+        before = released_marks(course, assignment_id)
+        change()
+        changed = _differences(before, released_marks(course, assignment_id))[0]
+        transaction.set_rollback(True)
+    return changed
+
+
+def change_unless_marks_do(course: Course, change: Callable[[], object], assignment_id: int | None = None) -> Any:
+    with transaction.atomic():
+        before = released_marks(course, assignment_id)
+        change()
+        changed = _differences(before, released_marks(course, assignment_id))[0]
+        transaction.set_rollback(bool(changed))
+    return changed
 
 
 def changed_marks_title(changed: Sequence[ChangedMark]) -> str:
-    if not (count := sum(mark.is_released for mark in changed)):
-        return _("This makes work overdue")
-    return ngettext("This changes {count} released mark", "This changes {count} released marks", count).format(
-        count=count
-    )
-
-
-def wants_asking(request: HttpRequest) -> bool:
-    return "ask" in request.POST
-
-
-def ask(
-    request: HttpRequest,
-    member: Membership,
-    title: str,
-    button: str,
-    instead: Mapping[str, Sequence[str]] | None = None,
-    **shown: Any,
-) -> HttpResponse:
-    """The page that asks. It shows `lines`, `items` or `changed` marks; `instead` replaces fields that it sends."""
-    sent = dict(request.POST.lists()) | dict(instead or {}) | {"ask": [], "csrfmiddlewaretoken": []}
-    back = request.headers.get("Referer", "")
-    context = {
-        "member": member,
-        "title": title,
-        "button": button,
-        "fields": [(name, value) for name, values in sent.items() for value in values],
-        "back": back if url_has_allowed_host_and_scheme(back, request.get_host()) else "",
-    }
-    return render(request, "courses/confirm.html", context | shown)
+    return _question_about(changed, ()).title

@@ -94,3 +94,7 @@ class PrelabMarksForm(forms.Form):
 
     def changed_points(self) -> dict[tuple[int, str], Decimal | None]:
         return {place: self.cleaned_data[name] for name, place in self.places.items() if name in self.changed_data}
+
+    def changes_released_points(self) -> bool:
+        changed = {user_id for user_id, _key in self.changed_points()}
+        return any(own.mark is not None for student, own in self.standings.items() if student.user_id in changed)

@@ -14,13 +14,13 @@ from apps.timetable.selectors import local_text
 
 
 def experiments_in_the_way(member: Membership) -> Iterator[str]:
-    """A sentence for each open, unmarked experiment that hides from this student a result that they must work out.
+    """Yield a sentence for each begun, open and unmarked experiment that hides a result from this student.
 
     Secrets do not count, since an own analysis cannot know them either.
     """
     asking = [one for one in gradable(member.course) if one.asks_for_answers and not one.is_archived]
     for standing in Records(member.course, asking, member.user).standings(member) if asking else ():
-        if _is_open(member, standing):
+        if standing.sheet and _is_open(member, standing):
             quantities = standing.assignment.worksheet.quantities
             hidden = hidden_from(member, standing.assignment, standing.sheet)
             if modes := {quantities[name].spec.mode for name in hidden if name in quantities}:

@@ -15,6 +15,11 @@ from apps.reviews.services import COMMENT, Marking
 from apps.web.fields import MomentField, PointsField, ProseField
 
 
+def scale_of(rubric: Rubric) -> str:
+    """Return the items and their points as text, by which a page that shows an earlier rubric is recognised."""
+    return " ".join(f"{key}={item.points}" for key, item in rubric.items())
+
+
 class MarkingForm(forms.Form):
     """Each field has a hidden twin with what the marker saw, so that two markers' work can be merged."""
 
@@ -43,11 +48,11 @@ class MarkingForm(forms.Form):
             label=label, required=False, max_length=20_000, initial=stored.comment, widget=forms.Textarea({"rows": 2})
         )
         self.fields["seen-comment"] = ProseField(required=False, initial=stored.comment, widget=forms.HiddenInput)
-        self.scale = " ".join(f"{key}={item.points}" for key, item in rubric.items())
+        self.scale = scale_of(rubric)
         self.fields["scale"] = forms.CharField(required=False, initial=self.scale, widget=forms.HiddenInput)
 
     def clean(self) -> None:
-        if self.cleaned_data.get("scale", "") not in ("", self.scale):
+        if self.cleaned_data.get("scale", "") != self.scale:
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data["scale"] = self.scale  # type: ignore[index]
             raise forms.ValidationError(_("The rubric has just changed. Check the points, and save again."))

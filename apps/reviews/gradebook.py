@@ -126,22 +126,27 @@ class Gradebook:
             rows.append([*row, _number(line.total.percent)])
         return rows
 
-    def released_marks(self) -> Marks:
-        """And the work that is overdue."""
+    def released_marks(self, with_totals: bool) -> Marks:
+        """Return what students see: their released marks, their overdue work and, if asked for, their totals."""
         marks: Marks = {}
         for line in self.lines:
-            user_id, name = line.student.user_id, line.student.name
+            user_id = line.student.user_id
             for column, standing in zip(self.columns, line.standings, strict=True):
-                key, prelab = str(column.assignment.pk), standing.counted_prelab
+                pk, prelab = column.assignment.pk, standing.counted_prelab
+                name = _("Name hidden") if column.assignment.hides_names else line.student.name
                 if standing.mark is not None:
-                    marks[user_id, key] = Mark(name, column.title, f"{shown(standing.mark)} / {shown(standing.out_of)}")
+                    text = f"{shown(standing.mark)} / {shown(standing.out_of)}"
+                    marks[user_id, str(pk)] = Mark(name, column.title, text, "mark", pk)
                 elif standing.status == "excused":
-                    marks[user_id, key] = Mark(name, column.title, standing.label)
+                    marks[user_id, str(pk)] = Mark(name, column.title, standing.label, "mark", pk)
                 elif standing.status == "missing" and not line.is_former:
-                    marks[user_id, key] = Mark(name, column.title, _("Overdue"), is_released=False)
+                    marks[user_id, str(pk)] = Mark(name, column.title, _("Overdue"), "overdue", pk)
                 if prelab and prelab.mark is not None:
                     text = f"{shown(prelab.mark)} / {shown(prelab.out_of)}"
-                    marks[user_id, f"{key} prelab"] = Mark(name, prelab_title(column.title), text)
+                    marks[user_id, f"{pk} prelab"] = Mark(name, prelab_title(column.title), text, "mark", pk)
+            if with_totals and not line.is_former:
+                text = _("no mark") if line.total.percent is None else f"{shown(line.total.percent)} %"
+                marks[user_id, "total"] = Mark(line.student.name, _("Total"), text, "total")
         return marks
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -26,12 +27,13 @@ from apps.analysis.report.blocks import (
 )
 from apps.analysis.report.placing import written_in
 from apps.courses.models import Membership
-from apps.experiments.points import hundredths, shown
+from apps.experiments.points import shown
 from apps.results.models import ReportFile, Submission
 from apps.results.selectors import frozen_report, submitted_file
+from apps.reviews.kept import Item, items_of
 from apps.reviews.lateness import Lateness
 from apps.reviews.models import Comment, OwnMark, Review
-from apps.reviews.rubric import mark_with, picks_in_words, points_for, rubric_of
+from apps.reviews.rubric import mark_with
 from apps.reviews.selectors import lateness_by_author
 from apps.reviews.standing import final_mark, review_of
 
@@ -103,8 +105,11 @@ def marking_blocks(submission: Submission, reader: Membership, table_number: int
     review = review_of(submission)
     if review is None or not (reader.is_staff or review.shows_comments):
         return []
+    items = items_of(review, submission.sheet.assignment.worksheet.rubric)
+    if review.kept is not None and not reader.is_staff:
+        review, items = review.as_released(), review.kept["items"]
     comment: list[Block] = [Prose(from_markdown(review.comment, keeps_lines=True))] if review.comment else []
-    if not (review.is_released or (reader.is_staff and review.mark is not None)):
+    if review.mark is None or not (review.is_released or reader.is_staff):
         return comment
     marker = _("Marked by {name}").format(name=review.marker.name) if review.marker else ""
     late, own = lateness_by_author(submission), {mark.user: mark for mark in review.own_marks.all()}
@@ -120,7 +125,7 @@ def marking_blocks(submission: Submission, reader: Membership, table_number: int
         Paragraph([text], "comment") for text in dict.fromkeys(t for texts in reasons for t in texts)
     ]
     mark = Result("mark", marker, math(upright(_("Mark"))), f"{shown(lead)} / {shown(review.out_of)}", remarks)
-    return [mark, *comment, *_rubric_table(review, table_number)]
+    return [mark, *comment, *_rubric_table(review, items, table_number)]
 
 
 def _why_it_differs(
@@ -145,32 +150,20 @@ def _why_it_differs(
     return texts
 
 
-def _rubric_table(review: Review, number: int) -> list[Block]:
-    assignment = review.submission.sheet.assignment
+def _rubric_table(review: Review, items: list[Item], number: int) -> list[Block]:
     rows = [
         Row(
             [
-                [
-                    item.title,
-                    *(
-                        part
-                        for text in picks_in_words(item, review.picks.get(key))
-                        for part in (element("br"), element("em", text))
-                    ),
-                ],
-                [shown(points_for(item, review.shares.get(key)))],
-                [shown(hundredths(item.points))],
+                [item["title"], *(part for text in item["picks"] for part in (element("br"), element("em", text)))],
+                [shown(Decimal(item["points"]) if item["points"] else None)],
+                [shown(Decimal(item["highest"]))],
             ]
         )
-        for key, item in rubric_of(assignment).items()
+        for item in items
     ]
     total = Row([[_("Total")], [shown(review.mark)], [shown(review.out_of)]], "strong")
     header: list[Rich] = [[_("Item")], [_("Points")], [_("Out of")]]
-    return (
-        [Table("rubric", [_("The rubric.")], header, [*rows, total], "lrr", number)]
-        if assignment.worksheet.rubric
-        else []
-    )
+    return [Table("rubric", [_("The rubric.")], header, [*rows, total], "lrr", number)] if items else []
 
 
 def _with_comments(blocks: Iterable[Block], comments: dict[str, list[Block]]) -> list[Block]:

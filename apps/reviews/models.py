@@ -1,4 +1,8 @@
+from copy import copy
+from decimal import Decimal
+
 from django.db import models
+from django.utils.translation import gettext
 
 from apps.accounts.models import User
 from apps.courses.models import Course
@@ -24,6 +28,8 @@ class Review(models.Model):
     marker = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     updated_at = models.DateTimeField(auto_now=True)
     released_at = models.DateTimeField(null=True)
+    # What students go on seeing after a released mark has become incomplete, until the next release. See `kept.py`.
+    kept = models.JSONField(null=True)
     returned_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
@@ -31,7 +37,22 @@ class Review(models.Model):
 
     @property
     def is_released(self) -> bool:
-        return self.released_at is not None and self.mark is not None
+        """Whether students see a mark, which may be a `kept` one."""
+        return self.released_at is not None and self.as_released().mark is not None
+
+    @property
+    def awaits_release(self) -> bool:
+        """Whether what markers save stays hidden from students."""
+        return self.released_at is None or self.kept is not None
+
+    def as_released(self) -> "Review":
+        """Return the review with the mark and the comment that students see. The result must not be saved."""
+        if self.kept is None:
+            return self
+        seen = copy(self)
+        seen.mark, seen.out_of = (self.kept[name] and Decimal(self.kept[name]) for name in ("mark", "out_of"))
+        seen.comment = self.kept["comment"]
+        return seen
 
     def log(self) -> "models.QuerySet[MarkChange]":
         return self.changes.select_related("by")
@@ -87,6 +108,45 @@ class MarkChange(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.subject}: {self.before} → {self.after}"
+
+
+class ConfirmedChange(models.Model):
+    """An entry in a course's log: what a member of staff was shown, in their language, and agreed to."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="confirmed_changes")
+    what = models.CharField(max_length=100, blank=True)
+    title = models.TextField()
+    # The paragraphs and the list of the page that asked.
+    details = models.JSONField(default=list)
+    by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class ConfirmedMark(models.Model):
+    """One student's mark or total, before and after a confirmed change."""
+
+    change = models.ForeignKey(ConfirmedChange, models.CASCADE, related_name="marks")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    assignment = models.ForeignKey(Assignment, models.SET_NULL, null=True, related_name="+")
+    work = models.TextField()
+    before = models.CharField(max_length=100)
+    after = models.CharField(max_length=100)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.work}: {self.before} → {self.after}"
+
+    @property
+    def student(self) -> str:
+        return gettext("Name hidden") if self.assignment and self.assignment.hides_names else self.user.name
 
 
 class Comment(models.Model):

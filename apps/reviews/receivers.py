@@ -7,13 +7,14 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from apps.accounts.models import User
-from apps.courses.confirming import Marks
+from apps.courses.confirming import Effects, Marks, change_confirmed
 from apps.courses.models import Course, Membership
 from apps.courses.signals import marks_asked, marks_changed
 from apps.datasets.models import Sheet
 from apps.datasets.signals import closing_asked, members_corrected
 from apps.experiments.models import Assignment, Version, compiled
 from apps.experiments.signals import course_copied, renames_in, version_adopted
+from apps.reviews import log
 from apps.reviews.closing import experiments_in_the_way
 from apps.reviews.gradebook import gradebook_of
 from apps.reviews.models import BankedComment, MarkChange, Review
@@ -45,9 +46,14 @@ def log_new_authors(sheet: Sheet, added: list[User], removed: list[User], by: Us
     marks_changed.send(Course, course_id=sheet.assignment.course_id)
 
 
+@receiver(change_confirmed)
+def log_change(member: Membership, what: str, effects: Effects, **_signal: Any) -> None:
+    log.record(member, what, effects)
+
+
 @receiver(marks_asked)
 def tell_marks(course: Course, assignment_id: int | None, **_signal: Any) -> Marks:
-    return gradebook_of(Course.objects.get(pk=course.pk), assignment_id).released_marks()
+    return gradebook_of(Course.objects.get(pk=course.pk), assignment_id).released_marks(assignment_id is None)
 
 
 @receiver(closing_asked)

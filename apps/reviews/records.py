@@ -91,7 +91,7 @@ class Records:
         key = (assignment.pk, user_id)
         history = self._authored.get(key, [])
         reviews = [review for submission in history if (review := review_of(submission)) and review.released_at]
-        counted = reviews[-1] if reviews else None
+        counted = reviews[-1].as_released() if reviews else None
         sheet = counted.submission.sheet if counted else history[-1].sheet if history else self._begun.get(key)
         if sheet:
             dates = self._timetable.of_sheet(sheet, user_id)

@@ -8,6 +8,7 @@ from django.db import transaction
 from apps.accounts.models import User
 from apps.datasets.services import lock_sheets
 from apps.experiments.models import Assignment
+from apps.reviews.kept import snapshot_of
 from apps.reviews.models import MarkChange, Review
 from apps.reviews.rubric import OVERALL, Rubric, points_picked, rubric_of
 from apps.reviews.services import add_up
@@ -30,6 +31,7 @@ def follow_rubric(assignment: Assignment, by: User | None, before: Rubric, renam
     rubric = rubric_of(assignment)
     lock_sheets(assignment.sheets.all())
     for review in Review.objects.select_for_update(of=["self"]).filter(submission__sheet__assignment=assignment):
+        earlier = snapshot_of(review, before)
         entries: dict[str, dict[str, Any]] = {}
         for key, share in review.shares.items():
             entry = {"key": key, "title": old.get(key), "share": share, "picks": review.picks.get(key)}
@@ -47,4 +49,4 @@ def follow_rubric(assignment: Assignment, by: User | None, before: Rubric, renam
             picked = points_picked(rubric[key], entry["picks"])
             review.shares[key] = entry["share"] if picked is None else float(picked) / rubric[key].points
             review.picks |= {} if picked is None else {key: entry["picks"]}
-        add_up(review, rubric, by, MarkChange.Kind.RUBRIC)
+        add_up(review, assignment, earlier, by, MarkChange.Kind.RUBRIC)

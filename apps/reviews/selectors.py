@@ -9,7 +9,7 @@ from apps.courses.models import Membership
 from apps.results.models import Submission
 from apps.results.selectors import submission_or_404
 from apps.reviews.lateness import Lateness, lateness_of
-from apps.reviews.models import Presence, RemarkRequest
+from apps.reviews.models import Presence, RemarkRequest, Review
 from apps.timetable.dates import Timetable
 
 # A browser lets a tab in the background say that it is there only once a minute.
@@ -22,6 +22,14 @@ def markable_or_404(user: User, submission_id: int) -> tuple[Submission, Members
     if not member.is_staff or submission.authors.filter(pk=user.pk).exists():
         raise Http404
     return submission, member
+
+
+def authors_have_mark(submission: Submission) -> bool:
+    """Whether any of its authors has a released mark for the experiment, from this submission or another."""
+    theirs = Review.objects.filter(
+        submission__sheet__assignment=submission.sheet.assignment_id, submission__authors__submissions=submission
+    )
+    return theirs.exclude(released_at=None).exists()
 
 
 def lateness_by_author(submission: Submission) -> dict[User, Lateness]:

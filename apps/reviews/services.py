@@ -15,6 +15,7 @@ from apps.datasets.services import lock_sheet, lock_sheets
 from apps.experiments.models import Assignment
 from apps.results.models import Submission
 from apps.results.selectors import latest_submission
+from apps.reviews.kept import Kept, keep_if_incomplete, snapshot_of
 from apps.reviews.mail import tell_authors
 from apps.reviews.models import Absence, BankedComment, Comment, MarkChange, OwnMark, Presence, RemarkRequest, Review
 from apps.reviews.rubric import Picks, Rubric, highest_of, mark_with, points_for, points_picked, rubric_of, total_of
@@ -49,8 +50,9 @@ def save_marking(
 
     Returns the items, or `COMMENT`, that both changed: those keep the other's version, for this marker to settle.
     """
-    review, rubric = _locked_review(submission), rubric_of(submission.sheet.assignment)
-    stored = marking_of(review, rubric)
+    assignment = submission.sheet.assignment
+    review, rubric = _locked_review(submission), rubric_of(assignment)
+    stored, earlier = marking_of(review, rubric), snapshot_of(review, assignment.worksheet.rubric)
     seen, conflicts, changed = seen or stored, [], False
     for key, item in rubric.items():
         points, before = mine.points.get(key), stored.points[key]
@@ -73,7 +75,7 @@ def save_marking(
         else:
             conflicts.append(COMMENT)
     review.marker = marker if changed else review.marker
-    add_up(review, rubric, marker, Kind.MARK)
+    add_up(review, assignment, earlier, marker, Kind.MARK)
     return review, conflicts
 
 
@@ -81,8 +83,9 @@ def save_marking(
 def release(reviews: QuerySet[Review], by: User) -> int:
     """Show students the marks that are complete and not returned, and every result with them. Returns how many."""
     lock_sheets(Sheet.objects.filter(submissions__review__in=reviews))
-    ready = list(reviews.select_for_update(of=["self"]).filter(released_at=None, returned_at=None, mark__isnull=False))
-    Review.objects.filter(pk__in=[review.pk for review in ready]).update(released_at=timezone.now())
+    complete = reviews.select_for_update(of=["self"]).filter(returned_at=None, mark__isnull=False)
+    ready = [review for review in complete if review.awaits_release]
+    Review.objects.filter(pk__in=[review.pk for review in ready]).update(released_at=timezone.now(), kept=None)
     Sheet.objects.filter(submissions__review__in=ready).update(is_revealed=True)
     MarkChange.objects.bulk_create(
         MarkChange(review=review, kind=Kind.RELEASED, after=review.mark, by=by) for review in ready
@@ -97,10 +100,12 @@ def withdraw(reviews: QuerySet[Review], by: User) -> int:
     """Take a release back: the marks, comments and withheld results are hidden again. Returns how many."""
     lock_sheets(Sheet.objects.filter(submissions__review__in=reviews))
     shown = list(reviews.select_for_update(of=["self"]).filter(released_at__isnull=False))
-    Review.objects.filter(pk__in=[review.pk for review in shown]).update(released_at=None)
+    Review.objects.filter(pk__in=[review.pk for review in shown]).update(released_at=None, kept=None)
     sheets = Sheet.objects.filter(submissions__review__in=shown)
     sheets.exclude(submissions__review__released_at__isnull=False).update(is_revealed=False)
-    MarkChange.objects.bulk_create(MarkChange(review=r, kind=Kind.WITHDRAWN, before=r.mark, by=by) for r in shown)
+    MarkChange.objects.bulk_create(
+        MarkChange(review=r, kind=Kind.WITHDRAWN, before=r.as_released().mark, by=by) for r in shown
+    )
     _announce(shown)
     return len(shown)
 
@@ -244,12 +249,14 @@ def _locked_review(submission: Submission) -> Review:
     return review
 
 
-def add_up(review: Review, rubric: Rubric, by: User | None, kind: str) -> None:
-    """Save the review with its total, and log a change of that."""
+def add_up(review: Review, assignment: Assignment, earlier: Kept, by: User | None, kind: str) -> None:
+    """Save the review with its total, and log a change of that. `earlier` is the review before it was changed."""
+    rubric = rubric_of(assignment)
     mark = total_of(rubric, review.shares)
     if mark != review.mark:
         review.changes.create(kind=kind, before=review.mark, after=mark, by=by)
     review.mark, review.out_of = mark, highest_of(rubric)
+    keep_if_incomplete(review, earlier, assignment.worksheet.rubric)
     review.save()
     if review.released_at:
         _announce([review])

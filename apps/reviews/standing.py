@@ -49,7 +49,7 @@ def _status_of(latest: Submission) -> str:
     review = review_of(latest)
     if not latest.sheet.is_frozen:
         return "returned"
-    return "to-mark" if review is None or review.mark is None else "released" if review.is_released else "marked"
+    return "to-mark" if review is None or review.mark is None else "marked" if review.awaits_release else "released"
 
 
 @dataclass(frozen=True)

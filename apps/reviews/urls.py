@@ -6,6 +6,7 @@ urlpatterns = [
     path("courses/<int:course_id>/gradebook/", gradebook.gradebook, name="gradebook"),
     path("courses/<int:course_id>/gradebook.csv", gradebook.gradebook_file, name="gradebook-file"),
     path("courses/<int:course_id>/gradebook/files/", gradebook.platform_files, name="platform-files"),
+    path("courses/<int:course_id>/gradebook/log/", gradebook.marks_log, name="marks-log"),
     path("courses/<int:course_id>/grading/", gradebook.set_grading, name="grading"),
     path("assignments/<int:assignment_id>/", queue.assignment, name="assignment"),
     path("assignments/<int:assignment_id>/marks/", queue.control, name="marks-control"),

@@ -180,9 +180,3 @@ class ExceptionForm(forms.ModelForm):
 
     def dates(self) -> dict[str, Any]:
         return {name: when for name in EXCEPTION_DATES if (when := self.cleaned_data.get(name))}
-
-
-class ExtensionForm(forms.Form):
-    due_at = MomentField(
-        label=_("Due for this team"), required=False, help_text=_("Leave it empty to end the extension.")
-    )

@@ -8,5 +8,4 @@ urlpatterns = [
     path("courses/<int:course_id>/dates/", calendars.own_dates, name="own-dates"),
     path("calendars/<slug:token>.ics", calendars.calendar, name="calendar"),
     path("assignments/<int:assignment_id>/dates/", exceptions.dates, name="dates"),
-    path("assignments/<int:assignment_id>/extensions/<int:team_id>/", exceptions.extension, name="extension"),
 ]

@@ -19,6 +19,7 @@ from apps.reviews.rubric import rubric_of
 from tests import factories
 from tests.experiments.editing import Page
 from tests.factories import fresh
+from tests.reviews.pages import act_on_row
 
 
 def submitted(lab, answer=None):
@@ -83,7 +84,7 @@ def test_a_new_item_is_warned_of_and_inherits_no_points(lab, client_of):
     page.state["keys"]["rubric"]["method"] = {"title": "Safety", "points": {"#": "5"}}
     assert [problem["code"] for problem in page.ask("preview").json()["problems"]] == ["new-item"]
     page.save()
-    assert marks(lab)[lab.owner] is None
+    assert (Review.objects.get().mark, Review.objects.get().shares.get("method")) == (None, None)
 
 
 def test_points_typed_for_an_older_rubric_are_shown_again(lab, client_of):
@@ -126,8 +127,8 @@ def test_a_members_own_mark_outlasts_a_resubmission(lab):
 
 
 def test_an_extension_to_an_impossible_year_is_refused(lab, client_of):
-    url = reverse("extension", args=[lab.assignment.pk, lab.sheet.team_id])
-    assert "Check the year." in client_of(lab.instructor).post(url, {"due_at": "9999-12-31T23:59"}).text
+    page = act_on_row(client_of(lab.instructor), lab.assignment, "Olga Owner", "extend", due_at="9999-12-31T23:59")
+    assert "Check the year." in page.text
 
 
 def test_comments_are_linked_beside_the_mark_once_the_team_may_read_them(lab, client_of):

@@ -42,7 +42,7 @@ def test_a_new_late_rule_shows_its_marks_first_and_can_be_waived_or_extended_awa
         factories.mark(submission, essay.instructor)
     set_exception(essay.essay, essay.partner, due_at=essay.ours.submitted_at)
     client = client_of(essay.instructor)
-    page = client.post(reverse("grading", args=[essay.course.pk]), RULE | {"drop_lowest": 0, "ask": ""})
+    page = client.post(reverse("grading", args=[essay.course.pk]), RULE | {"drop_lowest": 0})
     assert changes_on(page) == [("Cleo Classmate", "10 / 10", "8 / 10"), ("Olga Owner", "10 / 10", "8 / 10")]
     confirm(client, page)
     assert "Released: 8 / 10 (10 before the penalty)" in client.get(essay.queue).text

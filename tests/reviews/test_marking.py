@@ -12,7 +12,9 @@ from apps.results.services import check_answer, submit_report
 from apps.reviews.models import Review
 from apps.reviews.proposals import proposals_for
 from tests import factories
+from tests.confirming import post_confirmed
 from tests.factories import pdf_text, text_of
+from tests.reviews.pages import act_on_row, save_marks
 
 SOURCE = """
 format = 1
@@ -54,7 +56,7 @@ def save(client, url, then="stay", seen=(), comment="", **points):
     form = {f"points.{key}": value for key, value in points.items()} | {
         f"seen.{key}": value for key, value in dict(seen).items()
     }
-    return client.post(url, form | {"comment": comment, "then": then}, follow=True)
+    return save_marks(client, url, form | {"comment": comment, "then": then})
 
 
 def gradebook(client, lab):
@@ -103,7 +105,7 @@ def test_marks_and_comments_stay_hidden_until_released(timing, client_of):
 
     assert seen_by_team() == [[False] * 3] * 3
     assert gradebook(client_of(timing.instructor), timing)["Pau Partner"] == ""
-    client_of(timing.instructor).post(reverse("marks-control", args=[timing.timing.pk]), {"action": "release"})
+    act_on_row(client_of(timing.instructor), timing.timing, "Olga Owner", "release")
     assert seen_by_team() == [[True] * 3, [True, False, False], [True] * 3]
     assert "Discussion 0.25 2 Total 8.25 10" in pdf_text(client.get(timing.url + "report.pdf").content)
     assert timing.course.banked_comments.get().text == "Three is few."
@@ -134,7 +136,7 @@ def test_two_markers_are_told_of_each_other_and_neither_loses_work(timing, clien
 def test_changing_an_items_points_updates_everyone_and_is_logged(timing, client_of):
     client = client_of(timing.instructor)
     save(client, timing.url, then="release", **FULL | {"words": "1"})
-    client.post(reverse("summary", args=[timing.timing.pk]), FULL | {"words": "6"})
+    post_confirmed(client, reverse("summary", args=[timing.timing.pk]), FULL | {"words": "6"})
     assert gradebook(client, timing) == {
         "Full name": "Timing (out of 14)",
         "Olga Owner": "11",
@@ -157,7 +159,7 @@ def test_one_members_mark_can_differ_with_a_reason_that_only_they_see(timing, cl
     factories.mark(timing.submission, timing.instructor)
     client, form = client_of(timing.instructor), {"own-member": timing.partner.pk, "own-mark": "6,5"}
     assert "required" in client.post(timing.url + "own-mark/", form).text
-    client.post(timing.url + "own-mark/", form | {"own-reason": "Left early"})
+    post_confirmed(client, timing.url + "own-mark/", form | {"own-reason": "Left early"})
     assert (gradebook(client, timing)["Olga Owner"], gradebook(client, timing)["Pau Partner"]) == ("10", "6.5")
     assert "Left early" in client_of(timing.partner).get(timing.url).text
     assert "Left early" not in client_of(timing.owner).get(timing.url).text
@@ -188,7 +190,7 @@ def test_an_extension_takes_a_team_off_the_late_list(lab, client_of):
     assignment, client = factories.assignment(lab.course, SOURCE, days=-1), client_of(lab.instructor)
     for team in (lab.sheet.team, lab.other_sheet.team):
         submitted(lab, assignment, team)
-    client.post(reverse("extension", args=[assignment.pk, lab.sheet.team_id]), {"due_at": "2099-01-01T00:00"})
+    act_on_row(client, assignment, "Olga Owner", "extend", due_at="2099-01-01T00:00")
     rows = client.get(reverse("assignment", args=[assignment.pk]), {"show": "late"}).context["rows"]
     assert [row.team for row in rows] == [lab.other_sheet.team]
 

@@ -7,18 +7,19 @@ from django.utils import timezone
 from apps.reviews.models import Presence
 from tests import factories
 from tests.factories import confirm, fresh, pdf_text
+from tests.reviews.pages import save_marks
 
 
 def act(client, lab, action, *numbers, **fields):
     keys = [row.key for row in client.get(lab.queue).context["rows"] if row.team.number in numbers]
-    return client.post(lab.queue + "reports/", {"action": action, "ticked": keys, "ask": ""} | fields, follow=True)
+    return client.post(lab.queue + "reports/", {"action": action, "ticked": keys} | fields, follow=True)
 
 
 def test_release_keeps_to_the_filter_asks_first_and_can_be_taken_back(essay, client_of):
     for submission in (essay.ours, essay.theirs):
         factories.mark(submission, essay.instructor, released=False)
     client = client_of(essay.instructor)
-    page = client.post(essay.queue + "reports/?find=cleo", {"action": "release", "filtered": "", "ask": ""})
+    page = client.post(essay.queue + "reports/?find=cleo", {"action": "release", "filtered": ""})
     assert (page.context["items"], fresh(essay.theirs).review.released_at) == (
         ["Team 2: Cleo Classmate · 10 / 10"],
         None,
@@ -34,7 +35,7 @@ def test_release_keeps_to_the_filter_asks_first_and_can_be_taken_back(essay, cli
 def test_confirming_releases_only_what_was_listed(essay, client_of):
     factories.mark(essay.ours, essay.instructor, released=False)
     client = client_of(essay.instructor)
-    page = client.post(essay.queue + "reports/", {"action": "release", "filtered": "", "ask": ""})
+    page = client.post(essay.queue + "reports/", {"action": "release", "filtered": ""})
     factories.mark(essay.theirs, essay.assistant, released=False)
     confirm(client, page)
     assert factories.marks(essay.course) == {"Cleo Classmate": [None], "Olga Owner": [10], "Pau Partner": [10]}
@@ -60,7 +61,7 @@ def test_the_next_report_is_never_one_that_a_colleague_has_open(essay, client_of
         f"/submissions/{essay.theirs.pk}/",
         essay.queue,
     ]
-    saved = client_of(essay.instructor).post(essay.url + "?show=to-mark", {"then": "next"}, follow=True)
+    saved = save_marks(client_of(essay.instructor), essay.url + "?show=to-mark", {"then": "next"})
     assert "Colleagues have the remaining reports open" in saved.text
     assert handed_to(third) == essay.url
     Presence.objects.filter(user=essay.assistant).update(seen_at=timezone.now() - timedelta(minutes=2))
@@ -89,7 +90,7 @@ def test_a_remark_is_asked_once_answered_and_kept_from_the_partner(essay, client
     page = client.get(essay.queue + "next/?show=remark", follow=True)
     assert "See &lt;b&gt;table 2" in page.text
     (asked,) = page.context["remark_requests"]
-    client.post(essay.url, {"points.result": "4", "seen.result": "2", f"reply.{asked.pk}": "You are right."})
+    save_marks(client, essay.url, {"points.result": "4", "seen.result": "2", f"reply.{asked.pk}": "You are right."})
     assert not client.get(essay.queue, {"show": "remark"}).context["rows"]
     own, partners = (factories.text_of(client_of(user).get(essay.url)) for user in (essay.owner, essay.partner))
     assert [("You are right." in page, "table 2" in page, "7 / 10" in page) for page in (own, partners)] == [

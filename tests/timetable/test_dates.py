@@ -188,7 +188,7 @@ def test_a_new_team_gets_the_apparatus_of_one_that_everyone_has_left(term, clien
 
 def test_a_swap_says_first_whose_work_it_makes_overdue(lab, client_of):
     services.set_lab_days(lab.course, None, {lab.sheet.team: {lab.assignment.pk: timezone.now() - timedelta(30)}})
-    swap = {"action": "swap", "ticked": [user.memberships.get().key for user in (lab.owner, lab.classmate)], "ask": ""}
+    swap = {"action": "swap", "ticked": [user.memberships.get().key for user in (lab.owner, lab.classmate)]}
     page = client_of(lab.instructor).post(reverse("people", args=[lab.course.pk]), swap)
     assert (page.context["title"], factories.changes_on(page)) == (
         "This makes work overdue",

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -5,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
+from apps.courses.confirming import change_or_ask
 from apps.courses.models import Membership
 from apps.courses.selectors import sections_seen_by, students_matching
 from apps.experiments.models import Assignment
@@ -49,7 +52,11 @@ def _mark(request: Request, member: Membership, assignment: Assignment) -> HttpR
     }
     form = PrelabMarksForm(shown, request.POST or None)
     if form.is_valid():
-        services.give_points(assignment, form.changed_points())
+        change = partial(services.give_points, assignment, form.changed_points())
+        if not form.changes_released_points():
+            change()
+        elif page := change_or_ask(request, member, change, assignment.pk, what=_("Pre-lab")):
+            return page
         messages.success(request, _("Saved."))
         return redirect(request.get_full_path())
     context = {

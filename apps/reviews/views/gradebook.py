@@ -22,14 +22,14 @@ from apps.courses.selectors import (
 )
 from apps.experiments.selectors import all_experiments
 from apps.results.downloads import MEDIA_TYPES
-from apps.reviews import services
+from apps.reviews import log, services
 from apps.reviews.forms import GradingForm
 from apps.reviews.gradebook import gradebook_of
 from apps.reviews.platform_files import PLATFORM_FILES, for_blackboard, numbered_headings
 from apps.web.heavy import heavy
 from apps.web.http import Request, download
 
-LINES_PER_PAGE = 250
+LINES_PER_PAGE, CHANGES_PER_PAGE = 250, 20
 
 
 @heavy
@@ -96,9 +96,20 @@ def set_grading(request: Request, course_id: int) -> HttpResponse:
     form = GradingForm(member.course, list(all_experiments(member.course)), request.POST or None)
     if form.is_valid():
         if question := change_or_ask(
-            request, member, lambda: services.set_grading(member.course, form.Meta.fields, form.weights())
+            request,
+            member,
+            lambda: services.set_grading(member.course, form.Meta.fields, form.weights()),
+            what=_("Late rule and weights"),
         ):
             return question
         messages.success(request, _("Saved."))
         return redirect("gradebook", course_id)
     return render(request, "reviews/grading.html", {"member": member, "form": form})
+
+
+@heavy
+@require_GET
+def marks_log(request: Request, course_id: int) -> HttpResponse:
+    member = membership_or_404(request.user, course_id, STAFF)
+    page = Paginator(log.changes_seen_by(member), CHANGES_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "reviews/log.html", {"member": member, "page": page})

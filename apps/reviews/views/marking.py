@@ -1,5 +1,7 @@
 import secrets
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -10,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from apps.courses.confirming import change_or_ask
 from apps.courses.models import Membership
 from apps.courses.selectors import STAFF
 from apps.experiments.models import Assignment
@@ -30,6 +33,15 @@ from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
+class _Outcome(NamedTuple):
+    """What came of saving the marking page. Its message is held back, since the saving may yet be taken back."""
+
+    review: Review
+    conflicts: list[str]
+    level: int = messages.SUCCESS
+    message: str = ""
+
+
 @heavy
 @require_http_methods(["GET", "POST"])
 def submission(request: Request, submission_id: int) -> HttpResponse:
@@ -41,12 +53,36 @@ def submission(request: Request, submission_id: int) -> HttpResponse:
     stored = services.marking_of(review_of(submission), rubric)
     form = MarkingForm(rubric, stored, proposals_for(submission, rubric), request.POST or None)
     if form.is_valid():
-        review, conflicts = services.save_marking(submission, request.user, *form.markings())
-        if not conflicts:
-            _reply_to_requests(request, submission, member)
-            return _after_saving(request, submission, member, review)
-        form = form.with_conflicts(services.marking_of(review, rubric), conflicts)
+        outcomes: list[_Outcome] = []
+        if page := _change(
+            request, member, submission, lambda: outcomes.append(_save(request, submission, member, form))
+        ):
+            return page
+        if not (outcome := outcomes[0]).conflicts:
+            return _after_saving(request, submission, member, outcome)
+        form = form.with_conflicts(services.marking_of(outcome.review, rubric), outcome.conflicts)
     return _marking_page(request, submission, member, form)
+
+
+def _change(
+    request: Request, member: Membership, submission: Submission, change: Callable[[], object]
+) -> HttpResponse | None:
+    """Make the change, or return the page that asks first if the report's authors have a released mark."""
+    if selectors.authors_have_mark(submission):
+        return change_or_ask(request, member, change, submission.sheet.assignment_id, what=_("Marking"))
+    change()
+    return None
+
+
+def _save(request: Request, submission: Submission, member: Membership, form: MarkingForm) -> _Outcome:
+    review, conflicts = services.save_marking(submission, request.user, *form.markings())
+    if conflicts:
+        return _Outcome(review, conflicts)
+    _reply_to_requests(request, submission, member)
+    try:
+        return _Outcome(review, [], *_carry_out(request, submission, review))
+    except RefusedError as refusal:
+        return _Outcome(review, [], messages.ERROR, str(refusal))
 
 
 def _reply_to_requests(request: Request, submission: Submission, member: Membership) -> None:
@@ -87,39 +123,36 @@ def _own_analyses(submission: Submission, questions: list[Question]) -> dict[str
     return {"same_readings": likeness, "was_checked_first": likeness and is_over and max(tries) < likeness.since}
 
 
-def _after_saving(request: Request, submission: Submission, member: Membership, review: Review) -> HttpResponse:
+def _after_saving(request: Request, submission: Submission, member: Membership, outcome: _Outcome) -> HttpResponse:
     then = request.POST.get("then", "")
-    try:
-        _carry_out(request, then, submission, review)
-    except RefusedError as refusal:
-        messages.error(request, str(refusal))
-        then = "stay"
-    if then in ("stay", "withdraw", "waive", "unwaive"):
+    messages.add_message(request, outcome.level, outcome.message)
+    if outcome.level == messages.ERROR or then in ("stay", "withdraw", "waive", "unwaive"):
         return _to_report(request, submission)
     return _move_on(request, member, submission.sheet.assignment, submission, backwards=then == "previous")
 
 
-def _carry_out(request: Request, then: str, submission: Submission, review: Review) -> None:
+def _carry_out(request: Request, submission: Submission, review: Review) -> tuple[int, str]:
+    """Do what the pressed button asks beyond saving, and return the level and the text of a message."""
     team, this = submission.sheet.team, Review.objects.filter(pk=review.pk)
-    if then == "return":
-        services.return_for_revision(submission, request.user)
-        messages.success(request, _("Returned to {team}, with the comments.").format(team=team))
-    elif then == "release":
-        if not (services.release(this, request.user) or review.is_released):
-            raise RefusedError(
-                _("Saved, but not released: every item needs its points, and a returned report its revision.")
-            )
-        messages.success(request, _("{team} can now see its mark.").format(team=team))
-    elif then == "withdraw":
-        services.withdraw(this, request.user)
-        messages.success(request, _("{team} no longer sees its mark.").format(team=team))
-    elif then in ("waive", "unwaive"):
-        services.waive_lateness(submission, then == "waive", request.user)
-        messages.success(request, _("Saved."))
-    elif review.mark is None:
-        messages.warning(request, _("{team} is saved, but some items still have no points.").format(team=team))
-    else:
-        messages.success(request, _("{team} is marked.").format(team=team))
+    match then := request.POST.get("then", ""):
+        case "return":
+            services.return_for_revision(submission, request.user)
+            return messages.SUCCESS, _("Returned to {team}, with the comments.").format(team=team)
+        case "release":
+            if not services.release(this, request.user) and review.awaits_release:
+                raise RefusedError(
+                    _("Saved, but not released: every item needs its points, and a returned report its revision.")
+                )
+            return messages.SUCCESS, _("{team} can now see its mark.").format(team=team)
+        case "withdraw":
+            services.withdraw(this, request.user)
+            return messages.SUCCESS, _("{team} no longer sees its mark.").format(team=team)
+        case "waive" | "unwaive":
+            services.waive_lateness(submission, then == "waive", request.user)
+            return messages.SUCCESS, _("Saved.")
+    if review.mark is None:
+        return messages.WARNING, _("{team} is saved, but some items still have no points.").format(team=team)
+    return messages.SUCCESS, _("{team} is marked.").format(team=team)
 
 
 @heavy
@@ -194,8 +227,8 @@ def own_mark(request: Request, submission_id: int) -> HttpResponse:
     own = OwnMarkForm(submission, highest_of(rubric), request.POST)
     try:
         if own.is_valid():
-            services.set_own_mark(submission, by=request.user, **own.cleaned_data)
-            return _to_report(request, submission)
+            change = partial(services.set_own_mark, submission, by=request.user, **own.cleaned_data)
+            return _change(request, member, submission, change) or _to_report(request, submission)
     except RefusedError as refusal:
         own.add_error(None, str(refusal))
     form = MarkingForm(rubric, services.marking_of(review_of(submission), rubric), proposals_for(submission, rubric))

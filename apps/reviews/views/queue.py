@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.models import User
-from apps.courses.confirming import ask, change_or_ask, wants_asking
+from apps.courses.confirming import Question, change_or_ask
 from apps.courses.models import Membership, Team
 from apps.courses.selectors import INSTRUCTORS, STAFF, joined_students, sections_seen_by
 from apps.datasets.selectors import instructor_sheet
@@ -61,12 +61,9 @@ def assignment(request: Request, assignment_id: int) -> HttpResponse:
 
 @require_POST
 def control(request: Request, assignment_id: int) -> HttpResponse:
-    assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
-    match action := request.POST.get("action"):
-        case "release":
-            _release(request, member, queue.filtered(queue.queue_of(member, assignment), request.GET, request.user.pk))
-        case "hide-names" | "show-names":
-            services.hide_names(assignment, action == "hide-names")
+    assignment, _member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
+    if (action := request.POST.get("action")) in ("hide-names", "show-names"):
+        services.hide_names(assignment, action == "hide-names")
     return _back(request, assignment)
 
 
@@ -109,42 +106,37 @@ def _back(request: Request, assignment: Assignment) -> HttpResponse:
 
 
 def _release(request: Request, member: Membership, rows: Sequence[Progress]) -> HttpResponse | None:
-    ready = [row for row in rows if row.status == "marked"]
-    if ready and wants_asking(request):
-        title = ngettext("Release {count} mark?", "Release {count} marks?", len(ready))
-        line = _("These students will see their mark, the comments and every result. You can take it back.")
-        return _ask_about(request, member, ready, title, _("Release"), line)
-    count = services.release(_reviews_of(ready), request.user)
-    messages.success(
-        request, ngettext("{count} mark is released.", "{count} marks are released.", count).format(count=count)
-    )
-    return None
+    if not (ready := [row for row in rows if row.status == "marked"]):
+        raise RefusedError(_("None of these reports has a complete mark that is still to be released."))
+    title = ngettext("Release {count} mark?", "Release {count} marks?", len(ready))
+    line = _("These students will see their mark, the comments and every result. You can take it back.")
+    done = ngettext("{count} mark is released.", "{count} marks are released.", len(ready)).format(count=len(ready))
+    change = partial(services.release, _reviews_of(ready), request.user)
+    return _make(request, member, ready, change, _("Marks released"), done, _about(ready, title, _("Release"), line))
 
 
 def _withdraw(request: Request, member: Membership, rows: Sequence[Progress]) -> HttpResponse | None:
-    released = [row for row in rows if row.review and row.review.released_at]
-    if released and wants_asking(request):
-        title = ngettext("Take back {count} mark?", "Take back {count} marks?", len(released))
-        line = _("The points are kept, and hidden again with the comments. Students may have seen them already.")
-        return _ask_about(request, member, released, title, _("Take back"), line)
-    count = services.withdraw(_reviews_of(released), request.user)
-    messages.success(
-        request, ngettext("{count} mark is taken back.", "{count} marks are taken back.", count).format(count=count)
+    if not (shown := [row for row in rows if row.review and row.review.released_at]):
+        raise RefusedError(_("None of these reports has a released mark."))
+    title = ngettext("Take back {count} mark?", "Take back {count} marks?", len(shown))
+    line = _("The points are kept, and hidden again with the comments. Students may have seen them already.")
+    done = ngettext("{count} mark is taken back.", "{count} marks are taken back.", len(shown)).format(count=len(shown))
+    change, question = (
+        partial(services.withdraw, _reviews_of(shown), request.user),
+        _about(shown, title, _("Take back"), line),
     )
-    return None
+    return _make(request, member, shown, change, _("Release taken back"), done, question)
 
 
 def _reviews_of(rows: Sequence[Progress]) -> QuerySet[Review]:
     return Review.objects.filter(pk__in=[row.review.pk for row in rows if row.review])
 
 
-def _ask_about(
-    request: Request, member: Membership, rows: Sequence[Progress], title: str, button: str, line: str
-) -> HttpResponse:
-    """Confirming acts on just these rows, whatever is marked meanwhile."""
+def _about(rows: Sequence[Progress], title: str, button: str, line: str) -> Question:
+    """Return a question whose confirmation acts on just these rows, whatever else is marked meanwhile."""
     items = [f"{row} · {row.mark_in_words}" for row in rows]
     pinned = {"ticked": [row.key for row in rows], "filtered": []}
-    return ask(request, member, title.format(count=len(rows)), button, pinned, lines=[line], items=items)
+    return Question(title.format(count=len(rows)), button, [line], items, pinned)
 
 
 def _rule_on_absence(
@@ -161,15 +153,18 @@ def _rule_on_absence(
     is_excused = None if action == "clear" else action == "excuse"
     change = partial(services.rule_on_absence, rows[0].assignment, absent, is_excused, request.user)
     done = _("Saved. Students passed over, since they have handed in or their work is not due yet: {count}.")
-    return _make(
-        request, member, rows, change, done.format(count=len(ticked) - len(absent)) if len(absent) < len(ticked) else ""
-    )
+    done = done.format(count=len(ticked) - len(absent)) if len(absent) < len(ticked) else ""
+    what = {"zero": _("Zero"), "excuse": _("Excused"), "clear": _("Neither zero nor excused")}[action]
+    return _make(request, member, rows, change, what, done)
 
 
 def _waive(request: Request, member: Membership, rows: Sequence[Progress], is_waived: bool) -> HttpResponse | None:
     if not (late := [row.submission for row in rows if row.submission and row.is_late]):
         raise RefusedError(_("None of these reports was handed in late."))
-    return _make(request, member, rows, lambda: [services.waive_lateness(one, is_waived, request.user) for one in late])
+    what = _("Late penalty waived") if is_waived else _("Late penalty applied")
+    return _make(
+        request, member, rows, lambda: [services.waive_lateness(one, is_waived, request.user) for one in late], what
+    )
 
 
 def _extend(request: Request, member: Membership, rows: Sequence[Progress]) -> HttpResponse | None:
@@ -184,7 +179,11 @@ def _extend(request: Request, member: Membership, rows: Sequence[Progress]) -> H
         else:
             whom += [user for user in row.people if user in theirs]
     return _make(
-        request, member, rows, lambda: [set_exception(rows[0].assignment, one, **form.cleaned_data) for one in whom]
+        request,
+        member,
+        rows,
+        lambda: [set_exception(rows[0].assignment, one, **form.cleaned_data) for one in whom],
+        _("Another due date"),
     )
 
 
@@ -193,8 +192,15 @@ def _students_of(member: Membership) -> set[User]:
 
 
 def _make(
-    request: Request, member: Membership, rows: Sequence[Progress], change: Callable[[], object], done: str = ""
+    request: Request,
+    member: Membership,
+    rows: Sequence[Progress],
+    change: Callable[[], object],
+    what: str,
+    done: str = "",
+    question: Question | None = None,
 ) -> HttpResponse | None:
-    if (question := change_or_ask(request, member, change, rows[0].assignment.pk)) is None:
+    page = change_or_ask(request, member, change, rows[0].assignment.pk, what=what, question=question)
+    if page is None:
         messages.success(request, done or _("Saved."))
-    return question
+    return page

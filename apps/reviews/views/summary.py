@@ -37,7 +37,7 @@ def summary(request: Request, assignment_id: int) -> HttpResponse:
             else partial(restore_criterion, assignment, request.user, title)
         )
         try:
-            if question := change_or_ask(request, member, change, assignment_id):
+            if question := change_or_ask(request, member, change, assignment_id, what=_("The rubric’s points")):
                 return question
             messages.success(request, _("Saved. Every mark follows the new points."))
         except RefusedError as refusal:

@@ -3,7 +3,7 @@ from functools import partial
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
@@ -12,8 +12,7 @@ from apps.courses.confirming import change_or_ask
 from apps.courses.selectors import STAFF
 from apps.experiments.selectors import assignment_or_404
 from apps.timetable import selectors, services
-from apps.timetable.dates import Timetable
-from apps.timetable.forms import DatesForm, ExceptionForm, ExtensionForm
+from apps.timetable.forms import DatesForm, ExceptionForm
 from apps.web.heavy import heavy
 from apps.web.http import Request
 
@@ -40,7 +39,7 @@ def dates(request: Request, assignment_id: int) -> HttpResponse:
         elif removed := exceptions.get(request.POST.get("remove", "")):
             change = partial(services.remove_exception, removed)
         if change:
-            if question := change_or_ask(request, member, change, assignment_id):
+            if question := change_or_ask(request, member, change, assignment_id, what=_("Dates")):
                 return question
             messages.success(request, _("Saved."))
             return redirect("dates", assignment_id)
@@ -49,24 +48,4 @@ def dates(request: Request, assignment_id: int) -> HttpResponse:
             request,
             "timetable/dates.html",
             context | {"exceptions": exceptions.values(), "is_timetabled": is_timetabled},
-        )
-
-
-@heavy
-@require_http_methods(["GET", "POST"])
-def extension(request: Request, assignment_id: int, team_id: int) -> HttpResponse:
-    assignment, member = assignment_or_404(request.user, assignment_id, STAFF)
-    team = get_object_or_404(assignment.course.teams, pk=team_id)
-    if not member.looks_after(team.section_id):
-        raise Http404
-    with timezone.override(assignment.course.time_zone):
-        due_at = Timetable([assignment]).dates(assignment, team).due_at
-        form = ExtensionForm(request.POST if request.method == "POST" else None, initial={"due_at": due_at})
-        if form.is_valid():
-            change = partial(services.set_exception, assignment, team, **form.cleaned_data)
-            return change_or_ask(request, member, change, assignment_id) or redirect("assignment", assignment_id)
-        return render(
-            request,
-            "timetable/extension.html",
-            {"member": member, "assignment": assignment, "team": team, "form": form},
         )

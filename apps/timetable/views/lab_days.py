@@ -28,7 +28,10 @@ def timetable(request: Request, course_id: int) -> HttpResponse:
             grid.read(request.POST)
             if not grid.errors:
                 if question := change_or_ask(
-                    request, member, lambda: services.set_lab_days(member.course, section, grid.lab_days())
+                    request,
+                    member,
+                    lambda: services.set_lab_days(member.course, section, grid.lab_days()),
+                    what=_("Timetable"),
                 ):
                     return question
                 messages.success(request, _("Saved."))
@@ -53,7 +56,10 @@ def fill_rotation(request: Request, course_id: int) -> HttpResponse:
         form, made = RotationForm(experiments, first_labs, request.POST or None), []
         if form.is_valid():
             if question := change_or_ask(
-                request, member, lambda: made.append(services.fill_timetable(course, form.rotation(), **form.offsets()))
+                request,
+                member,
+                lambda: made.append(services.fill_timetable(course, form.rotation(), **form.offsets())),
+                what=_("Timetable"),
             ):
                 return question
             messages.success(
