@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.analysis.tables import ReadOptions
+from apps.analysis.tables.decoding import encoding_choices
 from apps.courses.models import Membership
 from apps.web.fields import Ticks
 
@@ -32,6 +33,8 @@ class ReadingForm(forms.Form):
         required=False,
         choices=[("", _("Detect")), (",", _("Comma")), (";", _("Semicolon")), ("\t", _("Tab")), (" ", _("Spaces"))],
     )
+
+    encoding = forms.ChoiceField(label=_("Encoding"), required=False, choices=encoding_choices)
 
     def options(self) -> ReadOptions:
         self.is_valid()

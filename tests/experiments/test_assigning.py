@@ -28,7 +28,7 @@ def test_the_due_date_is_in_the_courses_time_zone(db, client_of):
     assert "15 Jan 2027, 18:00" in client.get(reverse("course", args=[course.pk])).text
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_an_uploaded_worksheet_is_assigned(lab, client_of, encoding):
     file = SimpleUploadedFile("own.toml", OWN.replace("\n", "\r\n").encode(encoding))
     assign(client_of(lab.instructor), lab.course, experiment="own", file=file)

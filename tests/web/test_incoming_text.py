@@ -67,4 +67,4 @@ def workbook(*cells):
 
 @pytest.mark.parametrize("content", [b"na\0me,ma\x01ss\n", workbook("na\0me", "ma\x01ss")], ids=["text", "workbook"])
 def test_imported_files_are_cleaned(content):
-    assert read_cells(content, None)[0][0] == ["name", "mass"]
+    assert read_cells(content, "utf-8")[0][0] == ["name", "mass"]

@@ -1,6 +1,5 @@
 """A worksheet file to validated keys, with a problem for each thing that is wrong."""
 
-import codecs
 import re
 import tomllib
 from decimal import Decimal
@@ -17,7 +16,6 @@ from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.toml_errors import explain_toml_error
 
 Spec = TypeVar("Spec", bound=BaseModel)
-_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _NESTED: dict[str, type[BaseModel]] = {
     "u": schema.ComponentSpec,
@@ -33,12 +31,11 @@ _NESTED: dict[str, type[BaseModel]] = {
 
 
 def decode(content: bytes) -> str:
-    """UTF-8, or whatever a byte-order mark declares. Other encodings are refused, since a guess could change a unit."""
+    """Return the text of a UTF-8 file, as TOML demands. A guess at another encoding could change a unit."""
     if len(content) > limits.WORKSHEET_BYTES:
         raise _too_large()
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     try:
-        text = content.decode(encoding)
+        text = content.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
     else:
