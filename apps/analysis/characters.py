@@ -1,9 +1,13 @@
-"""Taking out of incoming text the characters that PostgreSQL, UTF-8 or XML cannot hold."""
+"""Taking control characters out of text: `storable` for what comes in, and `printable` for what is shown."""
 
 import re
+import unicodedata
 from typing import Any
 
 _UNFIT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LINE_ENDS = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
+# No character outside this class is invisible. The two joiners are left, since they shape letters and emoji.
+_MAYBE_INVISIBLE = re.compile("[^\0-\u00ac\u00ae-\u05ff\u200c\u200d]")
 
 
 def storable(text: str) -> str:
@@ -12,6 +16,20 @@ def storable(text: str) -> str:
     A control that parts words, such as Word's line break, becomes a space, so that two numbers never become one.
     """
     return _UNFIT.sub(_replacement, text)
+
+
+def printable(text: str) -> str:
+    """Return the `storable` text, with \\n for each line end and without invisible characters.
+
+    Some of those reverse digits, and a browser, a PDF and a terminal would each show them differently.
+    """
+    text = storable(_LINE_ENDS.sub("\n", text))
+    return _MAYBE_INVISIBLE.sub(lambda found: "" if unicodedata.category(found[0]) == "Cf" else found[0], text)
+
+
+def printable_line(text: str) -> str:
+    """Return the `printable` text on one line. A tab or a line end becomes a space, so two numbers stay apart."""
+    return unicodedata.normalize("NFC", printable(text).replace("\t", "\u2003").replace("\n", " "))
 
 
 def storable_line(text: object, longest: int) -> str:

@@ -1,10 +1,9 @@
 """What Word and LaTeX both need to know about the tree: where its paragraphs are, and what its mathematics means."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from apps.analysis.characters import printable_line
 from apps.analysis.markup.elements import Element, Inline, Rich
 
 BLOCK_TAGS = frozenset({"p", "pre", "ul", "ol", "blockquote", "h3", "h4", "hr", "table"})
@@ -26,8 +25,6 @@ _ACCENTS = {
     "\u20db": "",
 }
 LINE, BRACES = "line", "⏞⏟"
-# Control characters, those that XML forbids, and those that would reverse digits.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
 class UnknownPartError(ValueError):
@@ -35,12 +32,6 @@ class UnknownPartError(ValueError):
 
     def __init__(self, part: object) -> None:
         super().__init__(f"Cannot export {getattr(part, 'tag', type(part).__name__)!r} here.")
-
-
-def printable(text: str) -> str:
-    """Return the text on one line. A tab or a line's end becomes a space, so that two numbers never become one."""
-    text = re.sub("[\n\r\v\f\x1c-\x1f\x85\u2028\u2029]", " ", text.replace("\t", "\u2003"))
-    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", text))
 
 
 def text_of(part: Inline) -> str:
@@ -78,7 +69,7 @@ def lines_of(parts: Rich) -> list[Rich]:
 
 def web_address(link: Element) -> str:
     """Return where a link leads, or nothing if that is not the web or a mailbox."""
-    address = printable(link.attributes.get("href", ""))
+    address = printable_line(link.attributes.get("href", ""))
     return address if address.startswith(("https://", "http://", "mailto:")) else ""
 
 

@@ -8,6 +8,7 @@ import warnings
 from collections import OrderedDict
 from typing import Any, Literal
 
+from apps.analysis.characters import storable
 from apps.analysis.figures.specs import FigureSpec
 from apps.analysis.language import decimal_mark
 
@@ -80,8 +81,7 @@ def _drawn(spec: FigureSpec, file_format: Format, width: float) -> bytes:
         figure.savefig(output, format=file_format, dpi=250, metadata=metadata[file_format])
     if file_format != "svg":
         return output.getvalue()
-    # Control characters are not allowed in XML.
-    svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", output.getvalue().decode())
+    svg = storable(output.getvalue().decode())
     return with_font(_lightened(svg), "system-ui, 'DejaVu Sans', sans-serif").encode()
 
 

@@ -1,7 +1,6 @@
 """People's Markdown as a tree. HTML stays text, but for a few tags of emphasis, and nothing is fetched."""
 
 import re
-import unicodedata
 from dataclasses import replace
 from functools import cache
 
@@ -9,6 +8,7 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from apps.analysis.characters import printable
 from apps.analysis.markup.block_rules import scientific_blocks
 from apps.analysis.markup.elements import Element, Inline, Rich, element
 from apps.analysis.markup.inline_rules import scientific_inline
@@ -20,9 +20,6 @@ _SAME_TAG = {"paragraph", "em", "strong", "s", "blockquote", "bullet_list", "lis
 _SAME_TAG |= {"table", "thead", "tbody", "tr", "th", "td"}
 # As word processors paste them. The last two are the Symbol and Wingdings fonts' own.
 _BULLET = re.compile("^([ \t]*)(?:[•◦▪▫‣●○■\uf0b7\uf0a7][ \t]*|[·o–]\t)", re.M)
-_LINE_ENDS = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
-_UNUSUAL = re.compile("[^\n\t -~\u00a0-\u00ac\u00ae-\u05ff]")
-_JOINERS = "\u200c\u200d"
 
 
 @cache
@@ -40,7 +37,7 @@ def from_markdown(text: str, keeps_lines: bool = False) -> Rich:
 
 def unnumbered(text: str, keeps_lines: bool = True) -> Rich:
     """For texts that count their equations, footnotes and sources together, through `with_numbers`."""
-    text = _BULLET.sub(r"\1- ", _printable(text))
+    text = _BULLET.sub(r"\1- ", printable(text))
     try:
         return _Converter(keeps_lines).children(SyntaxTreeNode(_parser().parse(text)), 0)
     except RecursionError:
@@ -50,19 +47,9 @@ def unnumbered(text: str, keeps_lines: bool = True) -> Rich:
 def from_one_line(text: str) -> Rich:
     """For a caption: emphasis and mathematics, but no paragraphs and nothing displayed."""
     try:
-        return with_numbers([_Converter(keeps_lines=False, is_one_line=True).line(_printable(text), 0)])[0]
+        return with_numbers([_Converter(keeps_lines=False, is_one_line=True).line(printable(text), 0)])[0]
     except RecursionError:
         return [text]
-
-
-def _printable(text: str) -> str:
-    """Without the characters that a browser and a PDF would show differently, such as those that reverse digits."""
-
-    def kept(found: re.Match[str]) -> str:
-        category = unicodedata.category(found[0])
-        return " " if category == "Cc" else "" if category in ("Cf", "Cs") and found[0] not in _JOINERS else found[0]
-
-    return _UNUSUAL.sub(kept, _LINE_ENDS.sub("\n", text))
 
 
 class _Converter:

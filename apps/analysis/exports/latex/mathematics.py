@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from apps.analysis.characters import printable_line
 from apps.analysis.exports.latex.quantities import quantity
 from apps.analysis.exports.latex.symbols import command_for
 from apps.analysis.exports.latex.text import escaped, guarded
@@ -13,7 +14,6 @@ from apps.analysis.exports.structure import (
     decoration_of,
     elements_of,
     fences_of,
-    printable,
     text_of,
 )
 from apps.analysis.markup.elements import Element, Inline, descendants
@@ -111,7 +111,7 @@ def _text(text: str) -> str:
 
 
 def _token(token: Element) -> str:
-    text = printable(text_of(token)).rstrip("\ufe00\ufe01")  # These only choose a letter's shape.
+    text = printable_line(text_of(token)).rstrip("\ufe00\ufe01")  # These only choose a letter's shape.
     if token.tag == "mn":
         if re.fullmatch("[0-9.,]+", text):
             return text.replace(",", "{,}")

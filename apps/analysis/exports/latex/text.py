@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from fontTools.unicodedata import script, script_horizontal_direction, script_name
 
+from apps.analysis.characters import printable_line
 from apps.analysis.exports.latex.symbols import command_for
-from apps.analysis.exports.structure import printable
 
 _REPLACED = {
     **{sign: f"\\{sign}" for sign in "{}%&#$_"},
@@ -30,7 +30,7 @@ OTHER_SCRIPT = r"\otherscript"
 
 def escaped(text: str) -> str:
     """Return text for use outside mathematics. Letters that need another font are wrapped in `OTHER_SCRIPT`."""
-    text = printable(text)
+    text = printable_line(text)
     kinds = [_kind(sign) for sign in text]
     for word in _GREEK_WORD.finditer(text):
         if "Grek" in kinds[word.start() : word.end()]:  # Not just symbols, so all of it takes one font.

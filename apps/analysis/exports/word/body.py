@@ -8,8 +8,9 @@ from docx.document import Document
 from docx.image.image import Image
 from docx.shared import Mm
 
+from apps.analysis.characters import printable_line
 from apps.analysis.exports.fitting import Grid, photograph_width_mm
-from apps.analysis.exports.structure import UnknownPartError, printable
+from apps.analysis.exports.structure import UnknownPartError
 from apps.analysis.exports.word.nodes import Node, node, paragraph, run, setting, tab
 from apps.analysis.exports.word.numbering import numbered
 from apps.analysis.exports.word.prose import ProseWriter
@@ -127,5 +128,5 @@ class BodyWriter:
     def _picture(self, content: bytes, width_mm: float, description: str) -> Node:
         picture = self.document.part.new_pic_inline(io.BytesIO(content), Mm(width_mm), None)
         self.pictures += 1
-        picture.docPr.attrib.update({"id": str(self.pictures), "descr": printable(description)})
+        picture.docPr.attrib.update({"id": str(self.pictures), "descr": printable_line(description)})
         return node("w:r", node("w:drawing", picture))

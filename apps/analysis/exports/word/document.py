@@ -9,8 +9,8 @@ from docx.document import Document
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.shared import Mm
 
+from apps.analysis.characters import printable_line
 from apps.analysis.exports.fitting import MARGIN_MM, PAPERS_MM
-from apps.analysis.exports.structure import printable
 from apps.analysis.exports.word.body import BodyWriter
 from apps.analysis.exports.word.equations import FONT
 from apps.analysis.exports.word.nodes import TWIPS_PER_MM, node, run, setting
@@ -60,7 +60,7 @@ def _set_page(document: Document, report: Report) -> None:
 
 def _set_properties(document: Document, report: Report) -> None:
     properties = document.core_properties
-    properties.title = printable(report.title)[:LONGEST_PROPERTY]
-    properties.author = printable("; ".join(report.authors))[:LONGEST_PROPERTY]
+    properties.title = printable_line(report.title)[:LONGEST_PROPERTY]
+    properties.author = printable_line("; ".join(report.authors))[:LONGEST_PROPERTY]
     properties.language, properties.comments = report.language, ""
     properties.created = properties.modified = datetime.now(UTC)

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 
-from apps.analysis.exports.structure import printable
+from apps.analysis.characters import printable_line
 
 Node: TypeAlias = Any  # An lxml element.
 TWIPS_PER_MM = 1440 / 25.4
@@ -26,7 +26,7 @@ def setting(tag: str, value: object) -> Node:
 
 def text_node(tag: str, text: str) -> Node:
     made = node(tag)
-    made.text = printable(text)
+    made.text = printable_line(text)
     made.set(qn("xml:space"), "preserve")
     return made
 
