@@ -102,7 +102,9 @@ def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Ite
     before = editor.saved_worksheet
     added = {f"rubric.{key}" for key in worksheet.rubric.keys() - before.rubric} - set(renames.values())
     if added and editor.assignment.sheets.filter(is_frozen=True).exists():
-        message = _("Reports that are already marked will have no mark, released or not, until this is marked too.")
+        message = _(
+            "Marked reports go back into the queue. Students keep a released mark until you release the new one."
+        )
         yield from (Problem(place, "warning", "new-item", message) for place in sorted(added))
     typed = {name for for_team in (True, False) for name, _part in open_cells(before, for_team)}
     for column in before.columns.values():

@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from PIL import Image
 
+from apps.analysis.characters import printable_line
 from apps.experiments.models import Handout
 from apps.web.http import RefusedError
 
@@ -21,7 +22,7 @@ _POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:
 
 def plain_name(name: str) -> str:
     """Without folders or control characters, and short enough to store with its extension."""
-    return "".join(filter(str.isprintable, re.split(r"[/\\]", name)[-1])).strip()[-150:] or "file"
+    return printable_line(re.split(r"[/\\]", name)[-1]).strip()[-150:] or "file"
 
 
 def diagram_type(content: bytes) -> str:

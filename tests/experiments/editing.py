@@ -21,5 +21,7 @@ class Page:
 
     def save(self, **details):
         response = self.ask("save", **details)
+        if digest := response.json().get("digest"):
+            response = self.ask("save", **details, confirmed=digest)
         assert response.status_code == 200, response.json()
         return response.json()["next"]

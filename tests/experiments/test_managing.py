@@ -17,7 +17,7 @@ SCRIPTED = b'<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg"><scr
 
 
 def act(client, assignment, action):
-    return client.post(reverse("assignment-control", args=[assignment.pk]), {"action": action, "ask": ""}, follow=True)
+    return client.post(reverse("assignment-control", args=[assignment.pk]), {"action": action}, follow=True)
 
 
 def test_several_are_assigned_at_once_as_drafts_that_students_cannot_reach(lab, client_of):

@@ -24,7 +24,7 @@ from apps.analysis.units.unit import ONE
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.analysis.worksheet.series_kinds import SERIES_KINDS
-from apps.courses.confirming import change_unless_marks_do, changed_marks_title
+from apps.courses.confirming import change_if_confirmed
 from apps.courses.selectors import INSTRUCTORS, STUDENTS, membership_or_404
 from apps.datasets.closing import require_own_analyses_open
 from apps.datasets.selectors import sheet_or_404
@@ -60,8 +60,8 @@ class _Sent(BaseModel):
     replacing: int | None = None
     # For a merge with that newer state: whose version stays of each part that both changed.
     choices: dict[str, Literal["mine", "theirs"]] = {}
-    # Whether to be shown first how released marks would change.
-    ask: bool = False
+    # The digest of the changes to released marks that its author has seen and agreed to.
+    confirmed: str = ""
 
 
 @heavy
@@ -189,11 +189,11 @@ def _save(request: Request, editor: Editor, sent: _Sent, keys: Keys) -> HttpResp
     def save() -> None:
         addresses.append(editor.save(saving))
 
-    if not (sent.ask and editor.kind == "experiment" and editor.assignment):
+    if not (editor.kind == "experiment" and editor.assignment):
         save()
-    elif changed := change_unless_marks_do(editor.member.course, save, editor.assignment.pk):
-        table = render_to_string("parts/changed_marks.html", {"changed": changed})
-        return JsonResponse({"message": changed_marks_title(changed), "marks": table}, status=409)
+    elif effects := change_if_confirmed(editor.member, save, sent.confirmed, editor.assignment.pk, what=_("Editor")):
+        table = render_to_string("parts/changed_marks.html", {"changed": effects.changed})
+        return JsonResponse({"message": effects.question.title, "marks": table, "digest": effects.digest}, status=409)
     messages.success(request, _("Saved."))
     return JsonResponse({"next": addresses[0]})
 

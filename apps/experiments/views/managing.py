@@ -1,5 +1,7 @@
 """An assigned experiment's settings, handouts, place in the list and end."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -9,8 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.courses.confirming import ask, change_or_ask, marks_changed_by, wants_asking
-from apps.courses.models import Membership
+from apps.courses.confirming import Question, change_or_ask
 from apps.courses.selectors import INSTRUCTORS
 from apps.experiments import handouts, services
 from apps.experiments.forms import HandoutForm, RevealForm, SettingsForm
@@ -32,7 +33,7 @@ def settings(request: Request, assignment_id: int) -> HttpResponse:
                 services.choose_reveals(assignment, request.user, reveals.choices())
                 form.save()
 
-            if question := change_or_ask(request, member, save, assignment_id):
+            if question := change_or_ask(request, member, save, assignment_id, what=_("Settings")):
                 return question
             messages.success(request, _("Saved."))
             return redirect("assignment", assignment_id)
@@ -50,14 +51,14 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
             case "up" | "down":
                 services.move_experiment(assignment, -1 if action == "up" else 1)
                 return redirect(f"{course_page}?order#experiment-{assignment_id}")
-            case "delete" if wants_asking(request):
-                return _ask_to_delete(request, member, assignment)
             case "delete":
-                services.delete_experiment(assignment)
+                delete, asked = partial(services.delete_experiment, assignment), _about_deleting(assignment)
+                if page := change_or_ask(request, member, delete, assignment_id, question=asked):
+                    return page
                 messages.success(request, _("“{title}” is deleted.").format(title=assignment))
             case _ if action in Assignment.State.values:
                 if question := change_or_ask(
-                    request, member, lambda: services.set_state(assignment, action), assignment_id
+                    request, member, lambda: services.set_state(assignment, action), assignment_id, what=_("Settings")
                 ):
                     return question
                 messages.success(request, f"{assignment}: {assignment.get_state_display()}")
@@ -66,8 +67,7 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
     return redirect(course_page)
 
 
-def _ask_to_delete(request: Request, member: Membership, assignment: Assignment) -> HttpResponse:
-    changed = marks_changed_by(member.course, lambda: services.delete_experiment(assignment), assignment.pk)
+def _about_deleting(assignment: Assignment) -> Question:
     counts = _("Teams that have begun: {teams}. Submitted reports: {reports}. Pre-lab answers: {answers}.").format(
         teams=assignment.sheets.filter(is_begun=True, readings=None).exclude(team=None).count(),
         reports=assignment.sheets.filter(is_frozen=True).count(),
@@ -75,7 +75,7 @@ def _ask_to_delete(request: Request, member: Membership, assignment: Assignment)
     )
     lines = [_("All its readings, reports, comments and marks go with it. This cannot be undone."), counts]
     title = _("Delete “{title}”?").format(title=assignment)
-    return ask(request, member, title, _("Delete for good"), lines=lines, changed=changed)
+    return Question(title, _("Delete for good"), lines)
 
 
 @heavy

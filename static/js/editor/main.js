@@ -63,14 +63,14 @@ function warnOfNewer(state) {
   element("newer").replaceChildren(make("div", { class: "notice warning" }, make("p", {}, text), make("p", { class: "actions" }, ...choices)));
 }
 
-function warnOfMarks({ message, marks }, replacing) {
+function warnOfMarks({ message, marks, digest }, replacing) {
   const [table, edits] = [make("div"), draft.edits];
   table.innerHTML = marks; // Escaped by the server.
   const choices = [
     button(gettext("Go on editing"), () => element("newer").replaceChildren()),
-    button(gettext("Save, and change these marks"), () => save(replacing, draft.edits === edits)),
+    button(gettext("Save, and change these marks"), () => save(replacing, draft.edits === edits ? digest : "")),
   ];
-  const kept = gettext("A new criterion hides a report’s mark until it is marked too. A removed one keeps its points, and can be restored under Summary.");
+  const kept = gettext("A removed criterion keeps its points, and can be restored under Summary.");
   const isRubricReshaped = `${draft.names(["rubric"])}` !== `${Object.keys(saved.keys.rubric ?? {})}`;
   const parts = [make("p", {}, make("strong", {}, message)), table, isRubricReshaped && make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
   element("newer").replaceChildren(make("div", { class: "notice warning" }, ...parts));
@@ -89,7 +89,7 @@ async function showPreview() {
 }
 const preview = oneAtATime(showPreview);
 
-async function save(replacing = null, hasSeenMarks = false) {
+async function save(replacing = null, confirmed = "") {
   await renamesDone();
   await showPreview();
   showPane("edit");
@@ -98,7 +98,7 @@ async function save(replacing = null, hasSeenMarks = false) {
   if (settings) draft.settings = Object.fromEntries(new FormData(settings));
   // Whatever were typed from here on would be neither saved nor kept.
   element("editor").inert = true;
-  const { status, body } = await ask("save", { replacing, ask: !hasSeenMarks }).finally(() => (element("editor").inert = false));
+  const { status, body } = await ask("save", { replacing, confirmed }).finally(() => (element("editor").inert = false));
   if (status === 200) {
     element("editor").inert = true;
     draft.forget();
