@@ -13,14 +13,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.analysis.checking.concealing import conceal, secrets_to_conceal
-from apps.analysis.classroom.blunders import find_blunders
+from apps.analysis.classroom.blunders import kind_names
+from apps.analysis.classroom.holding import HeldOut, flags_of
 from apps.analysis.classroom.pooled import pooled_columns, without_gross_errors
 from apps.analysis.report.blocks import Figure
 from apps.analysis.report.classroom import Audience, teams_figure
 from apps.analysis.report.phrases import result_text
 from apps.analysis.report.quantities import averaged_column, is_final
 from apps.analysis.worksheet import Analysis, Entry
-from apps.analysis.worksheet.definitions import Measurable, QuantityDefinition, Reach
+from apps.analysis.worksheet.definitions import CLASS, Measurable, QuantityDefinition, Reach
 from apps.analysis.worksheet.entries import is_blank
 from apps.courses.models import Team
 from apps.datasets.classroom import live_class_dataset
@@ -46,6 +47,7 @@ class Tile:
     progress: int = 0
     result: str = ""
     needs: tuple[str, ...] = ()
+    left_out: str = ""
 
 
 @dataclass(frozen=True)
@@ -85,19 +87,27 @@ def live_board(assignment: Assignment, teams: Sequence[Team], compared_with: Col
     since = timezone.now() - QUIET
     lab_is_on = any(time > since for time in last_edits.values())
     started, names = defaultdict[int | None, list[Tile]](list), names_on(dataset.sheets)
-    for sheet, team, reasons in zip(dataset.sheets, analysis.teams, needs, strict=True):
+    for row, (sheet, team, reasons) in enumerate(zip(dataset.sheets, analysis.teams, needs, strict=True)):
         progress = 100 if sheet.is_frozen else _progress(team, wanted)
         if lab_is_on and progress < 100 and sheet.pk in last_edits and last_edits[sheet.pk] < since:
             reasons.append(_("Quiet for a while"))
         result = team.quantities.get(quantity.name) if quantity else None
         shown = (sheet, progress, result_text(result) if result else "", tuple(dict.fromkeys(reasons)))
-        started[sheet.team_id] += [Tile(sheet.team, names[sheet], *shown)] if sheet.team else []
+        left_out = _left_out(whole.tables[CLASS].excluded.get(row), of_whole_class=compared_with is None)
+        started[sheet.team_id] += [Tile(sheet.team, names[sheet], *shown, left_out)] if sheet.team else []
     tiles = [tile for team in teams for tile in started[team.pk] or [Tile(team, team.listed_names)]]
     of_class = [
         q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
     ]
     pooled = [(q.title, _class_result(analysis, q)) for q in of_class] if compared_with is None else []
     return Board(assignment, tiles, quantity, pooled, analysis)
+
+
+def _left_out(reason: str | None, of_whole_class: bool) -> str:
+    """Return a word on a team that does not count. Only the whole class can tell whether one is held out."""
+    if isinstance(reason, HeldOut):
+        return _("Held out") if of_whole_class else ""
+    return _("Excluded") if reason else ""
 
 
 def _class_result(analysis: Analysis, quantity: QuantityDefinition) -> str:
@@ -140,14 +150,9 @@ def _progress(team: Analysis, wanted: dict[Measurable, int]) -> int:
 
 
 def _needs(assignment: Assignment, analysis: Analysis, sheets: list[Sheet]) -> list[list[str]]:
-    names = {
-        "unit": _("Wrong unit?"),
-        "range": _("Out of range"),
-        "copied": _("Same as others"),
-        "outlier": _("Far from the class"),
-    }
+    names = kind_names()
     needs: list[list[str]] = [[] for _sheet in sheets]
-    for blunder in find_blunders(analysis):
+    for blunder in flags_of(analysis):
         needs[blunder.team].append(names[blunder.kind])
     stuck = _stuck_on_an_answer(assignment)
     for sheet, team, reasons in zip(sheets, analysis.teams, needs, strict=True):

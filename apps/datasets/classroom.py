@@ -1,15 +1,15 @@
 """The class dataset: reading it, and what an instructor does to it."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from apps.analysis.worksheet import Entries, Entry
-from apps.analysis.worksheet.definitions import CLASS
+from apps.analysis.classroom.holding import Decision, left_out
+from apps.analysis.worksheet import Analysis, Entries, Worksheet, evaluate
 from apps.courses.models import Membership, Team
 from apps.datasets.cells import OF_THE_TEXT, entries_from
 from apps.datasets.models import Cell, FrozenClass, Sheet
@@ -22,20 +22,20 @@ Cells = list[tuple[str, int, str, str]]
 
 @dataclass(frozen=True)
 class ClassDataset:
-    """One row for each team: its sheet, its own cells, and why it is excluded, if it is."""
+    """One row for each team: its sheet, its own cells, and what the instructor decided about it."""
 
     sheets: list[Sheet]
     cells: list[Cells]
-    reasons: list[str]
+    decisions: list[Decision]
     frozen_at: datetime | None = None
 
     @property
     def teams(self) -> list[Entries]:
         return [entries_from(cells) for cells in self.cells]
 
-    @property
-    def exclusions(self) -> Entries:
-        return {f"tables.{CLASS}": Entry(excluded={row: reason for row, reason in enumerate(self.reasons) if reason})}
+    def evaluate(self, worksheet: Worksheet, entries: Entries) -> Analysis:
+        """Evaluate these entries with the class, less the teams that are excluded or held out."""
+        return evaluate(worksheet, entries, self.teams, lambda analysis: left_out(analysis, self.decisions))
 
     def row_of(self, sheet: Sheet | None) -> int | None:
         readings = sheet and sheet.readings_sheet
@@ -53,7 +53,8 @@ def class_dataset(assignment: Assignment) -> ClassDataset:
         if str(sheet.pk) in frozen.rows
     ]
     rows = [frozen.rows[str(sheet.pk)] for sheet in sheets]
-    return ClassDataset(sheets, [row["cells"] for row in rows], [row["excluded"] for row in rows], frozen.frozen_at)
+    decisions = [Decision(row["excluded"], *row.get("decided_on", ())) for row in rows]
+    return ClassDataset(sheets, [row["cells"] for row in rows], decisions, frozen.frozen_at)
 
 
 def live_class_dataset(assignment: Assignment, teams: Collection[Team] | None = None) -> ClassDataset:
@@ -68,14 +69,19 @@ def live_class_dataset(assignment: Assignment, teams: Collection[Team] | None = 
     for sheet_id, name, row, part, text in stored.values_list("sheet_id", *CELL_FIELDS):
         if sheet_id in cells:
             cells[sheet_id].append((name, row, part, text))
-    return ClassDataset(sheets, list(cells.values()), [sheet.excluded_because for sheet in sheets])
+    return ClassDataset(sheets, list(cells.values()), [decision_on(sheet) for sheet in sheets])
 
 
-def exclude_team(sheet: Sheet, reason: str) -> None:
-    """An empty reason includes the team again."""
+def decision_on(sheet: Sheet) -> Decision:
+    return Decision(sheet.excluded_because, sheet.excluded_readings, sheet.counted_readings)
+
+
+def decide_on_team(sheet: Sheet, decision: Decision) -> None:
+    """Store this decision, unless someone has made another since `sheet` was read."""
     if FrozenClass.objects.filter(assignment=sheet.assignment_id).exists():
         raise RefusedError(_("The class’s data are frozen. Unfreeze them first."))
-    Sheet.objects.filter(pk=sheet.pk).update(excluded_because=reason)
+    if not Sheet.objects.filter(pk=sheet.pk, **asdict(decision_on(sheet))).update(**asdict(decision)):
+        raise RefusedError(_("Someone has decided about this team meanwhile. Look again."))
 
 
 def show_class(assignment: Assignment, is_shown: bool) -> None:
@@ -86,11 +92,19 @@ def show_class(assignment: Assignment, is_shown: bool) -> None:
 def freeze_class(assignment: Assignment) -> None:
     live = live_class_dataset(assignment)
     rows = {
-        sheet.pk: {"cells": cells, "excluded": sheet.excluded_because}
+        sheet.pk: {
+            "cells": cells,
+            "excluded": sheet.excluded_because,
+            "decided_on": [sheet.excluded_readings, sheet.counted_readings],
+        }
         for sheet, cells in zip(live.sheets, live.cells, strict=True)
     }
     FrozenClass.objects.get_or_create(assignment=assignment, defaults={"rows": rows})
 
 
-def unfreeze_class(assignment: Assignment) -> None:
-    FrozenClass.objects.filter(assignment=assignment).delete()
+def unfreeze_class(assignment: Assignment, seen: str) -> None:
+    """Undo the freezing whose time the instructor has `seen`, and not a later one by someone else."""
+    for frozen in FrozenClass.objects.filter(assignment=assignment).defer("rows"):
+        if frozen.frozen_at.isoformat() != seen:
+            raise RefusedError(_("The class’s data have been frozen anew meanwhile. Look again."))
+        frozen.delete()

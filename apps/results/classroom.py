@@ -1,13 +1,12 @@
 """What the class page shows, to a team and to staff."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext as _
 
-from apps.analysis.classroom.blunders import find_blunders
 from apps.analysis.classroom.pooled import pool, pooled_columns
 from apps.analysis.exports.spreadsheets import Rows, class_rows
 from apps.analysis.formulas.functions import affine
@@ -23,6 +22,7 @@ from apps.datasets.models import FrozenClass, Sheet
 from apps.datasets.selectors import names_on, sheet_of
 from apps.experiments.models import Assignment
 from apps.results.answers import hidden_from
+from apps.results.deciding import TeamInClass, teams_in_class
 from apps.results.gates import has_opened_for
 from apps.results.selectors import class_analysis, evaluate_class
 
@@ -34,6 +34,7 @@ def class_stamp(assignment: Assignment) -> str:
         revisions=Sum("revision"),
         revealed=Count("pk", filter=Q(is_revealed=True)),
         excluded=Sum("pk", filter=~Q(excluded_because="")),
+        counted=Sum("pk", filter=~Q(counted_readings="")),
     )
     is_frozen = FrozenClass.objects.filter(assignment=assignment).exists()
     return ".".join(
@@ -48,13 +49,6 @@ def blocks_for_student(member: Membership, assignment: Assignment) -> list[Block
     return class_page_blocks(*class_analysis(assignment, sheet, hidden_from(member, assignment, sheet)))
 
 
-@dataclass(frozen=True)
-class Flagged:
-    sheet: Sheet
-    messages: list[str]
-    excluded_because: str
-
-
 class StaffView:
     """The whole class's numbers, with links and names only for the teams that this member of staff looks after."""
 
@@ -63,15 +57,15 @@ class StaffView:
         self.analysis = evaluate_class(assignment, self.dataset)
 
     @cached_property
-    def flagged(self) -> list[Flagged]:
-        """The teams to look at, and those that are excluded already."""
-        messages: dict[int, list[str]] = {row: [] for row, reason in enumerate(self.dataset.reasons) if reason}
-        for blunder in find_blunders(self.analysis):
-            messages.setdefault(blunder.team, []).append(blunder.message)
-        found = (
-            Flagged(self.dataset.sheets[row], messages[row], self.dataset.reasons[row]) for row in sorted(messages)
-        )
-        return [flagged for flagged in found if self._is_own(flagged.sheet)]
+    def teams(self) -> list[TeamInClass]:
+        """The teams that this member of staff looks after."""
+        return [team for team in teams_in_class(self.dataset, self.analysis) if self._is_own(team.sheet)]
+
+    @property
+    def flagged(self) -> list[TeamInClass]:
+        """The teams to look at, with those that are held out first, and those that have been decided on."""
+        found = (team for team in self.teams if team.messages or team.state or team.lapsed_reason)
+        return sorted(found, key=lambda team: team.state != "held")
 
     def _is_own(self, sheet: Sheet) -> bool:
         return self.member.looks_after(sheet.home_section_id)

@@ -59,14 +59,13 @@ def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collecti
     if assignment.team_id or not assignment.shows_class:
         return conceal(evaluate(worksheet, entries), hidden), Audience()
     dataset = class_dataset(assignment)
-    analysis = evaluate(worksheet, {**entries, **dataset.exclusions}, dataset.teams)
+    analysis = dataset.evaluate(worksheet, entries)
     return conceal(analysis, hidden), Audience(dataset.row_of(sheet))
 
 
 def evaluate_class(assignment: Assignment, dataset: ClassDataset) -> Analysis:
     """With nothing concealed, so for staff alone."""
-    entries = {**entries_of(instructor_sheet(assignment)), **dataset.exclusions}
-    return evaluate(assignment.worksheet, entries, dataset.teams)
+    return dataset.evaluate(assignment.worksheet, entries_of(instructor_sheet(assignment)))
 
 
 def report_of(

@@ -1,11 +1,15 @@
+import re
+
 import numpy as np
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from apps.datasets.models import FrozenClass
 from apps.datasets.services import open_sheet
 from apps.experiments.library import library_source
+from apps.experiments.services import adopt_version
 from apps.results.selectors import class_analysis
 from apps.results.services import submit_report
 from labsite.demo.simulation import MINUTES, SHADOWS
@@ -87,6 +91,17 @@ def control(client, lab, action, **fields):
     return client.post(reverse("class-control", args=[lab.assignment.pk]), {"action": action} | fields, follow=True)
 
 
+def as_seen(client, lab, sheet):
+    """Return what the class page's forms send for this team."""
+    teams = client.get(reverse("class", args=[lab.assignment.pk])).context["staff"].teams
+    return next(team.as_seen for team in teams if team.sheet == sheet)
+
+
+def teams_counted(lab):
+    result = class_analysis(factories.fresh(lab.assignment), None, ())[0].quantities["H_class"]
+    return result.reduction.account.summary.n
+
+
 @pytest.fixture
 def six_teams(lab):
     """The pair finds 27.78 m; the classmate typed centimetres."""
@@ -103,14 +118,65 @@ def test_a_blunder_is_flagged_and_excluded_with_a_reason_that_everyone_sees(six_
     client = client_of(lab.instructor)
     page = text_of(client.get(url))
     assert "1210 m is about 100 times" in page
-    assert "The other teams give 29.37 ± 0.47 m" in page
-    assert "Give a reason" in control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason=" ").text
-    control(client, lab, "exclude", sheet=lab.other_sheet.pk, reason="Typed in centimetres")
+    team = as_seen(client, lab, lab.other_sheet)
+    assert "Give a reason" in control(client, lab, "exclude", team=team, reason=" ").text
+    control(client, lab, "exclude", team=team, reason="Typed in centimetres")
     assert class_analysis(lab.assignment, None, ())[0].quantities["H_class"].reduction.account.summary.n == 5
     assert client.get(reverse("class-export", args=[lab.assignment.pk, "csv"])).text.count("Typed in centimetres") == 1
     client = client_of(lab.owner)
     assert "excluded no. 6: Typed in centimetres" in text_of(client.get(url))
     assert "Typed in centimetres" in factories.pdf_text(client.get(reverse("draft-pdf", args=[lab.sheet.pk])).content)
+
+
+def test_a_blunder_is_held_out_everywhere_and_visibly(six_teams, client_of):
+    lab, pk = six_teams, six_teams.assignment.pk
+    client = client_of(lab.instructor)
+    for route in ("class", "board"):
+        page = text_of(client.get(reverse(route, args=[pk])))
+        assert ("29.37 ± 0.47 m" in page, "Held out" in page) == (True, True)
+    assert client.get(reverse("class-export", args=[pk, "csv"])).text.count("Held out until the instructor") == 1
+    control(client, lab, "freeze")
+    submission = submit_report(factories.fresh(lab.sheet), lab.owner)
+    assert submission.results["quantities"]["H_class"]["value"] == pytest.approx(29.37, abs=0.005)
+    assert "2983" not in submission.worksheet
+    printed = factories.pdf_text(client_of(lab.owner).get(reverse("submission-pdf", args=[submission.pk])).content)
+    assert ("look like a blunder" in printed, "Your team is held out" in printed) == (True, False)
+    assert "Your team is held out" in client_of(lab.classmate).get(reverse("class", args=[pk])).text
+
+
+def test_a_decision_to_count_outlives_a_new_unit_and_freezing_but_not_the_readings(six_teams, client_of):
+    lab, client = six_teams, client_of(six_teams.instructor)
+    page = control(client, lab, "count", team=as_seen(client, lab, lab.other_sheet))
+    assert (teams_counted(lab), "The other teams give 29.37 ± 0.47 m" in text_of(page)) == (6, True)
+    source = lab.assignment.version.source.replace('unit = "m"', 'unit = "cm"', 1)
+    adopt_version(lab.assignment, re.sub(r"\nplausible = .*", "", source), lab.instructor)
+    assert teams_counted(lab) == 6
+    control(client, lab, "freeze")
+    factories.enter(factories.fresh(lab.other_sheet), s="12100 m")
+    assert teams_counted(lab) == 6
+    FrozenClass.objects.all().delete()
+    assert teams_counted(lab) == 5
+
+
+def test_an_exclusion_lapses_with_its_readings_and_the_instructor_is_told(six_teams, client_of):
+    lab, client = six_teams, client_of(six_teams.instructor)
+    control(client, lab, "exclude", team=as_seen(client, lab, lab.other_sheet), reason="In centimetres")
+    factories.enter(lab.other_sheet, s="12.1")
+    assert teams_counted(lab) == 6
+    assert "changed since it was excluded" in client.get(reverse("class", args=[lab.assignment.pk])).text
+
+
+def test_a_stale_page_decides_nothing(six_teams, client_of):
+    lab, client = six_teams, client_of(six_teams.instructor)
+    seen = as_seen(client, lab, lab.other_sheet)
+    factories.enter(lab.other_sheet, s="12100")
+    assert "have changed since this page" in control(client, lab, "count", team=seen).text
+    seen = as_seen(client, lab, lab.other_sheet)
+    control(client, lab, "exclude", team=seen, reason="In millimetres")
+    assert "has decided about this team meanwhile" in control(client, lab, "count", team=seen).text
+    assert teams_counted(lab) == 5
+    control(client, lab, "freeze")
+    assert "frozen anew" in control(client, lab, "unfreeze", frozen_at="2020-01-01T00:00:00+00:00").text
 
 
 def test_the_board_shows_progress_and_who_needs_help_without_names(six_teams, client_of):
@@ -146,12 +212,13 @@ def test_frozen_class_data_stay_while_the_board_moves_on(six_teams, client_of):
     def pooled():
         return class_analysis(lab.assignment, None, ())[0].quantities["H_class"].value
 
-    control(client, lab, "freeze")
+    control(client, lab, "count", team=as_seen(client, lab, lab.other_sheet))
+    frozen_at = re.search(r'name="frozen_at" value="([^"]+)"', control(client, lab, "freeze").text)[1]
     before = pooled()
     factories.enter(lab.other_sheet, s="12.1")
     assert pooled() == before
     assert not client.get(reverse("board", args=[lab.assignment.pk])).context["board"].tiles[1].needs
-    control(client, lab, "unfreeze")
+    control(client, lab, "unfreeze", frozen_at=frozen_at)
     assert pooled() == pytest.approx(before - 1.8 / 0.73 * (1210 - 12.1) / 6)
 
 

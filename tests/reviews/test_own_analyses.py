@@ -63,7 +63,6 @@ def use_the_try(sheet, user):
 @pytest.fixture
 def is_closed(lab, client_of):
     own = analysis(lab, a="12.34")
-    Course.objects.update(closes_own_analyses=True)
 
     def closed(user=lab.owner):
         return {200: False, 409: True}[client_of(user).get(reverse("sheet", args=[own.pk])).status_code]
@@ -72,14 +71,19 @@ def is_closed(lab, client_of):
     return closed
 
 
-def test_they_stay_open_unless_the_course_says_so(lab, client_of):
-    experiment(lab)
+def test_they_close_by_default_for_whoever_has_begun(lab, client_of):
+    sheet = open_sheet(factories.assignment(lab.course, SOURCE), lab.sheet.team)
     url = reverse("new-analysis", args=[lab.course.pk])
-    assert client_of(lab.owner).get(url).status_code == 200
-    form = {"title": "Lab", "team_size": 2, "time_zone": "UTC", "preset": "gum", "closes_own_analyses": "on"}
-    client_of(lab.instructor).post(reverse("course-settings", args=[lab.course.pk]), form)
-    assert client_of(lab.owner).get(url).status_code == 409
+
+    def statuses():
+        return [client_of(user).get(url).status_code for user in (lab.owner, lab.partner, lab.classmate)]
+
+    assert statuses() == [200, 200, 200]
+    factories.enter(sheet, author=lab.owner, l="0.994")
+    assert statuses() == [409, 409, 200]
     assert copy_course(lab.course, lab.instructor, "Next", None).closes_own_analyses
+    Course.objects.update(closes_own_analyses=False)
+    assert statuses() == [200, 200, 200]
 
 
 def test_every_way_in_is_closed_and_nothing_is_lost(lab, is_closed, client_of):
@@ -126,6 +130,7 @@ def test_a_withheld_result_waits_for_the_release(lab, is_closed, client_of):
 def test_only_an_open_experiment_counts(lab, is_closed):
     assert not is_closed()
     assignment, now = factories.assignment(lab.course, SOURCE, days=-1), timezone.now()
+    begin_sheet(open_sheet(assignment, lab.sheet.team))
     assert is_closed()
     for change in ({"state": "draft"}, {"state": "archived"}, {"opens_at": now + HOUR}, {"closes_at": now - HOUR}):
         factories.configure(factories.fresh(assignment), **change)

@@ -1,7 +1,7 @@
-"""Entries that an instructor should look at before they are pooled. Nothing is excluded here."""
+"""Entries that an instructor should look at before they are pooled. `holding.py` decides which are held out."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -20,32 +20,57 @@ from apps.analysis.worksheet.definitions import Measurable, Reach
 FAR = 3.5
 # Minutes and seconds, hours and seconds, km/h and m/s, degrees and radians, inches and centimetres.
 UNIT_FACTORS = (60, 3600, 3.6, 180 / math.pi, 2.54)
+# Below this chance, teams with all the same readings have surely copied them.
+COPY_BY_CHANCE = 1e-4
 Kind = Literal["unit", "range", "copied", "outlier"]
 
 
 @dataclass(frozen=True)
 class Blunder:
+    """`key` is that of the definition at fault, if one is. `copies` lists the teams that surely share its readings."""
+
     team: int
     kind: Kind
     message: str
+    key: str = ""
+    copies: tuple[int, ...] = ()
+
+
+def kind_names() -> dict[Kind, str]:
+    """Return a few words for each kind, which give no number away."""
+    return {
+        "unit": _("Wrong unit?"),
+        "range": _("Out of range"),
+        "copied": _("Same as others"),
+        "outlier": _("Far from the class"),
+    }
 
 
 def find_blunders(analysis: Analysis) -> list[Blunder]:
     """By team. A wrong unit also makes a value implausible and an outlier, so only the likeliest cause is given."""
-    worksheet = analysis.worksheet
-    entered = [
-        d for d in (worksheet.quantities | worksheet.columns).values() if d.reach == Reach.TEAM and d.spec.is_entered
-    ]
     readings: dict[Measurable, list[Array]] = {
-        definition: [_readings(team, definition) for team in analysis.teams] for definition in entered
+        definition: [_readings(team, definition) for team in analysis.teams] for definition in _entered(analysis)
     }
     with np.errstate(all="ignore"):
         found = [blunder for definition, values in readings.items() for blunder in _wrong_units(definition, values)]
-        for others in (_implausible(analysis), _outliers(analysis)):
+        for others in (out_of_range(analysis), _outliers(analysis)):
             explained = {blunder.team for blunder in found}
-            found += [blunder for blunder in others if blunder.team not in explained]
+            found += {blunder.team: blunder for blunder in [*others][::-1] if blunder.team not in explained}.values()
         found += _copies(readings, len(analysis.teams))
     return sorted(found, key=lambda blunder: blunder.team)
+
+
+def team_readings(team: Analysis) -> dict[Measurable, Array]:
+    """Return all the readings that a team entered and uses, those of its runs included."""
+    return {
+        definition: np.concatenate([_readings(part, definition) for part in team.runs_in_use(definition.per) or [team]])
+        for definition in _entered(team)
+    }
+
+
+def _entered(analysis: Analysis) -> list[Measurable]:
+    measurables = (analysis.worksheet.quantities | analysis.worksheet.columns).values()
+    return [one for one in measurables if one.reach == Reach.TEAM and one.spec.is_entered]
 
 
 def _readings(team: Analysis, definition: Measurable) -> Array:
@@ -83,7 +108,7 @@ def _wrong_units(definition: Measurable, teams: Sequence[Array]) -> Iterator[Blu
                     "usual": show_exact(centre, unit, 3),
                     "factor": show_exact(factor, digits=3),
                 }
-                yield Blunder(team, "unit", text.format(name=definition.title, **sizes))
+                yield Blunder(team, "unit", text.format(name=definition.title, **sizes), definition.key)
                 break
 
 
@@ -96,13 +121,14 @@ def _factor(ratio: float, tolerance: float) -> float | None:
     return next(fitting, None)
 
 
-def _implausible(analysis: Analysis) -> Iterator[Blunder]:
+def out_of_range(analysis: Analysis) -> Iterator[Blunder]:
+    """Yield a blunder for each definition in which a team has a value outside the `plausible` range."""
     for row, team in enumerate(analysis.teams):
-        for problem in team.state.problems:
-            definition = analysis.worksheet.definitions.get(problem.where)
-            if problem.code == "implausible" and definition and definition.reach == Reach.TEAM:
-                yield Blunder(row, "range", f"{definition.title}: {problem.message}")
-                break
+        problems = {problem.where: problem for problem in team.state.problems[::-1] if problem.code == "implausible"}
+        for key, problem in reversed(problems.items()):
+            definition = analysis.worksheet.definitions.get(key)
+            if definition and definition.reach == Reach.TEAM:
+                yield Blunder(row, "range", f"{definition.title}: {problem.message}", key)
 
 
 def _outliers(analysis: Analysis) -> Iterator[Blunder]:
@@ -115,9 +141,14 @@ def _outliers(analysis: Analysis) -> Iterator[Blunder]:
             continue
         centre, spread = robust_spread(np.unique(values[~np.isnan(values)]))
         for team in np.flatnonzero(np.abs(values - centre) > FAR * spread).tolist() if spread else ():
-            text = _("{name}: {value} is far from the class’s median, {usual}.")
-            value, usual = (show_exact(number, column.unit.label, 4) for number in (values[team], centre))
-            yield Blunder(team, "outlier", text.format(name=column.title, value=value, usual=usual))
+            yield far_from_class(column, team, values)
+
+
+def far_from_class(column: Measurable, team: int, values: Array) -> Blunder:
+    """Return the blunder of a team whose result is far from the other `values` of this column."""
+    text = _("{name}: {value} is far from the class’s median, {usual}.")
+    value, usual = (show_exact(number, column.unit.label, 4) for number in (values[team], np.nanmedian(values)))
+    return Blunder(team, "outlier", text.format(name=column.title, value=value, usual=usual))
 
 
 def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blunder]:
@@ -130,7 +161,8 @@ def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blu
         if count >= 2 and len(group) >= (2 if count >= 4 else 3):
             flagged.update(group)
             text = _("All its readings are the same as those of other teams: {count} teams in all.")
-            yield from (Blunder(team, "copied", text.format(count=len(group))) for team in group)
+            copies = tuple(group) if _chance_of_meeting(group, whole) < COPY_BY_CHANCE else ()
+            yield from (Blunder(team, "copied", text.format(count=len(group)), copies=copies) for team in group)
     for definition, values in readings.items():
         filled, slots = sum(len(own) > 0 for own in values), _slots(values)
         for same, group in _groups([tuple(own.tolist()) for own in values]).items():
@@ -142,6 +174,24 @@ def _copies(readings: dict[Measurable, list[Array]], teams: int) -> Iterator[Blu
                     value=show_exact(same[0], definition.unit.label) + "…" * (len(same) > 1),
                 )
                 yield from (Blunder(team, "copied", message) for team in group if team not in flagged)
+
+
+def _chance_of_meeting(group: list[int], whole: Sequence[tuple[tuple[float, ...], ...]]) -> float:
+    """Return about how many groups of this size would share all these readings by chance.
+
+    For each reading, the chance that two teams agree is taken from the pairs of other teams, by Laplace's rule. The
+    readings of one quantity or column may go together, as on a coarse meter, so only its three rarest count.
+    """
+    others, chance = set(whole) - {whole[group[0]]}, 1.0
+    for index, readings in enumerate(whole[group[0]]):
+        chances = []
+        for row, reading in enumerate(readings[:20]):
+            theirs = Counter(team[index][row] for team in others if row < len(team[index]))
+            agreeing = sum(math.comb(count, 2) for count in theirs.values())
+            typical = (agreeing + 1) / (math.comb(theirs.total(), 2) + 2)
+            chances.append(max(typical, (theirs[reading] + 1) / (theirs.total() + 2)))
+        chance *= math.prod(sorted(chances)[:3])
+    return math.exp(min(math.log(math.comb(len(whole), len(group))) + (len(group) - 1) * math.log(chance or 1e-300), 0))
 
 
 def _is_setting(teams: Sequence[Array]) -> bool:

@@ -78,7 +78,7 @@ def pool(analysis: Analysis, column: ColumnDefinition, rows: Sequence[int] | Non
 def without_gross_errors(analysis: Analysis, column: ColumnDefinition) -> Pooled | None:
     """The same, less any value more than ten robust σ from the median; None if there is no such value.
 
-    Only the instructor excludes a team, but until they do, one slipped decimal must not leave the class with nothing.
+    An instructor may choose to count such a team, and the class should then see what that does.
     """
     values = analysis.tables[CLASS].kept(analysis.columns[column.name]).value
     present = values[~np.isnan(values)]

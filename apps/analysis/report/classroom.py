@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from apps.analysis.classroom.holding import HeldOut
 from apps.analysis.classroom.pooled import Pooled, pool, pooled_columns, without_gross_errors
 from apps.analysis.figures.specs import ErrorBar, ErrorBars, Level
 from apps.analysis.language import gettext as _
@@ -50,7 +51,8 @@ def class_blocks(analysis: Analysis, audience: Audience) -> list[Block]:
             blocks += fit_blocks(analysis, fit)
     blocks += [quantity_result(analysis, quantity) for quantity in quantities if quantity not in means]
     figures = (plots.plot_figure(analysis, plot) for plot in worksheet.plots.values() if plot.reach == Reach.CLASS)
-    return [*blocks, *filter(None, figures), *exclusion_notes(analysis, audience)]
+    notes = exclusion_notes(analysis, audience)
+    return [*held_out_notes(analysis, audience), *blocks, *filter(None, figures), *notes]
 
 
 def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
@@ -77,7 +79,10 @@ def class_table(analysis: Analysis, audience: Audience) -> list[Block]:
             style: Any = (
                 "struck" if row in analysis.tables[CLASS].excluded else "strong" if row == audience.own else "plain"
             )
-            lines.append(Row([[f"{place}. {_name(audience, row)}"], *cells], style))
+            name = f"{place}. {_name(audience, row)}".strip()
+            if isinstance(analysis.tables[CLASS].excluded.get(row), HeldOut):
+                name = _("{team} (held out)").format(team=name)
+            lines.append(Row([[name], *cells], style))
     header: list[Rich] = [[_("Team")], *map(column_heading, shown)]
     caption: Rich = [_("The class dataset: one row for each team, in order of result.")]
     return [Table(CLASS, caption, header, lines, "l" + "r" * len(shown))] if lines else []
@@ -189,8 +194,23 @@ def exclusion_notes(analysis: Analysis, audience: Audience) -> list[Block]:
             tone="note",
         )
         for place, row in enumerate(_ranked(analysis), 1)
-        if row in excluded
+        if row in excluded and not isinstance(excluded[row], HeldOut)
     ]
+
+
+def held_out_notes(analysis: Analysis, audience: Audience) -> list[Block]:
+    """Say how many teams are held out, and whether the reader's is one. No number of theirs is given."""
+    rows = analysis.tables[CLASS].excluded if CLASS in analysis.tables else {}
+    held = [row for row, reason in rows.items() if isinstance(reason, HeldOut)]
+    text = ngettext(
+        "{count} team’s readings look like a blunder. They are held out of the class’s result until they are "
+        "corrected or the instructor decides.",
+        "{count} teams’ readings look like blunders. They are held out of the class’s result until they are "
+        "corrected or the instructor decides.",
+        len(held),
+    )
+    own = _("Your team is held out: check your readings and their units.") if audience.own in held else ""
+    return [paragraph(text.format(count=len(held)), own, tone="warning")] if held else []
 
 
 def _name(audience: Audience, row: int) -> str:

@@ -7,7 +7,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich
 from apps.analysis.report.blocks import Block, Figure, Paragraph, Row, Table
 from apps.analysis.report.budgets import printed_budget
-from apps.analysis.report.classroom import Audience, exclusion_notes, pooled_blocks
+from apps.analysis.report.classroom import Audience, exclusion_notes, held_out_notes, pooled_blocks
 from apps.analysis.report.finals import FEWEST_SAMPLES, alike, final_results, has_own_result, is_judged
 from apps.analysis.report.fit_summaries import fit_summary
 from apps.analysis.report.outline import Item, items_from
@@ -42,7 +42,7 @@ def result_items(analysis: Analysis, audience: Audience, of_class: bool = False)
     plain = alike(worksheet, (quantity for quantity in finals if not is_judged(quantity)))
     samples = [quantity for group in plain if len(group) >= FEWEST_SAMPLES for quantity in group]
     finals = [quantity for quantity in finals if quantity not in samples]
-    items = figures(late=False)
+    items = items_from(held_out_notes(analysis, audience) if of_class else []) + figures(late=False)
     for fit in filter(belongs, worksheet.fits.values()):
         figure, rest = fit_summary(analysis, fit)
         items += items_from(figure, worksheet.spec.report.figures == "required") + items_from(rest, is_required=True)

@@ -1,12 +1,14 @@
 """The one engine behind the page, the class view, the PDF and the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, NotYetError, Problem
 from apps.analysis.uncertainty.correlating import correlate
+from apps.analysis.uncertainty.sources import Sample
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.computing import compute
 from apps.analysis.worksheet.definitions import (
@@ -29,10 +31,16 @@ CELL_PROBLEMS_PER_COLUMN = 50
 LARGEST_POOLED = 1e100
 
 
-def evaluate(worksheet: Worksheet, entries: Entries | None = None, teams: Sequence[Entries] | None = None) -> Analysis:
+def evaluate(
+    worksheet: Worksheet,
+    entries: Entries | None = None,
+    teams: Sequence[Entries] | None = None,
+    left_out: Callable[[Analysis], Mapping[int, str]] | None = None,
+) -> Analysis:
     """Compute all that `entries` allow: the instructor's and one team's together. Bad input never raises.
 
-    `teams` holds every team's own entries, and becomes the table `class`.
+    `teams` holds every team's own entries, and becomes the table `class`. Given the analysis in which they all count,
+    `left_out` returns the rows to exclude with their reasons, and the class's part is then worked out again.
     """
     with np.errstate(all="ignore"):
         shared = State(worksheet, entries or {}, problems=list(worksheet.problems))
@@ -41,8 +49,12 @@ def evaluate(worksheet: Worksheet, entries: Entries | None = None, teams: Sequen
         classmates = [_run(shared.for_team(team), Reach.TEAM) for team in teams or ()]
         if teams is not None and CLASS not in state.tables:
             _add_class_table(state, classmates)
-        _run(state, Reach.CLASS)
-    return Analysis(state, [Analysis(team) for team in classmates])
+        before_class = state.for_team(state.entries) if left_out and classmates else None
+        analysis = Analysis(_run(state, Reach.CLASS), [Analysis(team) for team in classmates])
+        if before_class and left_out and (excluded := left_out(analysis)):
+            before_class.tables[CLASS] = replace(before_class.tables[CLASS], excluded=excluded, sample=Sample())
+            return Analysis(_run(before_class, Reach.CLASS), analysis.teams)
+    return analysis
 
 
 def _run(state: State, reach: Reach) -> State:

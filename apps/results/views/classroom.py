@@ -17,6 +17,7 @@ from apps.datasets.selectors import sheet_of
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, gradable
 from apps.results.classroom import StaffView, blocks_for_student, class_stamp
+from apps.results.deciding import decide
 from apps.results.downloads import MEDIA_TYPES
 from apps.results.figures import figure_response, figures_url
 from apps.results.gates import has_opened_for
@@ -80,6 +81,7 @@ def figure(request: Request, assignment_id: int, name: str, other_id: int | None
     return figure_response(request, name, blocks)
 
 
+@heavy
 @require_POST
 def control(request: Request, assignment_id: int) -> HttpResponse:
     assignment, _member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
@@ -90,16 +92,16 @@ def control(request: Request, assignment_id: int) -> HttpResponse:
             case "freeze":
                 dataset.freeze_class(assignment)
             case "unfreeze":
-                dataset.unfreeze_class(assignment)
-            case "exclude" | "include":
+                dataset.unfreeze_class(assignment, request.POST.get("frozen_at", ""))
+            case "exclude" | "count" | "undo":
                 sheet = get_object_or_404(
                     assignment.sheets.filter(readings=None).exclude(team=None),
-                    pk=whole_number(request.POST.get("sheet")),
+                    pk=whole_number(request.POST.get("team", "").partition(":")[0]),
                 )
                 form = _ExclusionForm(request.POST)
                 if action == "exclude" and not form.is_valid():
                     raise RefusedError(_("Give a reason, of up to 500 characters. Everyone will see it."))
-                dataset.exclude_team(sheet, form.cleaned_data["reason"] if action == "exclude" else "")
+                decide(sheet, request.POST["team"], action, form.cleaned_data["reason"] if action == "exclude" else "")
     except RefusedError as refusal:
         messages.error(request, str(refusal))
     return redirect("class", assignment_id)
