@@ -16,6 +16,7 @@ from apps.analysis.units.unit import Unit
 
 if TYPE_CHECKING:
     from apps.analysis.fitting.result import Fit
+    from apps.analysis.propagation.derivation import Derivation
 
 
 @dataclass
@@ -37,6 +38,8 @@ class Operands:
     sample: Sample = field(default_factory=Sample)
     excluded: Mapping[int, str] = field(default_factory=dict)
     is_class: bool = False
+    # How each argument that is a column was computed.
+    derivations: Sequence["Derivation"] = ()
     cautions: list[tuple[str, str]] = field(default_factory=list)
     account: object = None
 

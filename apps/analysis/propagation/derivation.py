@@ -1,6 +1,6 @@
 """A formula tied to the numbers that went into it, so that it can be run again with others."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -43,6 +43,8 @@ class Input:
 
     A curve's input is only its error, so `shown` holds the value that its `call` reads off. `account` says how a
     mean or a weighted mean came about, and `cautions` holds the codes and messages of its function's warnings.
+    `behind` has the formula of a derived column, or the columns that a function was given. `last_digit` is that of a
+    column which was typed without any uncertainty.
     """
 
     name: str
@@ -55,6 +57,8 @@ class Input:
     call: str = ""
     is_reduction: bool = False
     cautions: tuple[tuple[str, str], ...] = ()
+    behind: tuple["Derivation", ...] = ()
+    last_digit: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +137,18 @@ class Derivation:
             return {}
         result = self({item: Uncertain(value, {item: 1.0}) for item, value in point.items()})
         return {item: float(result.terms.get(item, 0.0)) for item in point}
+
+
+def columns_behind(derivations: Iterable[Derivation]) -> Iterator[Input]:
+    """Yield once each column that these formulas use, directly or through other columns."""
+    pending, seen = list(derivations), set()
+    while pending:
+        if (current := pending.pop()) not in seen:
+            seen.add(current)
+            for item in current.inputs:
+                if item.number.is_column:
+                    pending += item.behind
+                    yield item
 
 
 class Chain:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from apps.analysis.arrays import Array, Reals
-from apps.analysis.uncertainty.combining import by_basis, loadings
+from apps.analysis.uncertainty.combining import loadings, separate_estimates
 from apps.analysis.uncertainty.correlating import square_root
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Sample, Source
@@ -24,7 +24,7 @@ class Sampler:
     def __init__(self, numbers: Iterable[Uncertain]) -> None:
         terms = {source: term for number in numbers for source, term in number.terms.items() if term}
         self.sources: list[Source] = list(terms)
-        self._groups = [(list(group), _plan(list(group))) for group in by_basis(terms).values()]
+        self._groups = [(list(group), _plan(list(group))) for group in separate_estimates(terms)]
 
     def batch(self, generator: np.random.Generator, count: int) -> Callable[[Uncertain], Reals]:
         """A function that gives `count` draws of any of the numbers, all from the same draws of the sources."""

@@ -9,12 +9,15 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, in_row
-from apps.analysis.statistics.distributions import chi2_tail
+from apps.analysis.statistics.distributions import chi2_tail, dof_for_a_wider_interval
 from apps.analysis.statistics.readings import scatter_origin
 from apps.analysis.statistics.sample import Summary, deviations, summarise
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.estimated import EstimatedRowErrors, Scatter
 from apps.analysis.uncertainty.number import Uncertain, chain, norm
-from apps.analysis.uncertainty.sources import Origin, Sample, Source
+from apps.analysis.uncertainty.sources import Origin, RowErrors, Sample, Source
+
+EXCESS = "disagreement"
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,10 @@ class Consistency:
     def p(self) -> float:
         return chi2_tail(self.chi2, self.dof) if self.dof else 1.0
 
+    @property
+    def is_poor(self) -> bool:
+        return self.p < 0.05
+
 
 def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tuple[Uncertain, MeanOfColumn]:
     """The mean, with the larger of s/√n and √Σu²/n as its random part; what the rows share is propagated on top.
@@ -64,14 +71,21 @@ def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tup
     elif summary.sem:
         distances = deviations(column.value)[1]
         direction = distances / norm(distances)
-        random = {Source(scatter_origin(origin, summary.n), summary.sem, sample, direction, sample): summary.sem}
+        scatter = Scatter(scatter_origin(origin, summary.n), summary.sem, sample, direction, sample, rows=weights > 0)
+        random = {scatter: summary.sem}
     else:
         random = {}
     return Uncertain(np.float64(summary.mean), random | shared.terms), account
 
 
-def weighted_mean(column: Uncertain, sample: Sample, linear: bool) -> tuple[Uncertain, Consistency]:
-    """Σwx/Σw with w = 1/u² from the rows' independent errors, so u = (Σw)^−½ and shared errors come on top."""
+def weighted_mean(
+    column: Uncertain, sample: Sample, linear: bool, origin: Origin | None = None
+) -> tuple[Uncertain, Consistency]:
+    """Σwx/Σw with w = 1/u² from the rows' independent errors, so u = (Σw)^−½ and shared errors come on top.
+
+    Rows that disagree add their `excess`.
+    """
+    column = _with_shares_of_the_mean(column)
     bars = uncertainty(column.row_errors(), linear)
     if (bars == 0).any():
         row = int(np.argmax(bars == 0))
@@ -79,7 +93,53 @@ def weighted_mean(column: Uncertain, sample: Sample, linear: bool) -> tuple[Unce
     weights, consistency = weights_for(column.value, bars)
     consistency = replace(consistency, dof=0) if column.is_tied else consistency  # χ² assumes independent rows.
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
-    return Uncertain(own.value, own.terms | column.shared_errors().weighted_sum(weights).terms), consistency
+    own = _with_estimated_weights(own, column, weights)
+    result = Uncertain(own.value, own.terms | column.shared_errors().weighted_sum(weights).terms)
+    return result + excess(consistency, uncertainty(own), origin or Origin("")), consistency
+
+
+def excess(consistency: Consistency, u: float, origin: Origin) -> Uncertain:
+    """Return the error that widens a weighted mean's u to u·√(χ²/ν), Birge's ratio, if its values disagree."""
+    if not consistency.is_poor:
+        return Uncertain(0.0)
+    method = _("scatter beyond the stated uncertainties")
+    origin = replace(origin, component=EXCESS, method=method, kind="A", dof=consistency.dof)
+    return Uncertain.of(0.0, [Source(origin, u * math.sqrt(consistency.chi2 / consistency.dof - 1))])
+
+
+def _with_shares_of_the_mean(column: Uncertain) -> Uncertain:
+    """Take bars that are a fixed share of each value at the mean, or values that fell low would count for more."""
+    present, terms = ~np.isnan(column.value), dict(column.terms)
+    values = column.value[present]
+    for key, term in column.terms.items():
+        if isinstance(key, RowErrors) and len(values) > 2 and values.all() and np.ptp(np.sign(values)) == 0:
+            shares = np.abs(np.broadcast_to(term, present.shape)[present] / values)
+            if np.ptp(shares) <= 1e-9 * shares[0]:
+                terms[key] = term * (values.mean() / column.value)
+    return Uncertain(column.value, terms)
+
+
+def _with_estimated_weights(own: Uncertain, column: Uncertain, weights: Array) -> Uncertain:
+    """Lower the degrees of freedom where each weight rests on a few readings, and some are large by chance.
+
+    The variance is then too small by about 1 + 4 Σ wᵢ(1 − wᵢ)/νᵢ (Meier, Biometrics 9, 1953), with 1/Σ(wᵢ²/νᵢ)
+    degrees of freedom. u stays the usual (Σw)^−½, and k makes up for it.
+    """
+    estimated = [key for key in column.terms if isinstance(key, EstimatedRowErrors)]
+    if not estimated or column.is_tied:
+        return own
+    bars = uncertainty(column.row_errors())
+    inverse = np.nan_to_num(sum((column.terms[key] / bars) ** 4 / key.dofs for key in estimated))
+    if not (inverse_dof := float(weights**2 @ inverse)):
+        return own
+    dof = dof_for_a_wider_interval(1 / inverse_dof, math.sqrt(1 + 4 * (weights * (1 - weights)) @ inverse))
+    # Welch–Satterthwaite then gives the sum of the terms just these degrees of freedom.
+    u = uncertainty(own)
+    terms = {
+        replace(key, origin=replace(key.origin, dof=dof * (term / u) ** 2 or math.inf)): term
+        for key, term in own.terms.items()
+    }
+    return Uncertain(own.value, terms)
 
 
 def weighable(column: Uncertain) -> Uncertain:

@@ -11,6 +11,11 @@ def coverage_factor(confidence: float, dof: float) -> float:
     return float(special.ndtri(upper) if math.isinf(dof) else special.stdtrit(dof, upper))
 
 
+def dof_for_a_wider_interval(dof: float, factor: float) -> float:
+    """Return the degrees of freedom whose 95 % interval is `factor` times as wide as that of `dof`."""
+    return min(float(special.stdtridf(0.975, factor * coverage_factor(0.95, dof))), dof)
+
+
 def two_sided_p(t: float, dof: float) -> float:
     """P(|T| > t)."""
     return 2 * float(special.ndtr(-abs(t)) if math.isinf(dof) else special.stdtr(dof, -abs(t)))

@@ -1,12 +1,13 @@
 """From a number's terms to one uncertainty."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from apps.analysis.arrays import Array, Reals
+from apps.analysis.arrays import Array, Mask, Reals
+from apps.analysis.uncertainty.estimated import rows_behind
 from apps.analysis.uncertainty.number import NOISE, Uncertain, norm
 from apps.analysis.uncertainty.sources import Basis, RowErrors, Sample, Source
 from apps.analysis.uncertainty.ties import Spread, Tie, spreads
@@ -39,15 +40,34 @@ def degrees_of_freedom(number: Uncertain) -> float:
     Sources count as one term if they are correlated, or if their sizes rest on one estimate of a sample's scatter.
     """
     terms: dict[object, tuple[float, float]] = {}
-    for basis, group in by_basis(number.terms).items():
-        if present := {source: term for source, term in group.items() if term}:
-            sizes = [(abs(float(term)), source.origin.dof) for source, term in present.items()]
-            dof = min(dof for _size, dof in sizes) if isinstance(basis, Sample | RowErrors) else _welch(sizes)
-            pool = next(iter(present)).pool
-            is_pooled = isinstance(pool, Sample) and math.isfinite(dof) and not isinstance(basis, RowErrors)
-            size, fewest = terms.get(key := pool if is_pooled else basis, (0.0, math.inf))
-            terms[key] = (math.hypot(size, _quadrature(present)), min(fewest, dof))
+    for group in separate_estimates({source: term for source, term in number.terms.items() if term}):
+        first = next(iter(group))
+        sizes = [(abs(float(term)), source.origin.dof) for source, term in group.items()]
+        dof = min(dof for _size, dof in sizes) if isinstance(first.basis, Sample | RowErrors) else _welch(sizes)
+        is_pooled = isinstance(first.pool, Sample) and math.isfinite(dof) and rows_behind(first) is None
+        key = first.pool if is_pooled and not isinstance(first.basis, RowErrors) else first
+        size, fewest = terms.get(key, (0.0, math.inf))
+        terms[key] = (math.hypot(size, _quadrature(group)), min(fewest, dof))
     return _welch(list(terms.values()))
+
+
+def separate_estimates(terms: Terms) -> Iterator[dict[Source, Reals]]:
+    """Yield a quantity's terms in independent groups. Means of one table are apart if they have no row in common."""
+    for group in by_basis(terms).values():
+        clusters: list[tuple[Mask, dict[Source, Reals]]] = []
+        for source, term in group.items():
+            if len(group) == 1 or (rows := rows_behind(source)) is None:
+                yield group
+                break
+            joined, apart = {source: term}, []
+            for others, members in clusters:
+                if (rows & others).any():
+                    rows, joined = rows | others, members | joined
+                else:
+                    apart.append((others, members))
+            clusters = [*apart, (rows, joined)]
+        else:
+            yield from (members for _rows, members in clusters)
 
 
 def by_basis(terms: Terms) -> dict[Basis | Source, dict[Any, Reals]]:

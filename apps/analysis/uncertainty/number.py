@@ -1,12 +1,13 @@
 """A value with its first-order dependence on each source of uncertainty."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from apps.analysis.arrays import Array, Reals
+from apps.analysis.uncertainty.estimated import EstimatedRowErrors
 from apps.analysis.uncertainty.sources import RowErrors, Source
 from apps.analysis.uncertainty.ties import Tie, spreads
 
@@ -67,7 +68,10 @@ class Uncertain:
                 size = -size if parts.sum() < 0 else size
                 # The budget shows the uncertainty of these rows' average reading.
                 u = norm(key.u[parts != 0]) / np.count_nonzero(parts)
-                terms[Source(key.origin, float(u), key, parts / size, pool)] = size
+                origin, direction = key.origin, parts / size
+                if isinstance(key, EstimatedRowErrors):
+                    origin = replace(origin, dof=key.dof_of(direction))
+                terms[Source(origin, float(u), key, direction, pool)] = size
         return Uncertain(np.sum(self.value[used] * weights[used]), terms)
 
     def _weighted_terms(self, weights: Array) -> Iterator[tuple[Any, Array]]:

@@ -16,6 +16,7 @@ from apps.analysis.statistics.columns import weighable
 from apps.analysis.statistics.readings import Readings
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import RowErrors, Sample, Source
+from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.definitions import Worksheet
 from apps.analysis.worksheet.entries import Entries
 
@@ -30,6 +31,13 @@ class Value:
     number: Uncertain
     derivation: Derivation | None = None
     readings: Readings | None = None
+    last_digit: float = 0.0
+
+    def as_input(self, name: str, text: str, unit: Unit) -> Input:
+        if not self.number.is_column:
+            return Input(name, text, self.number, unit, self.derivation)
+        behind = (self.derivation,) if self.derivation else ()
+        return Input(name, text, self.number, unit, behind=behind, last_digit=self.last_digit)
 
 
 @dataclass(frozen=True, eq=False)

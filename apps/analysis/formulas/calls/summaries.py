@@ -24,11 +24,11 @@ def in_one_unit(call: Written) -> list[Expression]:
 
 def disagreement(consistency: columns.Consistency) -> list[tuple[str, str]]:
     """A caution, if the values behind a weighted mean contradict each other."""
-    if consistency.p >= 0.05:
+    if not consistency.is_poor:
         return []
     message = _(
         "These values disagree by more than their uncertainties allow (χ² = {chi2} for {dof}), "
-        "so their weighted mean looks better than it is. Find the cause, or use midrange."
+        "so the uncertainty of their weighted mean was widened to match their scatter. Look for the cause."
     )
     chi2 = show_exact(consistency.chi2, digits=3)
     return [("inconsistent", message.format(chi2=chi2, dof=dof_in_words(consistency.dof)))]
