@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis.problems import excerpt
+from apps.analysis.tables.decoding import encoding_choices
 from apps.courses.logos import LARGEST_FILE, as_logo_png
 from apps.courses.models import Course, Logo, Membership, Role, Section, Team
 from apps.courses.roster import ClassList
@@ -260,21 +261,7 @@ class ClassListForm(forms.Form):
     """Corrections to how a class list is read. The file travels with the page, so that nothing is stored yet."""
 
     content = forms.CharField(widget=forms.HiddenInput)
-    encoding = forms.ChoiceField(
-        label=_("Encoding"),
-        required=False,
-        choices=[
-            ("", _("Detect")),
-            ("utf-8", "UTF-8"),
-            ("utf-16", "UTF-16"),
-            ("cp1252", _("Western European (Windows)")),
-            ("cp1250", _("Central European (Windows)")),
-            ("iso8859-2", _("Central European (ISO)")),
-            ("mac-roman", _("Western European (Mac)")),
-            ("cp850", _("Western European (DOS)")),
-            ("cp1251", _("Cyrillic (Windows)")),
-        ],
-    )
+    encoding = forms.ChoiceField(label=_("Encoding"), required=False, choices=encoding_choices)
     MEANINGS = {
         "name": _("Full name"),
         "surname_first": _("Full name, surname first"),

@@ -8,3 +8,7 @@ partner_joined = Signal()
 marks_asked = Signal()
 # With `course_id`: something has happened that may have changed released marks.
 marks_changed = Signal()
+# With `membership` and `listing`, before the class list's row is deleted: what was decided for the row passes to them.
+listing_claimed = Signal()
+# With `team`, which is new, and `former`: the teams that its students were in, one for each student who had one.
+team_formed = Signal()

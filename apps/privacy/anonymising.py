@@ -18,7 +18,17 @@ from apps.privacy.mentions import Mentions
 from apps.privacy.selectors import courses_touched_by
 from apps.results.models import Attempt, Submission
 from apps.results.services import print_authors
-from apps.reviews.models import BankedComment, Comment, MarkChange, OwnMark, Presence, RemarkRequest, Review
+from apps.reviews.models import (
+    BankedComment,
+    Comment,
+    ConfirmedChange,
+    ConfirmedMark,
+    MarkChange,
+    OwnMark,
+    Presence,
+    RemarkRequest,
+    Review,
+)
 from apps.timetable.models import CalendarFeed
 from apps.web.http import RefusedError
 
@@ -43,6 +53,8 @@ WRITTEN = {
     MarkChange: "review__submission__sheet__assignment__course",
     RemarkRequest: "review__submission__sheet__assignment__course",
     BankedComment: "course",
+    ConfirmedChange: "course",
+    ConfirmedMark: "change__course",
     Delivery: "course",
     Context: "course",
     Link: "context__course",

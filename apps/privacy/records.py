@@ -12,7 +12,7 @@ from apps.lti.models import Person
 from apps.prelabs.models import PrelabResponse
 from apps.results.models import Attempt, Submission
 from apps.results.selectors import submissions
-from apps.reviews.models import Absence, Comment, MarkChange, RemarkRequest, Review
+from apps.reviews.models import Absence, Comment, ConfirmedMark, MarkChange, RemarkRequest, Review
 from apps.reviews.selectors import lateness_by_author
 from apps.reviews.standing import final_mark, review_of
 from apps.timetable.dates import Timetable
@@ -51,6 +51,9 @@ def account_record(person: User) -> Record:
         ),
         "date_exceptions": list(DateException.objects.filter(user=person).values(*EXCEPTION_DATES, **_EXPERIMENT)),
         "absences": list(Absence.objects.filter(user=person).values("is_excused", "at", **_EXPERIMENT)),
+        "changed_marks": list(
+            ConfirmedMark.objects.filter(user=person).values("work", "before", "after", at=F("change__at"))
+        ),
         "remark_requests": list(
             RemarkRequest.objects.filter(user=person).values(
                 "reason", "asked_at", "reply", submission=F("review__submission")
@@ -129,7 +132,7 @@ def _submission(submission: Submission, person: User) -> Record:
         "experiment": submission.version.title,
         "submitted_at": submission.submitted_at,
         "receipt": submission.receipt,
-        "mark": _mark(review, person) if review and review.is_released else None,
+        "mark": _mark(review.as_released(), person) if review and review.is_released else None,
     }
 
 

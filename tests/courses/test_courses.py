@@ -7,6 +7,7 @@ from apps.datasets.classroom import class_dataset
 from apps.results.services import submit_report
 from apps.web.http import RefusedError
 from tests import factories
+from tests.confirming import post_confirmed
 
 
 def test_a_join_code_is_found_however_it_is_typed(lab, client):
@@ -73,5 +74,5 @@ def test_the_last_instructor_stays(lab, client_of):
 
 def test_a_new_assistant_leaves_their_team(lab, client_of):
     url = reverse("person", args=[lab.course.pk, lab.partner.memberships.get().pk])
-    client_of(lab.instructor).post(url, {"role": "assistant", "team": lab.sheet.team_id})
+    post_confirmed(client_of(lab.instructor), url, {"role": "assistant", "team": lab.sheet.team_id})
     assert lab.sheet.team.names == ["Olga Owner"]

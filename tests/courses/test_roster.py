@@ -11,6 +11,7 @@ from apps.courses import services
 from apps.courses.roster import Listed, read_roster
 from apps.courses.roster_changes import RosterPlan, import_roster
 from tests import factories
+from tests.confirming import post_confirmed
 
 ROWS = [
     ["Nazwisko", "Imię", "Nr albumu", "E-mail", "Para", "Grupa"],
@@ -219,5 +220,5 @@ def test_students_without_a_team_are_paired_up_and_one_can_be_removed(lab, clien
     client = client_of(lab.instructor)
     client.post(reverse("people", args=[lab.course.pk]), {"action": "pair"})
     assert [team.names for team in lab.course.teams.all()][2:] == [["A", "B"], ["C"]]
-    client.post(reverse("person", args=[lab.course.pk, alone[0].pk]), {"role": "student", "remove": ""})
+    post_confirmed(client, reverse("person", args=[lab.course.pk, alone[0].pk]), {"role": "student", "remove": ""})
     assert client_of(alone[0].user).get(reverse("course", args=[lab.course.pk])).status_code == 404

@@ -11,6 +11,7 @@ from apps.datasets.services import open_sheet
 from apps.results.services import submit_report
 from apps.web.http import RefusedError
 from tests import factories
+from tests.confirming import post_confirmed
 from tests.factories import confirm, fresh
 
 
@@ -28,7 +29,7 @@ def term(lab):
 
 
 def ticked(*users):
-    return {"ticked": [user.memberships.get().key for user in users], "ask": ""}
+    return {"ticked": [user.memberships.get().key for user in users]}
 
 
 def test_an_assistant_sees_their_own_sections_in_every_list_until_given_more(term, client_of):
@@ -113,7 +114,7 @@ def test_a_change_of_role_asks_first_and_can_be_undone(term, client_of):
         client_of(term.instructor),
         reverse("person", args=[term.course.pk, term.partner.memberships.get().pk]),
     )
-    page = client.post(url, {"role": "assistant", "ask": ""})
+    page = client.post(url, {"role": "assistant"})
     assert ("has 1 mark" in page.text, term.partner.memberships.get().role) == (True, "student")
     confirm(client, page)
     own_report = reverse("submission", args=[term.sheet.submissions.get().pk])
@@ -162,5 +163,5 @@ def test_an_assistant_rules_only_on_their_own_students_in_a_shared_row(term, cli
     services.set_reach(term.assistant.memberships.get(), [term.tuesday], sees_all=False)
     for action in ("zero", "extend"):
         form = {"action": action, "filtered": "", "due_at": "2099-01-01T12:00"}
-        client_of(term.assistant).post(reverse("act-on-reports", args=[other.pk]) + "?find=olga", form)
+        post_confirmed(client_of(term.assistant), reverse("act-on-reports", args=[other.pk]) + "?find=olga", form)
     assert (other.absences.get().user, other.exceptions.get().user) == (term.partner, term.partner)

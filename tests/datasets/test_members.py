@@ -78,9 +78,7 @@ def test_staff_correct_one_experiment_and_are_shown_the_marks_that_move(lab, cli
     factories.mark(submission := submit_report(lab.sheet, lab.owner), lab.instructor)
     factories.mark(submit_report(lab.other_sheet, lab.classmate), lab.instructor, share=0.3)
     client = client_of(lab.assistant)
-    page = client.post(
-        reverse("sheet-members", args=[lab.sheet.pk]), {"stay": lab.owner.pk, "add": lab.classmate.pk, "ask": ""}
-    )
+    page = client.post(reverse("sheet-members", args=[lab.sheet.pk]), {"stay": lab.owner.pk, "add": lab.classmate.pk})
     assert changes_on(page) == [("Cleo Classmate", "3 / 10", "10 / 10"), ("Pau Partner", "10 / 10", "no mark")]
     assert fresh(lab.sheet).names == ["Olga Owner", "Pau Partner"]
     confirm(client, page)

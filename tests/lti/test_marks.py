@@ -18,6 +18,7 @@ from apps.results.services import submit_report
 from apps.reviews import services as reviews
 from apps.reviews.models import Review
 from tests import factories
+from tests.confirming import post_confirmed
 from tests.lti.platform import GRADES, SCOPES, mock_platform
 from tests.lti.visiting import arrive, graded_link, link_account
 
@@ -57,7 +58,7 @@ def test_a_new_late_rule_and_a_corrected_team_reach_the_platform(platform, pair,
     factories.configure(pair.assignment, due_at=timezone.now() - timedelta(hours=1))
     release(pair)
     rule = {"late_grace_minutes": 0, "late_percent_a_day": 10, "drop_lowest": 0, f"weight.{pair.assignment.pk}": 1}
-    assert client_of(pair.instructor).post(reverse("grading", args=[pair.course.pk]), rule).status_code == 302
+    post_confirmed(client_of(pair.instructor), reverse("grading", args=[pair.course.pk]), rule)
     deliver_due()
     assert platform.marks() == {"olga": 6.5, "pau": 6.5}
     correct_members(pair.sheet, [pair.owner], pair.instructor)
@@ -185,7 +186,7 @@ def test_a_former_students_mark_stays_and_sending_can_be_turned_off(platform, pa
     (client := client_of(pair.instructor)).post(url, form)
     release(pair, share=0.5)
     assert platform.marks() == {"olga": 10, "pau": 7.5}
-    factories.confirm(client, client.post(url, form | {"untie": "", "ask": "1"}))
+    factories.confirm(client, client.post(url, form | {"untie": ""}))
     assert "has to open this link first" in arrive(platform, "olga").text
 
 

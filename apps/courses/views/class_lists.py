@@ -74,7 +74,9 @@ def preview_of(member: Membership, students: list[Listed]) -> dict[str, Any]:
 def _import(request: Request, member: Membership, students: list[Listed]) -> HttpResponse:
     plan = RosterPlan(member.course, students)
     removes = "remove_absent" in request.POST
-    if question := change_or_ask(request, member, lambda: import_roster(member.course, students, removes)):
+    if question := change_or_ask(
+        request, member, lambda: import_roster(member.course, students, removes), what=_("Import a class list")
+    ):
         return question
     message = _("The class list is imported. New: {new}. Changed: {changed}. Removed: {removed}.")
     messages.success(

@@ -28,7 +28,7 @@ def settings(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     form = CourseForm(request.POST or None, request.FILES or None, instance=member.course)
     if form.is_valid():
-        if question := change_or_ask(request, member, form.save):
+        if question := change_or_ask(request, member, form.save, what=_("Settings")):
             return question
         messages.success(request, _("Saved. Reports that were already submitted stay as they are."))
         return redirect("course", course_id)

@@ -1,6 +1,7 @@
 """The staff's pages for a course's people and teams."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -11,7 +12,7 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
 from apps.courses import selectors, services
-from apps.courses.confirming import ask, change_or_ask, released_marks, wants_asking
+from apps.courses.confirming import Question, change_or_ask, released_marks
 from apps.courses.forms import AssistantForm, MemberForm
 from apps.courses.models import Course, Membership, Role, Student
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
@@ -78,10 +79,10 @@ def _act_on_ticked(request: Request, member: Membership, action: str) -> HttpRes
     students = [student for student in selectors.students_of(course) if student.key in ticked]
     if not students:
         raise RefusedError(_("Tick the students first."))
-    if action == "remove" and wants_asking(request):
-        return _ask_to_remove(request, member, students)
-    if question := change_or_ask(request, member, lambda: _change(course, students, action)):
-        return question
+    question = _about_removing(course, students) if action == "remove" else None
+    change = partial(_change, course, students, action)
+    if page := change_or_ask(request, member, change, what=_("People"), question=question):
+        return page
     moved = _("Done. Experiments that are begun stay with the students who began them.")
     messages.success(request, _("Done.") if action == "remove" else moved)
     if alone := [s.name for s in selectors.students_of(course) if s.key in ticked and s.team is None]:
@@ -111,14 +112,13 @@ def _change(course: Course, students: Sequence[Student], action: str) -> None:
             raise RefusedError(_("Choose what to do with them."))
 
 
-def _ask_to_remove(request: Request, member: Membership, people: Sequence[Student]) -> HttpResponse:
+def _about_removing(course: Course, people: Sequence[Student]) -> Question:
     title = ngettext("Remove {count} person from the course?", "Remove {count} people from the course?", len(people))
     lines = [
         _("Their work stays. Their marks stay in the gradebook, under the former students."),
         _("A student can be brought back under People, or can join again with the course’s code."),
     ]
-    items = _what_they_leave(member.course, people)
-    return ask(request, member, title.format(count=len(people)), _("Remove"), lines=lines, items=items)
+    return Question(title.format(count=len(people)), _("Remove"), lines, _what_they_leave(course, people))
 
 
 def _what_they_leave(course: Course, people: Sequence[Student]) -> list[str]:
@@ -147,11 +147,11 @@ def person(request: Request, course_id: int, membership_id: int) -> HttpResponse
 
 def _save_person(request: Request, member: Membership, other: Membership, form: MemberForm) -> HttpResponse:
     if "remove" in request.POST:
-        if wants_asking(request):
-            return _ask_to_remove(request, member, [other])
-        services.remove_member(other)
-        return redirect("home") if other == member else redirect("people", member.course_id)
-    if wants_asking(request) and not other.is_staff and form.cleaned_data["role"] != Role.STUDENT:
+        onward = redirect("home") if other == member else redirect("people", member.course_id)
+        removing = _about_removing(member.course, [other])
+        return change_or_ask(request, member, lambda: services.remove_member(other), question=removing) or onward
+    question = None
+    if not other.is_staff and form.cleaned_data["role"] != Role.STUDENT:
         lines = [
             _("Staff have no team, and see other students’ work and marks."),
             _(
@@ -163,9 +163,10 @@ def _save_person(request: Request, member: Membership, other: Membership, form: 
             _("Make {name} a member of staff?").format(name=other.name),
             _what_they_leave(member.course, [other]),
         )
-        return ask(request, member, title, _("Change the role"), lines=lines, items=items)
-    question = change_or_ask(request, member, lambda: _apply(other, form, form.cleaned_data))
-    return question or redirect("course" if other == member else "people", member.course_id)
+        question = Question(title, _("Change the role"), lines, items)
+    change = partial(_apply, other, form, form.cleaned_data)
+    page = change_or_ask(request, member, change, what=_("People"), question=question)
+    return page or redirect("course" if other == member else "people", member.course_id)
 
 
 def _apply(other: Membership, form: MemberForm, given: dict[str, Any]) -> None:

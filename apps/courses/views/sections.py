@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
 from apps.courses import services
-from apps.courses.confirming import ask, marks_changed_by, wants_asking
+from apps.courses.confirming import Question, change_or_ask
 from apps.courses.forms import SectionsForm
 from apps.courses.models import Course, Section
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
@@ -41,18 +41,11 @@ def _with_their_people(course: Course) -> list[Section]:
 def delete_section(request: Request, course_id: int, section_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     section = get_object_or_404(member.course.sections, pk=section_id)
-    if not wants_asking(request):
-        services.delete_section(section)
-        return redirect("sections", course_id)
     line = _(
         "Its students ({count}) and their teams stay in the course, without a section. "
         "The section’s own lab days and exceptions are deleted."
     )
-    return ask(
-        request,
-        member,
-        _("Delete the section “{name}”?").format(name=section),
-        _("Delete"),
-        lines=[line.format(count=section.students.count() + section.expected.count())],
-        changed=marks_changed_by(member.course, lambda: services.delete_section(section)),
-    )
+    lines = [line.format(count=section.students.count() + section.expected.count())]
+    question = Question(_("Delete the section “{name}”?").format(name=section), _("Delete"), lines)
+    page = change_or_ask(request, member, lambda: services.delete_section(section), question=question)
+    return page or redirect("sections", course_id)

@@ -27,7 +27,11 @@ def correct_members(request: Request, sheet_id: int) -> HttpResponse:
     form = MembersForm(sheet.people, sorted(students, key=by_surname), request.POST or None)
     if form.is_valid():
         if question := change_or_ask(
-            request, member, lambda: members.correct_members(sheet, form.members(), request.user), assignment.pk
+            request,
+            member,
+            lambda: members.correct_members(sheet, form.members(), request.user),
+            assignment.pk,
+            what=_("Who did it"),
         ):
             return question
         messages.success(request, _("Saved. Other experiments, and the teams, stay as they are."))

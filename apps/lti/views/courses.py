@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
 from apps.accounts.limits import limit_heavy_requests
-from apps.courses.confirming import ask, wants_asking
+from apps.courses.confirming import Question, change_or_ask
 from apps.courses.models import Membership
 from apps.courses.selectors import INSTRUCTORS, deliveries_held_up, membership_or_404
 from apps.courses.views.class_lists import preview_of
@@ -52,15 +52,13 @@ def _save(request: Request, member: Membership, context: Context) -> HttpRespons
 
 
 def _untie(request: Request, member: Membership, context: Context) -> HttpResponse:
-    if wants_asking(request):
-        title = _("Disconnect “{course}”?").format(course=context)
-        effect = _(
-            "Its links stop working and no more marks go there, until an instructor opens one and chooses a course "
-            "again. Students and their work stay, but those without a password then have no way in."
-        )
-        return ask(request, member, title, _("Disconnect"), lines=[effect])
-    services.untie_course(context)
-    return redirect("course", member.course_id)
+    effect = _(
+        "Its links stop working and no more marks go there, until an instructor opens one and chooses a course "
+        "again. Students and their work stay, but those without a password then have no way in."
+    )
+    question = Question(_("Disconnect “{course}”?").format(course=context), _("Disconnect"), [effect])
+    page = change_or_ask(request, member, lambda: services.untie_course(context), question=question)
+    return page or redirect("course", member.course_id)
 
 
 @heavy
