@@ -162,5 +162,8 @@ class StudentMarks(BaseModel):
     student_id: str
     section: str
     is_former: bool
-    total_percent: float | None
+    has_signed_up: bool = Field(description="False for someone who is only on the class list.")
+    is_unconfirmed: bool = Field(description="They have joined, and are not matched with the class list yet.")
+    total_percent: float | None = Field(description="A report whose status is `missing` counts 0 in it.")
+    total_is_final: bool = Field(description="False while anything is left to hand in, mark, release or re-mark.")
     marks: list[Mark]

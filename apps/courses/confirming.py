@@ -197,35 +197,3 @@ def _asking_page(request: HttpRequest, member: Membership, effects: Effects) -> 
         "back": back,
     }
     return render(request, "courses/confirm.html", context)
-
-
-# TEMPORARY, until every view goes through `change_or_ask` or `change_if_confirmed`.
-def wants_asking(request: HttpRequest) -> bool:
-    return CONFIRMED not in request.POST
-
-
-def ask(request: HttpRequest, member: Membership, title: str, button: str, **shown: Any) -> HttpResponse:
-    question = Question(title, button, shown.get("lines", ()), shown.get("items", ()))
-    return _asking_page(request, member, Effects(question, shown.get("changed", ()), ()))
-
-
-def marks_changed_by(course: Course, change: Callable[[], object], assignment_id: int | None = None) -> Any:
-    with transaction.atomic():
-        before = released_marks(course, assignment_id)
-        change()
-        changed = _differences(before, released_marks(course, assignment_id))[0]
-        transaction.set_rollback(True)
-    return changed
-
-
-def change_unless_marks_do(course: Course, change: Callable[[], object], assignment_id: int | None = None) -> Any:
-    with transaction.atomic():
-        before = released_marks(course, assignment_id)
-        change()
-        changed = _differences(before, released_marks(course, assignment_id))[0]
-        transaction.set_rollback(bool(changed))
-    return changed
-
-
-def changed_marks_title(changed: Sequence[ChangedMark]) -> str:
-    return _question_about(changed, ()).title

@@ -80,8 +80,10 @@ def _differences(course: Course, contexts: list[Context]) -> Iterator[_Wanted]:
     for column in Column.objects.filter(context__in=contexts).select_related("assignment__version"):
         columns[column.context_id][column] = Work(column.assignment, column.is_prelab) if column.assignment else None
     sent = {(one.column_id, one.subject): one for one in SentMark.objects.filter(column__context__in=contexts)}
-    for line in (line for line in gradebook_of(course).lines if line.student.user.is_active and not line.is_former):
-        user_id, scores = line.student.user_id, _scores_in(line)
+    for line in gradebook_of(course).lines:
+        if line.is_former or not (line.user and line.user.is_active):
+            continue
+        user_id, scores = line.user.pk, _scores_in(line)
         for place in places[user_id]:
             yield from _in_context(place, scores, columns[place.context_id], sent)
         for work in () if places[user_id] else scores:

@@ -7,6 +7,7 @@ from apps.experiments.selectors import all_experiments
 from apps.reviews.queue import seen_by
 from apps.reviews.records import Records
 from apps.reviews.standing import Standing
+from apps.timetable.dates import has_passed
 from apps.timetable.models import LabDay
 from apps.timetable.selectors import Event, events_in
 
@@ -50,7 +51,7 @@ def next_events(standings: list[Standing]) -> list[Event]:
             or (event.kind == "prelab" and standing.prelab and standing.prelab.response)
         )
         # A lab stays in sight while it lasts.
-        return not is_done and event.at > standing.now - (LAB_LASTS if event.kind == "lab" else timedelta())
+        return not (is_done or has_passed(event.at + (LAB_LASTS if event.kind == "lab" else timedelta()), standing.now))
 
     return list(filter(is_to_do, events_in({assignment: standing.dates for assignment, standing in own.items()})))[
         :EVENTS_SHOWN

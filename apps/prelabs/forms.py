@@ -9,10 +9,15 @@ from django.utils.translation import gettext_lazy as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import Unit
-from apps.courses.models import Membership
+from apps.analysis.worksheet.questions import PrelabQuestion
+from apps.courses.models import Student
 from apps.experiments.points import hundredths
+from apps.prelabs.services import with_same_meaning
 from apps.prelabs.standing import PrelabStanding
+from apps.timetable.dates import person_key
 from apps.web.fields import PointsField, ProseField
+
+_Questions = Mapping[str, PrelabQuestion]
 
 
 def _check_number(unit: Unit, typed: str) -> None:
@@ -22,10 +27,32 @@ def _check_number(unit: Unit, typed: str) -> None:
         raise forms.ValidationError(error.message) from None
 
 
-class AnswersForm(forms.Form):
-    """Where the questions are required before measuring, none may be left empty."""
+def _as_shown(questions: _Questions) -> dict[str, object]:
+    return {key: (one.spec.prompt, one.spec.kind, one.unit.text, one.choices) for key, one in questions.items()}
 
-    def __init__(self, standing: PrelabStanding, needs_all: bool, data: Any) -> None:
+
+def _carried_over(data: Any, seen: _Questions, present: _Questions) -> dict[str, str]:
+    """Return the form's data with each answer at the question of the same prompt, or else of the same key."""
+    by_prompt = {question.spec.prompt: key for key, question in seen.items()}
+    found = {key: by_prompt.get(question.spec.prompt) for key, question in present.items()}
+    found |= {key: key for key, old in found.items() if old is None and key in seen and key not in found.values()}
+    return {
+        f"answer-{key}": with_same_meaning(data.get(f"answer-{old}", ""), seen[old], present[key])
+        for key, old in found.items()
+        if old is not None
+    }
+
+
+class AnswersForm(forms.Form):
+    """A student's answers. Where the questions are required before measuring, none may be left empty.
+
+    `seen` are the questions that the page showed. If they have changed, the answers are carried over and shown again.
+    """
+
+    def __init__(self, standing: PrelabStanding, needs_all: bool, data: Any, seen: _Questions) -> None:
+        self.is_stale = _as_shown(seen) != _as_shown(standing.questions)
+        if self.is_stale:
+            data = _carried_over(data, seen, standing.questions)
         super().__init__(data, prefix="answer", initial={key: standing.answer_to(key) for key in standing.questions})
         self.standing = standing
         for key, question in standing.questions.items():
@@ -39,6 +66,10 @@ class AnswersForm(forms.Form):
             field.widget.attrs |= {"aria-labelledby": f"prompt-{key}", "autocomplete": "off"}
             self.fields[key] = field
 
+    def clean(self) -> None:
+        if self.is_stale:
+            raise forms.ValidationError(_("The questions have just changed. Check your answers, and hand in again."))
+
     def items(self) -> Iterator[dict[str, Any]]:
         for key, question in self.standing.questions.items():
             answer, points = self.standing.answer_to(key), self.standing.points[key]
@@ -50,18 +81,18 @@ class AnswersForm(forms.Form):
 class PrelabMarksForm(forms.Form):
     """A field for each answer. Only those that the marker changed are saved, so that markers can work side by side."""
 
-    def __init__(self, standings: Mapping[Membership, PrelabStanding], data: Any) -> None:
+    def __init__(self, standings: Mapping[Student, PrelabStanding], data: Any) -> None:
         super().__init__(data)
         self.standings, self.places = standings, dict[str, tuple[int, str]]()
         for student, standing in standings.items():
             if standing.response:
-                self.fields[f"seen.{student.user_id}"] = forms.CharField(
+                self.fields[f"seen.{person_key(student)}"] = forms.CharField(
                     required=False, widget=forms.HiddenInput, initial=standing.response.handed_in_at.isoformat()
                 )
             for number, (key, question) in enumerate(standing.questions.items() if standing.response else (), 1):
                 if question.spec.points:
-                    name = f"points.{student.user_id}.{key}"
-                    self.places[name] = (student.user_id, key)
+                    name = f"points.{person_key(student)}.{key}"
+                    self.places[name] = (person_key(student), key)
                     self.fields[name] = field = PointsField(
                         initial=standing.points[key],
                         max_value=hundredths(question.spec.points),
@@ -71,9 +102,9 @@ class PrelabMarksForm(forms.Form):
                         name=student.name, number=number
                     )
 
-    def rows(self) -> Iterator[tuple[Membership, PrelabStanding, list[tuple[str, forms.BoundField | None]]]]:
+    def rows(self) -> Iterator[tuple[Student, PrelabStanding, list[tuple[str, forms.BoundField | None]]]]:
         for student, standing in self.standings.items():
-            names = {key: f"points.{student.user_id}.{key}" for key in standing.questions}
+            names = {key: f"points.{person_key(student)}.{key}" for key in standing.questions}
             yield (
                 student,
                 standing,
@@ -82,11 +113,7 @@ class PrelabMarksForm(forms.Form):
 
     def clean(self) -> None:
         """Refuse points for answers that have been handed in anew since the page showed them."""
-        renewed = {
-            name: self.fields[name].initial
-            for name in self.changed_data
-            if name.startswith("seen.") and self.data.get(name)
-        }
+        renewed = {name: self.fields[name].initial for name in self.changed_data if name.startswith("seen.")}
         for name, (user_id, _key) in self.places.items():
             if name in self.changed_data and f"seen.{user_id}" in renewed:
                 self.add_error(name, _("This student has just handed in again. Read the answer, and save once more."))
@@ -97,4 +124,4 @@ class PrelabMarksForm(forms.Form):
 
     def changes_released_points(self) -> bool:
         changed = {user_id for user_id, _key in self.changed_points()}
-        return any(own.mark is not None for student, own in self.standings.items() if student.user_id in changed)
+        return any(own.mark is not None for student, own in self.standings.items() if person_key(student) in changed)

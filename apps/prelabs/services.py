@@ -65,7 +65,7 @@ def follow_questions(assignment: Assignment, before: Mapping[str, PrelabQuestion
     for response in responses:
         for key, old in before.items():
             if key in response.answers and (new := after.get(moves[key])):
-                response.answers[key] = _with_same_meaning(response.answers[key], old, new)
+                response.answers[key] = with_same_meaning(response.answers[key], old, new)
         response.answers, response.shares = moved(response.answers), moved(response.shares)
     PrelabResponse.objects.bulk_update(responses, ["answers", "shares"], batch_size=200)
     marks_changed.send(Course, course_id=assignment.course_id)
@@ -73,7 +73,8 @@ def follow_questions(assignment: Assignment, before: Mapping[str, PrelabQuestion
 
 def follow_deadlines(course: Course) -> None:
     """Keep answers open for longer where a deadline that has not passed yet has been put off."""
-    still_open = PrelabResponse.objects.filter(assignment__course=course, due_at__gt=timezone.now())
+    this_minute = timezone.now().replace(second=0, microsecond=0)
+    still_open = PrelabResponse.objects.filter(assignment__course=course, due_at__gte=this_minute)
     students = {student.user_id: student for student in joined_students(course)}
     for assignment in gradable(course).filter(pk__in=still_open.values("assignment")):
         responses = list(still_open.filter(assignment=assignment, user__in=students))
@@ -83,7 +84,7 @@ def follow_deadlines(course: Course) -> None:
         PrelabResponse.objects.bulk_update(responses, ["due_at"], batch_size=200)
 
 
-def _with_same_meaning(answer: str, old: PrelabQuestion, new: PrelabQuestion) -> str:
+def with_same_meaning(answer: str, old: PrelabQuestion, new: PrelabQuestion) -> str:
     if old.unit.text and old.unit.text != new.unit.text and new.spec.kind == "number":
         return with_unit(answer, old.unit.text)
     if answer in old.choices and answer not in new.choices and len(old.choices) == len(new.choices):

@@ -12,6 +12,7 @@ from django.utils.translation import pgettext_lazy
 from apps.analysis.worksheet.questions import PrelabQuestion
 from apps.experiments.points import hundredths
 from apps.prelabs.models import PrelabResponse
+from apps.timetable.dates import has_passed
 
 STATUSES = {
     "not-started": _("Not handed in"),
@@ -35,11 +36,12 @@ class PrelabStanding:
     @property
     def is_closed(self) -> bool:
         """Whether the answers are final. Someone who has handed in nothing still can."""
-        return self.response is not None and self.now > min(self.response.due_at, self.deadline)
+        return self.response is not None and has_passed(min(self.response.due_at, self.deadline), self.now)
 
     @property
     def is_late(self) -> bool:
-        return self.response is not None and self.response.handed_in_at > max(self.response.due_at, self.deadline)
+        response = self.response
+        return response is not None and has_passed(max(response.due_at, self.deadline), response.handed_in_at)
 
     def answer_to(self, key: str) -> str:
         return str(self.response.answers.get(key, "")) if self.response else ""
@@ -60,7 +62,7 @@ class PrelabStanding:
     @cached_property
     def status(self) -> str:
         if self.response is None:
-            return "missing" if self.now > self.deadline else "not-started"
+            return "missing" if has_passed(self.deadline, self.now) else "not-started"
         if not self.is_closed:
             return "handed-in"
         return "late" if self.is_late else "to-mark" if None in self.points.values() else "released"

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from apps.courses.models import Course
+from apps.timetable.dates import time_past
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,9 @@ class Lateness:
 
 def lateness_of(course: Course, submitted_at: datetime, due_at: datetime, is_waived: bool = False) -> Lateness:
     """Past the grace, each 24 hours begun since the deadline count as a day. Past the cut-off, everything is lost."""
-    if submitted_at <= due_at + timedelta(minutes=course.late_grace_minutes):
+    if (delay := time_past(due_at, submitted_at)) <= timedelta(minutes=course.late_grace_minutes):
         return Lateness()
-    days = math.ceil((submitted_at - due_at) / timedelta(days=1))
+    days = math.ceil(delay / timedelta(days=1))
     is_cut_off = course.late_cutoff_days is not None and days > course.late_cutoff_days
     percent = Decimal(100) if is_cut_off else min(days * Decimal(course.late_percent_a_day), Decimal(100))
     return Lateness(days, percent, is_waived)

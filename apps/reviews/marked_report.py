@@ -29,7 +29,7 @@ from apps.analysis.report.placing import written_in
 from apps.courses.models import Membership
 from apps.experiments.points import shown
 from apps.results.models import ReportFile, Submission
-from apps.results.selectors import frozen_report, submitted_file
+from apps.results.selectors import frozen_report, sees_whole_report, submitted_file
 from apps.reviews.kept import Item, items_of
 from apps.reviews.lateness import Lateness
 from apps.reviews.models import Comment, OwnMark, Review
@@ -82,7 +82,7 @@ def comments_for(submission: Submission, reader: Membership) -> Iterable[Comment
     if not (reader.is_staff or (review and review.shows_comments)):
         return ()
     comments = list(submission.comments.select_related("author"))
-    if not (reader.is_staff or submission.sheet.is_revealed) and any(comment.quote for comment in comments):
+    if any(comment.quote for comment in comments) and not sees_whole_report(submission, reader):
         written = _without_spaces(written_in(frozen_report(submission, reader).blocks))
         for comment in comments:
             comment.quote = comment.quote if _without_spaces([comment.quote]) in written else ""

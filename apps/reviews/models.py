@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext
 
 from apps.accounts.models import User
-from apps.courses.models import Course
+from apps.courses.models import Course, Expected
 from apps.experiments.models import Assignment
 from apps.results.models import Submission
 
@@ -218,13 +218,18 @@ class Absence(models.Model):
     """The ruling on a student who handed in nothing: a zero, or excused. A report that comes after all replaces it."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="absences")
-    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    # In place of `user`, someone on the class list who has not signed up. The ruling passes to them when they do.
+    listed = models.ForeignKey(Expected, models.CASCADE, null=True, related_name="+")
     is_excused = models.BooleanField()
     by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     at = models.DateTimeField(auto_now=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["assignment", "user"], name="one_absence_per_student")]
+        constraints = [
+            models.UniqueConstraint(fields=["assignment", "user"], name="one_absence_per_student"),
+            models.UniqueConstraint(fields=["assignment", "listed"], name="one_absence_per_listed_student"),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.user}: {'excused' if self.is_excused else 'zero'}"
+        return f"{self.user or self.listed}: {'excused' if self.is_excused else 'zero'}"

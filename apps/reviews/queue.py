@@ -26,7 +26,7 @@ QUERY_KEYS = ("show", "section", "find", "sort")
 _ORDERS: dict[str, Callable[[Progress], Any]] = {
     "team": lambda row: (row.team is None, row.team.number if row.team else 0),
     "name": lambda row: [folded(name.rpartition(" ")[2]) for name in row.names],
-    "section": lambda row: natural(row.team.group if row.team else ""),
+    "section": lambda row: natural(row.section_name),
     "due": lambda row: row.dates.due_at.timestamp() if row.dates else 0,
     "status": lambda row: (list(STATUSES).index(row.status), row.mark or 0),
 }
@@ -65,8 +65,8 @@ def filtered(rows: Sequence[Progress], query: Mapping[str, object], marker_id: i
     numbered = {team for row in rows if (team := row.team) and folded(find) in (str(team.number), folded(str(team)))}
 
     def matches(row: Progress) -> bool:
-        private = [*row.student_ids, *(user.email for user in row.people)] if row.names else []
-        texts = (row.title, row.team.group if row.team else "", *row.names, *private)
+        private = [*row.student_ids, *(one.email for one in row.everyone)] if row.names else []
+        texts = (row.title, row.section_name, *row.names, *private)
         return row.team in numbered if numbered else is_found(find, *texts)
 
     def is_in_asked_section(row: Progress) -> bool:

@@ -8,13 +8,13 @@ from django.dispatch import receiver
 
 from apps.accounts.models import User
 from apps.courses.confirming import Effects, Marks, change_confirmed
-from apps.courses.models import Course, Membership
-from apps.courses.signals import marks_asked, marks_changed
+from apps.courses.models import Course, Expected, Membership
+from apps.courses.signals import listing_claimed, marks_asked, marks_changed
 from apps.datasets.models import Sheet
 from apps.datasets.signals import closing_asked, members_corrected
 from apps.experiments.models import Assignment, Version, compiled
 from apps.experiments.signals import course_copied, renames_in, version_adopted
-from apps.reviews import log
+from apps.reviews import log, services
 from apps.reviews.closing import experiments_in_the_way
 from apps.reviews.gradebook import gradebook_of
 from apps.reviews.models import BankedComment, MarkChange, Review
@@ -49,6 +49,11 @@ def log_new_authors(sheet: Sheet, added: list[User], removed: list[User], by: Us
 @receiver(change_confirmed)
 def log_change(member: Membership, what: str, effects: Effects, **_signal: Any) -> None:
     log.record(member, what, effects)
+
+
+@receiver(listing_claimed)
+def pass_on_absences(membership: Membership, listing: Expected, **_signal: Any) -> None:
+    services.pass_on_absences(listing, membership.user)
 
 
 @receiver(marks_asked)

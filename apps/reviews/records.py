@@ -8,8 +8,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.courses.models import Course, FormerStudent, Membership, Team
-from apps.courses.selectors import joined_students
+from apps.courses.models import Course, Expected, FormerStudent, Student, Team
+from apps.courses.selectors import students_of
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.prelabs.models import PrelabResponse
@@ -20,9 +20,9 @@ from apps.reviews.lateness import Lateness, lateness_of
 from apps.reviews.models import Absence, OwnMark, RemarkRequest
 from apps.reviews.rubric import highest_of, rubric_of
 from apps.reviews.standing import Progress, Standing, review_of
-from apps.timetable.dates import Timetable
+from apps.timetable.dates import Timetable, person_key
 
-# An assignment's id and a user's.
+# An assignment's id and a `person_key`.
 _Key = tuple[int, int]
 
 
@@ -41,7 +41,9 @@ class Records:
         own = OwnMark.objects.filter(whose, review__submission__sheet__assignment__in=self.assignments)
         self._own_marks = {(mark.review_id, mark.user_id): mark for mark in own}
         theirs = whose & Q(assignment__in=self.assignments)
-        self._absences = {(a.assignment_id, a.user_id): a for a in Absence.objects.filter(theirs)}
+        self._absences = {
+            (a.assignment_id, a.user_id or -(a.listed_id or 0)): a for a in Absence.objects.filter(theirs)
+        }
         self._responses = {(r.assignment_id, r.user_id): r for r in PrelabResponse.objects.filter(theirs)}
 
     def _read_sheets(self, user: User | None) -> None:
@@ -81,10 +83,9 @@ class Records:
     def _team(self, team_id: int | None) -> Team | None:
         return self._teams.get(team_id or 0)
 
-    def standings(self, student: Membership | FormerStudent) -> list[Standing]:
-        return [
-            self._standing(a, student.user_id, student.team_id, student.section_id) for a in self.assignments.values()
-        ]
+    def standings(self, student: Student | FormerStudent) -> list[Standing]:
+        key = person_key(student)
+        return [self._standing(a, key, student.team_id, student.section_id) for a in self.assignments.values()]
 
     def _standing(self, assignment: Assignment, user_id: int, team_id: int | None, section_id: int | None) -> Standing:
         """`team_id` and `section_id` are their present ones, which count only if they have not begun."""
@@ -115,12 +116,13 @@ class Records:
             if questions
             else None,
             self._rubric_points[assignment.pk],
+            any(submission.pk in self._awaiting_remark for submission in history),
             self._now,
         )
 
     @cached_property
-    def _students(self) -> dict[int, Membership]:
-        return {student.user_id: student for student in joined_students(self.course)}
+    def _students(self) -> dict[int, Student]:
+        return {person_key(student): student for student in students_of(self.course)}
 
     @cached_property
     def _users(self) -> dict[int, User]:
@@ -128,7 +130,7 @@ class Records:
         members = Sheet.members.through.objects.filter(sheet__in=self._wanted).values("user")
         authors = Sheet.objects.filter(pk__in=self._wanted, author__isnull=False).values("author")
         worked = {user.pk: user for user in User.objects.filter(Q(pk__in=members) | Q(pk__in=authors))}
-        return worked | {user_id: student.user for user_id, student in self._students.items()}
+        return worked | {key: one.user for key, one in self._students.items() if not isinstance(one, Expected)}
 
     @cached_property
     def _awaiting_remark(self) -> set[int]:
@@ -175,6 +177,8 @@ class Records:
         user_ids: Sequence[int],
         is_individual: bool,
     ) -> Progress:
+        user_ids = sorted(user_ids, key=lambda key: (key < 0, abs(key)))
+        students = [self._students[key] for key in user_ids if key in self._students]
         sections = {user_id: self._students[user_id].section_id for user_id in user_ids if user_id in self._students}
         history = self._histories.get(sheet.pk, []) if sheet else []
         return Progress(
@@ -183,6 +187,7 @@ class Records:
             frozenset([*sections.values(), *([sheet.home_section_id] if sheet else [])]),
             sheet,
             [self._users[user_id] for user_id in user_ids if user_id in self._users],
+            [student for student in students if isinstance(student, Expected)],
             [
                 self._standing(assignment, user_id, team.pk if team else None, sections.get(user_id))
                 for user_id in user_ids
@@ -190,5 +195,6 @@ class Records:
             history,
             is_individual,
             any(submission.pk in self._awaiting_remark for submission in history),
-            [self._students[user_id].student_id for user_id in sections],
+            [student.student_id for student in students],
+            team.group if team else ", ".join(str(student.section) for student in students if student.section),
         )

@@ -3,12 +3,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.courses.models import Course
+from apps.courses.models import Course, Expected
 from apps.courses.signals import marks_changed
 from apps.datasets.models import Sheet
 from apps.datasets.services import lock_sheet, lock_sheets
@@ -182,12 +182,23 @@ def waive_lateness(submission: Submission, is_waived: bool, by: User) -> None:
 
 
 @transaction.atomic
-def rule_on_absence(assignment: Assignment, users: Collection[User], is_excused: bool | None, by: User) -> None:
+def rule_on_absence(
+    assignment: Assignment, people: Collection[User | Expected], is_excused: bool | None, by: User
+) -> None:
     """Excuse these students or give them zero. None takes the ruling back."""
-    assignment.absences.filter(user__in=users).delete()
+    users, listed = ([one for one in people if isinstance(one, kind)] for kind in (User, Expected))
+    assignment.absences.filter(Q(user__in=users) | Q(listed__in=listed)).delete()
     if is_excused is not None:
-        Absence.objects.bulk_create(Absence(assignment=assignment, user=u, is_excused=is_excused, by=by) for u in users)
+        whom = [*({"user": user} for user in users), *({"listed": row} for row in listed)]
+        Absence.objects.bulk_create(Absence(assignment=assignment, is_excused=is_excused, by=by, **one) for one in whom)
     marks_changed.send(Course, course_id=assignment.course_id)
+
+
+def pass_on_absences(listing: Expected, user: User) -> None:
+    """Give a student the rulings on their row of the class list, where there is none on themselves."""
+    own = Absence.objects.filter(user=user).values("assignment")
+    if Absence.objects.filter(listed=listing).exclude(assignment__in=own).update(listed=None, user=user):
+        marks_changed.send(Course, course_id=listing.course_id)
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.courses.models import Team
+from apps.courses.models import Expected, Team
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.experiments.points import shown
@@ -19,7 +19,7 @@ from apps.results.models import Submission
 from apps.reviews.lateness import Lateness
 from apps.reviews.models import Absence, OwnMark, Review
 from apps.reviews.rubric import mark_with
-from apps.timetable.dates import Dates
+from apps.timetable.dates import Dates, has_passed
 
 STATUSES = {
     "to-mark": _("To mark"),
@@ -66,6 +66,7 @@ class Standing:
     absence: Absence | None
     prelab: PrelabStanding | None
     highest: Decimal
+    awaits_remark: bool
     now: datetime
 
     @property
@@ -87,10 +88,20 @@ class Standing:
 
     @cached_property
     def mark(self) -> Decimal | None:
-        """As the student sees it."""
+        """Return the released mark. Overdue work has none until staff give it zero or the experiment closes."""
         if self.counted:
             return final_mark(self.counted, self.own, self.lateness)
-        return Decimal(0) if self.status == "zero" else None
+        is_forfeited = self.status == "missing" and self.dates.has_closed(self.now)
+        return Decimal(0) if self.status == "zero" or is_forfeited else None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing is left to hand in, mark or release, of either the report or the pre-lab."""
+        if self.counted_prelab and self.counted_prelab.mark is None:
+            return False
+        if self.status == "missing":
+            return self.mark is not None or self.assignment.is_archived
+        return self.status in ("released", "zero", "excused") and not self.awaits_remark
 
     @property
     def out_of(self) -> Decimal:
@@ -98,11 +109,11 @@ class Standing:
 
     @property
     def is_past_due(self) -> bool:
-        return self.now > self.dates.due_at
+        return has_passed(self.dates.due_at, self.now)
 
     @property
     def counted_prelab(self) -> PrelabStanding | None:
-        """Unless it has no points, or they are excused."""
+        """Return the pre-lab that counts towards the total, or None if it has no points or the student is excused."""
         return self.prelab if self.prelab and self.prelab.out_of and self.status != "excused" else None
 
     @property
@@ -112,23 +123,33 @@ class Standing:
 
 @dataclass(frozen=True)
 class Progress:
-    """One report: a team's or one student's, begun or not. `history` is its submissions, oldest first."""
+    """One report: a team's or one student's, begun or not. `history` is its submissions, oldest first.
+
+    `listed` are those on the class list who have not signed up. `standings` are the `people`'s, and then theirs.
+    """
 
     assignment: Assignment
     team: Team | None
     section_ids: frozenset[int | None]
     sheet: Sheet | None
     people: Sequence[User]
+    listed: Sequence[Expected]
     standings: Sequence[Standing]
     history: Sequence[Submission]
     is_individual: bool
     awaits_remark: bool
     student_ids: Sequence[str]
+    section_name: str
 
     @property
     def key(self) -> str:
-        """What a ticked row is sent as."""
-        return f"{self.sheet.pk if self.sheet else 0}-{self.people[0].pk if self.people else 0}"
+        """Return what a ticked row is sent as. It names everyone, so that it fits no row whose people have changed."""
+        keys = sorted([*(user.pk for user in self.people), *(-row.pk for row in self.listed)])
+        return ".".join(map(str, [self.sheet.pk if self.sheet else 0, *keys]))
+
+    @property
+    def everyone(self) -> list[User | Expected]:
+        return [*self.people, *self.listed]
 
     @property
     def title(self) -> str:
@@ -137,7 +158,7 @@ class Progress:
     @property
     def names(self) -> list[str]:
         """None while they are hidden from markers."""
-        return [] if self.assignment.hides_names else [user.name for user in self.people]
+        return [] if self.assignment.hides_names else [*(user.name for user in self.people), *map(str, self.listed)]
 
     @property
     def headings(self) -> tuple[str, str]:

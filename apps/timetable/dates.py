@@ -5,13 +5,29 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from apps.courses.models import Team
+from apps.courses.models import Expected, FormerStudent, Student, Team
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.timetable.models import DateException, LabDay
 
-# An assignment's id, and then a section's, a team's and a user's, of which at most one is not None.
+# An assignment's id, and then a section's, a team's and a `person_key`, of which at most one is not None.
 _Key = tuple[int, int | None, int | None, int | None]
+
+
+def time_past(deadline: datetime, moment: datetime) -> timedelta:
+    """Return by how many whole minutes `moment` is past the deadline, as a clock without seconds shows the two."""
+    earlier, later = (when.astimezone(UTC).replace(second=0, microsecond=0) for when in (deadline, moment))
+    return later - earlier
+
+
+def has_passed(deadline: datetime, moment: datetime) -> bool:
+    """Whether `moment` is too late. The deadline's own minute is in time: 23:59:20 meets a deadline of 23:59."""
+    return time_past(deadline, moment) > timedelta()
+
+
+def person_key(student: Student | FormerStudent) -> int:
+    """Return a student's user id or, for someone who is only on the class list, minus the id of their row."""
+    return -student.pk if isinstance(student, Expected) else student.user_id
 
 
 @dataclass(frozen=True)
@@ -33,7 +49,7 @@ class Dates:
         return self.opens_at is None or self.opens_at <= now
 
     def has_closed(self, now: datetime) -> bool:
-        return self.closes_at is not None and self.closes_at < now
+        return self.closes_at is not None and has_passed(self.closes_at, now)
 
 
 class Timetable:
@@ -46,7 +62,7 @@ class Timetable:
             (assignment, section, team): start for assignment, section, team, start in days
         }
         self._exceptions: dict[_Key, DateException] = {
-            (e.assignment_id, e.section_id, e.team_id, e.user_id): e
+            (e.assignment_id, e.section_id, e.team_id, -e.listed_id if e.listed_id else e.user_id): e
             for e in DateException.objects.filter(assignment__in=ids)
         }
 

@@ -1,20 +1,21 @@
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import User
-from apps.courses.models import Membership, Section, Team
-from apps.courses.selectors import by_surname, joined_students, sections_seen_by, teams_of
+from apps.courses.models import Course, Expected, Membership, Section
+from apps.courses.selectors import sections_seen_by, students_seen_by, teams_of
 from apps.experiments.models import Assignment
-from apps.timetable.models import DateException
-from apps.timetable.services import EXCEPTION_DATES, Rotation
+from apps.timetable.filling import OFFSETS, Rotation, offsets_of, usual_offsets, with_own_offsets
+from apps.timetable.models import DateException, LabInterval
+from apps.timetable.services import EXCEPTION_DATES, Whom
 from apps.web.fields import MomentField, Ticks, check_year
 
-OFFSETS = ("due_days_after", "due_time", "prelab_hours_before", "opens_days_before", "closes_days_after")
-BREAKS = 4
+# How many empty fields there are for further holidays, and the most that a page can send.
+SPARE_HOLIDAYS, MOST_HOLIDAYS = 4, 60
 
 
 class OffsetsForm(forms.ModelForm):
@@ -53,20 +54,37 @@ class RotationForm(OffsetsForm):
         help_text=_("Otherwise only the gaps are filled. Days on which a team has begun always stay."),
         required=False,
     )
+    replaces_offsets = forms.BooleanField(label=_("Give these deadlines to those experiments too"), required=False)
 
-    def __init__(self, experiments: list[Assignment], first_labs: dict[Section | None, Any], data: Any) -> None:
-        super().__init__(data, initial={name: getattr(experiments[0], name) for name in OFFSETS})
+    def __init__(
+        self, course: Course, experiments: list[Assignment], first_labs: dict[Section | None, Any], data: Any
+    ) -> None:
+        super().__init__(data, initial=usual_offsets(experiments))
+        self.keeping = with_own_offsets(experiments)
+        if interval := LabInterval.objects.filter(course=course).first():
+            self.initial["weeks_apart"] = interval.weeks
         self.all_experiments, self.sections = experiments, list(first_labs)
         self.fields["experiments"].choices = [(a.pk, str(a)) for a in experiments]  # type: ignore[attr-defined]
         self.initial.update(experiments=[a.pk for a in experiments], at_once=experiments[0].stations)
         for section, first in first_labs.items():
             label = str(section or (_("No section") if len(first_labs) > 1 else _("Everyone")))
             self.fields[self._first(section)] = MomentField(label=label, required=False, initial=first)
-        for number in range(BREAKS):
+        holidays = dict(enumerate(holiday.day for holiday in course.holidays.all()))
+        self.has_holidays = bool(holidays)
+        sent = sum(name.startswith("break.") for name in self.data)
+        self.breaks = min(max(len(holidays) + SPARE_HOLIDAYS, sent), MOST_HOLIDAYS)
+        for number in range(self.breaks):
             widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
             self.fields[f"break.{number}"] = forms.DateField(
-                label=_("No labs in the week of"), required=False, validators=[check_year], widget=widget
+                label=_("No labs in the week of"),
+                required=False,
+                validators=[check_year],
+                widget=widget,
+                initial=holidays.get(number),
             )
+        self.fields["seen_breaks"] = forms.CharField(
+            required=False, widget=forms.HiddenInput, initial=" ".join(map(str, holidays.values()))
+        )
 
     @staticmethod
     def _first(section: Section | None) -> str:
@@ -76,7 +94,7 @@ class RotationForm(OffsetsForm):
         return [self[self._first(section)] for section in self.sections]
 
     def break_fields(self) -> list[forms.BoundField]:
-        return [self[f"break.{number}"] for number in range(BREAKS)]
+        return [self[f"break.{number}"] for number in range(self.breaks)]
 
     def clean(self) -> dict[str, Any]:
         if not any(field.data for field in self.first_lab_fields()):
@@ -90,9 +108,20 @@ class RotationForm(OffsetsForm):
             {section: first for section in self.sections if (first := given[self._first(section)])},
             given["at_once"],
             given["weeks_apart"],
-            [day for field in self.break_fields() if (day := given[field.name])],
             given["replaces"],
+            given["replaces_offsets"],
         )
+
+    def clean_seen_breaks(self) -> set[date]:
+        return {forms.DateField().clean(text) for text in self.cleaned_data["seen_breaks"].split()}
+
+    def holiday_changes(self) -> tuple[set[date], set[date]]:
+        """Return the holidays that were added and removed on this page, so that others' changes stay."""
+        given = {day for field in self.break_fields() if (day := self.cleaned_data[field.name])}
+        return given - self.cleaned_data["seen_breaks"], self.cleaned_data["seen_breaks"] - given
+
+    def experiments_with_other_offsets(self) -> list[Assignment]:
+        return [one for one in self.rotation().experiments if one in self.keeping and offsets_of(one) != self.offsets()]
 
     def offsets(self) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in OFFSETS}
@@ -143,16 +172,14 @@ class ExceptionForm(forms.ModelForm):
     def __init__(self, member: Membership, assignment: Assignment, is_timetabled: bool, data: Any) -> None:
         super().__init__(data, prefix="other")
         teams = [team for team in teams_of(member.course) if member.looks_after(team.section_id)]
-        students = sorted(
-            (s for s in joined_students(member.course) if member.looks_after(s.section_id)), key=by_surname
-        )
+        students = [one if isinstance(one, Expected) else one.user for one in students_seen_by(member)]
         shows_names = not assignment.hides_names
-        groups: dict[Any, list[tuple[Section | Team | User, str]]] = {
+        groups: dict[Any, list[tuple[Whom, str]]] = {
             _("Sections"): [(section, section.name) for section in sections_seen_by(member)],
             _("Teams"): [
                 (team, f"{team}: {', '.join(team.listed_names)}" if shows_names else str(team)) for team in teams
             ],
-            _("Students"): [(student.user, student.name) for student in students],
+            _("Students"): [(student, str(student)) for student in students],
         }
         self.targets = {self._key(whom): whom for group in groups.values() for whom, _label in group}
         choices = [
@@ -169,7 +196,7 @@ class ExceptionForm(forms.ModelForm):
             del self.fields[name]
 
     @staticmethod
-    def _key(whom: Section | Team | User) -> str:
+    def _key(whom: Whom) -> str:
         return f"{whom._meta.model_name}-{whom.pk}"
 
     def clean(self) -> dict[str, Any]:

@@ -60,6 +60,7 @@ class Grid:
             for team in teams
         ]
         self.errors: list[str] = []
+        self._holidays = {holiday.day.isocalendar()[:2] for holiday in course.holidays.all()}
 
     def read(self, data: QueryDict) -> None:
         """Take what the page sent. A team that the page did not have is left out, and so keeps its days."""
@@ -93,7 +94,7 @@ class Grid:
 
     @property
     def warnings(self) -> list[str]:
-        """Where there are more teams than sets of apparatus, and which teams lack a day that others have."""
+        """Say where there are more teams than apparatus, which labs fall in a holiday, and which teams lack a day."""
         days, found = self.lab_days(), []
         together = days.pop(None, {})
         for (start, pk), teams in sorted(
@@ -103,6 +104,11 @@ class Grid:
                 message = _("{day}: {teams} teams do “{title}”, and there is apparatus for {stations}.")
                 day = formats.date_format(timezone.localtime(start), "j M, H:i")
                 found.append(message.format(day=day, teams=teams, title=self.experiments[pk], stations=stations))
+        for start in sorted({timezone.localtime(start) for start in self.starts if start}):
+            if start.isocalendar()[:2] in self._holidays:
+                found.append(
+                    _("{day}: this lab is in the week of a holiday.").format(day=formats.date_format(start, "j M, H:i"))
+                )
         lacking = defaultdict[tuple[int, ...], list[str]](list)
         wanted = {pk for own in days.values() for pk in own} - together.keys()
         for team, own in days.items():

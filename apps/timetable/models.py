@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
-from apps.courses.models import Membership, Section, Team
+from apps.courses.models import Course, Expected, Membership, Section, Team
 from apps.experiments.models import Assignment
 
 
@@ -28,6 +28,30 @@ class LabDay(models.Model):
         return f"{self.assignment}: {self.starts_at}"
 
 
+class Holiday(models.Model):
+    """A day in whose week the course has no labs."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="holidays")
+    day = models.DateField()
+
+    class Meta:
+        ordering = ["day"]
+        constraints = [models.UniqueConstraint(fields=["course", "day"], name="one_holiday_per_day")]
+
+    def __str__(self) -> str:
+        return self.day.isoformat()
+
+
+class LabInterval(models.Model):
+    """How many weeks lie between a course's labs, so that filling in gaps keeps to the same meetings."""
+
+    course = models.OneToOneField(Course, models.CASCADE, related_name="+")
+    weeks = models.PositiveSmallIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.course}: every {self.weeks} weeks"
+
+
 class DateException(models.Model):
     """Other dates for one section, team or student. Those that are empty stay as they were."""
 
@@ -35,6 +59,8 @@ class DateException(models.Model):
     section = models.ForeignKey(Section, models.CASCADE, null=True, related_name="+")
     team = models.ForeignKey(Team, models.CASCADE, null=True, related_name="+")
     user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    # Someone on the class list who has not signed up. The exception passes to them when they do.
+    listed = models.ForeignKey(Expected, models.CASCADE, null=True, related_name="+")
     lab_at = models.DateTimeField(_("lab day"), null=True, blank=True)
     opens_at = models.DateTimeField(_("opens"), null=True, blank=True)
     prelab_due_at = models.DateTimeField(_("pre-lab questions due"), null=True, blank=True)
@@ -47,10 +73,11 @@ class DateException(models.Model):
             models.UniqueConstraint(fields=["assignment", "section"], name="one_exception_per_section"),
             models.UniqueConstraint(fields=["assignment", "team"], name="one_exception_per_team"),
             models.UniqueConstraint(fields=["assignment", "user"], name="one_exception_per_student"),
+            models.UniqueConstraint(fields=["assignment", "listed"], name="one_exception_per_listed_student"),
         ]
 
     def __str__(self) -> str:
-        return str(self.user or self.team or self.section)
+        return str(self.user or self.listed or self.team or self.section)
 
 
 def new_feed_token() -> str:

@@ -1,6 +1,7 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from django.db.models import Q, QuerySet
@@ -8,13 +9,15 @@ from django.http import Http404, QueryDict
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
-from apps.courses.models import Course, Membership, Section, Team
+from apps.courses.models import Course, Membership, Section, Student, Team
 from apps.courses.selectors import NO_SECTION, sections_seen_by, teams_of
 from apps.datasets.models import Sheet
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import gradable
-from apps.timetable.dates import Dates, Timetable
+from apps.timetable.dates import Dates, Timetable, person_key
 from apps.timetable.models import DateException, LabDay
+
+_Student = TypeVar("_Student", bound=Student)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def own_dates(member: Membership, assignments: list[Assignment]) -> dict[Assignm
     return {a: _dates_of(member, a, begun, timetable) for a in assignments}
 
 
-def dates_of_students(students: list[Membership], assignment: Assignment) -> dict[Membership, Dates]:
+def dates_of_students(students: Iterable[_Student], assignment: Assignment) -> dict[_Student, Dates]:
     begun, timetable = _sheets_begun(sheet__assignment=assignment), Timetable([assignment])
     return {student: _dates_of(student, assignment, begun, timetable) for student in students}
 
@@ -48,12 +51,12 @@ def _sheets_begun(**where: object) -> dict[tuple[int, int], Sheet]:
 
 
 def _dates_of(
-    student: Membership, assignment: Assignment, begun: dict[tuple[int, int], Sheet], timetable: Timetable
+    student: Student, assignment: Assignment, begun: dict[tuple[int, int], Sheet], timetable: Timetable
 ) -> Dates:
-    if sheet := begun.get((student.user_id, assignment.pk)):
+    if sheet := begun.get((person_key(student), assignment.pk)):
         sheet.assignment = assignment
-        return timetable.of_sheet(sheet, student.user_id)
-    return timetable.dates(assignment, student.team, student.user_id, student.section_id)
+        return timetable.of_sheet(sheet, person_key(student))
+    return timetable.dates(assignment, student.team, person_key(student), student.section_id)
 
 
 def dates_for(member: Membership, assignment: Assignment) -> Dates:
@@ -128,8 +131,10 @@ def exceptions_seen_by(member: Membership, assignment: Assignment) -> list[DateE
     section_of: dict[int | None, int | None] = dict(member.course.memberships.values_list("user", "section"))
     return [
         exception
-        for exception in assignment.exceptions.select_related("section", "team", "user")
+        for exception in assignment.exceptions.select_related("section", "team", "user", "listed")
         if member.looks_after(
-            exception.team.section_id if exception.team else exception.section_id or section_of.get(exception.user_id)
+            whom.section_id
+            if (whom := exception.team or exception.listed)
+            else exception.section_id or section_of.get(exception.user_id)
         )
     ]

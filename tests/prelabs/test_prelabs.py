@@ -10,7 +10,7 @@ from apps.experiments.services import adopt_version
 from apps.prelabs.selectors import standing_of
 from apps.timetable.services import set_exception
 from tests import factories
-from tests.factories import fresh
+from tests.factories import changes_on, confirm, fresh
 
 SOURCE = """
 format = 1
@@ -34,7 +34,10 @@ def falling(lab):
 
 
 def pass_the_deadline(lab):
-    factories.configure(fresh(lab.falling), prelab_due_at=timezone.now())
+    """Moves the deadline, and the answers handed in by then, a minute into the past."""
+    then = timezone.now() - timedelta(minutes=1)
+    factories.configure(fresh(lab.falling), prelab_due_at=then)
+    lab.falling.prelab_responses.update(handed_in_at=then)
 
 
 def mark_of(lab, user):
@@ -100,8 +103,13 @@ def test_another_wording_waits_for_a_marker(falling, client_of):
     assert mark_of(falling, falling.owner) is None
     client, name = client_of(falling.assistant), f"points.{falling.owner.pk}.name"
     assert [s.user for s in client.get(falling.url, {"show": "to-mark"}).context["form"].standings] == [falling.owner]
-    client.post(falling.url, {name: "0,5", f"initial-{name}": ""})
+    seen = {f"seen.{falling.owner.pk}": falling.falling.prelab_responses.get().handed_in_at.isoformat()}
+    client.post(falling.url, seen | {name: "0,5", f"initial-{name}": ""})
     assert mark_of(falling, falling.owner) == 3.5
+    page = client.post(falling.url, seen | {name: "0", f"initial-{name}": "0.5"})
+    assert (changes_on(page), mark_of(falling, falling.owner)) == ([("Olga Owner", "3.5 / 4", "3 / 4")], 3.5)
+    confirm(client, page)
+    assert mark_of(falling, falling.owner) == 3
 
 
 def test_late_answers_let_one_measure_and_earn_points_only_by_exception(falling, client_of):
@@ -174,3 +182,18 @@ def test_a_question_without_points_says_after_the_deadline_whether_it_was_right(
     assert "expected answer" not in client.get(falling.url).text
     pass_the_deadline(falling)
     assert "That is not the expected answer." in client.get(falling.url).text
+
+
+def test_a_number_typed_under_an_earlier_unit_keeps_it(falling, client_of):
+    client, seen = client_of(falling.owner), {"version": falling.falling.version_id}
+    edited = SOURCE.replace("height =", "drop =").replace('4.905, unit = "m"', '490.5, unit = "cm"')
+    adopt_version(fresh(falling.falling), edited, falling.instructor, {"prelab.height": "prelab.drop"})
+    page = client.post(falling.url, RIGHT | seen)
+    assert ("questions have just changed" in page.text, falling.falling.prelab_responses.exists()) == (True, False)
+    assert [field.value() for field in page.context["form"]] == ["4,9 m", "Neither", " Air  Resistance."]
+
+
+def test_an_edit_that_leaves_the_questions_alone_holds_up_no_answers(falling, client_of):
+    seen = {"version": falling.falling.version_id}
+    adopt_version(fresh(falling.falling), SOURCE.replace("Falling", "Free fall"), falling.instructor)
+    assert client_of(falling.owner).post(falling.url, RIGHT | seen).status_code == 302

@@ -23,6 +23,7 @@ from tests.reviews.conftest import RUBRIC
 from tests.reviews.test_queue import act
 from tests.terms import simulated_term
 
+MINUTE = timedelta(minutes=1)
 RULE = {"late_grace_minutes": 15, "late_percent_a_day": 10, "late_cutoff_days": 3}
 
 
@@ -59,7 +60,7 @@ def test_a_new_late_rule_shows_its_marks_first_and_can_be_waived_or_extended_awa
 def test_zero_is_for_those_who_handed_in_nothing_and_gives_way_to_a_report(essay, client_of):
     (absent,), client = factories.team(essay.course, "Abe Absent"), client_of(essay.assistant)
     assert "only once their work was due" in act(client, essay, "zero", 1, 3).text
-    factories.configure(essay.essay, due_at=essay.theirs.submitted_at)
+    factories.configure(essay.essay, due_at=essay.theirs.submitted_at - MINUTE)
     assert "not due yet: 2." in confirm(client, act(client, essay, "zero", 1, 3)).text
     assert list(factories.marks(essay.course).values()) == [[0], [None], [None], [None]]
     page = act(client, essay, "extend", 3, due_at="2099-01-01T12:00")
@@ -76,7 +77,7 @@ def test_a_total_is_the_weighted_mean_without_the_lowest_the_excused_and_the_unm
         factories.mark(
             submit_report(open_sheet(assignment, essay.sheet.team), essay.owner), essay.instructor, share=share
         )
-    factories.configure(others[2], due_at=essay.ours.submitted_at)
+    factories.configure(others[2], due_at=essay.ours.submitted_at - MINUTE)
     rule_on_absence(others[2], [essay.owner], False, essay.instructor)
     rule_on_absence(others[2], [essay.partner], True, essay.instructor)
 
@@ -84,16 +85,16 @@ def test_a_total_is_the_weighted_mean_without_the_lowest_the_excused_and_the_unm
         course = factories.configure(fresh(essay.course), drop_lowest=dropped)
         return [line.total.percent and float(line.total.percent) for line in gradebook_of(course).lines]
 
-    # Olga: (50 + 3 × 100 + 2 × 25 + 0) / 7. Pau is excused from the last of those.
-    assert totals(0) == [None, 57.1, 66.7]
-    assert totals(9) == [None, 100, 100]
-    assert totals(1) == [None, 66.7, 87.5]
+    # Olga: (50 + 3 × 100 + 2 × 25 + 0) / 7. Pau is excused from the last of those, and Cleo's is overdue.
+    assert totals(0) == [0, 57.1, 66.7]
+    assert totals(9) == [0, 100, 100]
+    assert totals(1) == [0, 66.7, 87.5]
     assert "Total so far: 87.5 %" in client_of(essay.partner).get(reverse("course", args=[essay.course.pk])).text
 
 
 def test_missing_and_unreleased_differ_on_the_page_and_the_csv_keeps_its_columns(essay, client_of):
     factories.member(essay.course, "=Zed Absent")
-    factories.configure(essay.essay, due_at=essay.theirs.submitted_at)
+    factories.configure(essay.essay, due_at=essay.theirs.submitted_at - MINUTE)
     courses.set_groups(essay.course, {essay.sheet.team_id: "Monday"})
     factories.mark(essay.ours, essay.instructor, share=0.75)
     factories.mark(essay.theirs, essay.instructor, released=False)
@@ -115,9 +116,9 @@ def test_missing_and_unreleased_differ_on_the_page_and_the_csv_keeps_its_columns
         ("Pau Partner", "7.5"),
     ]
     assert [row[5:] for row in rows(full="")[1:4]] == [
-        ["", "", "Missing", ""],
-        ["", "", "Marked, not released", ""],
-        ["Monday", "", "7.5", "75"],
+        ["", "", "Missing", "0", "yes", ""],
+        ["", "", "Marked, not released", "", "yes", ""],
+        ["Monday", "", "7.5", "75", "", ""],
     ]
 
 

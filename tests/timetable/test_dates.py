@@ -181,9 +181,44 @@ def test_a_team_that_changes_section_keeps_the_dates_of_what_it_has_begun(lab):
 
 
 def test_a_new_team_gets_the_apparatus_of_one_that_everyone_has_left(term, client_of):
+    courses.place_in_team(term.classmate.memberships.get(), None)
     courses.form_team(term.course, [term.classmate.memberships.get()])
     client_of(term.instructor).post(reverse("rotation", args=[term.course.pk]), term.form)
     assert [dates_of(term.classmate, a).lab_at.day for a in (term.assignment, term.second)] == [25, 18]
+
+
+def test_a_new_team_takes_over_the_lab_days_of_the_team_that_it_empties(term):
+    courses.form_team(term.course, [user.memberships.get() for user in (term.owner, term.classmate)])
+    assert [dates_of(term.owner, a).lab_at.day for a in (term.assignment, term.second)] == [25, 18]
+
+
+def test_filling_in_again_leaves_each_experiments_own_dates_and_offsets(term, client_of):
+    factories.configure(fresh(term.second), due_days_after=3, due_at=utc(7, 1), stations=2)
+    third = factories.assignment(term.course, days=9)
+    before = list(term.course.assignments.exclude(pk=third.pk).values())
+    form = term.form | {"due_days_after": 10, "experiments": [*term.form["experiments"], third.pk]}
+    page = client_of(term.instructor).post(reverse("rotation", args=[term.course.pk]), form, follow=True)
+    assert list(term.course.assignments.exclude(pk=third.pk).values()) == before
+    assert (fresh(third).due_days_after, third.lab_days.count(), "keep their own deadlines" in page.text) == (
+        10,
+        2,
+        True,
+    )
+    client_of(term.instructor).post(reverse("rotation", args=[term.course.pk]), form | {"replaces_offsets": "on"})
+    assert (fresh(term.second).due_days_after, fresh(term.second).due_at) == (10, utc(7, 1))
+
+
+def test_the_course_remembers_its_holidays_and_its_fortnights(term, client_of):
+    client, url = client_of(term.instructor), reverse("rotation", args=[term.course.pk])
+    client.post(url, term.form | {"break.0": "2041-04-17", "weeks_apart": 2, "replaces": "on"})
+    form = client.get(url).context["form"]
+    assert (str(form["break.0"].value()), form["weeks_apart"].value()) == ("2041-04-17", 2)
+    # From a page that was opened before the holiday was set.
+    third = factories.assignment(term.course, days=9)
+    client.post(url, term.form | {"experiments": [third.pk], "weeks_apart": 2})
+    assert sorted(day.starts_at for day in third.lab_days.all()) == [utc(4, 29, 7), utc(5, 13, 7)]
+    client.post(url, term.form | {"seen_breaks": form["seen_breaks"].value()})
+    assert not term.course.holidays.exists()
 
 
 def test_a_swap_says_first_whose_work_it_makes_overdue(lab, client_of):

@@ -74,11 +74,14 @@ def _marks_of(line: Line) -> dict[str, Any]:
         for standing in line.standings
     ]
     return {
-        "name": student.name,
-        "email": student.user.address,
+        "name": line.name,
+        "email": line.email,
         "student_id": student.student_id,
         "section": str(student.section or ""),
         "is_former": line.is_former,
+        "has_signed_up": line.user is not None,
+        "is_unconfirmed": line.is_unconfirmed,
         "total_percent": line.total.percent,
+        "total_is_final": line.total.is_final,
         "marks": marks,
     }

@@ -16,7 +16,7 @@ from apps.prelabs import selectors, services
 from apps.prelabs.forms import AnswersForm, PrelabMarksForm
 from apps.prelabs.standing import STATUSES
 from apps.timetable.selectors import dates_for, obstacle_of_dates
-from apps.web.http import RefusedError, Request
+from apps.web.http import RefusedError, Request, whole_number
 
 
 @require_http_methods(["GET", "POST"])
@@ -29,7 +29,8 @@ def _answer(request: Request, member: Membership, assignment: Assignment) -> Htt
     dates, standing = dates_for(member, assignment), selectors.standing_of(member, assignment)
     if not (standing.questions and dates.has_opened(timezone.now())):
         return redirect("instructions", assignment.pk)
-    form = AnswersForm(standing, assignment.requires_prelab, request.POST or None)
+    seen = selectors.questions_in(assignment, whole_number(request.POST.get("version")))
+    form = AnswersForm(standing, assignment.requires_prelab, request.POST or None, seen)
     if form.is_valid():
         try:
             services.hand_in(member, assignment, form.cleaned_data)

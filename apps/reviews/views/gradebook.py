@@ -69,10 +69,15 @@ def platform_files(request: Request, course_id: int) -> HttpResponse:
         except AnalysisError as refusal:
             error = refusal.message
     files = {platform: make(book) for platform, make in PLATFORM_FILES.items()}
-    has_list = joined_students(member.course).exclude(listed_email="", listed_name="").exists()
-    return render(
-        request, "reviews/platform_files.html", files | {"member": member, "has_list": has_list, "error": error}
-    )
+    listed = joined_students(member.course).exclude(listed_email="", listed_name="")
+    context = {
+        "member": member,
+        "has_list": listed.exists() or member.course.expected.exists(),
+        "error": error,
+        "undecided": book.undecided,
+        "unconfirmed": [line.name for line in book.lines if line.is_unconfirmed],
+    }
+    return render(request, "reviews/platform_files.html", files | context)
 
 
 def _headings_in(file: object) -> list[str]:

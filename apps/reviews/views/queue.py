@@ -1,7 +1,7 @@
 """An experiment's reports, and what staff do to many at once."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from django.contrib import messages
@@ -16,8 +16,8 @@ from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.models import User
 from apps.courses.confirming import Question, change_or_ask
-from apps.courses.models import Membership, Team
-from apps.courses.selectors import INSTRUCTORS, STAFF, joined_students, sections_seen_by
+from apps.courses.models import Expected, Membership
+from apps.courses.selectors import INSTRUCTORS, STAFF, sections_seen_by, students_seen_by
 from apps.datasets.selectors import instructor_sheet
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404
@@ -26,7 +26,7 @@ from apps.reviews.forms import NewDueDateForm
 from apps.reviews.models import Review
 from apps.reviews.records import Records
 from apps.reviews.standing import Progress
-from apps.timetable.services import set_exception
+from apps.timetable.services import set_due_date
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
@@ -80,6 +80,8 @@ def act_on_reports(request: Request, assignment_id: int) -> HttpResponse:
     else:
         rows = [row for row in rows if row.key in ticked]
     try:
+        if "filtered" not in request.POST and len(rows) < len(ticked):
+            raise RefusedError(_("The list has changed since you opened it, so nothing was done. Tick the rows again."))
         match action := request.POST.get("action", ""):
             case "release":
                 question = _release(request, member, rows)
@@ -142,10 +144,10 @@ def _about(rows: Sequence[Progress], title: str, button: str, line: str) -> Ques
 def _rule_on_absence(
     request: Request, member: Membership, rows: Sequence[Progress], action: str
 ) -> HttpResponse | None:
-    """A zero is only for those whose due date has passed, which in a rotation is not everyone at once."""
+    """Give zero, excuse, or take that back. A zero is only for those whose own due date has passed."""
     theirs = _students_of(member)
-    ticked = {user: own for row in rows for user, own in zip(row.people, row.standings, strict=True) if user in theirs}
-    absent = [user for user, own in ticked.items() if not own.history and (action != "zero" or own.is_past_due)]
+    ticked = {one: own for row in rows for one, own in zip(row.everyone, row.standings, strict=True) if one in theirs}
+    absent = [one for one, own in ticked.items() if not own.history and (action != "zero" or own.is_past_due)]
     if not absent:
         raise RefusedError(
             _("This is for students who have handed in nothing, and a zero only once their work was due.")
@@ -154,8 +156,14 @@ def _rule_on_absence(
     change = partial(services.rule_on_absence, rows[0].assignment, absent, is_excused, request.user)
     done = _("Saved. Students passed over, since they have handed in or their work is not due yet: {count}.")
     done = done.format(count=len(ticked) - len(absent)) if len(absent) < len(ticked) else ""
-    what = {"zero": _("Zero"), "excuse": _("Excused"), "clear": _("Neither zero nor excused")}[action]
-    return _make(request, member, rows, change, what, done)
+    what, question = {"zero": _("Zero"), "excuse": _("Excused"), "clear": _("Neither zero nor excused")}[action], None
+    if listed := [str(one) for one in absent if isinstance(one, Expected)]:
+        line = _("This also holds for these students, who have not signed up:")
+        question = Question(f"{rows[0].assignment}: {what}", _("Save, and change these marks"), [line], listed)
+    page = _make(request, member, rows, change, what, done, question)
+    if page is None:
+        _tell_of_others(request, rows, ticked)
+    return page
 
 
 def _waive(request: Request, member: Membership, rows: Sequence[Progress], is_waived: bool) -> HttpResponse | None:
@@ -168,27 +176,33 @@ def _waive(request: Request, member: Membership, rows: Sequence[Progress], is_wa
 
 
 def _extend(request: Request, member: Membership, rows: Sequence[Progress]) -> HttpResponse | None:
-    """For a team, where the report is its and this person looks after it; otherwise for each of their own students."""
+    """Give each of the rows' people an exception of their own. A team's would also reach its other reports."""
     with timezone.override(member.course.time_zone):
         if not (form := NewDueDateForm(request.POST)).is_valid():
             raise RefusedError(f"{form['due_at'].label}: {form['due_at'].errors[0]}")
-    theirs, whom = _students_of(member), list[Team | User]()
-    for row in rows:
-        if row.team and not row.is_individual and member.looks_after(row.team.section_id):
-            whom.append(row.team)
-        else:
-            whom += [user for user in row.people if user in theirs]
-    return _make(
-        request,
-        member,
-        rows,
-        lambda: [set_exception(rows[0].assignment, one, **form.cleaned_data) for one in whom],
-        _("Another due date"),
-    )
+    theirs = _students_of(member)
+    whom = [
+        one
+        for row in rows
+        for one in row.everyone
+        if one in theirs or (row.sheet and member.looks_after(row.sheet.home_section_id))
+    ]
+    change = partial(set_due_date, rows[0].assignment, whom, form.cleaned_data["due_at"])
+    done = ngettext("{count} student has the new due date.", "{count} students have the new due date.", len(whom))
+    page = _make(request, member, rows, change, _("Another due date"), done.format(count=len(whom)))
+    if page is None:
+        _tell_of_others(request, rows, whom)
+    return page
 
 
-def _students_of(member: Membership) -> set[User]:
-    return {student.user for student in joined_students(member.course) if member.looks_after(student.section_id)}
+def _students_of(member: Membership) -> set[User | Expected]:
+    return {student if isinstance(student, Expected) else student.user for student in students_seen_by(member)}
+
+
+def _tell_of_others(request: Request, rows: Sequence[Progress], reached: Collection[User | Expected]) -> None:
+    if count := len({one for row in rows for one in row.everyone}.difference(reached)):
+        text = _("Students passed over, since they are in another section or have left the course: {count}.")
+        messages.warning(request, text.format(count=count))
 
 
 def _make(

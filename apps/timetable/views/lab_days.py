@@ -53,18 +53,21 @@ def fill_rotation(request: Request, course_id: int) -> HttpResponse:
     earliest = selectors.lab_days_of(course, None).aggregate(first=Min("starts_at"))["first"]
     first_labs = {group: group.first_lab_at if group else earliest for group in selectors.meeting_groups(member)}
     with timezone.override(course.time_zone):
-        form, made = RotationForm(experiments, first_labs, request.POST or None), []
+        form, made = RotationForm(course, experiments, first_labs, request.POST or None), []
+
+        def fill() -> None:
+            services.set_holidays(course, *form.holiday_changes())
+            made.append(services.fill_timetable(course, form.rotation(), **form.offsets()))
+
         if form.is_valid():
-            if question := change_or_ask(
-                request,
-                member,
-                lambda: made.append(services.fill_timetable(course, form.rotation(), **form.offsets())),
-                what=_("Timetable"),
-            ):
+            if question := change_or_ask(request, member, fill, what=_("Fill in the lab days")):
                 return question
             messages.success(
                 request, _("New lab days: {count}. You can change any of them here.").format(count=made[0])
             )
+            if kept := form.experiments_with_other_offsets():
+                message = _("These keep their own deadlines, which are under each one’s Dates: {titles}.")
+                messages.info(request, message.format(titles=", ".join(map(str, kept))))
             return redirect("timetable", course_id)
         teamless = sum(student.team is None for student in students_of(course))
         context = {
