@@ -11,7 +11,7 @@ from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.questions import PrelabQuestion
 from apps.courses.models import Student
-from apps.experiments.points import hundredths
+from apps.experiments.points import hundredths, shown
 from apps.prelabs.services import with_same_meaning
 from apps.prelabs.standing import PrelabStanding
 from apps.timetable.dates import person_key
@@ -112,11 +112,18 @@ class PrelabMarksForm(forms.Form):
             )
 
     def clean(self) -> None:
-        """Refuse points for answers that have been handed in anew since the page showed them."""
+        """Refuse points for an answer that has been handed in anew, or marked by another, since the page showed it."""
         renewed = {name: self.fields[name].initial for name in self.changed_data if name.startswith("seen.")}
         for name, (user_id, _key) in self.places.items():
-            if name in self.changed_data and f"seen.{user_id}" in renewed:
+            if name not in self.changed_data:
+                continue
+            field, seen = self.fields[name], self[name].html_initial_name
+            if f"seen.{user_id}" in renewed:
                 self.add_error(name, _("This student has just handed in again. Read the answer, and save once more."))
+            elif field.initial != self.cleaned_data.get(name) and field.has_changed(field.initial, self.data.get(seen)):
+                text = _("Another marker has just saved “{theirs}” here. Save again to replace it with yours.")
+                self.add_error(name, text.format(theirs=shown(field.initial)))
+                renewed[seen] = "" if field.initial is None else str(field.initial)
         self.data = {**dict(self.data.items()), **renewed}
 
     def changed_points(self) -> dict[tuple[int, str], Decimal | None]:

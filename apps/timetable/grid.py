@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
+from django.core import signing
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.http import QueryDict
@@ -17,6 +18,9 @@ from apps.web.fields import MomentField
 from apps.web.http import whole_number
 
 MOST_COLUMNS = 200
+_SALT = "timetable"
+# When a lab starts, by a team's id, or 0 for the whole section, and an assignment's.
+_Days = dict[tuple[int, int], datetime]
 
 
 @dataclass
@@ -43,11 +47,22 @@ class Grid:
     def __init__(self, course: Course, section: Section | None) -> None:
         self.experiments = {assignment.pk: assignment for assignment in all_experiments(course)}
         self.titles = [(pk, f"{number}. {a}") for number, (pk, a) in enumerate(self.experiments.items(), 1)]
-        teams: list[Team | None] = [None, *teams_in(course, section)]
+        self._teams: list[Team | None] = [None, *teams_in(course, section)]
+        stored = lab_days_of(course, section).filter(Q(team=None) | Q(team__in=self._teams[1:])).order_by("pk")
+        self._stored: _Days = {
+            (team_id or 0, assignment_id): start.astimezone(UTC).replace(second=0, microsecond=0)
+            for team_id, assignment_id, start in stored.values_list("team", "assignment", "starts_at")
+        }
+        # What the page showed when it was opened.
+        self._seen = self._stored
+        self._lay_out(self._stored)
+        self.errors: list[str] = []
+        self._holidays = {holiday.day.isocalendar()[:2] for holiday in course.holidays.all()}
+
+    def _lay_out(self, days: _Days) -> None:
         # A team with two experiments at once needs a second column of that time.
-        placed, at_once = dict[tuple[int | None, datetime, int], int](), Counter[tuple[int | None, datetime]]()
-        stored = lab_days_of(course, section).filter(Q(team=None) | Q(team__in=teams[1:])).order_by("pk")
-        for team_id, start, assignment_id in stored.values_list("team", "starts_at", "assignment"):
+        placed, at_once = dict[tuple[int, datetime, int], int](), Counter[tuple[int, datetime]]()
+        for (team_id, assignment_id), start in days.items():
             placed[team_id, start, at_once[team_id, start]] = assignment_id
             at_once[team_id, start] += 1
         columns = sorted({key[1:] for key in placed})
@@ -56,14 +71,24 @@ class Grid:
         self.days = [(f"{start:%Y-%m-%d}", f"{start:%H:%M}") for start in local]
         self.days.append(("", self.days[-1][1] if self.days else ""))
         self.rows = [
-            GridRow(team, [*(placed.get((team.pk if team else None, *column), 0) for column in columns), 0])
-            for team in teams
+            GridRow(team, [*(placed.get((team.pk if team else 0, *column), 0) for column in columns), 0])
+            for team in self._teams
         ]
-        self.errors: list[str] = []
-        self._holidays = {holiday.day.isocalendar()[:2] for holiday in course.holidays.all()}
+
+    @property
+    def seen(self) -> str:
+        """Return the hidden field by which a save is merged with what others have saved since."""
+        days = [[*key, start.timestamp()] for key, start in self._seen.items()]
+        return signing.dumps(days, salt=_SALT, compress=True)
 
     def read(self, data: QueryDict) -> None:
-        """Take what the page sent. A team that the page did not have is left out, and so keeps its days."""
+        """Take what was changed on the page, and keep the rest as it is stored."""
+        try:
+            seen = signing.loads(data.get("seen", ""), salt=_SALT)
+        except signing.BadSignature:
+            self.errors.append(_("This could not be read. Reload the page."))
+            return
+        self._seen = {(team, pk): datetime.fromtimestamp(start, UTC) for team, pk, start in seen}
         self.days = list(zip(data.getlist("day"), data.getlist("time"), strict=False))[:MOST_COLUMNS]
         self.rows = [row for row in self.rows if len(data.getlist(f"cells.{row.key}")) == len(self.days) > 0]
         for row in self.rows:
@@ -75,6 +100,25 @@ class Grid:
                     message = _("{team} has “{title}” more than once. Clear the other cell.")
                     self.errors.append(message.format(team=row, title=self.experiments[pk]))
         self.starts = [self._start_of(column) for column in range(len(self.days))]
+        if not self.errors:
+            self._merge()
+
+    def _merge(self) -> None:
+        """Lay out the stored days with this page's changes. A day that someone else changed too is an error, once."""
+        merged = dict(self._stored)
+        for team, days in self.lab_days().items():
+            for pk, experiment in self.experiments.items():
+                key, mine = (team.pk if team else 0, pk), days[pk].astimezone(UTC) if pk in days else None
+                if mine == self._seen.get(key):
+                    continue
+                if (theirs := self._stored.get(key)) not in (self._seen.get(key), mine):
+                    message = _("{team}, “{title}”: someone else has just saved “{theirs}”. Save again to replace it.")
+                    text = formats.date_format(timezone.localtime(theirs), "j M, H:i") if theirs else "–"
+                    self.errors.append(message.format(team=team or _("Everyone"), title=experiment, theirs=text))
+                merged.pop(key, None)
+                merged |= {key: mine} if mine else {}
+        self._seen = self._stored
+        self._lay_out(merged)
 
     def _start_of(self, column: int) -> datetime | None:
         if not any(row.cells[column] for row in self.rows):

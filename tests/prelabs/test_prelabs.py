@@ -197,3 +197,15 @@ def test_an_edit_that_leaves_the_questions_alone_holds_up_no_answers(falling, cl
     seen = {"version": falling.falling.version_id}
     adopt_version(fresh(falling.falling), SOURCE.replace("Falling", "Free fall"), falling.instructor)
     assert client_of(falling.owner).post(falling.url, RIGHT | seen).status_code == 302
+
+
+def test_two_markers_who_change_the_same_points_are_told(falling, client_of):
+    client_of(falling.owner).post(falling.url, RIGHT | {"answer-name": "friction"})
+    client, name = client_of(falling.assistant), f"points.{falling.owner.pk}.name"
+    seen = {f"seen.{falling.owner.pk}": falling.falling.prelab_responses.get().handed_in_at.isoformat()}
+    client.post(falling.url, seen | {name: "1", f"initial-{name}": ""})
+    page = client.post(falling.url, seen | {name: "0.5", f"initial-{name}": ""})
+    assert ("has just saved “1”" in page.text, falling.falling.prelab_responses.get().shares) == (True, {"name": 1})
+    assert f'name="initial-{name}" value="1.00"' in page.text
+    client.post(falling.url, seen | {name: "0.5", f"initial-{name}": "1.00"})
+    assert falling.falling.prelab_responses.get().shares == {"name": 0.5}

@@ -84,6 +84,7 @@ def test_the_grid_moves_a_lab_and_names_what_is_wrong(term, client_of):
 
     def save(days, own):
         cells = {f"cells.{term.sheet.team_id}": own, f"cells.{term.other_sheet.team_id}": [two, one, ""]}
+        cells["seen"] = client.get(url).context["grid"].seen
         return client.post(url, {"day": days, "time": ["09:00", "15:00", "15:00"], **cells}, follow=True)
 
     days = ["2041-03-18", "2041-03-26", ""]
@@ -92,6 +93,27 @@ def test_the_grid_moves_a_lab_and_names_what_is_wrong(term, client_of):
     assert dates_of(term.owner, term.second).lab_at == utc(3, 25, 8)
     assert "and there is apparatus for 1" in save(days, [two, one, ""]).text
     assert dates_of(term.owner, term.assignment).lab_at == utc(3, 26, 14)
+
+
+def test_a_grid_that_was_left_open_keeps_later_changes_or_asks(term, client_of):
+    client, url = client_of(term.instructor), reverse("timetable", args=[term.course.pk])
+
+    def save(grid, first_day):
+        days, times = zip(*grid.days, strict=True)
+        cells = {f"cells.{row.key}": row.cells for row in grid.rows}
+        return client.post(url, {"day": [first_day, *days[1:]], "time": times, "seen": grid.seen, **cells})
+
+    def owners_days():
+        return [dates_of(term.owner, a).lab_at.day for a in (term.assignment, term.second)]
+
+    old = client.get(url).context["grid"]
+    term.second.lab_days.filter(team=term.sheet.team).update(starts_at=utc(3, 27, 8))
+    save(old, "2041-03-19")
+    assert owners_days() == [19, 27]
+    page = save(old, "2041-03-20")
+    assert ("someone else has just saved “19 Mar, 09:00”" in page.text, owners_days()) == (True, [19, 27])
+    save(page.context["grid"], "2041-03-20")
+    assert owners_days() == [20, 27]
 
 
 def test_without_a_limit_on_apparatus_the_section_has_the_lab_days(term, client_of):
