@@ -50,7 +50,9 @@ def figure(analysis):
     ],
 )
 def test_a_fit_uses_only_its_own_rows(fit, rows):
-    analysis = analysed(fit, start={"unit": "ms", "value": 300, "u": 50}, m={"formula": "mean(d.y)"})
+    analysis = analysed(
+        fit | {"errors": "stated"}, start={"unit": "ms", "value": 300, "u": 50}, m={"formula": "mean(d.y)"}
+    )
     values, covariance = np.polyfit(np.take(X, rows), np.take(Y, rows), 1, w=[10] * len(rows), cov="unscaled")
     slope = analysis.fits["f"].parameters["slope"]
     assert (slope.value, slope.u) == pytest.approx((values[0], covariance[0, 0] ** 0.5))

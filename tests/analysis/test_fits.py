@@ -150,7 +150,7 @@ def test_extrapolating_warns_and_an_ambiguous_inverse_is_refused():
         ({"x": X, "y": Y}, {"method": "weighted"}, "no-error-bars"),
         ({"x": [1, 2, 3], "y": {"values": [1, 2, 3], "uncertainties": [1, 0, 1]}}, {}, "zero-error-bar"),
         ({"x": X, "y": Y}, {"model": "a b x", "parameters": {"a": {}, "b": {}}}, "fit-undetermined"),
-        ({"x": X, "y": Y}, {"model": "ln(a - x)", "parameters": {"a": {}}}, "fit-start"),
+        ({"x": X, "y": Y}, {"model": "ln(-x - a^2)", "parameters": {"a": {}}}, "fit-start"),
         ({"x": -X, "y": Y}, {"model": "power"}, "fit-domain"),
         ({"x": X, "y": Y}, {"model": "lien"}, "invalid"),
     ],

@@ -122,9 +122,9 @@ def test_a_formula_that_is_spelled_like_a_model_stays_a_formula():
 @pytest.mark.parametrize("model", NAMED_MODELS.values(), ids=NAMED_MODELS)
 def test_the_equation_shown_is_the_curve_fitted(model):
     x = np.linspace(1, 6, 40)
-    y = {"decay": np.exp(-x), "sine": np.sin(3 * x), "damped-sine": np.sin(3 * x) / x}.get(
-        model.name, 2 + np.exp(-((x - 3) ** 2))
-    )
+    shapes = {"sine": np.sin(3 * x), "damped-sine": np.sin(3 * x) / x}
+    shapes |= dict.fromkeys(["decay", "exponential", "power"], np.exp(-x))
+    y = shapes.get(model.name, 2 + np.exp(-((x - 3) ** 2)))
     columns, degree = {"x": x.tolist(), "y": y.tolist()}, 2 * model.takes_degree
     analysis = analyse(columns=columns, fit={"model": model.name} | ({"degree": degree} if degree else {}))
     fit = analysis.fits["f"]
@@ -148,5 +148,5 @@ def test_counts_with_very_unequal_weights_reach_the_weighted_minimum(model, trut
     y = np.random.default_rng(seed).poisson(CURVES[model](x, *truth))
     values = curve_fit(CURVES[model], x, y, truth, np.sqrt(y))[0]
     columns = {"x": x.tolist(), "y": {"values": y.tolist(), "u": "counts"}}
-    fit = analyse(columns=columns, fit={"model": model}).fits["f"]
+    fit = analyse(columns=columns, fit={"model": model, "method": "weighted"}).fits["f"]
     assert [parameter.value for parameter in fit.parameters.values()] == pytest.approx(values, rel=1e-5)

@@ -1,7 +1,7 @@
 """Working a result out again with one thing changed, within a budget of work."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.computing import compute
 from apps.analysis.worksheet.definitions import ColumnDefinition, Definition, FitDefinition, Measurable, Worksheet
-from apps.analysis.worksheet.fit_rows import rows_outside
 from apps.analysis.worksheet.results import Result
+from apps.analysis.worksheet.running_fits import fitted_columns
 from apps.analysis.worksheet.state import State
 
 # What trying one change, and redoing one definition, costs beyond its arithmetic, in NumPy calls.
@@ -130,8 +130,7 @@ def _redo(state: State, definition: Definition, is_exact: bool) -> bool:
         return False
     rows = state.tables[definition.x.table]
     state.meter.spend(3 * CALLS_FOR_A_DEFINITION, rows.length)
-    x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
-    y = replace(y, value=np.where(rows_outside(state, definition), np.nan, y.value))
+    x, y, counts = fitted_columns(state, definition)
     linear = state.worksheet.conventions.linear
-    state.fits[definition.name] = refitted(state.fits[definition.name], x, y, linear, state.meter)
+    state.fits[definition.name] = refitted(state.fits[definition.name], x, y, counts, linear, state.meter)
     return True

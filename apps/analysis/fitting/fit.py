@@ -11,18 +11,22 @@ import numpy as np
 
 from apps.analysis.arrays import Array, Indices, Reals
 from apps.analysis.conventions import Conventions
+from apps.analysis.fitting.counts import Counts, Misfit
 from apps.analysis.fitting.curves import Prediction
-from apps.analysis.fitting.futility import is_futile
+from apps.analysis.fitting.determinacy import loose_parameter
+from apps.analysis.fitting.futility import has_one_minimum, is_futile
 from apps.analysis.fitting.influence import Influence
 from apps.analysis.fitting.linearising import Evidence, Linearised
-from apps.analysis.fitting.models import Model
+from apps.analysis.fitting.minimising import Minimum, minimise
+from apps.analysis.fitting.models import FormulaModel, Model
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.result import Errors, Fit, Method, Points
-from apps.analysis.fitting.solver import Solution, solve
+from apps.analysis.fitting.solver import Solution, solution_at, undetermined
 from apps.analysis.fitting.strays import Diagnosis, diagnose, diagnose_unfitted
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import OPERATIONS, Meter
 from apps.analysis.problems import AnalysisError, in_row
+from apps.analysis.statistics.distributions import chi2_tail
 from apps.analysis.statistics.steps import rounding_steps
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
@@ -30,8 +34,8 @@ from apps.analysis.uncertainty.number import NOISE, Uncertain, chain
 from apps.analysis.uncertainty.sources import Origin, Sample, Source
 from apps.analysis.units.unit import Unit
 
-# What a model's search for its start costs, in passes over the points.
-SEARCH_CALLS = 10_000
+# Below this p, χ² contradicts the error bars: it is the chance of 3σ, from which two results are called incompatible.
+CONTRADICTION = 0.0027
 # The work that refitting without suspected strays may take, as the meter counts it.
 REFITTING_OPERATIONS = 150_000_000
 
@@ -40,7 +44,8 @@ REFITTING_OPERATIONS = 150_000_000
 class FitRequest:
     """`build` makes the model for the points' x and for given values of the uncertain `constants` in it.
 
-    `steps` tells to what y is rounded in given rows, where its values do not show that themselves.
+    `steps` tells to what y is rounded in given rows, where its values do not show that themselves. `counts` are
+    those that y is computed from, in the rows to be fitted.
     """
 
     model: str
@@ -51,6 +56,7 @@ class FitRequest:
     errors: Errors | None = None
     constants: Mapping[str, Uncertain] = field(default_factory=dict)
     steps: Callable[[Indices], Array] | None = None
+    counts: Counts | None = None
 
 
 def points_of(x: Uncertain, y: Uncertain, linear: bool) -> Points:
@@ -60,28 +66,46 @@ def points_of(x: Uncertain, y: Uncertain, linear: bool) -> Points:
 
 
 def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Conventions, meter: Meter) -> Fit:
-    """Least squares, with the rows' independent errors as error bars and their shared errors carried through.
+    """Fit with the rows' independent errors as error bars, and carry their shared errors through.
 
     `stated` takes the covariance (JᵀWJ)⁻¹ from the bars; `scatter` scales it by χ²/(n − p), and `larger` only if
-    that exceeds 1. Assumes errors that are independent between x and y. Rows that are tied together are weighted
-    by their own bars, and `stated` is then propagated from the readings behind them.
+    that exceeds 1. By default it is scaled if χ² contradicts the bars. Assumes errors that are independent between x
+    and y. Rows that are tied together are weighted by their own bars, and `stated` is then propagated from the
+    readings behind them.
     """
-    points = points_of(x, y, conventions.linear)
-    method = _method(request.method, points)
-    errors = request.errors or ("scatter" if method == "ordinary" else "stated")
+    points, is_tied = points_to_fit(request, x, y, conventions.linear), x.is_tied or y.is_tied
+    method = _method(request, points, y)
+    has_known_errors = points.uy.any() and (is_tied or request.method == "auto")
+    errors = request.errors or ("scatter" if method == "ordinary" and not has_known_errors else "stated")
     dof = len(points.x) - len(request.parameters)
     _check(points, method, errors, dof)
     nominal = {name: number.value for name, number in request.constants.items()}
     model = request.build(points.x, nominal)
     meter.require_room(len(points.x) * (model.size + 2) * min(model.steps, 20))
-    objective, solution = _solved(model, points, method, meter)
+    minimum = minimise(model, points, method, request.counts, conventions.linear, meter)
+    objective, solution, misfit = minimum.objective, minimum.solution, None
+    chi2 = None if method == "ordinary" else solution.state.chi2
+    if minimum.expectation:
+        misfit = minimum.expectation.misfit(solution.state.residuals, solution.state.sigma, dof)
+        points, chi2 = replace(points, uy=objective.uy), misfit.value
+    if request.errors is None and chi2 is not None and dof and not is_tied and _contradicts_bars(chi2, dof, misfit):
+        errors = "scatter"
     root, from_scatter = _covariance_root(solution, points, method, errors, dof)
+    _check_determined(request, minimum, trusts_bars=not (from_scatter or (method == "ordinary" and dof)))
+    evidence = points
+    if minimum.expectation:
+        evidence = _as_evidence(points, y, objective, solution, conventions.linear)
+        y = minimum.expectation.column
+        # The shared errors are those of the expected counts, so they move a curve that passes through these.
+        expected = replace(
+            objective, x=solution.state.x, y=model.with_slope(solution.state.x, list(solution.parameters))[0]
+        )
+        objective, solution = expected, solution_at(expected, solution.parameters)
 
     sample = Sample()
     origin = replace(request.origin, component="fit", method=_("error bars of the points"))
     if from_scatter:
         origin = replace(origin, kind="A", dof=dof, method=_("scatter about the fitted curve"))
-    is_tied = x.is_tied or y.is_tied
     if is_tied and not from_scatter:
         moves = _moves_from_readings(x, y, points, method, model, solution, sample)
     elif method == "ordinary" and not (from_scatter or conventions.linear):
@@ -113,9 +137,7 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         raise AnalysisError("fit-overflow", message)
     build = (lambda constants: request.build(points.x, constants)) if nominal else (lambda _constants: model)
     curve = Prediction(build, own, (float(points.x.min()), float(points.x.max())), request.constants)
-    chi2 = None if method == "ordinary" else solution.state.chi2
-    futile = is_futile(objective, solution)
-    examine = None if is_tied else partial(_diagnosis, request, points, model, solution.parameters)
+    examine = None if is_tied else partial(_diagnosis, request, evidence, model, solution.parameters)
     return Fit(
         request.model,
         method,
@@ -125,15 +147,72 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         points,
         curve,
         chi2,
-        is_futile=futile,
+        sample,
+        misfit=misfit,
         is_tied=is_tied,
         examine=examine,
         flags_strays=conventions.outliers != "none",
     )
 
 
+def points_to_fit(request: FitRequest, x: Uncertain, y: Uncertain, linear: bool) -> Points:
+    """Return the points. Counts start with bars halfway to those of their mean, none of which is 0."""
+    if counts := request.counts:
+        halfway = [(values + values[counts.rows].mean()) / 2 for values in counts.start]
+        column = counts.about(halfway).column
+        y = replace(column, value=np.where(np.isnan(y.value), column.value, y.value))
+    return points_of(x, y, linear)
+
+
+def _contradicts_bars(chi2: float, dof: int, misfit: Misfit | None) -> bool:
+    return (misfit.p if misfit else chi2_tail(chi2, dof)) < CONTRADICTION
+
+
+def _check_determined(request: FitRequest, minimum: Minimum, trusts_bars: bool) -> None:
+    """Refuse a curve that explains nothing, or whose parameters' uncertainties would not describe them."""
+    objective, solution = minimum.objective, minimum.solution
+    model, dof = objective.model, len(objective.x) - objective.model.size
+    if has_one_minimum(objective, solution):
+        return
+    if is_futile(objective, solution, trusts_bars):
+        message = _(
+            "The fitted curve explains too little of how the points vary for its parameters to mean anything. Look at "
+            "the figure for a misread row, and choose a model that has the points’ shape, or a range of x in which "
+            "this one does."
+        )
+        if isinstance(model, FormulaModel):
+            message += " " + _("If the model is right, read closer starting values off the figure.")
+        raise AnalysisError("futile-fit", message)
+    scale = 1.0 if trusts_bars else math.sqrt(solution.state.chi2 / dof)
+    index = loose_parameter(objective, solution, scale, math.inf if trusts_bars else dof)
+    if index is not None and isinstance(model, FormulaModel):
+        message = _(
+            "The points do not determine “{name}”: very different values fit them about as well. Measure over a range "
+            "that shows its effect, or take it out of the model."
+        )
+        raise AnalysisError("fit-undetermined", message.format(name=model.names[index]))
+    if index == 1 and request.model == "damped-sine":
+        message = _("The points do not show the wave dying away. Measure for longer, or fit a sine wave.")
+        raise AnalysisError("fit-undetermined", message)
+    if index is not None:
+        raise undetermined()
+
+
+def _as_evidence(points: Points, y: Uncertain, objective: Objective, solution: Solution, linear: bool) -> Points:
+    """Return counts as the search for strays, which assumes normal errors, may judge them.
+
+    Few counts have a long upper tail, so a row far from the curve takes the variance (2μ + N)/3, which gives it about
+    its deviance residual. A function of few counts, such as ln N, is biased, and is taken in its linearised form.
+    """
+    observed = np.nan_to_num(uncertainty(y.row_errors(), linear)[points.rows], posinf=0.0)
+    is_far = np.abs(solution.state.residuals) > 2.5
+    wide = np.sqrt((2 * np.square(points.uy) + np.square(observed)) / 3)
+    bars = np.where(is_far, np.maximum(points.uy, wide), points.uy)
+    return replace(points, y=np.where(is_far, points.y, objective.y), uy=bars)
+
+
 def examine_unfitted(request: FitRequest, points: Points) -> Diagnosis | None:
-    """The strays that keep a fit from converging, if that is the cause."""
+    """The strays that keep a fit from converging or from being determined, if that is the cause."""
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, AnalysisError):
         return diagnose_unfitted(_evidence(request, points))
     return None
@@ -157,9 +236,19 @@ def _evidence(request: FitRequest, points: Points) -> Evidence:
     return Evidence(points.x, points.y, ux, uy, steps, lambda x: request.build(x, nominal), meter)
 
 
-def _method(asked: Method | Literal["auto"], points: Points) -> Method:
-    if asked != "auto":
-        return asked
+def _method(request: FitRequest, points: Points, y: Uncertain) -> Method:
+    if request.counts:
+        return "poisson"
+    if request.method == "poisson":
+        message = _(
+            "The Poisson method needs counts, or a column computed from them row by row. Give the counts the "
+            "uncertainty “counts”, or choose another method."
+        )
+        raise AnalysisError("not-counts", message)
+    if request.method != "auto":
+        return request.method
+    if not points.ux.any() and any(key.origin.is_count for key in y.row_errors().terms):
+        return "ordinary"  # Counts that cannot be traced row by row, as after smoothing, must not weight themselves.
     return "orthogonal" if points.ux.any() else "weighted" if points.uy.any() else "ordinary"
 
 
@@ -174,28 +263,11 @@ def _check(points: Points, method: Method, errors: Errors, dof: int) -> None:
     if bars and not any(axis.any() for axis in bars):
         message = _("This fit needs error bars, and the points have none. Give the column an uncertainty.")
         raise AnalysisError("no-error-bars", message)
-    for axis in bars:
+    for axis in bars if method != "ordinary" else ():
         if axis.any() and not (usable := (axis > 0) & np.isfinite(axis)).all():
             row = int(points.rows[np.argmin(usable)])
             message = _("Its error bar is zero or undefined while others are not, so it cannot be weighted. Check it.")
             raise AnalysisError("zero-error-bar", in_row(row, message), row)
-
-
-def _solved(model: Model, points: Points, method: Method, meter: Meter) -> tuple[Objective, Solution]:
-    if model.searches:
-        meter.spend(SEARCH_CALLS, len(points.x))
-    starts = model.starts(points.x, points.y)
-    weighted = method in ("weighted", "orthogonal") and points.uy.any()
-    objective = Objective(model, points.x, points.y, points.uy if weighted else np.ones_like(points.y), meter)
-    solution = solve(objective, starts)
-    if method == "effective-variance":
-        slope = model.with_slope(points.x, list(solution.parameters))[1]
-        objective = replace(objective, uy=np.hypot(points.uy, slope * points.ux))
-    elif method == "orthogonal" and points.ux.any():
-        objective = replace(objective, uy=points.uy, ux=points.ux)
-    else:
-        return objective, solution
-    return objective, solve(objective, [solution.parameters, *starts])
 
 
 def _covariance_root(
@@ -208,7 +280,8 @@ def _covariance_root(
     root = solution.root
     if method == "ordinary":  # Equal weights, but the bars may differ: propagate each one.
         root = root @ np.transpose(np.linalg.qr((state.jacobian @ root) * points.uy[:, None], mode="r"))
-        scatter = float(np.linalg.norm(state.residuals / points.uy)) / math.sqrt(dof) if dof else 0.0
+        pulls = state.residuals[points.uy > 0] / points.uy[points.uy > 0]
+        scatter = float(np.linalg.norm(pulls)) / math.sqrt(dof) if dof else 0.0
     return (root * scatter, True) if errors == "larger" and scatter > 1 else (root, False)
 
 

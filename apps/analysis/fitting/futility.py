@@ -3,47 +3,65 @@
 import math
 
 import numpy as np
+from scipy.special import fdtrc
 
-from apps.analysis.arrays import Array
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.solver import Solution
+from apps.analysis.statistics.distributions import chi2_tail
 
-# A curve that accounts for this share of the points' variation is never called futile.
-ENOUGH = 0.5
 FALSE_ALARMS = 0.05
+# The shares of the points' variation that a curve may leave: with a pattern in it, and without a further search.
+MOST_LEFT_IN_A_PATTERN, MOST_LEFT_UNSEARCHED = 0.5, 0.05
 
 
-def is_futile(objective: Objective, solution: Solution) -> bool:
-    """Whether the curve explains under half of the variation, and either no more than chance or misses a pattern.
+def is_futile(objective: Objective, solution: Solution, trusts_bars: bool) -> bool:
+    """Return whether the curve explains no more than chance would, or under half while it misses a pattern.
 
-    The share is 1 − χ²/χ₀², with χ₀² about the weighted mean. Chance is judged by the F test against that mean, its
-    p times n since a search may put a peak or a frequency in about n places. So a weak signal in much noise passes.
-    A model that is linear in its parameters has only one minimum, and is never futile.
+    Chance is judged against the weighted mean, by the fall in χ² if the fit `trusts_bars` and else by the F test. Its
+    p is multiplied by n, since a search may put a peak or a frequency in about n places. So a weak signal in much
+    noise passes. So does a level exponential or power law, which is an answer just as a level line is.
     """
-    from scipy.special import fdtrc
-
-    state, size = solution.state, len(solution.parameters)
-    n = len(state.residuals)
-    if objective.model.is_linear or n <= size or not np.ptp(objective.y):
+    state, size, n = solution.state, len(solution.parameters), len(objective.x)
+    total = _about_mean(objective, solution)
+    if state.chi2 > MOST_LEFT_IN_A_PATTERN * total and _has_pattern(objective, solution):
+        return True
+    if size <= 2 and _is_monotonic(objective, solution):
         return False
-    mean = np.average(objective.y, weights=np.square(state.sigma.min() / state.sigma))
-    about_mean = float(np.sum(np.square((objective.y - mean) / state.sigma)))
-    if not state.chi2 > (1 - ENOUGH) * about_mean or _is_linear_after_all(objective, solution):
-        return False
-    extra = max(size - 1, 1)
-    ratio = max(about_mean / state.chi2 - 1, 0.0) * (n - size) / extra
-    by_chance = n * fdtrc(extra, n - size, ratio) > FALSE_ALARMS
-    return bool(by_chance or _has_pattern(state.residuals[np.argsort(objective.x, kind="stable")]))
+    extra, gain = max(size - 1, 1), max(total - state.chi2, 0.0)
+    if trusts_bars:
+        return n * chi2_tail(gain, extra) > FALSE_ALARMS
+    return bool(state.chi2 and n * fdtrc(extra, n - size, gain / extra / (state.chi2 / (n - size))) > FALSE_ALARMS)
 
 
-def _is_linear_after_all(objective: Objective, solution: Solution) -> bool:
-    """Whether a formula's Jacobian stays the same at other parameters, as that of `a x + b` does."""
+def may_be_a_wrong_minimum(objective: Objective, solution: Solution) -> bool:
+    """Return whether the curve leaves enough unexplained to be worth a search from other starting values."""
+    left = solution.state.chi2
+    return left > MOST_LEFT_UNSEARCHED * _about_mean(objective, solution) or _has_pattern(objective, solution)
+
+
+def has_one_minimum(objective: Objective, solution: Solution) -> bool:
+    """Return whether the model is linear in its parameters, as the formula `a x + b` is too."""
+    if objective.model.is_linear:
+        return True
     moved = solution.parameters * 1.1 + np.linalg.norm(solution.root, axis=1)
     here, there = (objective.model.with_jacobian(objective.x, at)[1] for at in (solution.parameters, moved))
     return bool(np.allclose(here, there, rtol=1e-9, atol=0))
 
 
-def _has_pattern(residuals: Array) -> bool:
-    """Whether the autocorrelation at a lag of 1 or 2 exceeds 3/√n. A wave of any period shows at one of the two."""
+def _about_mean(objective: Objective, solution: Solution) -> float:
+    sigma = solution.state.sigma
+    mean = np.average(objective.y, weights=np.square(sigma.min() / sigma))
+    return float(np.sum(np.square((objective.y - mean) / sigma)))
+
+
+def _is_monotonic(objective: Objective, solution: Solution) -> bool:
+    x = np.linspace(objective.x.min(), objective.x.max(), 101)
+    rises = np.diff(objective.model.with_slope(x, list(solution.parameters))[0])
+    return not ((rises > 0).any() and (rises < 0).any())
+
+
+def _has_pattern(objective: Objective, solution: Solution) -> bool:
+    """Return whether the residuals' autocorrelation at a lag of 1 or 2 exceeds 3/√n. Any wave shows at one of them."""
+    residuals = solution.state.residuals[np.argsort(objective.x, kind="stable")]
     limit = 3 / math.sqrt(len(residuals)) * (residuals @ residuals)
     return any(abs(residuals[lag:] @ residuals[:-lag]) > limit for lag in (1, 2))

@@ -24,6 +24,8 @@ class Model(ABC):
     is_linear = False
     # Whether it searches the data for its start, which takes longer than the fit itself.
     searches = False
+    # Its own parameters without which it has no such shape, as a decay's rate: their intervals must not reach 0.
+    never_zero: tuple[int, ...] = ()
     steps = 6
 
     @abstractmethod

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from apps.analysis.fitting.counts import Counts
 from apps.analysis.fitting.fit import points_of
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.result import Fit
@@ -15,16 +16,19 @@ from apps.analysis.uncertainty.number import Uncertain
 STEPS_OF_A_CURVE = 5
 
 
-def refitted(fit: Fit, x: Uncertain, y: Uncertain, linear: bool, meter: Meter) -> Fit:
+def refitted(fit: Fit, x: Uncertain, y: Uncertain, counts: Counts | None, linear: bool, meter: Meter) -> Fit:
     """Gauss–Newton steps from the old parameters, with σ² = u(y)² + f′²u(x)² as the fit's method has it.
 
     Only the parameters' values are new. They are exact for a linear model without errors in x, and else near.
+    Counts take their bars from the curve at each step.
     """
-    points = points_of(x, y, linear)
+    points = points_of(x, counts.about(counts.start).column if counts else y, linear)
     model = fit.curve.model_with({name: number.value for name, number in fit.curve.constants.items()})
     values = np.array([parameter.value for parameter in fit.curve.parameters], dtype=float)
-    in_both = fit.method in ("effective-variance", "orthogonal") and bool(points.ux.any())
-    for _step in range(1 + in_both if model.is_linear else STEPS_OF_A_CURVE):
+    in_both = fit.method in ("effective-variance", "orthogonal", "poisson") and bool(points.ux.any())
+    for _step in range(1 + in_both if model.is_linear and not counts else STEPS_OF_A_CURVE):
+        if counts:
+            points = points_of(x, counts.expecting(model(x.value, list(values))).column, linear)
         sigma = np.ones_like(points.y) if fit.method == "ordinary" else points.uy
         if in_both:
             sigma = np.hypot(sigma, model.with_slope(points.x, list(values))[1] * points.ux)

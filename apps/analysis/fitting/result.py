@@ -8,7 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from apps.analysis.arrays import Array
+from apps.analysis.arrays import Array, Reals
+from apps.analysis.fitting.counts import Misfit
 from apps.analysis.fitting.curves import Prediction
 from apps.analysis.fitting.slope_range import slope_range
 from apps.analysis.fitting.strays import Diagnosis
@@ -18,8 +19,9 @@ from apps.analysis.statistics.sample import deviations
 from apps.analysis.uncertainty.combining import covariance
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import norm
+from apps.analysis.uncertainty.sources import Sample
 
-Method = Literal["ordinary", "weighted", "effective-variance", "orthogonal"]
+Method = Literal["ordinary", "weighted", "effective-variance", "orthogonal", "poisson"]
 Errors = Literal["scatter", "stated", "larger"]
 
 
@@ -49,7 +51,10 @@ class SlopeTest:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`from_scatter` says where the uncertainties came from in the end. `chi2` needs bars known beforehand."""
+    """`from_scatter` says where the uncertainties came from in the end. `chi2` needs bars known beforehand.
+
+    For counts, `chi2` is the value of their `misfit`, and the points' bars are those of the counts that are expected.
+    """
 
     model: str
     method: Method
@@ -59,8 +64,9 @@ class Fit:
     points: Points
     curve: Prediction
     chi2: float | None
-    # Whether the search settled on a curve that explains next to nothing.
-    is_futile: bool = False
+    # What the parameters' own errors are pooled in.
+    sample: Sample
+    misfit: Misfit | None = None
     # The points share readings, so χ² does not follow its distribution.
     is_tied: bool = False
     # Looks for strays and a bend, which is put off until someone asks.
@@ -85,8 +91,8 @@ class Fit:
 
     @property
     def is_curved(self) -> bool:
-        """Whether the residuals show a bend that the model lacks. A futile fit has a warning of its own."""
-        return bool(not self.is_futile and self.diagnosis and self.diagnosis.is_bent)
+        """Whether the residuals show a bend that the model lacks."""
+        return bool(self.diagnosis and self.diagnosis.is_bent)
 
     @property
     def n(self) -> int:
@@ -105,6 +111,19 @@ class Fit:
         """√(Σ residual²/(n − p)), unweighted."""
         return norm(self.residuals) / math.sqrt(self.dof) if self.dof else None
 
+    def scatter_at(self, y: Reals) -> Reals:
+        """Return the standard deviation of one more point at this height.
+
+        That is the residuals' if all points count the same, and else the bars' there, scaled as the parameters' are.
+        """
+        points = self.points
+        if self.method == "ordinary" and self.from_scatter:
+            return np.full(np.shape(y), self.residual_sd)[()]
+        heights = self.curve.value(points.x)
+        order = np.argsort(heights)
+        variance = np.interp(y, heights[order], np.square(points.uy[order]))
+        return np.sqrt(variance * (self.chi2 / self.expected_chi2 if self.from_scatter and self.chi2 else 1.0))
+
     @property
     def r(self) -> float | None:
         return correlation([self.points.x, self.points.y])
@@ -118,7 +137,17 @@ class Fit:
 
     @property
     def p_chi2(self) -> float | None:
-        return chi2_tail(self.chi2, self.dof) if self.chi2 is not None and self.dof and not self.is_tied else None
+        if self.chi2 is None or not self.dof or self.is_tied:
+            return None
+        return self.misfit.p if self.misfit else chi2_tail(self.chi2, self.dof)
+
+    @property
+    def expected_chi2(self) -> float:
+        return self.misfit.mean if self.misfit else self.dof
+
+    @property
+    def is_deviance(self) -> bool:
+        return bool(self.misfit and self.misfit.is_deviance)
 
     @property
     def verdict(self) -> Literal["too-good", "acceptable", "poor"] | None:
@@ -148,7 +177,7 @@ class Fit:
 
     @cached_property
     def slope_range(self) -> tuple[float, float] | None:
-        if not (self.is_straight and self.has_bars):
+        if not (self.is_straight and self.has_bars) or self.method == "poisson":
             return None
         boxes = [self.points.x, self.points.y, self.points.ux, self.points.uy]
         if self.model == "proportional":  # Its lines must also cross a box of no size at the origin.

@@ -86,7 +86,7 @@ class Shape(Model):
 class Decay(Shape):
     """amplitude·exp(−x/tau) + offset. Growth has a negative tau."""
 
-    size = 3
+    size, never_zero = 3, (0,)
 
     def terms(self, t: Reals, theta: Sequence[Reals]) -> list[Reals]:
         return [EXP(MULTIPLY(theta[0], t))]
@@ -102,7 +102,7 @@ class Decay(Shape):
 class Peak(Shape):
     """amplitude·profile(((x − centre)/width)²) + offset. A dip has a negative amplitude; the width is positive."""
 
-    size = 4
+    size, never_zero = 4, (1, 2)
 
     @abstractmethod
     def profile(self, square: Reals) -> Reals: ...
@@ -134,7 +134,7 @@ class Sine(Shape):
     Amplitude and omega are reported positive, and the phase between −π and π.
     """
 
-    size = 4
+    size, never_zero = 4, (0,)
 
     def terms(self, t: Reals, theta: Sequence[Reals]) -> list[Reals]:
         angle = MULTIPLY(theta[0], t)
@@ -158,7 +158,7 @@ class Sine(Shape):
 class DampedSine(Sine):
     """amplitude·exp(−x/tau)·sin(omega·x + phase) + offset."""
 
-    size, steps = 5, 16
+    size, steps, never_zero = 5, 16, (0, 1)
     # In 1/span: from a wave that grows to one that is gone within a twentieth of the table.
     RATES = (3.0, 0.0, -2.0, -5.0, -12.0, -30.0, -80.0)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from apps.analysis import limits
 from apps.analysis.arrays import Array
+from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.residuals import Objective, State
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
@@ -52,18 +53,14 @@ def solve(objective: Objective, starts: Iterable[Array]) -> Solution:
                 solution = _polished(objective, _searched(objective, start, method, scaled))  # type: ignore[arg-type]
             except AnalysisError as error:
                 if error.code == "too-much-work":
-                    raise _not_converged(in_time=True) from None
+                    raise _out_of_time() from None
                 failure = error
                 continue
             if _is_minimum(objective, solution):
                 return solution
-            failure = _not_converged()
-    if objective.model.searches:  # Advice about starting values would be of no use.
-        message = _(
-            "The points do not determine this model’s parameters. Measure over a range that shows the curve’s whole "
-            "shape, or choose another model."
-        )
-        raise AnalysisError("fit-undetermined", message)
+            failure = not_converged(objective.model)
+    if objective.model.searches:
+        raise not_converged(objective.model)
     raise failure
 
 
@@ -99,22 +96,22 @@ def _searched(objective: Objective, start: Array, method: Literal["lm", "trf"], 
     except AnalysisError:
         raise
     except (ValueError, np.linalg.LinAlgError):
-        raise _not_converged() from None
+        raise not_converged(objective.model) from None
     return np.asarray(found.x * units)
 
 
 def _polished(objective: Objective, parameters: Array) -> Solution:
     """Gauss–Newton steps while they help: the whole solution of a linear model, and the last digits of any other."""
-    solution = _at(objective, parameters)
+    solution = solution_at(objective, parameters)
     for _round in range(3):
-        moved = solution.parameters + solution.root @ _pull(solution)
+        moved = solution.parameters + solution.root @ next_step(solution)
         if not objective(moved).chi2 <= solution.state.chi2 * (1 + 1e-13):
             break
-        solution = _at(objective, moved)
+        solution = solution_at(objective, moved)
     return solution
 
 
-def _at(objective: Objective, parameters: Array) -> Solution:
+def solution_at(objective: Objective, parameters: Array) -> Solution:
     state = objective(parameters)
     if not state.is_finite:
         raise AnalysisError("fit-overflow", _("The fit meets numbers too large to compute with. Check the readings."))
@@ -130,7 +127,7 @@ def _at(objective: Objective, parameters: Array) -> Solution:
     raise AnalysisError("fit-undetermined", message)
 
 
-def _pull(solution: Solution) -> Array:
+def next_step(solution: Solution) -> Array:
     """The next Gauss–Newton step, in units of the parameters' uncertainties by the weights."""
     return np.asarray((solution.state.jacobian @ solution.root).T @ solution.state.residuals)
 
@@ -140,14 +137,26 @@ def _is_minimum(objective: Objective, solution: Solution) -> bool:
     rounding = 1e-13 * np.linalg.norm(objective.y / state.sigma)
     if np.sqrt(state.chi2) <= rounding and not objective.model.is_linear:
         return bool(np.linalg.cond(state.jacobian / np.abs(state.jacobian).max(axis=0)) < RUNAWAY_CONDITION)
-    return bool(np.linalg.norm(_pull(solution)) <= 1e-4 * np.sqrt(state.chi2 / len(state.x)) + rounding)
+    return bool(np.linalg.norm(next_step(solution)) <= 1e-4 * np.sqrt(state.chi2 / len(state.x)) + rounding)
 
 
-def _not_converged(in_time: bool = False) -> AnalysisError:
-    if in_time:
-        message = _(
-            "The fit had not converged when its computing time ran out. Give closer starting values, or use fewer rows."
-        )
-        return AnalysisError("fit-not-converged", message)
+def _out_of_time() -> AnalysisError:
+    message = _(
+        "The fit had not converged when its computing time ran out. Give closer starting values, or use fewer rows."
+    )
+    return AnalysisError("fit-not-converged", message)
+
+
+def not_converged(model: Model) -> AnalysisError:
+    if model.searches:  # Advice about starting values would be of no use.
+        return undetermined()
     message = _("The fit did not converge. Check that the model suits the data, and give closer starting values.")
     return AnalysisError("fit-not-converged", message)
+
+
+def undetermined() -> AnalysisError:
+    message = _(
+        "The points do not determine this model’s parameters. Measure over a range that shows the curve’s whole "
+        "shape, or choose another model."
+    )
+    return AnalysisError("fit-undetermined", message)

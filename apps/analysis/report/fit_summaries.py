@@ -57,11 +57,12 @@ def _method(fit: Fit) -> str:
         "weighted": _("Weighted least squares through {n} points."),
         "effective-variance": _("Least squares by effective variance through {n} points."),
         "orthogonal": _("Orthogonal least squares through {n} points."),
+        "poisson": _("Poisson maximum likelihood for the counts behind {n} points."),
     }[fit.method].format(n=fit.n)
     if fit.from_scatter:
         errors = _("The uncertainties come from the scatter about the curve, with {dof}.")
         return f"{method} {errors.format(dof=dof_in_words(fit.dof))}"
-    return " ".join([method, _("The uncertainties come from the error bars.")])
+    return f"{method} {fits.stated_errors(fit)}"
 
 
 def _quality(definition: FitDefinition, fit: Fit) -> str:
@@ -82,6 +83,8 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
             if fit.verdict == "acceptable"
             else _("The points scatter less than their error bars say: χ² = {chi2} for {dof} ({p}).")
         )
+        if fit.is_deviance:
+            text = _("The counts agree with the curve: the deviance is {chi2} for {dof} ({p}).")
         sentences.append(
             text.format(chi2=show_number(fit.chi2, 3), dof=dof_in_words(fit.dof), p=p_text(fit.p_chi2 or 0))
         )

@@ -3,7 +3,7 @@
 import math
 
 from apps.analysis.fitting.result import Fit
-from apps.analysis.formulas.calls.catalogue import BUILT_IN
+from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import dof_in_words
@@ -54,7 +54,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
 
 def model_equation(definition: FitDefinition) -> Block:
     model = definition.model
-    tree = parse(model.equation(definition.spec.degree or 0), BUILT_IN) if model else definition.tree
+    tree = parse(model.equation(definition.spec.degree or 0), FUNCTIONS) if model else definition.tree
     assert tree
     return equation(definition.y.typeset_symbol, typeset(tree, symbols={"x": definition.x.typeset_symbol}))
 
@@ -92,7 +92,17 @@ def _method(fit: Fit) -> str:
             "using the curve’s slope."
         ),
         "orthogonal": _("Orthogonal least squares through {n} points, which respects the error bars on both x and y."),
+        "poisson": _(
+            "Poisson maximum likelihood for the counts behind {n} points: each is weighted by the count that the "
+            "curve expects there, so a count of 0 takes part like any other."
+        ),
     }[fit.method].format(n=fit.n)
+
+
+def stated_errors(fit: Fit) -> str:
+    if fit.is_deviance:
+        return _("The uncertainties come from the statistics of counting.")
+    return _("The uncertainties come from the error bars.")
 
 
 def _errors(definition: FitDefinition, fit: Fit) -> str:
@@ -101,7 +111,9 @@ def _errors(definition: FitDefinition, fit: Fit) -> str:
             dof=dof_in_words(fit.dof)
         )
     else:
-        text = _("The uncertainties come from the error bars.")
+        text = stated_errors(fit)
+    if fit.from_scatter and fit.verdict == "poor" and definition.spec.errors is None:
+        text += " " + _("The error bars alone would make them too small.")
     if fit.errors == "larger":
         text += " " + _("That is the larger of the two ways to estimate them.")
     shared = (part(p.number, lambda source: source.origin.name != definition.name) for p in fit.parameters.values())
@@ -139,8 +151,13 @@ def _verdict(definition: FitDefinition, fit: Fit) -> Block | None:
     if fit.verdict is None:
         return paragraph(_("A doubtful fit."), *doubts, tone="warning") if doubts else None
     facts = _("χ² = {chi2} for {dof} ({p}); about {expected} is expected.")
+    if fit.is_deviance:
+        facts = _("The deviance, which is χ² for counts, is {chi2} for {dof} ({p}); about {expected} is expected.")
     facts = facts.format(
-        chi2=show_number(fit.chi2, 3), dof=dof_in_words(fit.dof), expected=fit.dof, p=p_text(fit.p_chi2 or 0)
+        chi2=show_number(fit.chi2, 3),
+        dof=dof_in_words(fit.dof),
+        expected=round(fit.expected_chi2),
+        p=p_text(fit.p_chi2 or 0),
     )
     if doubts and fit.verdict != "poor":
         return paragraph(_("A doubtful fit."), facts, *doubts, tone="warning")
@@ -151,6 +168,8 @@ def _verdict(definition: FitDefinition, fit: Fit) -> Block | None:
     if fit.verdict == "poor":
         return paragraph(_("A poor fit."), facts, why_poor(definition, fit), tone="warning")
     reason = _("The error bars are probably too large, or they describe an error that all points share.")
+    if fit.is_deviance:
+        reason = _("Counts seldom scatter so little. Check that they are counts, and not rates or averages.")
     return paragraph(_("Too good a fit."), facts, reason, tone="note")
 
 
@@ -174,7 +193,7 @@ def _slope_test(definition: FitDefinition, fit: Fit) -> Block | None:
 
 
 def _slope_range(fit: Fit) -> Block | None:
-    if not (fit.is_straight and fit.has_bars):
+    if not (fit.is_straight and fit.has_bars) or fit.method == "poisson":
         return None
     if fit.slope_range is None:
         usual = "" if fit.verdict == "poor" else _("That is usual when the bars are standard uncertainties.")

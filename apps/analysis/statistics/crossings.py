@@ -1,13 +1,16 @@
 """Where a column passes zero, and where two fitted curves meet."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
 
 from apps.analysis.arrays import Array, Reals
-from apps.analysis.propagation.derivation import Curve
 from apps.analysis.uncertainty.number import Uncertain, chain
+
+if TYPE_CHECKING:
+    from apps.analysis.fitting.curves import Prediction
 
 # Two meetings of curves closer together than this share of their span go unseen.
 GRID = 4_001
@@ -50,8 +53,8 @@ def of_rows(xs: Array, ys: Array) -> list[Crossing]:
 class Gap:
     """f(x) − g(x). `to_x` turns f's x into g's, and `to_y` g's y into f's, each as a scale and a shift."""
 
-    f: Curve
-    g: Curve
+    f: "Prediction"
+    g: "Prediction"
     to_x: tuple[float, float]
     to_y: tuple[float, float]
 
@@ -70,8 +73,15 @@ class Gap:
     def with_errors(self, x: float) -> Uncertain:
         """dx = −(df − dg)/(f′ − g′), with the covariance of the two curves."""
         at, scale = np.float64(x), self.to_y[0]
-        slope = self.f.slope(at) - scale * self.to_x[0] * self.g.slope(self._for_g(at))
+        slope = self.slope_with_error(x)[0]
         return chain(at, [(-1 / slope, self.f.error(at)), (scale / slope, self.g.error(self._for_g(at)))])
+
+    def slope_with_error(self, x: float) -> tuple[float, Uncertain]:
+        """Return f′ − g′, and its error."""
+        at, scale = np.float64(x), self.to_y[0] * self.to_x[0]
+        f, g = self.f.derivative(), self.g.derivative()
+        slope = f.value(at) - scale * g.value(self._for_g(at))
+        return slope, chain(slope, [(1.0, f.error(at)), (-scale, g.error(self._for_g(at)))])
 
     def _for_g(self, x: Reals) -> Reals:
         return x * self.to_x[0] + self.to_x[1]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from apps.analysis.arrays import Reals
+from apps.analysis.arrays import Array, Indices, Reals
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, NotYetError, in_row
@@ -14,30 +14,40 @@ from apps.analysis.uncertainty.number import Uncertain
 class Interpolation:
     """y = (1 − t)·yᵢ + t·yᵢ₊₁ with t = (x − xᵢ)/(xᵢ₊₁ − xᵢ): a straight line between neighbouring rows.
 
-    On a row itself the slope is that of the segment above it. The rows need not be in order. Outside them
-    there is no value.
+    On a row itself the slope is that of the segment above it. Outside the rows there is no value. Rows that are out
+    of order are sorted by x, unless that would join rows of different branches: then they stay in their order.
     """
 
     def __init__(self, xs: Uncertain, ys: Uncertain, meter: Meter) -> None:
         rows = np.flatnonzero(~np.isnan(xs.value) & ~np.isnan(ys.value))
         if len(rows) < 2:
             raise NotYetError(_("Interpolating needs at least two complete rows."))
-        self._rows = rows[np.argsort(xs.value[rows], kind="stable")]
+        in_order = rows[np.argsort(xs.value[rows], kind="stable")]
+        repeated = np.diff(xs.value[in_order]) == 0
+        zigzags = len(_turns(ys.value[in_order])) > len(_turns(ys.value[rows]))
+        self._has_branches = bool(len(_turns(xs.value[rows])) and (zigzags or repeated.any()))
+        self._rows = rows if self._has_branches else in_order
         self._xs, self._ys, self._meter = xs, ys, meter
         self._x, self._y = xs.value[self._rows], ys.value[self._rows]
-        if (repeated := np.diff(self._x) == 0).any():
+        if not self._has_branches and repeated.any():
             row = int(self._rows[np.argmax(repeated) + 1])
             message = _("The table lists this value twice, so there is no single line to read from.")
             raise AnalysisError("repeated-x", in_row(row, message))
-        self.span = float(self._x[0]), float(self._x[-1])
+        self.span = float(self._x.min()), float(self._x.max())
 
-    @property
-    def turning_row(self) -> int | None:
-        """Where x turns back, so that sorting by it joins rows of different branches. A shuffled table has none."""
-        in_order, rises = np.sort(self._rows), np.diff(self._y)
-        turns = np.flatnonzero(np.diff(np.sign(np.diff(self._xs.value[in_order]))))
-        is_one_branch = (rises >= 0).all() or (rises <= 0).all()
-        return None if is_one_branch or not len(turns) else int(in_order[turns[0] + 1])
+    def several_answers(self, x: Reals) -> tuple[int, list[float]] | None:
+        """Return the row where the table first turns back, and the values of y, if it passes some x more than once."""
+        if not self._has_branches:
+            return None
+        self._meter.spend(10 * np.size(x), len(self._x))
+        left, right = self._x[:-1], self._x[1:]
+        for one in np.ravel(x):
+            between = np.flatnonzero((np.minimum(left, right) < one) & (one < np.maximum(left, right)))
+            t = (one - left[between]) / (right - left)[between]
+            answers = np.unique([*self._y[self._x == one], *((1 - t) * self._y[between] + t * self._y[between + 1])])
+            if len(answers) > 1:
+                return int(self._rows[_turns(self._x)[0]]), answers.tolist()
+        return None
 
     def outside(self, x: Reals) -> Reals:
         slack = 1e-12 * max(map(abs, self.span))  # A unit conversion may move the last row by a rounding error.
@@ -67,7 +77,15 @@ class Interpolation:
         return [error], 10
 
     def _place(self, x: Reals) -> tuple[Reals, Reals]:
-        below = np.clip(np.searchsorted(self._x, x, side="right") - 1, 0, len(self._x) - 2)
+        if self._has_branches:
+            # An x that is passed only once is passed on the way from one extreme to the other.
+            sign = 1.0 if np.argmin(self._x) < np.argmax(self._x) else -1.0
+            first = int(np.argmin(sign * self._x))
+            reached = np.maximum.accumulate(sign * self._x[first:])
+            last = first + int(np.argmax(reached))
+            below = np.clip(first + np.searchsorted(reached, sign * x, side="right") - 1, first, last - 1)
+        else:
+            below = np.clip(np.searchsorted(self._x, x, side="right") - 1, 0, len(self._x) - 2)
         return below, (x - self._x[below]) / (self._x[below + 1] - self._x[below])
 
     def _picked(self, column: Uncertain, rows: Reals, weight: Reals) -> Uncertain:
@@ -79,3 +97,9 @@ class Interpolation:
         for row in used if own.terms else ():
             terms |= {key: weight * term * (rows == row) for key, term in own.at(row).terms.items()}
         return Uncertain(0.0, terms)
+
+
+def _turns(values: Array) -> Indices:
+    """Return the places where the values turn back. Equal neighbours are no turn."""
+    moves = np.flatnonzero(np.diff(values))
+    return moves[1:][np.diff(np.sign(np.diff(values)[moves])) != 0]

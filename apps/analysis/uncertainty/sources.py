@@ -30,6 +30,8 @@ class Origin:
     shared: bool = False
     # The Poisson scatter of a count, whose size is only an estimate from the count itself.
     is_count: bool = False
+    # From rounding to a scale's step, so equal readings have the same error.
+    is_rounding: bool = False
 
 
 class Basis:

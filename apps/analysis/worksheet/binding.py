@@ -6,25 +6,26 @@ import numpy as np
 
 from apps.analysis.arrays import Reals
 from apps.analysis.fitting.result import Fit
-from apps.analysis.formulas.calls.summaries import disagreement
 from apps.analysis.formulas.constants import constant
 from apps.analysis.formulas.expressions import Expression
-from apps.analysis.formulas.functions import linear_combination
+from apps.analysis.formulas.functions import ADD
 from apps.analysis.formulas.operands import Operands
 from apps.analysis.formulas.program import Apply, Constant, Load, Lookup, Program, Reduce, stack_depth
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_clock, show_exact
 from apps.analysis.problems import AnalysisError, NotYetError, Problem, in_row
 from apps.analysis.propagation.derivation import Curve, Derivation, Input, ReadOff, Step
-from apps.analysis.statistics import columns
-from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin
+from apps.analysis.worksheet.counted_columns import counts_behind
 from apps.analysis.worksheet.definitions import Definition, Reach
+from apps.analysis.worksheet.lineage import Lineage
 from apps.analysis.worksheet.runs import row_in_run
 from apps.analysis.worksheet.scope import FIT_FIGURES
 from apps.analysis.worksheet.state import State, Value
 from apps.analysis.worksheet.undefined import undefined_rows, why_undefined
+from apps.analysis.worksheet.unknowns import scatter_of_unknown
+from apps.analysis.worksheet.weighted_means import weighted_mean_of
 
 
 class Binder:
@@ -49,6 +50,9 @@ class Binder:
                 self._spend(stack[first:])
                 stack[first:] = [step.function(*stack[first:])]
             elif isinstance(step, Lookup):
+                if step.function == "x_at" and (scatter := self._scatter_of_unknown(step, stack[-1], steps)):
+                    steps += [scatter, Apply(ADD)]
+                    stack[-1] = ADD(stack[-1], scatter.number)
                 steps.append(read_off := self._read_off(step, stack[-1]))
                 stack[-1] = read_off(stack[-1], read_off.error.number)
             elif isinstance(step, Reduce) and step.table is None and step.function == "weighted_mean":
@@ -88,8 +92,7 @@ class Binder:
         if value := Value(words.codes) if words else self.state.values.get(step.name):
             if run and step.name.partition(".")[0] == run.table and value.number.is_column:
                 return Input(step.name, step.text, row_in_run(run, value.number), step.unit)
-            derivation = None if value.number.is_column else value.derivation
-            return Input(step.name, step.text, value.number, step.unit, derivation)
+            return value.as_input(step.name, step.text, step.unit)
         fit, _dot, parameter = step.name.partition(".")
         if fit in self.state.fits and parameter in self.state.fits[fit].parameters:
             return Input(step.name, step.text, self.state.fits[fit].parameters[parameter].number, step.unit)
@@ -97,15 +100,18 @@ class Binder:
             return Input(step.name, step.text, _figure_of(self.state.fits[fit], parameter, step.text), step.unit)
         return Input(step.name, step.text, constant(step.name)[0], step.unit)
 
-    def _argument(self, argument: Expression) -> Uncertain:
+    def _argument(self, argument: Expression) -> tuple[Uncertain, Derivation]:
         if argument.table is None:
-            return self.quantity(argument)[0]
-        return self.state.tables[argument.table].kept(self.column(argument, argument.table)[0])
+            return self.quantity(argument)
+        number, derivation = self.column(argument, argument.table)
+        return self.state.tables[argument.table].kept(number), derivation
 
     def _operands(self, text: str, arguments: Sequence[Expression], origin: Origin, fits: Sequence[str]) -> Operands:
-        state, numbers = self.state, [self._argument(argument) for argument in arguments]
+        state, bound = self.state, [self._argument(argument) for argument in arguments]
+        numbers = [number for number, _derivation in bound]
         units = [argument.unit for argument in arguments]
         given = Operands(text, numbers, units, origin, state.worksheet.conventions, state.meter)
+        given.derivations = [derivation for number, derivation in bound if number.is_column]
         given.fits, given.spans = [state.fits[name] for name in fits], [self._span_of(name) for name in fits]
         if table := next((argument.table for argument in arguments if argument.table), None):
             rows = state.tables[table]
@@ -141,23 +147,47 @@ class Binder:
         only = [part for argument in step.arguments for part in argument.steps]
         name = only[0].name if step.table and len(only) == 1 and isinstance(only[0], Load) else step.text
         given = self._operands(step.text, step.arguments, Origin(name, unit=step.unit, shared=shared), step.fits)
+        if step.function == "weighted_mean" and step.table:
+            given.numbers = [self._weighted_as_counts(step.arguments[0], step.table, given.numbers[0])]
         if column := next((number for number in given.numbers if number.is_column), None):
             self.state.meter.hold(len(column.value) * (1 + len(column.terms)))
         number = step.compute(given)
         cautions = tuple(given.cautions)
-        return Input(name, step.text, number, step.unit, account=given.account, is_reduction=True, cautions=cautions)
+        return Input(
+            name,
+            step.text,
+            number,
+            step.unit,
+            account=given.account,
+            is_reduction=True,
+            cautions=cautions,
+            behind=tuple(given.derivations),
+        )
+
+    def _weighted_as_counts(self, argument: Expression, table: str, column: Uncertain) -> Uncertain:
+        """Return a column of counts with the bars of the counts that are expected, and any other column as it is."""
+        wanted = ~np.isin(np.arange(len(column.value)), list(self.state.tables[table].excluded))
+        counts = counts_behind(Lineage(self.state, Value(*self.column(argument, table))), wanted)
+        return counts.about_their_mean(self.linear) if counts else column
 
     def _weighted_mean(self, step: Reduce, steps: list[Step]) -> Uncertain:
         """Its arguments stay in the derivation, so each has its row in the budget."""
-        bound = [self.quantity(argument) for argument in step.arguments]
-        numbers = [number for number, _derivation in bound]
-        sizes = np.array([uncertainty(number, self.linear) for number in numbers])
-        weights, consistency = columns.weights_for(np.array([number.value for number in numbers]), sizes)
-        self._warn(disagreement(consistency))
-        combination = linear_combination(list(weights))
-        steps += [*(part for _number, derivation in bound for part in derivation.steps), Apply(combination)]
-        result: Uncertain = combination(*numbers)
-        return result
+        origin = Origin(self.definition.name, unit=step.unit, shared=self.definition.reach == Reach.SHARED)
+        number, more, cautions = weighted_mean_of([self.quantity(a) for a in step.arguments], origin, self.linear)
+        self._warn(cautions)
+        steps += more
+        return number
+
+    def _scatter_of_unknown(self, step: Lookup, y: Reals, steps: Sequence[Step]) -> Input | None:
+        """The last of the `steps` are those that have just left y on the stack."""
+        if not isinstance(y, Uncertain):
+            return None
+        first, missing = len(steps), 1
+        while missing:
+            first -= 1
+            last = steps[first]
+            missing += len(last.function.partials) - 1 if isinstance(last, Apply) else -(not isinstance(last, ReadOff))
+        return scatter_of_unknown(self.state, self.definition, step, y, Derivation(tuple(steps[first:])).inputs)
 
     def _read_off(self, step: Lookup, argument: Reals) -> ReadOff:
         number = argument if isinstance(argument, Uncertain) else Uncertain(argument)

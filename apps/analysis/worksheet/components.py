@@ -47,13 +47,17 @@ class Component:
     divisor: float | None = None
     digits: Callable[[Reals], Reals] | None = None
 
+    @property
+    def is_rounding(self) -> bool:
+        return self.spec.kind == "last-digit" or (self.spec.resolution is not None and self.spec.digits is None)
+
     def sized(self, size: Reals) -> "Component":
         return replace(self, size=lambda *_: size)
 
     def origin(self, name: str, unit: Unit, shared: bool) -> Origin:
         dof = self.spec.dof or math.inf
         origin = Origin(name, self.name, self.method, unit, "B", dof, self.shape, self.spec.systematic, shared=shared)
-        return replace(origin, is_count=self.spec.kind == "counts")
+        return replace(origin, is_count=self.spec.kind == "counts", is_rounding=self.is_rounding)
 
 
 def computed_component(spec: ComponentSpec, formula: Expression, is_by_run: bool) -> Component:

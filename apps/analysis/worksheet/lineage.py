@@ -8,6 +8,7 @@ import numpy as np
 from apps.analysis.arrays import Array, Indices, Reals
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.statistics.steps import rounding_steps
+from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.worksheet.definitions import ColumnDefinition
 from apps.analysis.worksheet.state import State, Value
 
@@ -58,6 +59,28 @@ class Lineage:
         if not self.name and self.value.derivation:
             return worked_out(self.value.derivation)
         return known[self.name] if self.name in known else np.asarray(self.value.number.value[rows])
+
+    def number_with(self, changed: Mapping[str, Uncertain]) -> Uncertain:
+        """Return the whole column with its errors, had the `changed` columns been these. Means and fits stay put."""
+        known = dict(changed)
+
+        def worked_out(value: Value) -> Uncertain:
+            if value.derivation is None:
+                return value.number
+            inputs = {
+                item: known.get(item.name, item.number) if _is_row_by_row(item) else item.number
+                for item in value.derivation.inputs
+            }
+            number = value.derivation(inputs)
+            number = number if isinstance(number, Uncertain) else Uncertain(number)
+            inherited = {key for item in value.derivation.inputs for key in item.number.terms}
+            declared = {key: term for key, term in value.number.terms.items() if key not in inherited}
+            return Uncertain(np.broadcast_to(number.value, value.number.value.shape), number.terms | declared)
+
+        for column in self.columns:
+            if column.name not in changed:
+                known[column.name] = worked_out(self.state.values[column.name])
+        return known[self.name] if self.name in known else worked_out(self.value)
 
     def steps(self, rows: Indices) -> Array:
         """By how much the value in each row moves with the last digit of the cells behind it.

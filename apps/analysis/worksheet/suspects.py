@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from apps.analysis.arrays import Array
-from apps.analysis.fitting.fit import examine_unfitted, points_of
+from apps.analysis.fitting.fit import examine_unfitted, points_to_fit
 from apps.analysis.fitting.result import Points
 from apps.analysis.fitting.strays import Diagnosis
 from apps.analysis.formulas.program import Apply, Constant, Reduce
@@ -25,14 +25,13 @@ from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, FitDefi
 from apps.analysis.worksheet.entries import as_list, entry_for
 from apps.analysis.worksheet.lineage import Lineage
 from apps.analysis.worksheet.misreadings import best_correction, cells_in_row, tolerance, value_of
-from apps.analysis.worksheet.running_fits import prepare_fit
+from apps.analysis.worksheet.running_fits import NO_CURVE, prepare_fit
 from apps.analysis.worksheet.state import State, Value
 
 # For each fit or column: how many rows are asked about, and for how many of them a correction is sought.
 MOST_ASKED, MOST_CORRECTED = 300, 12
 # How many times the usual scatter one of a row's repeated readings must lie from the others.
 FAR_IN_A_ROW = 10.0
-NO_CURVE = ("fit-undetermined", "fit-not-converged", "fit-overflow")
 
 
 @dataclass(frozen=True)
@@ -86,10 +85,13 @@ def _examined(state: State, definition: FitDefinition) -> tuple[Diagnosis | None
     """A fit's diagnosis; also if it found no curve, since a lost decimal point can do that."""
     if fit := state.fits.get(definition.name):
         return fit.diagnosis, fit.points
-    if any(problem.where == definition.key and problem.code in NO_CURVE for problem in state.problems):
-        request, x, y = prepare_fit(replace(state, problems=[], meter=Meter()), definition)
+    if any(problem.where == definition.key and problem.code in (*NO_CURVE, "missing") for problem in state.problems):
+        try:
+            request, x, y = prepare_fit(replace(state, problems=[], meter=Meter()), definition)
+        except AnalysisError:
+            return None
         if not (x.is_tied or y.is_tied):
-            points = points_of(x, y, state.worksheet.conventions.linear)
+            points = points_to_fit(request, x, y, state.worksheet.conventions.linear)
             return examine_unfitted(request, points), points
     return None
 

@@ -172,6 +172,7 @@ export function fit(path) {
     weighted: gettext("Weighted least squares"),
     "effective-variance": gettext("Effective variance"),
     orthogonal: gettext("Orthogonal distance"),
+    poisson: gettext("Poisson likelihood, for counts"),
   };
   const errors = {
     "": gettext("As is usual for the method"),

@@ -9,13 +9,15 @@ import numpy as np
 from apps.analysis.formulas.calls.definition import FormulaFunction, NamedFit, Written
 from apps.analysis.formulas.expressions import Expression, combined, converted
 from apps.analysis.formulas.operands import Operands
-from apps.analysis.formulas.program import Constant, Lookup, MakeCurve
+from apps.analysis.formulas.program import Lookup, MakeCurve
 from apps.analysis.language import gettext as _
-from apps.analysis.numbers.display import show_exact, show_number
+from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.propagation.derivation import Curve
 from apps.analysis.statistics import crossings
+from apps.analysis.statistics.distributions import coverage_factor
 from apps.analysis.statistics.interpolation import Interpolation
+from apps.analysis.uncertainty.combining import degrees_of_freedom, uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.units.unit import Unit
 
@@ -41,24 +43,26 @@ def _slope(given: Operands) -> Curve:
     return given.fits[0].curve.derivative()
 
 
-def _compile_inverse(call: Written) -> Expression:
-    is_written_out = any(isinstance(step, Constant) for step in call.arguments[0].steps) and not call.arguments[0].needs
-    return _on_fit(call, partial(_inverse, is_written_out), call.fits[0].y, call.fits[0].x)
-
-
-def _inverse(is_written_out: bool, given: Operands) -> Curve:
+def _inverse(given: Operands) -> Curve:
     fit, y = given.fits[0], given.numbers[0]
     curve = fit.curve.inverse()
     given.meter.spend(4 * curve.ITERATIONS * fit.curve.steps, np.size(y.value))
     curve.check_unique(y.value)
-    if not (is_written_out or any(np.any(term) for term in y.terms.values())) and fit.residual_sd:
-        message = _(
-            "“{text}” takes its reading as exact, although the fitted points scatter by {scatter}, so its uncertainty "
-            "is too small. Give the reading an uncertainty, such as the fit’s residual_sd."
-        )
-        scatter = show_number(fit.residual_sd, 2, given.units[0].interval.label)
-        given.warn("exact-reading", message.format(text=excerpt(given.text), scatter=scatter))
+    x = np.ravel(curve.value(y.value))
+    if len(x := x[~np.isnan(x)]):
+        steepest = x[np.argmax(np.abs(fit.curve.slope(x)))]
+        if _may_be_zero(fit.curve.slope(steepest), fit.curve.derivative().error(steepest)):
+            message = _(
+                "“{text}” has no answer: the fitted curve’s slope there could be 0, so y does not determine x. Measure "
+                "more points, or over a wider range."
+            )
+            raise AnalysisError("ambiguous-inverse", message.format(text=excerpt(given.text)))
     return curve
+
+
+def _may_be_zero(slope: float, error: Uncertain) -> bool:
+    """Return whether a slope's 95 % interval holds 0. What is divided by it then has no finite one (Fieller)."""
+    return bool(abs(slope) <= coverage_factor(0.95, degrees_of_freedom(error)) * uncertainty(error))
 
 
 def _compile_interpolation(call: Written) -> Expression:
@@ -72,14 +76,17 @@ def _compile_interpolation(call: Written) -> Expression:
 
 
 def _interpolation(given: Operands) -> Curve:
-    _x, xs, ys = given.numbers
+    x, xs, ys = given.numbers
     curve = Interpolation(xs, ys, given.meter)
-    if (row := curve.turning_row) is not None:
+    if found := curve.several_answers(x.value):
+        row, answers = found
+        shown = [show_exact(y, given.units[2].label, 4) for y in answers[:MOST_PLACES_SHOWN]]
         message = _(
-            "The first column of “{text}” turns back at row {row}, so rows that are not neighbours get joined. To "
-            "find where a column passes a value, use crossing(x, y, value)."
+            "“{text}” has several answers, since its first column turns back at row {row}: {places}. Choose the rows "
+            "with where(column, condition), or put them in order."
         )
-        given.warn("turning-column", message.format(text=excerpt(given.text), row=row + 1))
+        places = "; ".join(shown + ["…"] * (len(answers) > len(shown)))
+        raise AnalysisError("several-crossings", message.format(text=excerpt(given.text), row=row + 1, places=places))
     return curve
 
 
@@ -118,6 +125,12 @@ def _curves_meet(first: NamedFit, second: NamedFit, given: Operands) -> Uncertai
         low, high = (show_exact(end(ends), first.x.label, 4) for end in (min, max))
         raise AnalysisError("no-crossing", message.format(text=excerpt(given.text), low=low, high=high))
     _refuse_several(given, found, _("Fit the curves to a shorter table."))
+    if _may_be_zero(*gap.slope_with_error(found[0])):
+        message = _(
+            "“{text}” has no answer: within their uncertainties the curves may be parallel there. Measure more points, "
+            "further from where they meet."
+        )
+        raise AnalysisError("no-crossing", message.format(text=excerpt(given.text)))
     return gap.with_errors(found[0])
 
 
@@ -156,7 +169,7 @@ READING_OFF = [
     FormulaFunction(
         "x_at",
         ["f, y"],
-        _compile_inverse,
+        lambda call: _on_fit(call, _inverse, call.fits[0].y, call.fits[0].x),
         lambda: _("x where a fitted curve has this y"),
         lambda: _("The fitted curve is read backwards, from y to x; its own uncertainty is part of the budget."),
         is_reserved=True,

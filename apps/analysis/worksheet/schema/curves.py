@@ -83,7 +83,7 @@ class FitSpec(AxesSpec):
     model: str = "line"
     degree: Annotated[int, Field(ge=0, lt=limits.FIT_PARAMETERS)] | None = None
     parameters: Annotated[dict[str, ParameterSpec], Field(max_length=limits.FIT_PARAMETERS)] = {}
-    method: Literal["auto", "ordinary", "weighted", "effective-variance", "orthogonal"] = "auto"
+    method: Literal["auto", "ordinary", "weighted", "effective-variance", "orthogonal", "poisson"] = "auto"
     errors: Literal["scatter", "stated", "larger"] | None = None
     range: Annotated[tuple[Cell, Cell] | Literal["student"], BeforeValidator(_two_ends)] = ("", "")
     where: Conditions = []
