@@ -81,7 +81,7 @@ def enter(sheet, part="value", author=None, **texts):
 
 
 def post_edit(client, sheet, author, *writes, key=None):
-    body = {"key": str(key or uuid.uuid4()), "user": author.pk, "writes": writes}
+    body = {"key": str(key or uuid.uuid4()), "user": author.pk, "layout": fresh(sheet).layout, "writes": writes}
     return client.post(reverse("sheet-edits", args=[sheet.pk]), body, content_type="application/json")
 
 
