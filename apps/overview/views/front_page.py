@@ -2,8 +2,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from apps.courses.selectors import deliveries_held_up, joined_students, membership_or_404, must_find_listing
+from apps.courses.selectors import deliveries_held_up, joined_students, membership_or_404
 from apps.datasets.closing import reasons_for_closing
+from apps.datasets.latecomers import missed_by
 from apps.datasets.selectors import own_analyses
 from apps.experiments.selectors import gradable
 from apps.overview.selectors import next_events, workloads_of
@@ -44,6 +45,6 @@ def course(request: Request, course_id: int) -> HttpResponse:
         "total": total_of(standings, member.course.drop_lowest) if len(standings) > 1 else None,
         "analyses": own_analyses(member),
         "closed_because": reasons_for_closing(member),
-        "is_unlisted": must_find_listing(member),
+        "missed": missed_by(member),
     }
     return render(request, "overview/student.html", context)
