@@ -7,6 +7,7 @@ from itertools import product, zip_longest
 from typing import NamedTuple
 
 from apps.analysis import limits
+from apps.analysis.editing.keys import name_at
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Entry, Worksheet
 from apps.analysis.worksheet.definitions import Measurable, Reach
@@ -35,6 +36,9 @@ PHOTOGRAPH, REPORT = "photograph", "report"
 OF_THE_TEXT = (Part.TEXT, Part.CAPTION, Part.ARRANGEMENT)
 # What is each student's own, where reports are individual.
 OF_A_REPORT = (*OF_THE_TEXT, Part.ANSWER)
+OF_THE_READINGS = (Part.VALUE, Part.UNCERTAINTY, Part.ESTIMATED, Part.EXCLUDED)
+# Stands before the part of a reading that the worksheet does not ask for just now, which is kept but not used.
+SET_ASIDE = "~"
 
 
 class Slot(NamedTuple):
@@ -106,6 +110,23 @@ def open_cells(worksheet: Worksheet, for_team: bool) -> dict[tuple[str, str], in
     return extents
 
 
+def shapes_of(extents: Iterable[tuple[str, str]]) -> dict[str, dict[str, list[int]]]:
+    """Return, for each name and part of the readings among these open cells, how many [runs, readings] it has."""
+    shapes: dict[str, dict[str, list[int]]] = {}
+    for name, stored in extents:
+        if (slot := Slot.of(stored)).part in OF_THE_READINGS:
+            runs, readings = shapes.setdefault(name, {}).get(slot.part, (0, 0))
+            shapes[name][slot.part] = [max(runs, slot.run + 1), max(readings, slot.reading + 1)]
+    return shapes
+
+
+def cell_name(place: str) -> str | None:
+    """Return the name under which a definition's readings are stored, or None if it can have none."""
+    if place.startswith("quantities.") or ".columns." in place:
+        return name_at(place)
+    return place if place.startswith(("tables.", "fits.")) and place.count(".") == 1 else None
+
+
 def most_rows(worksheet: Worksheet, table: str) -> int:
     has_runs = any(other.per == table for other in worksheet.tables.values())
     return worksheet.given_rows(table) or (limits.RUNS if has_runs else limits.ROWS)
@@ -115,7 +136,7 @@ def entries_from(cells: Iterable[tuple[str, int, str, str]]) -> dict[str, Entry]
     """The engine's entries from (name, row, part, text)."""
     parts: dict[str, dict[str, dict[int, str]]] = {}
     for name, row, part, text in cells:
-        if text and part not in OF_THE_TEXT:
+        if text and part not in OF_THE_TEXT and not part.startswith(SET_ASIDE):
             parts.setdefault(name, {}).setdefault(part, {})[row] = text
     entries = {}
     for name, stored in parts.items():

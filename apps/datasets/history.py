@@ -1,21 +1,24 @@
 """A sheet's history as people read it, and the writes that take a sheet back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 
 from django.db.models import Case, F, JSONField, When
 from django.utils.translation import gettext as _
 
+from apps.analysis.editing.places import as_it_was, is_removed
 from apps.analysis.report.sections import sections_of
-from apps.analysis.worksheet import Worksheet
-from apps.datasets.cells import Address, Part, Slot
+from apps.analysis.worksheet import Worksheet, compile_worksheet
+from apps.datasets.cells import OF_A_REPORT, SET_ASIDE, Address, Part, Slot
 from apps.datasets.models import Edit, Sheet
 
 EDITS_PER_PAGE = 300
 LISTED_CHANGES = 12
+LISTED_READINGS = 100
 # Saves of one cell that follow each other this closely were one act of typing.
 ONE_SITTING = timedelta(minutes=2)
+Texts = Mapping[Address, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,15 @@ class Change:
     place: str
     before: str
     after: str
+
+
+@dataclass(frozen=True)
+class WayBack:
+    """The changes that take a sheet back: the first of its `readings` and how many `more`, and its text and answers."""
+
+    readings: list[Change]
+    more: int
+    writing: list[Change]
 
 
 @dataclass
@@ -73,7 +85,40 @@ def net_changes(edits: Iterable[list[list]]) -> dict[Address, tuple[str, str]]:
     return texts
 
 
+def changed_between(sheet: Sheet, first: int, last: int) -> Texts:
+    """Return each cell's text before and after the edits of these revisions, where the two differ."""
+    edits = sheet.edits.filter(revision__range=(first, last)).order_by("revision")
+    texts = net_changes(edits.values_list("changes", flat=True))
+    return {address: (before, after) for address, (before, after) in texts.items() if before != after}
+
+
+def still_offered(sheet: Sheet, texts: Texts) -> Texts:
+    """Leave out the cells that the worksheet has set aside, which nobody can change."""
+    extents = sheet.open_cells
+    return {at: pair for at, pair in texts.items() if at.row < extents.get((at.name, at.part), 0)}
+
+
+def way_back(sheet: Sheet, revision: int) -> WayBack:
+    """Return what going back to a revision would take back."""
+    worksheet, texts = sheet.worksheet, still_offered(sheet, changed_between(sheet, revision + 1, sheet.revision))
+    readings = [address for address in texts if address.part not in OF_A_REPORT]
+
+    def listed(addresses: Iterable[Address]) -> list[Change]:
+        return [Change(place_of(worksheet, address), *texts[address][::-1]) for address in addresses]
+
+    writing = listed(address for address in texts if address.part in OF_A_REPORT)
+    return WayBack(listed(readings[:LISTED_READINGS]), max(len(readings) - LISTED_READINGS, 0), writing)
+
+
 def place_of(worksheet: Worksheet, address: Address) -> str:
+    """Return what people call a cell."""
+    if is_removed(address.name):
+        return _("{place} (removed)").format(
+            place=place_of(compile_worksheet({}), address._replace(name=as_it_was(address.name)))
+        )
+    if address.part.startswith(SET_ASIDE):
+        in_use = address._replace(part=address.part.removeprefix(SET_ASIDE))
+        return _("{place} (set aside)").format(place=place_of(worksheet, in_use))
     (name, row, _stored), (part, run, reading) = address, Slot.of(address.part)
     if part == Part.TEXT:
         section = sections_of(worksheet).get(name)

@@ -1,12 +1,15 @@
 import uuid
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
 from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet.definitions import Measurable
 from apps.courses.models import Section, Team
-from apps.datasets.cells import OF_A_REPORT, open_cells
+from apps.datasets.cells import OF_A_REPORT, OF_THE_TEXT, open_cells
+from apps.datasets.moves import unit_changes
 from apps.experiments.models import Assignment, compiled
 
 
@@ -42,8 +45,10 @@ class Sheet(models.Model):
     excluded_readings = models.CharField(max_length=64, blank=True, default="")
     # The team's own definitions, as TOML.
     additions = models.TextField(blank=True)
-    # Each change of its worksheet, as a `moving.Move`, to translate edits that were typed before it.
+    # Each change of its worksheet, as a `moves.Move`, to translate edits that were typed before it.
     moves = models.JSONField(default=list)
+    # By API token, the layout at which it last read this sheet or first wrote to it, in whose units it sends.
+    seen_by_tokens = models.JSONField(default=dict)
 
     class Meta:
         constraints = [
@@ -69,6 +74,19 @@ class Sheet(models.Model):
     def layout(self) -> int:
         """How many times its worksheet has changed."""
         return len(self.moves)
+
+    @property
+    def changed_units(self) -> list[dict[str, Any]]:
+        """Each unit that a field of this sheet had until a `layout` ended, with the one that it has now."""
+        if not (changes := unit_changes(self.moves)):
+            return []
+        worksheet, offered = self.worksheet, {name for name, part in self.open_cells if part not in OF_THE_TEXT}
+        fields: dict[str, Measurable] = {**worksheet.quantities, **worksheet.columns}
+        return [
+            {"layout": layout, "name": name, "title": fields[name].title, "was": was, "now": fields[name].unit.text}
+            for layout, name, was in changes
+            if name in offered and name in fields
+        ]
 
     @property
     def readings_sheet(self) -> "Sheet":
@@ -168,7 +186,7 @@ class Photograph(models.Model):
     """Never deleted by itself, since a submission may show it. Its caption is a cell."""
 
     sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="photographs")
-    section = models.CharField(max_length=60)
+    section = models.CharField(max_length=130)
     jpeg = models.BinaryField()
     width = models.PositiveIntegerField()
     height = models.PositiveIntegerField()

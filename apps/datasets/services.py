@@ -10,8 +10,8 @@ from apps.accounts.models import User
 from apps.analysis import limits
 from apps.courses.models import Membership, Team
 from apps.datasets import photographs
-from apps.datasets.cells import LONGEST, Address, Part, Slot, Write
-from apps.datasets.history import net_changes
+from apps.datasets.cells import LONGEST, OF_A_REPORT, SET_ASIDE, Address, Part, Slot, Write
+from apps.datasets.history import changed_between, net_changes, still_offered
 from apps.datasets.importing import Destination
 from apps.datasets.importing_runs import RunFile
 from apps.datasets.members import begin_sheet, move_report
@@ -176,16 +176,13 @@ def _imported(
     return [Write(address, current.get(address, ""), text) for address, text in texts.items()]
 
 
-def undo_edits(sheet: Sheet, author: User, first: int, last: int) -> Edit:
-    """Take back the edits of these revisions. A cell that has changed since is left, and kept as a conflict."""
-    edits = sheet.edits.filter(revision__range=(first, last)).order_by("revision")
-    return _restore(sheet, author, net_changes(edits.values_list("changes", flat=True)))
-
-
 @transaction.atomic
-def return_to(sheet: Sheet, author: User, revision: int) -> Edit:
+def undo_edits(sheet: Sheet, author: User, first: int, last: int, only_readings: bool = False) -> Edit:
+    """Take back the edits of these revisions. A cell that has changed since is left, and kept as a conflict."""
     lock_sheet(sheet)
-    return undo_edits(sheet, author, revision + 1, sheet.revision)
+    texts = changed_between(sheet, first, last)
+    wanted = {address: pair for address, pair in texts.items() if not (only_readings and address.part in OF_A_REPORT)}
+    return _restore(sheet, author, wanted)
 
 
 @transaction.atomic
@@ -226,10 +223,7 @@ def _refuse_another_photograph(sheet: Sheet) -> None:
 
 def _restore(sheet: Sheet, author: User, texts: Mapping[Address, tuple[str, str]]) -> Edit:
     """`texts` has what each cell should hold again, and what it is believed to hold now."""
-    extents = sheet.open_cells
-    writes = [
-        Write(address, now, text) for address, (text, now) in texts.items() if (address.name, address.part) in extents
-    ]
+    writes = [Write(address, now, text) for address, (text, now) in still_offered(sheet, texts).items()]
     return save_cells(sheet, author, writes, kind=Edit.Kind.RESTORED)
 
 
@@ -253,7 +247,7 @@ def _check(sheet: Sheet, writes: Sequence[Write], closed: dict[tuple[str, str], 
     for address, _was, text in writes:
         if not 0 <= address.row < extents.get((address.name, address.part), 0):
             raise RefusedError(_("This experiment has no such cell. Reload the page."))
-        if len(text) > (longest := LONGEST[Part(Slot.of(address.part).part)]):
+        if len(text) > (longest := LONGEST[Part(Slot.of(address.part.removeprefix(SET_ASIDE)).part)]):
             raise RefusedError(_("This is too long to save: the limit is {limit} characters.").format(limit=longest))
 
 

@@ -1,6 +1,7 @@
 """The things that the editor edits. Each says where its worksheet comes from, what is wrong with it, and saves it."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,9 +11,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.analysis.editing import additions
-from apps.analysis.editing.keys import FOR_MARKING, Keys, places_in
-from apps.analysis.editing.renaming import Renames
-from apps.analysis.editing.units import keeping_meaning
+from apps.analysis.editing.keys import FOR_MARKING, Keys, definitions_in, places_in
+from apps.analysis.editing.places import named_places, possible_renames
+from apps.analysis.editing.renaming import Renames, renamed
+from apps.analysis.editing.units import keeping_meaning, units_in
 from apps.analysis.problems import Problem
 from apps.analysis.worksheet import Analysis, Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import sample_entries
@@ -23,9 +25,11 @@ from apps.datasets.models import Sheet
 from apps.datasets.moving import save_additions
 from apps.datasets.selectors import entries_of, instructor_sheet, obstacle_to
 from apps.datasets.services import open_sheet
+from apps.editor.consequences import consequences_for_prelabs, consequences_for_sheets
 from apps.experiments import services
 from apps.experiments.forms import AssignmentForm
 from apps.experiments.models import Assignment, Version
+from apps.experiments.versions import followed, namesakes, recognised, removed_definitions
 from apps.results.answers import hidden_from
 from apps.web.http import RefusedError
 
@@ -60,10 +64,6 @@ class Editor:
         return self.assignment.version.number if self.assignment else 0
 
     @property
-    def saved_worksheet(self) -> Worksheet:
-        return self.compiled(parse_toml(self.source))
-
-    @property
     def outer(self) -> set[str]:
         """The places that formulas may use besides the edited ones."""
         return set()
@@ -88,16 +88,58 @@ class Editor:
         return evaluate(worksheet, sample_entries(worksheet.spec.sample))
 
     def renames(self, keys: Keys, base: int, places: Renames) -> dict[str, str]:
-        """From the saved worksheet to `keys`, also where someone else has saved since `base`."""
-        if self.assignment and base != self.state:
-            earlier = self.version_at(base)
-            since = self.assignment.places_since(earlier) if earlier else {}
-            places = {since[old]: new for old, new in places.items() if old in since}
-        return services.possible_renames(parse_toml(self.source), keys, places)
+        """Return the renames from the saved worksheet to `keys`, with those that bring back a removed definition.
 
-    def as_meant(self, keys: Keys, base: int, places: Renames) -> Keys:
-        renames = self.renames(keys, base, places)
-        return keeping_meaning(keys, parse_toml(self.source), self.saved_worksheet, self.compiled(keys), renames)
+        `places` goes by the state `base`, since which someone else may have saved.
+        """
+        if self.assignment is None:
+            return {}
+        if base != self.state:
+            since = followed(places, earlier) if (earlier := self.version_at(base)) else {}
+            places = {since[old]: new for old, new in places.items() if old in since}
+        saved, now = named_places(parse_toml(self.source)), named_places(keys)
+        replaced = namesakes(self.source, keys, places)
+        has_news = replaced or now - saved or any(old != new for old, new in places.items())
+        removed = removed_definitions(self.assignment.version) if has_news else {}
+        renames = possible_renames(saved | removed.keys(), now, places)
+        added = (now - {renames.get(place, place) for place in saved} - set(renames.values())) | set(replaced.values())
+        renames |= recognised(keys, added, {old: like for old, like in removed.items() if old not in renames})
+        return renames | {old: new for old, new in replaced.items() if new not in renames.values()}
+
+    def as_meant(self, keys: Keys, seen: Keys | None, base: int, places: Renames) -> tuple[Keys, Keys]:
+        """Return the keys with the old unit after the numbers that were typed under it, and the next `seen`.
+
+        `seen` is the draft as it was before its latest change of a unit. Without one, it is the state `base`.
+        """
+        if seen is None:
+            earlier = self.version_at(base)
+            seen = parse_toml(earlier.source if earlier else self.source)
+            seen = renamed(seen, possible_renames(places_in(seen), places_in(keys), places), self.outer, strict=False)
+        if seen == keys:
+            return keys, seen
+        keys, waiting = keeping_meaning(keys, seen, units_in(self.compiled(seen)), units_in(self.compiled(keys)))
+        following, earlier_definitions = deepcopy(keys), dict(definitions_in(seen))
+        for place, definition in definitions_in(following):
+            if place in waiting and place in earlier_definitions:
+                definition.clear()
+                definition.update(earlier_definitions[place])
+        return keys, following
+
+    def consequences(self, worksheet: Worksheet, renames: Renames) -> list[Problem]:
+        """Return a warning for each thing that saving this worksheet would do to what has been typed."""
+        if self.assignment is None:
+            return []
+        sheets, is_for_class = self.assignment.sheets.all(), self.assignment.team_id is None
+        return [
+            *consequences_for_sheets(sheets, self.assignment.worksheet, worksheet, renames, counting=is_for_class),
+            *consequences_for_prelabs(self.assignment, worksheet, renames),
+        ]
+
+    def earlier_versions(self) -> list[Version]:
+        if self.assignment is None:
+            return []
+        versions = self.assignment.version.experiment.versions.filter(number__lt=self.state)
+        return list(versions.select_related("created_by").defer("source").order_by("-number"))
 
     def save(self, saving: Saving) -> str:
         """Returns the address to go on to."""
@@ -164,6 +206,13 @@ class AdditionsEditor(Editor):
     def version_at(self, state: int) -> Version | None:
         return None
 
+    def earlier_versions(self) -> list[Version]:
+        return []
+
+    def consequences(self, worksheet: Worksheet, renames: Renames) -> list[Problem]:
+        sheets = Sheet.objects.filter(pk=self.sheet.pk)
+        return consequences_for_sheets(sheets, self.sheet.worksheet, worksheet, renames, counting=False)
+
     def allowed(self, keys: Keys) -> Keys:
         return additions.as_additions(keys)
 
@@ -183,7 +232,8 @@ class AdditionsEditor(Editor):
     def renames(self, keys: Keys, base: int, places: Renames) -> dict[str, str]:
         for move in self.sheet.moves[base:]:
             places = {move["renames"].get(old, old): new for old, new in places.items()}
-        found = services.possible_renames(parse_toml(self.source), keys, places)
+        found = possible_renames(places_in(parse_toml(self.source)), places_in(keys), places)
+        found |= namesakes(self.source, keys, places)
         return {old: new for old, new in found.items() if old.startswith(additions.ADDABLE)}
 
     def save(self, saving: Saving) -> str:

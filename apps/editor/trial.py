@@ -1,7 +1,7 @@
 """What the editor shows of a worksheet that is not saved yet."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -9,17 +9,16 @@ from django.utils.translation import gettext as _
 
 from apps.analysis.checking.concealing import conceal, secrets_to_conceal
 from apps.analysis.editing.hidden_inputs import hidden_inputs
-from apps.analysis.editing.keys import Keys, places_in
+from apps.analysis.editing.keys import GROUPS, Keys, places_in
+from apps.analysis.editing.places import is_removed
 from apps.analysis.editing.remarks import at_fields, typeset_formulas, usable_names
 from apps.analysis.editing.renaming import Renames
-from apps.analysis.editing.units import changed_units
 from apps.analysis.problems import Problem
 from apps.analysis.report.blocks import Block
 from apps.analysis.report.builder import result_blocks
 from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import Analysis, Worksheet
-from apps.analysis.worksheet.definitions import ColumnDefinition
-from apps.datasets.cells import Part, open_cells
+from apps.datasets.cells import Part
 from apps.editor.editors import Editor
 from apps.results.feedback import cell_feedback
 from apps.results.panels import Panel, panels
@@ -32,7 +31,13 @@ def preview(
 ) -> tuple[dict[str, Any], list[Block]]:
     """The page's JSON, and the blocks whose figures it will ask for."""
     worksheet = editor.compiled(keys)
-    problems = [*at_fields(editor.problems(keys, worksheet), keys, worksheet)]
+    analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
+    found = editor.problems(keys, worksheet)
+    # Some places are ambiguous only with numbers. They hold up no saving, since the teams' numbers are others.
+    known = {(problem.where, problem.code) for problem in found}
+    tried = (p for p in (analysis.problems if analysis else ()) if p.interpretations and (p.where, p.code) not in known)
+    found += [replace(problem, level="warning") for problem in tried]
+    problems = [_within(problem, keys) for problem in at_fields(found, keys, worksheet)]
     unlabelled = _("Without a label, the report calls this “{title}”.")
     fit_titles = [fit.title for fit in worksheet.fits.values()]
     # A fit's own title will do, unless another has the same.
@@ -42,8 +47,8 @@ def preview(
         for definition in vague
         if not definition.label and definition.key in places_in(keys)
     ]
-    problems += _consequences(editor, worksheet, renames)
-    analysis, is_whole = editor.trial(worksheet), editor.kind != "additions"
+    if worksheet.declared or not any(problem.level == "error" for problem in problems):
+        problems += [*_new_criteria(editor, worksheet, renames), *editor.consequences(worksheet, renames)]
     asked = [quantity for quantity in worksheet.quantities.values() if quantity.spec.mode != "computed"]
     if analysis and is_whole:
         problems += hidden_inputs(analysis)
@@ -64,6 +69,18 @@ def preview(
         "above": render_to_string("editor/trial_above.html", context),
         "below": render_to_string("editor/trial_below.html", context),
     }, blocks
+
+
+def _within(problem: Problem, keys: Keys) -> Problem:
+    """Keep the interpretations that change only the draft's own definitions, and not those that it adds to."""
+    own = [
+        one
+        for one in problem.interpretations
+        if all(
+            change.key[0] not in GROUPS or change.key[1] in keys.get(str(change.key[0]), ()) for change in one.changes
+        )
+    ]
+    return replace(problem, interpretations=tuple(own))
 
 
 def _described(panel: Panel, worksheet: Worksheet) -> dict[str, Any]:
@@ -95,39 +112,13 @@ def _by_run(grid: dict[str, Any], analysis: Analysis | None) -> list[dict[str, A
     ]
 
 
-def _consequences(editor: Editor, worksheet: Worksheet, renames: Renames) -> Iterator[Problem]:
-    """What saving would do to entries that may have been made already."""
-    if editor.assignment is None or not worksheet.declared:
+def _new_criteria(editor: Editor, worksheet: Worksheet, renames: Renames) -> Iterator[Problem]:
+    if editor.assignment is None:
         return
-    before = editor.saved_worksheet
-    added = {f"rubric.{key}" for key in worksheet.rubric.keys() - before.rubric} - set(renames.values())
+    kept = {new for old, new in renames.items() if not is_removed(old)}
+    added = {f"rubric.{key}" for key in worksheet.rubric.keys() - editor.assignment.worksheet.rubric} - kept
     if added and editor.assignment.sheets.filter(is_frozen=True).exists():
         message = _(
             "Marked reports go back into the queue. Students keep a released mark until you release the new one."
         )
         yield from (Problem(place, "warning", "new-item", message) for place in sorted(added))
-    typed = {name for for_team in (True, False) for name, _part in open_cells(before, for_team)}
-    for column in before.columns.values():
-        now = worksheet.definitions.get(renames.get(column.key, column.key))
-        if column.name in typed and isinstance(now, ColumnDefinition):
-            if (column.spec.repeat or 1) > 1 and not now.spec.repeat:
-                message = _("Of the readings already typed, only the first in each row will count.")
-                yield Problem(now.key, "warning", "fewer-readings", message)
-            if column.per and not now.per:
-                message = _("Of the readings already typed, only the first run’s will count.")
-                yield Problem(now.key, "warning", "fewer-runs", message)
-    for old, new in changed_units(before, worksheet, renames):
-        if old.name not in typed:
-            continue
-        if new and old.unit.text:
-            message = _(
-                "Readings already typed keep their meaning: each gets “{unit}” written after it. "
-                "So do the uncertainty, range and other numbers here that you leave as they are."
-            ).format(unit=old.unit.text)
-            yield Problem(f"{new.key}.unit", "warning", "new-unit", message)
-        elif new:
-            message = _("Readings already typed had no unit, and will now be read in {unit}.")
-            yield Problem(f"{new.key}.unit", "warning", "new-unit", message.format(unit=new.unit.label))
-        elif renames.get(old.key, old.key) not in worksheet.declared or old.key in renames.values():
-            message = _("“{name}” is removed. What was typed for it stays in the history, but leaves the report.")
-            yield Problem("", "warning", "removed", message.format(name=old.title))

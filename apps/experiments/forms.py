@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import count
 from typing import Any
 
 from django import forms
@@ -7,10 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
+from apps.analysis.editing.keys import with_changes
+from apps.analysis.editing.writing import written
 from apps.analysis.language import current_language
-from apps.analysis.problems import AnalysisError
+from apps.analysis.problems import AnalysisError, Problem
 from apps.analysis.worksheet import Worksheet, compile_worksheet, evaluate
-from apps.analysis.worksheet.loading import decode
+from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.experiments.library import library_names, library_source
 from apps.experiments.models import Assignment
 from apps.web.fields import MomentField, check_year
@@ -112,6 +116,10 @@ class NewAssignmentForm(AssignmentForm):
         widget=forms.Textarea({"class": "source", "spellcheck": "false", "rows": 8}),
     )
 
+    # The number of the interpretation whose button was pressed, among those that the page showed.
+    interpretation = forms.IntegerField(min_value=0, required=False)
+    interpretations: Sequence[tuple[str, list[tuple[int, str]]]] = ()
+
     def clean(self) -> dict[str, Any]:
         cleaned = self.cleaned_data
         chosen, language = cleaned.get("experiment", []), cleaned.get("language") or current_language()
@@ -129,14 +137,29 @@ class NewAssignmentForm(AssignmentForm):
         except AnalysisError as error:
             self.add_error("file", error.message)
             return
+        chosen = self.cleaned_data.get("interpretation")
+        if chosen is not None and not file:
+            offered = [one for problem in _errors_in(source) for one in problem.interpretations]
+            if chosen < len(offered):
+                source = written(source, with_changes(parse_toml(source), offered[chosen].changes))
         self.cleaned_data["source"] = source
         # A browser forgets a chosen file, so its text comes back in the box, ready to be corrected.
         self.data = {**dict(self.data.items()), "experiment": self.cleaned_data["experiment"], "source": source}
         if not source.strip():
             self.add_error("source", _("Choose a file, or paste a worksheet."))
             return
-        for problem in [p for p in evaluate(compile_worksheet(source)).problems if p.level == "error"][:20]:
+        errors, numbers = _errors_in(source), count()
+        for problem in errors:
             self.add_error("source", f"{problem.where}: {problem.message}")
+        self.interpretations = [
+            (problem.where, [(next(numbers), one.text) for one in problem.interpretations])
+            for problem in errors
+            if problem.interpretations
+        ]
+
+
+def _errors_in(source: str) -> list[Problem]:
+    return [problem for problem in evaluate(compile_worksheet(source)).problems if problem.level == "error"][:20]
 
 
 class RevealForm(forms.Form):

@@ -10,9 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.analysis.editing.keys import Keys, places_in
 from apps.analysis.editing.writing import written
-from apps.analysis.report.sections import sections_of
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import normalised_text, parse_toml
 from apps.courses.models import Course, Section, Team
@@ -133,8 +131,13 @@ def choose_reveals(assignment: Assignment, by: User, choices: Mapping[str, tuple
 
 
 @transaction.atomic
-def adopt_version(assignment: Assignment, source: str, by: User, renames: Mapping[str, str] | None = None) -> None:
-    """Moves the assignment to a new version of its worksheet. Submissions keep theirs."""
+def adopt_version(
+    assignment: Assignment, source: str, by: User, renames: Mapping[str, str] | None = None, clarifies: bool = False
+) -> None:
+    """Move the assignment to a new version of its worksheet. Submissions keep theirs.
+
+    A version that `clarifies` an ambiguous unit says what the typed numbers always meant, so they do not keep the old.
+    """
     experiment = Experiment.objects.select_for_update().get(pk=assignment.version.experiment_id)
     number, title = experiment.versions.count() + 1, _title_of(source)
     previous, renames = experiment.versions.latest("number"), dict(renames or {})
@@ -142,7 +145,9 @@ def adopt_version(assignment: Assignment, source: str, by: User, renames: Mappin
         number=number, title=title, source=source, renames=renames, created_by=by
     )
     assignment.save(update_fields=["version"])
-    version_adopted.send(Assignment, assignment=assignment, previous=previous, by=by, renames=renames)
+    version_adopted.send(
+        Assignment, assignment=assignment, previous=previous, by=by, renames=renames, clarifies=clarifies
+    )
 
 
 @transaction.atomic
@@ -170,23 +175,6 @@ def copy_course(original: Course, by: User, title: str, first_due: date | None) 
             file.save()
     course_copied.send(Course, original=original, copy=copy)
     return copy
-
-
-def named_places(keys: Keys) -> set[str]:
-    """With the usual sections, where the worksheet has none of its own."""
-    usual = () if keys.get("sections") else sections_of(compile_worksheet({}))
-    return places_in(keys) | {f"sections.{key}" for key in usual}
-
-
-def possible_renames(before: Keys, after: Keys, places: Mapping[str, str]) -> dict[str, str]:
-    """Those of a page's claims that lead from a definition to one of its own kind, no two to the same."""
-    old_places, new_places = named_places(before), named_places(after)
-    sources = {
-        new: old
-        for old, new in places.items()
-        if old in old_places and new in new_places and old.split(".")[::2] == new.split(".")[::2]
-    }
-    return {old: new for new, old in sources.items() if old != new}
 
 
 def _first_version(course: Course, source: str, by: User) -> Version:

@@ -1,8 +1,9 @@
 // Sends a sheet's edits once each and in order, and fetches the partners'.
 
 import { addressOf } from "./cells.js";
+import { UnitNotice } from "./changed-units.js";
 import { guardDeparture } from "./departure.js";
-import { debounced, format, make } from "./dom.js";
+import { debounced, format, make, readJson } from "./dom.js";
 import { Offline, SignedOut, request } from "./http.js";
 import { Presence } from "./together/presence.js";
 
@@ -23,6 +24,8 @@ export class Sync extends EventTarget {
   #ticket = "";
   #resultsQuery;
   #presence = null;
+  #units;
+  #hasNewUnits = false;
 
   /** `resultsQuery` gives the query that asks for results, on a page that shows them. */
   constructor(cells, state, resultsQuery = () => "") {
@@ -30,6 +33,7 @@ export class Sync extends EventTarget {
     this.#resultsQuery = resultsQuery;
     this.#cells = cells;
     this.#state = state;
+    this.#units = new UnitNotice(cells.vault, state.layout, document.getElementById("sheet-units") ? readJson("sheet-units") : []);
     const sections = [...document.querySelectorAll("textarea[data-part=text]")];
     if (sections.length && cells.editable) this.#presence = new Presence(sections, (name) => cells.savedText(addressOf(name, 0, "text")));
     const soon = debounced(() => this.send(), PAUSE);
@@ -56,7 +60,7 @@ export class Sync extends EventTarget {
     await this.#attempt(async () => {
       let results;
       for (let edit; (edit = this.#cells.nextToSend()); ) {
-        const sent = { key: edit.key, user: this.#state.user, layout: edit.layout, writes: edit.writes, merges: edit.merges };
+        const sent = { key: edit.key, user: this.#state.user, layout: edit.layout ?? 0, writes: edit.writes, merges: edit.merges };
         const query = this.#resultsQuery();
         const { status, body } = await request(`${this.#state.urls.edits}?${query}`, sent);
         results = body?.moved ? null : body?.results && { ...body.results, query };
@@ -91,7 +95,7 @@ export class Sync extends EventTarget {
 
   async #poll() {
     const query = this.#outdated ? "" : this.#resultsQuery();
-    const known = new URLSearchParams({ since: this.#state.revision, stamp: this.#state.stamp, ticket: this.#ticket });
+    const known = new URLSearchParams({ since: this.#state.revision, layout: this.#state.layout, stamp: this.#state.stamp, ticket: this.#ticket });
     const at = this.#presence?.toTell() ?? null;
     if (at !== null) {
       known.set("at", at);
@@ -107,7 +111,8 @@ export class Sync extends EventTarget {
       this.#outdated = true;
       document.body.classList.add("outdated");
       const isIdle = !this.#cells.queue.length && !document.activeElement.matches("input, textarea");
-      if (isIdle && this.#cells.vault.isReliable) return location.reload();
+      this.#hasNewUnits = this.#units.tell(body.units, body.layout);
+      if (isIdle && !this.#hasNewUnits && this.#cells.vault.isReliable) return location.reload();
       return this.#show();
     }
     if (this.#cells.received(body.cells, body.revision) && body.authors.length) {
@@ -154,6 +159,9 @@ export class Sync extends EventTarget {
     } else if (this.#trouble) {
       const kept = gettext("No connection. What you type is kept on this device, and sent when it is back.");
       this.#say("trouble", vault.isReliable ? kept : gettext("No connection. Keep this page open until it is back."));
+    } else if (this.#hasNewUnits) {
+      const link = make("a", { href: "#changed-units" }, gettext("See which"));
+      this.#say("trouble", gettext("A unit has been changed. What you type here keeps the unit that you see."), " ", link);
     } else if (this.#outdated) {
       const link = make("a", { href: location.pathname }, gettext("Reload the page"));
       this.#say("trouble", gettext("This experiment has been changed. What you type is kept, but the results here are out of date."), " ", link);

@@ -68,7 +68,8 @@ def test_a_name_can_be_taken_from_a_removed_definition(lab, editor):
     columns["h"]["formula"] = "a"
     page.rename("tables.people.columns.a", "o")
     page.save()
-    assert values(lab) == {"s": ["11,40"], "people.o": ["1,73"], "people.o~0": ["0,71 m"]}
+    assert values(lab) == {"s": ["11,40"], "people.o": ["1,73"]}
+    assert lab.sheet.cells.get(name="people.o~v1").text == "0,71 m"
 
 
 def test_a_later_definition_does_not_inherit_a_removed_ones_readings(lab, editor):
@@ -77,7 +78,7 @@ def test_a_later_definition_does_not_inherit_a_removed_ones_readings(lab, editor
     factories.enter(Sheet.objects.get(pk=lab.sheet.pk), x="250")
     for source in (whole, whole + '[quantities.x]\nunit = "s"\n'):
         adopt_version(lab.assignment, source, lab.instructor)
-    assert values(lab).keys() == {*factories.JULY, "x~2"}
+    assert values(lab).keys() == factories.JULY.keys()
 
 
 def test_a_new_unit_leaves_typed_and_unsent_numbers_their_meaning(lab, editor, client_of):

@@ -31,7 +31,7 @@ def caught_up(client, sheet):
 @pytest.mark.parametrize(("unfolded", "has_working"), [("", False), ("people.h", True)])
 def test_a_save_returns_the_new_results(lab, client_of, unfolded, has_working):
     factories.enter(lab.sheet, **factories.JULY)
-    edit = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "writes": [["s", 0, "value", "11,40", "12"]]}
+    edit = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "layout": 0, "writes": [["s", 0, "value", "11,40", "12"]]}
     url = f"{reverse('sheet-edits', args=[lab.sheet.pk])}?results&open={unfolded}"
     html = client_of(lab.owner).post(url, edit, content_type="application/json").json()["results"]["html"]
     assert f"{1.73 / 0.71 * 12:.2f}" in html
@@ -94,7 +94,7 @@ def test_a_ticket_serves_one_session_and_one_sheet(lab, client_of):
 
 def test_a_save_is_acknowledged_even_if_its_results_fail(lab, client_of, monkeypatch):
     monkeypatch.setattr(live, "own_analysis", lambda *_arguments: 1 / 0)
-    edit = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "writes": [["s", 0, "value", "", "12"]]}
+    edit = {"key": str(uuid.uuid4()), "user": lab.owner.pk, "layout": 0, "writes": [["s", 0, "value", "", "12"]]}
     url = f"{reverse('sheet-edits', args=[lab.sheet.pk])}?results"
     answer = client_of(lab.owner).post(url, edit, content_type="application/json")
     assert answer.json() == {"revision": 1, "conflicts": []}

@@ -74,6 +74,13 @@ def following(additions: Keys, before: Keys, after: Keys, renames: Renames) -> t
     return renamed(additions, {**renames, **aside}, places_in(before), strict=False), aside
 
 
+def borrowed_names(additions: Keys) -> set[str]:
+    """Return the names that the additions use of the instructor's worksheet. `line.slope` also gives `line`."""
+    used = {name for _place, definition in definitions_in(additions) for name in _mentions(definition)}
+    own = {name for group in ADDABLE for name in additions.get(group, {})}
+    return {part for name in used if name.partition(".")[0] not in own for part in (name, name.partition(".")[0])}
+
+
 def _clashes(base: Keys, additions: Keys) -> Iterator[str]:
     taken = BUILT_IN_NAMES | {name for group in ADDABLE for name in base.get(group, {})}
     # A fit called m would turn the instructor's m (a + b) into a call.

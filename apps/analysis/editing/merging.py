@@ -1,6 +1,7 @@
 """Merging two people's edits of a worksheet against the version that both began from.
 
 All three are first brought to the same names, so that a rename on one side meets the other's edits and new formulas.
+Where their units differ, each number is merged together with the unit that its author saw.
 """
 
 from collections.abc import Collection, Mapping
@@ -9,7 +10,10 @@ from itertools import count
 from typing import Any
 
 from apps.analysis.editing.keys import GROUPS, Keys, definitions_in, places_in, to_json
+from apps.analysis.editing.places import is_removed
 from apps.analysis.editing.renaming import Renames, renamed
+from apps.analysis.editing.units import is_same_unit, units_in, with_units, without_units
+from apps.analysis.worksheet import compile_worksheet
 
 Path = tuple[str, ...]
 
@@ -38,10 +42,11 @@ class Clash:
 
 @dataclass(frozen=True)
 class Merged:
-    """`places` says where each of their definitions is in `keys`. In an open clash, theirs stands."""
+    """`places` and `own_places` say where their definitions and mine are in `keys`. In an open clash, theirs stands."""
 
     keys: Keys
     places: dict[str, str]
+    own_places: dict[str, str]
     clashes: list[Clash]
 
 
@@ -53,9 +58,18 @@ def merge_worksheets(base: Keys, mine: Side, theirs: Side, choices: Mapping[str,
         renamed(keys, {old: new for old, new in places.items() if old != new}, strict=False)
         for keys, places in ((base, to_base), (mine.keys, to_mine), (theirs.keys, to_theirs))
     ]
-    keys = merger.table((), *versions)
+    *units, final = (units_in(compile_worksheet(keys)) for keys in (*versions, _Merger(choices).table((), *versions)))
+    differing = {
+        place
+        for one in units
+        for other in (*units, final)
+        for place in one.keys() & other.keys()
+        if not is_same_unit(one[place], other[place])
+    }
+    keys = merger.table((), *(with_units(keys, own, differing) for keys, own in zip(versions, units, strict=True)))
     kept = places_in(keys)
-    return Merged(keys, {old: new for old, new in to_theirs.items() if new in kept}, merger.clashes)
+    places, own_places = ({old: new for old, new in side.items() if new in kept} for side in (to_theirs, to_mine))
+    return Merged(without_units(keys, final, differing), places, own_places, merger.clashes)
 
 
 @dataclass
@@ -140,7 +154,9 @@ def _followed(base: Keys, side: Side) -> dict[str, str]:
         for old, new in side.places.items()
         if old in before and new in now and old.split(".")[::2] == new.split(".")[::2]
     }
-    return {place: place for place in (before & now) - set(said.values())} | said
+    removed = {old for old, new in side.places.items() if is_removed(new)}
+    returned = {new for old, new in side.places.items() if is_removed(old)}
+    return {place: place for place in (before & now) - {*said.values(), *removed, *returned}} | said
 
 
 def _precedence(places: tuple[str | None, ...]) -> tuple[int, bool, bool]:

@@ -17,7 +17,7 @@ from apps.analysis.editing.keys import (
     series_in,
     slips_in,
 )
-from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE
+from apps.analysis.formulas.calls.catalogue import CATALOGUE
 from apps.analysis.formulas.parser import IDENTIFIER, QUOTED, is_identifier
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
@@ -40,7 +40,7 @@ def renames_for(keys: Keys, place: str, name: str, outer: Collection[str] = ()) 
         message = _("“{name}” cannot be a name. Use up to 60 letters, digits and _, starting with a letter.")
         raise AnalysisError("bad-name", message.format(name=excerpt(name)))
     group = place.partition(".")[0]
-    is_built_in = name in BUILT_IN_NAMES or (group == "fits" and name in BUILT_IN) or hides_a_call(name, keys)
+    is_built_in = name in BUILT_IN_NAMES or hides_a_call(name, keys)
     if new in places or new in outer or (is_built_in and group not in ("sections", *FOR_MARKING)):
         raise AnalysisError("bad-name", _("The name “{name}” is taken. Choose another.").format(name=name))
     return {old: new + old.removeprefix(place) for old in places if f"{old}.".startswith(f"{place}.")}
@@ -48,9 +48,8 @@ def renames_for(keys: Keys, place: str, name: str, outer: Collection[str] = ()) 
 
 def hides_a_call(name: str, keys: Keys) -> bool:
     """Whether a definition of this name would turn a formula's call of that function into a product."""
-    is_later_function = name in CATALOGUE and name not in BUILT_IN
     texts = (str(definition) for _place, definition in definitions_in(keys) if "columns" not in definition)
-    return is_later_function and any(re.search(rf"(?<![\w.]){name}\s*\(", text) for text in texts)
+    return name in CATALOGUE and any(re.search(rf"(?<![\w.]){name}\s*\(", text) for text in texts)
 
 
 def renamed(keys: Keys, renames: Renames, outer: Collection[str] = (), strict: bool = True) -> Keys:
@@ -167,6 +166,9 @@ class _Names:
             if not (name := match["name"]):
                 return match[0]
             before = text[max(match.start() - 100, 0) : match.start()]
+            is_call = name in CATALOGUE and text.startswith("(", match.end())
+            if is_call and f"fits.{name}" not in self.before:
+                return name
             is_curve = _names_a_curve(before, text[match.end() :])
             new = self._name(name, holder, is_curve)
             # 2x must not become 2e1.
@@ -209,7 +211,7 @@ def _meaning(name: str, holder: str, is_curve: bool, places: Collection[str]) ->
     if dot:
         candidates = [column_key(name), f"fits.{head}.parameters.{rest}", f"fits.{head}"]
         candidates += [f"quantities.{rest}"] if head == CLASS else []
-    elif (name == "x" and holder.startswith(("fits.", "plots."))) or (is_curve and name in BUILT_IN):
+    elif name == "x" and holder.startswith(("fits.", "plots.")):
         return None
     else:
         candidates = [f"fits.{name}"] if is_curve else []

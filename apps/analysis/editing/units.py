@@ -1,76 +1,172 @@
 """Keeping the meaning of typed numbers when the unit beside their field changes."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
-from apps.analysis.editing.keys import Keys, definitions_in
+from apps.analysis.editing.keys import Keys, definitions_in, listed, name_at
+from apps.analysis.editing.places import keys_of
 from apps.analysis.numbers.typed import normalised, read_number, without_name
 from apps.analysis.problems import AnalysisError
 from apps.analysis.units.parsing import read_unit
-from apps.analysis.units.reading import read_value
-from apps.analysis.worksheet.definitions import Measurable, Worksheet
+from apps.analysis.units.reading import read_typed, read_value
+from apps.analysis.units.unit import Unit
+from apps.analysis.worksheet.definitions import Measurable, Worksheet, column_key
+from apps.analysis.worksheet.entries import as_list
+from apps.analysis.worksheet.loading import parse_toml
 
-IN_THE_UNIT = {
-    *("value", "values", "readings", "uncertainty", "uncertainties", "plausible", "reference"),
-    *("u", "standard", "expanded", "half_width", "resolution"),
-}
-
-
-def changed_units(
-    before: Worksheet, after: Worksheet, renames: Mapping[str, str]
-) -> Iterator[tuple[Measurable, Measurable | None]]:
-    """Each definition whose unit changes, with its successor. A removed one has none, but its name may return."""
-    taken = set(renames.values())
-    for old in [*before.quantities.values(), *(c for c in before.columns.values() if not c.pools)]:
-        is_displaced = old.key in taken and old.key not in renames
-        new = None if is_displaced else after.definitions.get(renames.get(old.key, old.key))
-        if not isinstance(new, Measurable):
-            yield old, None
-        elif new.is_text:
-            continue
-        elif any(getattr(old.unit, part) != getattr(new.unit, part) for part in ("dimension", "factor", "offset")):
-            yield old, new
+Path = tuple[str | int, ...]
+Units = Mapping[str, Unit]
+# The keys whose bare numbers are in their definition's unit. A size is an uncertainty, a step or a tolerance.
+_SIZES = {"u", "uncertainty", "uncertainties", "standard", "expanded", "half_width", "resolution", "tolerance"}
+_IN_THE_UNIT = {*_SIZES, "value", "values", "readings", "plausible", "reference", "range", "answer"}
+_TOML_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?")
 
 
-def keeping_meaning(keys: Keys, saved: Keys, before: Worksheet, after: Worksheet, renames: Mapping[str, str]) -> Keys:
-    """Where a unit is changed for another of its kind, the numbers that were left alone get the old one after them."""
-    keys = deepcopy(keys)
-    earlier, present = dict(definitions_in(saved)), dict(definitions_in(keys))
-    for old, new in changed_units(before, after, renames):
-        if new and old.unit.text and old.unit.dimension == new.unit.dimension and old.key in earlier:
-            present[new.key].update(_spelled_out(present[new.key], earlier[old.key], old.unit.text))
-            for fit in before.fits.values():
-                now, then = present.get(renames.get(fit.key, fit.key), {}), earlier.get(fit.key, {})
-                if fit.x.key == old.key and now.get("x") == new.name and "range" in now.keys() & then.keys():
-                    now["range"] = _spelled_out(now["range"], then["range"], old.unit.text)
-    return keys
+def units_in(worksheet: Worksheet) -> dict[str, Unit]:
+    """Return, by place, the unit in which a bare number is read. A place whose unit cannot be told is left out."""
+    units, definitions = dict[str, Unit](), dict(definitions_in(keys_of(worksheet)))
+    for place, given in definitions.items():
+        has_numbers = place.startswith(("quantities.", "prelab.")) or ".columns." in place
+        if isinstance(compiled := worksheet.definitions.get(place), Measurable):
+            units[place] = compiled.unit
+        elif has_numbers and isinstance(given, dict) and ("unit" in given or "formula" not in given):
+            with suppress(AnalysisError):
+                units[place] = read_unit(str(given.get("unit", "")))
+    for place, given in definitions.items():
+        if place.startswith("fits.") and isinstance(given, dict) and (x := column_key(str(given.get("x")))) in units:
+            units[place] = units[x]
+    return units
 
 
-def _spelled_out(now: Any, then: Any, unit_text: str) -> Any:
-    if isinstance(now, dict) and isinstance(then, dict):
-        return now | {key: _spelled_out(now[key], then[key], unit_text) for key in IN_THE_UNIT & now.keys() & {*then}}
-    if isinstance(now, list) and isinstance(then, list):
-        return [*(_spelled_out(a, b, unit_text) for a, b in zip(now, then, strict=False)), *now[len(then) :]]
-    spelled = with_unit(str(now), unit_text)
-    return spelled if now == then and spelled != str(now) else now
+def is_same_unit(one: Unit, other: Unit) -> bool:
+    return all(getattr(one, part) == getattr(other, part) for part in ("label", "dimension", "factor", "offset"))
 
 
-def with_unit(text: str, unit_text: str) -> str:
-    """`1,73 ± 0,05` as `1,73 ± 0,05 m`. Text that names its own unit, or is no number, stays as it is."""
-    if (bare := without_name(text)) != text and text.endswith(bare):
-        return text.removesuffix(bare) + with_unit(bare, unit_text)
+def with_unit(text: str, unit_text: str, is_size: bool = False) -> str:
+    """Write `1,73 ± 0,05` as `1,73 ± 0,05 m`. Text that names its own unit, or is no number, stays as it is.
+
+    An uncertainty that ends in % is a share of the value in any other unit, so % is written where it cannot mean that.
+    """
+    bare = text.lstrip().removeprefix("±").lstrip() if is_size else without_name(text)
+    if bare != text and text.endswith(bare):
+        return text.removesuffix(bare) + with_unit(bare, unit_text, is_size)
     try:
-        typed, unit = read_number(text), read_unit(unit_text)
-        meant = read_value(text, unit)
+        unit = read_unit(unit_text)
+        typed, placed, meant = read_number(text), read_typed(text, unit), read_value(text, unit)
     except AnalysisError:
         return text
-    if typed.unit or typed.error_unit not in ("", "%") or not unit_text:
-        return text
-    value, _sign, error = normalised(text).partition("±")
-    for candidate in (f"{text.strip()} {unit_text}", f"{value.strip()} {unit_text} ±{error}"):
+    value, _sign, error = (side.strip() for side in normalised(text).partition("±"))
+    if unit.label == "%" and is_size and typed.unit in ("", "%"):
+        candidates = [f"{value.removesuffix('%').strip()} percent"]
+    elif not unit_text or typed.error_unit not in ("", "%") or (typed.unit and typed == placed):
+        candidates = []
+    elif typed.unit:  # 1:30 is hours and minutes only beside a unit of hours or days.
+        candidates = [f"{text.strip()} h", f"{value} h ± {error} {unit_text}"]
+    elif unit.label == "%" and error:
+        candidates = [f"{value} % ± {error.removesuffix('%').strip()} %", f"{text.strip()} %"]
+    else:
+        candidates = [f"{text.strip()} {unit_text}", f"{value} {unit_text} ± {error}"]
+    for candidate in candidates:
         with suppress(AnalysisError):
             if read_value(candidate, unit) == meant:
                 return candidate
     return text
+
+
+def without_unit(text: str, unit_text: str, is_size: bool = False) -> str:
+    """Take back what `with_unit` wrote, for a field that has this unit again."""
+    bare = re.sub(rf" (?:{re.escape(unit_text)}|percent|h)(?= ±|$)", "", text)
+    return bare if bare != text and with_unit(bare, unit_text, is_size) == text else text
+
+
+def keeping_meaning(keys: Keys, seen: Keys, before: Units, after: Units) -> tuple[Keys, set[str]]:
+    """Write the old unit after each number that has been left alone since `seen`, where its unit has changed.
+
+    A unit of another kind corrects the definition, so only its trial data keep the old one. Also returns the places
+    whose new unit is blank or unreadable, and so may still turn out to be of the same kind.
+    """
+    keys, waiting = deepcopy(keys), set[str]()
+    for place, old in before.items():
+        new = after.get(place)
+        if new and is_same_unit(old, new):
+            continue
+        is_same_kind = new is not None and new.dimension == old.dimension
+        if old.text and not (is_same_kind or (new and new.text)):
+            waiting.add(place)
+        for path, is_size in _numbers_at(seen, place) if new else ():
+            if (is_same_kind or path[0] == "sample") and str(_at(keys, path)) == str(_at(seen, path)):
+                _reword(keys, path, with_unit, old, is_size)
+                if new and path[0] != "instruments":
+                    _reword(keys, path, without_unit, new, is_size)
+    return keys, waiting
+
+
+def with_units(keys: Keys, units: Units, places: Collection[str]) -> Keys:
+    """Write its unit after every bare number of these definitions."""
+    keys = deepcopy(keys)
+    for place in units.keys() & places:
+        for path, is_size in _numbers_at(keys, place):
+            _reword(keys, path, with_unit, units[place], is_size)
+    return keys
+
+
+def without_units(keys: Keys, units: Units, places: Collection[str]) -> Keys:
+    """Make bare again those numbers of these definitions that name the definition's own unit."""
+    keys = deepcopy(keys)
+    for place in units.keys() & places:
+        for path, is_size in _numbers_at(keys, place):
+            _reword(keys, path, without_unit, units[place], is_size)
+    return keys
+
+
+def _numbers_at(keys: Keys, place: str) -> list[tuple[Path, bool]]:
+    """List the paths of the numbers that are read in a definition's unit, and whether each is a size."""
+    definitions = dict(definitions_in(keys))
+    definition, name = definitions.get(place), name_at(place)
+    if not isinstance(definition, dict):
+        return []
+    found = list(_leaves(definition, tuple(place.split(".")), False))
+    for part in ("values", "uncertainties") if place.startswith(("quantities.", "tables.")) else ():
+        found += _leaves(_at(keys, ("sample", part, name)), ("sample", part, name), part in _SIZES)
+    # A range without a unit is in that of whatever the instrument measures.
+    for instrument in _instruments_of(definition):
+        users = [other for other in definitions.values() if instrument in _instruments_of(other)]
+        if all(user.get("unit") == definition.get("unit") for user in users):
+            path = ("instruments", instrument, "ranges")
+            found += _leaves(listed(_at(keys, path)), path, True)
+    return found
+
+
+def _instruments_of(definition: Any) -> list[str]:
+    components = as_list(definition.get("u", [])) if isinstance(definition, dict) else []
+    return [str(part["instrument"]) for part in components if isinstance(part, dict) and "instrument" in part]
+
+
+def _leaves(value: Any, path: Path, is_size: bool) -> Iterator[tuple[Path, bool]]:
+    if isinstance(value, dict):
+        for key in _IN_THE_UNIT & value.keys():
+            yield from _leaves(value[key], (*path, key), is_size or key in _SIZES)
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _leaves(item, (*path, index), is_size)
+    elif value is not None:
+        yield path, is_size
+
+
+def _at(keys: Keys, path: Path) -> Any:
+    value: Any = keys
+    for key in path:
+        if isinstance(value, list) and isinstance(key, int):
+            value = value[key] if key < len(value) else None
+        else:
+            value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def _reword(keys: Keys, path: Path, reworded: Callable[[str, str, bool], str], unit: Unit, is_size: bool) -> None:
+    text = str(_at(keys, path))
+    if (new := reworded(text, unit.text, is_size)) != text:
+        _at(keys, path[:-1])[path[-1]] = parse_toml(f"value = {new}")["value"] if _TOML_NUMBER.fullmatch(new) else new

@@ -7,14 +7,14 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.datasets import services
-from apps.datasets.history import steps_of
+from apps.datasets.history import steps_of, way_back
 from apps.datasets.selectors import may_write, obstacle_to, sheet_or_404
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, whole_number
 
 
 class _RestoreForm(forms.Form):
-    action = forms.ChoiceField(choices=[(action, action) for action in ("undo", "return", "use")])
+    action = forms.ChoiceField(choices=[(action, action) for action in ("undo", "undo-readings", "use")])
     first = forms.IntegerField(min_value=0, max_value=2**31 - 1)
     last = forms.IntegerField(min_value=0, max_value=2**31 - 1)
 
@@ -23,10 +23,14 @@ class _RestoreForm(forms.Form):
 @require_GET
 def history(request: Request, sheet_id: int) -> HttpResponse:
     sheet, member = sheet_or_404(request.user, sheet_id)
-    steps, earlier = steps_of(sheet, whole_number(request.GET.get("up_to")) or sheet.revision)
-    context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "steps": steps, "earlier": earlier}
     editable = may_write(member, sheet) and not sheet.is_frozen and not obstacle_to(sheet, member.user)
-    return render(request, "datasets/history.html", context | {"editable": editable})
+    context = {"member": member, "assignment": sheet.assignment, "sheet": sheet, "editable": editable}
+    if editable and "back_to" in request.GET:
+        revision = min(whole_number(request.GET["back_to"]), sheet.revision)
+        context |= {"way_back": way_back(sheet, revision), "first": revision + 1}
+        return render(request, "datasets/going_back.html", context)
+    steps, earlier = steps_of(sheet, whole_number(request.GET.get("up_to")) or sheet.revision)
+    return render(request, "datasets/history.html", context | {"steps": steps, "earlier": earlier})
 
 
 @heavy
@@ -37,12 +41,10 @@ def restore(request: Request, sheet_id: int) -> HttpResponse:
     try:
         if form.is_valid():
             action, first, last = (form.cleaned_data[name] for name in ("action", "first", "last"))
-            if action == "undo":
-                edit = services.undo_edits(sheet, request.user, first, last)
+            if action == "use":
+                edit = services.use_stale_write(sheet, request.user, last)
             else:
-                edit = (services.return_to if action == "return" else services.use_stale_write)(
-                    sheet, request.user, last
-                )
+                edit = services.undo_edits(sheet, request.user, first, last, only_readings=action == "undo-readings")
             done = ngettext("{count} entry was restored.", "{count} entries were restored.", edit.size).format(
                 count=edit.size
             )

@@ -20,7 +20,7 @@ def assign(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     with timezone.override(member.course.time_zone):
         form = NewAssignmentForm(request.POST or None, request.FILES or None, initial={"due_at": in_a_week()})
-        if form.is_valid():
+        if form.is_valid() and form.cleaned_data["interpretation"] is None:
             given = form.cleaned_data
             settings = {name: given[name] for name in ("due_at", "max_mark", "allows_additions", "is_draft")}
             assignments = []

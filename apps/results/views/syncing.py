@@ -27,7 +27,7 @@ class _SentEdit(BaseModel):
     user: int
     writes: list[tuple[str, int, str, str, str]]
     # Of the page that it was typed on, whose names may be out of date.
-    layout: NonNegativeInt | None = None
+    layout: NonNegativeInt
     # The revision of a stale edit whose text this one holds, merged.
     merges: int | None = Field(None, ge=0, lt=2**31)
 
@@ -47,9 +47,9 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
     except RefusedError as refusal:
         return JsonResponse({"message": str(refusal), "frozen": sheet.is_frozen}, status=409)
     answer: dict[str, Any] = {"revision": edit.revision, "conflicts": edit.conflicts}
-    if sent.layout not in (None, sheet.layout):
+    if sent.layout != sheet.layout:
         answer["moved"] = [
-            [*address, was, text] for address, was, text in writes_after_moves(sheet, writes, sent.layout or 0)[0]
+            [*address, was, text] for address, was, text in writes_after_moves(sheet, writes, sent.layout)[0]
         ]
     return JsonResponse(answer | _results(request, sheet, member))
 
@@ -68,6 +68,8 @@ def changes(request: Request, sheet_id: int) -> JsonResponse:
     state = {"revision": sheet.revision, "frozen": sheet.is_frozen, "user": request.user.pk, "layout": sheet.layout}
     results = _results(request, sheet, member) if request.GET.get("stamp") != stamp else {}
     news: dict[str, Any] = {"cells": cells, "authors": authors, "stamp": stamp, "ticket": ticket_for(request, sheet_id)}
+    if whole_number(request.GET.get("layout")) != sheet.layout:
+        news["units"] = sheet.changed_units
     if "at" in request.GET and not (member.is_staff or member.viewer):
         news["partners"] = exchange_places(sheet.pk, request.user, request.GET["at"])
     return JsonResponse(state | news | results)

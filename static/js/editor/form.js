@@ -5,7 +5,7 @@ import { adder, button, forgetControls, hint, idOf, more, slot, text } from "./c
 import { fit, freshCurve, plot } from "./curves.js";
 import { quantity, table, teamQuantities } from "./measurements.js";
 import { question } from "./questions.js";
-import { draft, isInstructor, refusedNames, saved } from "./session.js";
+import { draft, isInstructor, refusedNames, rewrite, saved } from "./session.js";
 import { conventions, correlations, criterion, instrument, requirements, section } from "./teaching.js";
 
 const holder = document.getElementById("definitions");
@@ -112,6 +112,9 @@ function whole() {
   ];
 }
 
+holder.addEventListener("input", ({ target }) => (target.dataset.typed = ""));
+holder.addEventListener("focusout", ({ target }) => holder.dataset.drawing === undefined && delete target.dataset.typed);
+
 function unfold(node) {
   for (let details = node; (details = details.parentElement.closest("details")); ) details.open = true;
 }
@@ -134,8 +137,10 @@ export function drawForm(focusPath) {
   if (focusPath?.at(-1) === "label") target.select();
   if (focusPath || active.selectionStart == null) return;
   // A formula may just have been rewritten; any other field still holds what is being typed, spaces and all.
-  if (!target.classList.contains("source") || "renames" in target.dataset) target.value = active.value;
-  target.setSelectionRange(active.selectionStart, active.selectionEnd);
+  if ("renames" in target.dataset || ("typed" in active.dataset && !target.classList.contains("source"))) target.value = active.value;
+  if ("typed" in active.dataset) target.dataset.typed = "";
+  if (active.value && active.selectionEnd - active.selectionStart === active.value.length) target.select();
+  else target.setSelectionRange(active.selectionStart, active.selectionEnd);
 }
 
 let latest = { problems: [], formulas: {}, names: [] };
@@ -165,7 +170,7 @@ export function showRemarks(remarks = latest) {
   for (const line of holder.querySelectorAll(".names")) line.textContent = names;
 }
 
-function messageFor({ where, level, code, message }) {
+function messageFor({ where, level, code, message, interpretations = [] }) {
   const path = where.split(".");
   const remove = () => {
     draft.set(path, undefined);
@@ -173,7 +178,17 @@ function messageFor({ where, level, code, message }) {
   };
   // A key from a file that has no field could not be got rid of otherwise.
   const cure = code === "unknown-key" && draft.get(path) !== undefined && button(gettext("Remove this key"), remove, { class: "plain" });
-  return make("p", { class: `message ${level}` }, message, cure && " ", cure);
+  const take = (body) => {
+    draft.replace({ ...body, renames: {} });
+    draft.reshape(["undo"]);
+  };
+  const interpret = (changes) => {
+    // After a later edit they would put back the text from before it. New ones are on their way.
+    if (latest.edits === draft.edits) rewrite("interpret", { changes }, take);
+  };
+  const readings = interpretations.map(({ text, changes }) => button(text, () => interpret(changes)));
+  const choices = readings.length > 0 && make("span", { class: "interpretations", role: "group", "aria-label": gettext("What is meant?") }, ...readings);
+  return make("p", { class: `message ${level}` }, message, cure && " ", cure, choices);
 }
 
 /** Goes to the first error, and tells whether there is one. */

@@ -1,11 +1,11 @@
 // The editor's page: previewing, saving, and files.
 
-import { debounced, make, oneAtATime } from "../dom.js";
+import { debounced, format, make, oneAtATime } from "../dom.js";
 import { button } from "./controls.js";
 import { drawForm, goToError, showRemarks } from "./form.js";
 import { clashesForm } from "./merging.js";
-import { ask, draft, post, renamesDone, saved } from "./session.js";
-import { forgetLayout, showTrial } from "./trial.js";
+import { ask, draft, post, rewrite, rewritesDone, saved } from "./session.js";
+import { showTrial } from "./trial.js";
 
 const PAUSE = 350;
 const element = (id) => document.getElementById(id);
@@ -17,7 +17,7 @@ function say(message, tone = "") {
 }
 
 function sayWhetherSaved() {
-  element("e-undo").hidden = draft.removedAt !== draft.edits;
+  element("e-undo").hidden = !draft.canUndo;
   element("discard").hidden = !draft.isEdited;
   if (!draft.isEdited) say(draft.base ? gettext("No changes") : "");
   else say(draft.isKept ? gettext("Draft kept on this device") : gettext("Not saved: keep this page open"));
@@ -37,13 +37,12 @@ function tellOfNewer(state) {
 
 /** Merges the draft with a newer version and saves it, or asks about the parts that both changed. */
 async function mergeAndSave(replacing = null, choices = {}) {
-  await renamesDone();
+  await rewritesDone();
   element("editor").inert = true;
   const { status, body } = await ask("merge", { replacing, choices }).finally(() => (element("editor").inert = false));
   if (status === 200) {
     hasWarned = false;
     element("newer").replaceChildren();
-    forgetLayout();
     draft.rebase(body);
     return save();
   }
@@ -58,24 +57,25 @@ async function mergeAndSave(replacing = null, choices = {}) {
 /** Someone else has saved since this draft began. Neither version goes without a choice. */
 function warnOfNewer(state) {
   hasWarned = true;
-  const choices = [button(gettext("Drop my changes"), discard), button(gettext("Save mine over theirs"), () => save(state))];
+  const choices = [button(gettext("Drop my changes"), discard), button(gettext("Save mine over theirs"), () => saveOnce(state))];
   const text = gettext("This has been changed by someone else, or in another tab, since you began editing.");
   element("newer").replaceChildren(make("div", { class: "notice warning" }, make("p", {}, text), make("p", { class: "actions" }, ...choices)));
 }
 
-function warnOfMarks({ message, marks, digest }, replacing) {
-  const [table, edits] = [make("div"), draft.edits];
-  table.innerHTML = marks; // Escaped by the server.
+/** Saving would change typed work or released marks, which its author sees first. */
+function warnOfEffects({ effects, button: label, digest }, replacing) {
+  const [shown, edits] = [make("div"), draft.edits];
+  shown.innerHTML = effects; // Escaped by the server.
   const choices = [
     button(gettext("Go on editing"), () => element("newer").replaceChildren()),
-    button(gettext("Save, and change these marks"), () => save(replacing, draft.edits === edits ? digest : "")),
+    button(label, () => saveOnce(replacing, draft.edits === edits ? digest : "")),
   ];
   const kept = gettext("A removed criterion keeps its points, and can be restored under Summary.");
   const isRubricReshaped = `${draft.names(["rubric"])}` !== `${Object.keys(saved.keys.rubric ?? {})}`;
-  const parts = [make("p", {}, make("strong", {}, message)), table, isRubricReshaped && make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
+  const parts = [shown, isRubricReshaped && make("p", {}, kept), make("p", { class: "actions" }, ...choices)];
   element("newer").replaceChildren(make("div", { class: "notice warning" }, ...parts));
   element("newer").querySelector("button").focus();
-  say(gettext("Not saved yet. Released marks would change."), "error");
+  say(gettext("Not saved yet. See first what saving will change."), "error");
 }
 
 async function showPreview() {
@@ -84,13 +84,13 @@ async function showPreview() {
   if (status !== 200) return say(body.message, "error");
   if (body.state !== draft.base && !hasWarned && edits === draft.edits) tellOfNewer(body.state);
   if (edits !== draft.edits) return;
-  showRemarks(body);
+  showRemarks({ ...body, edits });
   showTrial(body);
 }
 const preview = oneAtATime(showPreview);
 
 async function save(replacing = null, confirmed = "") {
-  await renamesDone();
+  await rewritesDone();
   await showPreview();
   showPane("edit");
   if (goToError()) return say(gettext("Not saved yet. Mend what is marked first."), "error");
@@ -105,9 +105,25 @@ async function save(replacing = null, confirmed = "") {
     location.assign(body.next);
     // Nothing more may be saved from this page while the next one loads.
     await new Promise(() => {});
-  } else if (body.marks) warnOfMarks(body, replacing);
+  } else if (body.effects) warnOfEffects(body, replacing);
   else if (status === 409 && body.state) await mergeAndSave();
   else say(body.message, "error");
+}
+
+/** A second press, while the first is on its way, does nothing. */
+async function saveOnce(...details) {
+  if (element("save").ariaBusy) return;
+  element("save").ariaBusy = "true";
+  await save(...details).finally(() => (element("save").ariaBusy = null));
+}
+
+async function goBack() {
+  const version = Number(element("version").value);
+  const refusal = await rewrite("earlier", { version }, (body) => draft.rebase(body));
+  if (refusal) return say(refusal, "error");
+  const text = format(gettext("This is version %(version)s. Save it to go back to it; what was typed for it returns."), { version });
+  element("newer").replaceChildren(make("p", { class: "notice" }, text));
+  element("newer").scrollIntoView({ block: "center" });
 }
 
 function showPane(name) {
@@ -121,12 +137,11 @@ async function importFile({ target }) {
   const { status, body } = await post(form);
   target.value = "";
   if (status !== 200) return say(body.message, "error");
-  forgetLayout();
   draft.replace(body);
 }
 
 async function exportFile() {
-  await renamesDone();
+  await rewritesDone();
   const { status, body } = await ask("export");
   if (status !== 200) return say(body.message, "error");
   const href = URL.createObjectURL(new Blob([body.source], { type: "application/toml" }));
@@ -154,16 +169,18 @@ draft.addEventListener("reshape", ({ detail }) => redraw(detail));
 draft.addEventListener("change", sayWhetherSaved);
 draft.addEventListener("change", debounced(preview, PAUSE));
 addEventListener("online", preview);
-element("save").addEventListener("click", async ({ target }) => {
-  if (target.ariaBusy) return;
-  target.ariaBusy = "true";
-  await save().finally(() => (target.ariaBusy = null));
-});
+element("save").addEventListener("click", () => saveOnce());
+// These fields decide a unit. Once one is left, the numbers that were typed under the old unit get it written after them.
+const decidesUnit = ({ target }) => /-(unit|formula|x)$/.test(target.id);
+const keepUnits = () => rewrite("units", {}, (body) => draft.keepUnits(body));
+element("definitions").addEventListener("focusin", (event) => decidesUnit(event) && !event.target.closest("[data-drawing]") && draft.noteUnits());
+element("definitions").addEventListener("change", (event) => decidesUnit(event) && keepUnits());
+element("go-back")?.addEventListener("click", goBack);
 element("switch").addEventListener("click", () => {
   showPane(element("editor").dataset.pane === "edit" ? "view" : "edit");
   element("editor").scrollIntoView();
 });
-element("e-undo").addEventListener("click", () => draft.undoRemoval());
+element("e-undo").addEventListener("click", () => rewritesDone().then(() => draft.canUndo && draft.undo()));
 element("discard").addEventListener("click", () => confirm(gettext("Drop all changes since this was last saved?")) && discard());
 element("concealing")?.addEventListener("change", preview);
 element("import")?.addEventListener("change", importFile);
@@ -178,6 +195,7 @@ if (settings) {
 }
 element("restored").hidden = !draft.isRestored;
 if (saved.base !== draft.base) tellOfNewer(saved.base);
+if (draft.isRestored) keepUnits();
 showPane("edit");
 redraw();
 preview();

@@ -15,10 +15,36 @@ function filledBy(path) {
   return isInstructor && choice([...path, "filled_by"], gettext("Entered by"), choices, { usual: "students" });
 }
 
+// What a choice has taken out of a definition, by its place. It comes back with the opposite choice.
+const putAway = new Map();
+draft.addEventListener("rename", ({ detail: renames }) => {
+  const moved = [...putAway].map(([place, keys]) => [renames[place] ?? place, keys]);
+  putAway.clear();
+  for (const entry of moved) putAway.set(...entry);
+});
+
+function takeOut(path, keys) {
+  const [kept, unit] = [putAway.get(path.join(".")) ?? {}, draft.get([...path, "unit"])];
+  for (const key of keys.filter((one) => draft.get([...path, one]) !== undefined)) {
+    kept[key] = { value: draft.get([...path, key]), unit };
+    draft.set([...path, key], undefined);
+  }
+  putAway.set(path.join("."), kept);
+}
+
+/** Under another unit, its numbers would mean something else. */
+function bringBack(path, key, otherwise) {
+  const kept = putAway.get(path.join("."))?.[key];
+  delete putAway.get(path.join("."))?.[key];
+  const fits = kept && (key === "unit" || kept.unit === draft.get([...path, "unit"]));
+  draft.set([...path, key], fits ? kept.value : (otherwise ?? draft.get([...path, key])));
+}
+
 /** Where the values come from. `fresh` has each source's key, and what that starts as. */
 function source(path, choices, fresh) {
   const choose = (chosen) => {
-    for (const key of Object.keys(fresh)) draft.set([...path, key], key === chosen ? fresh[key] : undefined);
+    takeOut(path, Object.keys(fresh));
+    if (chosen) bringBack(path, chosen, fresh[chosen]);
   };
   return select([...path, "source"], gettext("Comes from"), choices, sourceOf(path, Object.keys(fresh)), choose);
 }
@@ -38,11 +64,13 @@ const FOR_NUMBERS = ["unit", "u", "clock", "plausible", "reference", "repeat", "
 
 function contents(path) {
   const choose = (chosen) => {
-    for (const key of chosen === "text" ? FOR_NUMBERS : ["choices"]) draft.set([...path, key], undefined);
+    takeOut(path, chosen === "text" ? FOR_NUMBERS : ["choices"]);
+    for (const key of chosen === "text" ? ["choices"] : FOR_NUMBERS) bringBack(path, key);
     draft.set([...path, "text"], chosen === "text" || undefined);
   };
+  const help = gettext("Text has no unit or uncertainty. They come back if you choose Numbers again before saving.");
   const choices = { numbers: gettext("Numbers"), text: gettext("Text, such as a name or a code") };
-  return select([...path, "text"], gettext("Holds"), choices, isText(path) ? "text" : "numbers", choose);
+  return select([...path, "text"], gettext("Holds"), choices, isText(path) ? "text" : "numbers", choose, { help });
 }
 
 const choicesField = (path) => lines([...path, "choices"], gettext("Choices"), { help: gettext("One on each line. Left empty, any text will do.") });

@@ -31,7 +31,24 @@ export function rename(place, name) {
   if (isIdle) renaming = renameAll();
 }
 
-export const renamesDone = () => renaming;
+let rewriting = Promise.resolve();
+
+/** Has the server rewrite the draft, and gives `take` the answer. Resolves to the reason if it is refused. */
+export function rewrite(action, details, take) {
+  rewriting = rewriting.then(async () => {
+    for (;;) {
+      await renaming;
+      const edits = draft.edits;
+      const { status, body } = await ask(action, details);
+      if (status !== 200) return body.message;
+      // Otherwise the answer would undo whatever was typed meanwhile.
+      if (draft.edits === edits) return take(body);
+    }
+  });
+  return rewriting;
+}
+
+export const rewritesDone = () => Promise.all([renaming, rewriting]);
 
 const renameAll = oneAtATime(async () => {
   while (waitingNames.size) {

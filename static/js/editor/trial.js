@@ -88,7 +88,8 @@ function grid(panel) {
 }
 
 /** Has the fields drawn afresh with the next answer, since the sample has changed under them. */
-export const forgetLayout = () => (layout = null);
+const forgetLayout = () => (layout = null);
+draft.addEventListener("replace", forgetLayout);
 
 export function showTrial({ panels, feedback, above, below }) {
   const wanted = JSON.stringify([panels, panels.map(rowsOf)]);
