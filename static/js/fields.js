@@ -26,6 +26,8 @@ export function showCell(cells, input, remote = false) {
       input.addEventListener("animationend", () => input.classList.remove("arrived"), { once: true });
     }
   }
+  // A table's column grows with its longest reading, so that a unit typed after the digits is never cut off.
+  if ("column" in input.dataset) input.style.setProperty("--characters", text.length + text.replace(/[\d\s.,]/g, "").length / 2);
   input.readOnly = !cells.editable;
   input.dataset.state = cells.state(address);
   input.dataset.tone = note?.tone ?? "";

@@ -4,7 +4,7 @@ from django.urls import reverse
 from apps.datasets.services import open_sheet
 from tests import factories
 from tests.results.test_answers import LINE, check
-from tests.results.test_secrets_and_runs import KEY, UNKNOWN
+from tests.results.test_secrets import KEY, UNKNOWN
 
 
 def ask(client, sheet, line="", **more):
@@ -51,7 +51,7 @@ def test_neither_a_key_nor_a_teams_true_value_can_be_reached(lab, client_of):
     factories.enter(open_sheet(assignment, None), **KEY)
     sheet = open_sheet(assignment, lab.sheet.team)
     factories.enter(sheet, code="U2", c="2.0")
-    assert ask(client_of(lab.instructor), sheet, "truth").json()["result"]["value"] == 2.1234
+    assert ask(client_of(lab.instructor), sheet, "truth").json()["result"]["value"] == 2.1634
     for line in ("truth", "key.c_1", "c_2", "row(key.c, code)", "all"):
         response = ask(client_of(lab.owner), sheet, line)
         assert response.status_code == 400

@@ -67,7 +67,7 @@ def test_the_decimal_mark_follows_the_readers_language(lab):
 
 
 @pytest.mark.parametrize(
-    ("name", "start"), [("values-H.svg", b"<?xml"), ("budget-H.png", b"\x89PNG"), ("values-H.pdf", b"%PDF")]
+    ("name", "start"), [("budget-H.svg", b"<?xml"), ("budget-H.png", b"\x89PNG"), ("budget-H.pdf", b"%PDF")]
 )
 def test_figures_download_in_three_formats(lab, client_of, name, start):
     factories.enter(lab.sheet, **JULY)

@@ -27,11 +27,11 @@ def working_blocks(analysis: Analysis) -> list[Block]:
     }
     finals, blocks = set(final_results(analysis)), list[Block]()
     for first, *others in alike(worksheet, examples):
-        title, result = examples[first]
+        title, result, holder, row = examples[first]
         names = joined(([symbol(other)] for other in others), ", ")
         likewise = sentence(_("The same working gives {names}."), names=names) if others else ""
         blocks.append(paragraph([element("strong", *title, ".")], _readings(result), _covariance(result), likewise))
-        blocks += [*bare_working(worksheet, first, result), *_means(result), *explanations.logarithms(first.formula)]
+        blocks += [*bare_working(holder, first, result, row), *_means(result), *explanations.logarithms(first.formula)]
         blocks += _ranges(first, result, finals)
     return blocks
 
@@ -51,20 +51,20 @@ def _covariance(result: Result) -> str:
     return _("C is the covariance term.") if has_term else ""
 
 
-def _example(analysis: Analysis, definition: Measurable) -> tuple[Rich, Result] | None:
-    """A title and the result whose working is shown: a column's is that of its first usable row."""
+def _example(analysis: Analysis, definition: Measurable) -> tuple[Rich, Result, Analysis, int] | None:
+    """Return a title, the result whose working is shown, and its run and row. A column's is its first usable row."""
     title: Rich = [definition.label.rstrip(".") or symbol(definition)]
     if isinstance(definition, QuantityDefinition):
         result = analysis.quantities.get(definition.name)
         has_working = result and (result.derivation or (result.readings and result.readings.summary.n > 1))
-        return (title, result) if result and has_working else None
+        return (title, result, analysis, 0) if result and has_working else None
     if not isinstance(definition, ColumnDefinition):
         return None
     holder = first_run_with(analysis, definition) or analysis
     if (row := example_row(holder, definition)) is None:
         return None
     title = joined([holder.run_title, sentence(_("{name}, row {row}"), name=title, row=row + 1)], ": ")
-    return title, holder.row_result(definition.name, row)
+    return title, holder.row_result(definition.name, row), holder, row
 
 
 def _readings(result: Result) -> str:

@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.markup.elements import Rich, element
 from apps.analysis.report import tables
 from apps.analysis.report.appendix import working_blocks
-from apps.analysis.report.blocks import Block, Figure, Heading, Paper, Paragraph, Report, Result, Table, numbered
+from apps.analysis.report.blocks import Block, Figure, Heading, Paper, Paragraph, Report, Table, numbered
 from apps.analysis.report.classroom import Audience, class_blocks, class_table
 from apps.analysis.report.data import all_runs_table, folded
 from apps.analysis.report.explanations import conventions_in_words
@@ -32,6 +32,7 @@ from apps.analysis.report.quantities import (
 )
 from apps.analysis.report.runs import fits_by_run, run_tables
 from apps.analysis.report.sections import REFERENCE, Writing, references, section_parts, sections_of, with_references
+from apps.analysis.report.warnings import warning_blocks
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import (
     CLASS,
@@ -40,7 +41,6 @@ from apps.analysis.worksheet.definitions import (
     TableDefinition,
 )
 
-FOR_THE_AUTHOR = ("kelvin", "turns", "hidden-input", "guessed-column")
 NOBODY, UNWRITTEN = Audience(), Writing()
 
 
@@ -77,6 +77,10 @@ def build_report(
         if part.is_shown and (part.blocks or shown):
             key = part.key.replace("sec:", "sections.", 1).removeprefix("part:")
             blocks += [Heading(part.title, 1, key, part.key == APPENDIX), *part.blocks, *shown]
+    with np.errstate(all="ignore"):
+        warnings = warning_blocks(analysis, outline, cut_at_places(blocks, placeable))
+    end = next((i for i, block in enumerate(blocks) if isinstance(block, Heading) and block.is_appendix), len(blocks))
+    blocks[end:end] = warnings
     lead: Rich = [element("strong", _("Conventions"), ".")]
     blocks.append(paragraph(lead, *conventions_in_words(worksheet.conventions), tone="note"))
     blocks += [paragraph(worksheet.spec.credit, tone="note")] if worksheet.spec.credit else []
@@ -110,7 +114,6 @@ def outline_of(analysis: Analysis, writing: Writing = UNWRITTEN, audience: Audie
             Part("part:class", _("The class’s result"), [], True, items=pooled),
         ]
         working = working_blocks(analysis) if settings.working != "none" else []
-    computed = [replace(part, items=_for_readers(analysis, part.items)) for part in computed]
     offered = {item.key for part in computed for item in part.items}
     before, after, placed = section_parts(worksheet, writing, offered)
     appendix = Part(APPENDIX, _("Appendix: working"), working, settings.working == "required")
@@ -137,24 +140,7 @@ def _measurement_items(analysis: Analysis) -> list[Item]:
         if table.per and f"tab:{table.name}" in taken:
             single = (block for block in run_tables(analysis, table) if isinstance(block, Table))
             items += items_from((one for one in single if "-run-" in one.key), is_shown=False)
-    return items
-
-
-def _for_readers(analysis: Analysis, items: Sequence[Item]) -> list[Item]:
-    """Take out the warnings and notes that only the worksheet's author can act on."""
-    problems = [*analysis.worksheet.problems, *(p for p in analysis.problems if p.code in FOR_THE_AUTHOR)]
-    messages = {problem.message for problem in problems if problem.level != "error"}
-
-    def kept(blocks: Sequence[Block]) -> list[Block]:
-        return [
-            replace(block, remarks=kept(block.remarks)) if isinstance(block, Result) else block
-            for block in blocks
-            if not (
-                isinstance(block, Paragraph) and any(part in messages for part in block.text if isinstance(part, str))
-            )
-        ]
-
-    return [replace(item, blocks=blocks) for item in items if (blocks := kept(item.blocks))]
+    return items + items_from(tables.estimate_notes(analysis))
 
 
 def result_blocks(analysis: Analysis, reach: Reach = Reach.TEAM, unfolded: Container[str] | None = None) -> list[Block]:

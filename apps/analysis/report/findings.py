@@ -70,7 +70,7 @@ def _quantity_items(analysis: Analysis, quantity: QuantityDefinition, audience: 
         return items
     for block in printed_budget(analysis.worksheet, quantity, result):
         items += items_from([block], settings.budgets == "required", is_final and isinstance(block, Table))
-    for block in [*error_bar_plot(analysis, quantity), *pooled]:
+    for block in [*error_bar_plot(analysis, quantity, even_of_one=True), *pooled]:
         if isinstance(block, Figure | Table):
             matters = isinstance(block, Figure) and block.spec.kind == "error-bars" and len(block.spec.bars) > 1
             items += items_from([block], settings.figures == "required", is_final and matters)

@@ -14,6 +14,7 @@ from apps.analysis.report import explanations, plots
 from apps.analysis.report.blocks import Block, Figure, Result
 from apps.analysis.report.budgets import budget_blocks
 from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol, waiting_note
+from apps.analysis.report.tables import typed_text
 from apps.analysis.report.working import working
 from apps.analysis.statistics.sample import outliers, shapiro_wilk, summarise
 from apps.analysis.uncertainty.combining import uncertainty
@@ -55,11 +56,13 @@ def stated_value(analysis: Analysis, quantity: QuantityDefinition) -> str:
     """The rounded result, or what stands for it."""
     if (result := analysis.quantities.get(quantity.name)) is None:
         return stand_in(analysis, quantity)
+    if not result.u and (typed := typed_text(analysis, quantity, result.value)):
+        return typed
     return result_text(result, quantity.clock, exact_digits=(4 if result.value % 1 else 15) if quantity.formula else 15)
 
 
 def _details(analysis: Analysis, quantity: QuantityDefinition, result: Evaluated) -> list[Block]:
-    details: list[Block] = [*working(analysis.worksheet, quantity, result), *explanations.reduction(result)]
+    details: list[Block] = [*working(analysis, quantity, result), *explanations.reduction(result)]
     details += explanations.logarithms(quantity.formula)
     if result.readings:
         details.append(explanations.readings_statistics(result, result.readings))
@@ -83,8 +86,11 @@ def averaged_column(analysis: Analysis, quantity: QuantityDefinition) -> ColumnD
     return analysis.worksheet.columns.get(reduction.name) if reduction and is_average else None
 
 
-def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:
-    """The values behind a mean if there are several, or else the result against its reference if it has one."""
+def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition, even_of_one: bool = False) -> list[Block]:
+    """Return a figure of the values behind a mean, if there are several.
+
+    With `even_of_one`, a single result is drawn against its reference, for a report to have on offer.
+    """
     result, found = analysis.quantities.get(quantity.name), analysis.comparisons.get(quantity.name)
     if result is None or not np.isfinite(result.u):
         return []
@@ -113,7 +119,7 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition) -> list[Blo
         )
         if not result.readings.instrument_error:
             caption = _("The readings of {name}. The band is their mean with its uncertainty.")
-    elif reference:
+    elif reference and even_of_one:
         spec = ErrorBars(
             "", plots.axis_of(quantity), [ErrorBar(result_text(result), result.value, result.u)], None, reference
         )
@@ -152,7 +158,7 @@ def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool =
     details = _left_for_later()
     if in_full:
         details = [
-            *working(analysis.worksheet, column, result),
+            *working(analysis, column, result, row),
             *explanations.reduction(result),
             *explanations.logarithms(column.formula),
         ]

@@ -14,6 +14,7 @@ from apps.analysis.report.blocks import Block, Figure, Paragraph, Photograph, Pr
 from apps.analysis.report.outline import Part, mark_of
 from apps.analysis.report.phrases import result_text, stand_in
 from apps.analysis.report.placing import placed, with_places, word_count
+from apps.analysis.report.tables import typed_text
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Worksheet
 from apps.analysis.worksheet.schema import SectionSpec
@@ -90,6 +91,8 @@ def references(analysis: Analysis, blocks: Iterable[Block], unseen: Collection[s
     for name, quantity in analysis.worksheet.quantities.items():
         result = analysis.quantities.get(name)
         text = result_text(result, quantity.clock) if result else stand_in(analysis, quantity)
+        if result and not result.u:
+            text = typed_text(analysis, quantity, result.value) or text
         if result and name in unseen:
             note = _("[computed; the authors saw “{answer}”]").format(answer=excerpt(analysis.answer_to(name)) or "?")
             text = f"{text} {note}"

@@ -21,12 +21,14 @@ from apps.analysis.numbers.display import (
     show_exact,
     show_number,
     show_result,
+    with_unit,
 )
-from apps.analysis.numbers.rounding import round_result, round_uncertainty, significant, trimmed
+from apps.analysis.numbers.rounding import last_place, round_result, round_uncertainty, significant, trimmed
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.report.blocks import Block, Row, Table
-from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol
+from apps.analysis.report.phrases import is_secret, paragraph, problem_notes, result_text, stand_in, symbol
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.units.reading import read_typed
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, QuantityDefinition, TableDefinition
@@ -46,12 +48,51 @@ def quantities_table(analysis: Analysis, quantities: Sequence[QuantityDefinition
     for quantity in quantities:
         result = analysis.quantities.get(quantity.name)
         methods = [f"{row.kind}: {row.method}" for row in result.budget if row.kind] if result else []
-        value = result_text(result, quantity.clock, exact_digits=15) if result else stand_in(analysis, quantity)
+        value = _measured_value(analysis, quantity, result) if result else stand_in(analysis, quantity)
         rows.append(Row([[quantity.label], [symbol(quantity)], [value], ["; ".join(methods)]]))
     header: list[Rich] = [[_("Quantity")], [_("Symbol")], [_("Value")], [_("Type and method of the uncertainty")]]
     first = 0 if any(quantity.label for quantity in quantities) else 1
     rows = [Row(row.cells[first:]) for row in rows]
     return Table("quantities", [_("Measured and given quantities.")], header[first:], rows, "lcrl"[first:])
+
+
+def _measured_value(analysis: Analysis, quantity: QuantityDefinition, result: Estimate) -> str:
+    """Return the rounded result, unless that would drop a typed digit: the uncertainty then stands apart."""
+    typed, rounded = typed_text(analysis, quantity, result.value), result.rounded
+    if typed and not result.u:
+        return typed
+    if typed and rounded and rounded.u:
+        count = _significant_digits(str(entry_for(quantity, analysis.entries).values[0]), quantity)
+        if count and last_place(significant(result.value, count)) < last_place(rounded.u):
+            return f"{typed}; u = {show_decimal(rounded.u, quantity.unit.label)}"
+    return result_text(result, quantity.clock, exact_digits=15)
+
+
+def typed_text(analysis: Analysis, definition: Measurable, value: float, row: int = 0) -> str | None:
+    """Return a single reading with its unit and all the digits that were typed, or None if `value` is no such thing."""
+    if not isinstance(definition, QuantityDefinition | ColumnDefinition) or definition.formula or definition.clock:
+        return None
+    cells = entry_for(definition, analysis.entries).values
+    if isinstance(definition, QuantityDefinition):
+        cells, row = () if definition.spec.is_repeated else cells, 0
+    if definition.spec.repeat or row >= len(cells) or not isinstance(cells[row], str) or not math.isfinite(value):
+        return None
+    return with_unit(_as_typed(definition, cells[row], value), definition.unit.label)
+
+
+def estimate_notes(analysis: Analysis) -> list[Block]:
+    """Say how each stated uncertainty was estimated, unless the table of quantities does."""
+    notes: list[Block] = []
+    for definition in (analysis.worksheet.quantities | analysis.worksheet.columns).values():
+        how, result = (
+            entry_for(definition, analysis.entries).estimated.strip(),
+            analysis.quantities.get(definition.name),
+        )
+        is_tabled = how and result and any(row.kind and row.method == how for row in result.budget)
+        if how and not (is_tabled or is_secret(analysis, definition.key)):
+            text = _("How the uncertainty of “{name}” was estimated: {how}")
+            notes.append(paragraph(text.format(name=definition.title, how=how)))
+    return notes
 
 
 def readings_table(analysis: Analysis, quantity: QuantityDefinition) -> list[Block]:

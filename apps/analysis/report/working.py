@@ -17,40 +17,45 @@ from apps.analysis.propagation.budget import COVARIANCE, BudgetRow
 from apps.analysis.propagation.derivation import Input
 from apps.analysis.report.blocks import Block, Equation
 from apps.analysis.report.phrases import paragraph, symbol, working_value
+from apps.analysis.report.substitution import Substitution
 from apps.analysis.report.widths import mathematics_width
-from apps.analysis.uncertainty.combining import uncertainty
-from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import Unit
-from apps.analysis.worksheet.definitions import Measurable, Worksheet
+from apps.analysis.worksheet.analysis import Analysis
+from apps.analysis.worksheet.definitions import Measurable
 from apps.analysis.worksheet.notation import Notation
 from apps.analysis.worksheet.results import Result
 
 MOST_INPUTS_SHOWN = 10
 SHARED_LINE = 37
+# Terms that cancel by more than this would need more digits than a number has.
+MOST_CANCELLED = 1e8
 
 
 def equation(*sides: Inline | None) -> Equation:
     return Equation(mathml.math(*equals(*sides), display=True))
 
 
-def bare_working(worksheet: Worksheet, definition: Measurable, result: Result) -> list[Block]:
+def bare_working(analysis: Analysis, definition: Measurable, result: Result, row: int = 0) -> list[Block]:
     """The equations alone, by one route."""
-    return [block for block in working(worksheet, definition, result, in_brief=True) if isinstance(block, Equation)]
+    return [block for block in working(analysis, definition, result, row, in_brief=True) if isinstance(block, Equation)]
 
 
-def working(worksheet: Worksheet, definition: Measurable, result: Result, in_brief: bool = False) -> list[Block]:
+def working(
+    analysis: Analysis, definition: Measurable, result: Result, row: int = 0, in_brief: bool = False
+) -> list[Block]:
+    """Return the formula with its numbers, and the propagation. A column's `result` is that of this `row`."""
     tree = definition.tree
     if tree is None or result.derivation is None:
         return []
-    name, notation = definition.typeset_symbol, Notation(worksheet, definition)
-    in_kelvin = definition.formula.in_kelvin if definition.formula else ()
-    numbers = {item.call or item.text: _shown(item, item.text in in_kelvin) for item in result.derivation.inputs}
-    put_in = notation.typeset(tree, numbers) if is_showable(tree) and tree.text not in numbers else None
+    name, notation = definition.typeset_symbol, Notation(analysis.worksheet, definition)
+    numbers = Substitution(analysis, notation, result, row)
+    is_an_input = any(tree.text == (item.call or item.text) for item in result.derivation.inputs)
+    put_in = numbers.typeset(tree) if is_showable(tree) and not is_an_input else None
     blocks: list[Block] = [
         equation(name, notation.typeset(tree), put_in, number(working_value(result.value, result.u, result.unit)))
     ]
     rows = [item for item in result.budget if item.input and item.u]
-    is_taken_over = len(rows) == 1 and tree.text in numbers
+    is_taken_over = len(rows) == 1 and is_an_input
     if not 0 < len(rows) <= MOST_INPUTS_SHOWN or not math.isfinite(result.u) or is_taken_over:
         return blocks
     explanation = _(
@@ -93,13 +98,6 @@ def sensitivity_unit(result: Unit, source: Unit) -> str:
     return (result.interval / source.interval).label
 
 
-def _shown(item: Input, in_kelvin: bool) -> str:
-    unit = read_unit("K") if in_kelvin else item.unit
-    scale, shift = item.unit.conversion_to(unit)
-    value = item.number.value if item.shown is None else item.shown
-    return working_value(float(value) * scale + shift, uncertainty(item.number) * scale, unit)
-
-
 def _u(of: Inline) -> Element:
     return row(element("mi", "u"), bracketed(of))
 
@@ -108,7 +106,7 @@ def _partial(name: Inline, by: Inline) -> Element:
     return fraction(row(element("mi", "∂"), name), row(element("mi", "∂"), by))
 
 
-def _derivative(notation: Notation, tree: Node, item: BudgetRow, numbers: dict[str, str], unit: Unit) -> Equation:
+def _derivative(notation: Notation, tree: Node, item: BudgetRow, numbers: Substitution, unit: Unit) -> Equation:
     assert item.input is not None
     by = item.input.call or item.input.text
     derivative = partial_derivative(tree, by) if any(node.text == by for node in walk(tree)) else None
@@ -119,7 +117,7 @@ def _derivative(notation: Notation, tree: Node, item: BudgetRow, numbers: dict[s
     return equation(
         left,
         notation.typeset(derivative),
-        notation.typeset(derivative, numbers) if derivative.children else None,
+        numbers.typeset(derivative) if derivative.children else None,
         value,
     )
 
@@ -137,7 +135,11 @@ def _combination(notation: Notation, result: Result, rows: list[BudgetRow]) -> l
         return [equation(_u(name), alone, number(show_number(result.u, 3, result.unit.label)))]
     marks = "||" if linear else "()"
     general = [bracketed(_partial(name, by), THIN, _u(by), marks=marks) for by in inputs]
-    sizes = [number(show_number(item.contribution, 3)) for item in rows]
+    # Where a covariance takes most of the sum away again, the terms need as many more digits.
+    total_of_terms = sum(item.contribution if linear else item.contribution * item.contribution for item in rows)
+    lost = total_of_terms / (result.u if linear else result.u * result.u) if result.u > 1e-150 else 1
+    digits = 4 + math.ceil(math.log10(lost)) if 1.2 < lost < MOST_CANCELLED else 3
+    sizes = [number(show_number(item.contribution, digits)) for item in rows]
     sizes = [size if "·" not in str(size.children[0]) or linear else bracketed(size) for size in sizes]
     if linear:
         text = _("Multiply each by its input’s uncertainty, and add the sizes, as if all errors pushed the same way:")
@@ -148,7 +150,7 @@ def _combination(notation: Notation, result: Result, rows: list[BudgetRow]) -> l
     if covariance := next((item for item in result.budget if item.input is None and item.source == COVARIANCE), None):
         amount = result.u - sum(item.contribution for item in rows) if linear else covariance.variance
         general_extra = [operator("+"), element("mi", "C")]
-        extra = [operator("+" if amount > 0 else "−"), number(show_number(abs(amount), 3))]
+        extra = [operator("+" if amount > 0 else "−"), number(show_number(abs(amount), digits))]
         text = _("These inputs have errors in common, and C accounts for that.") + " " + text
     with_numbers = _added(sizes, linear, extra)
     if result.unit.label:
@@ -157,7 +159,7 @@ def _combination(notation: Notation, result: Result, rows: list[BudgetRow]) -> l
     return [
         paragraph(text),
         equation(_u(name), _added(general, linear, general_extra)),
-        equation(_u(name), with_numbers, total),
+        equation(_u(name), with_numbers if lost < MOST_CANCELLED else None, total),
     ]
 
 

@@ -155,7 +155,7 @@ def submit(request: Request, sheet_id: int) -> HttpResponse:
     if request.method == "POST":
         if sheet.assignment.team_id:
             raise Http404
-        seen = whole_number(request.POST["revision"]) if "revision" in request.POST else None
+        seen = whole_number(request.POST.get("revision"))
         try:
             return redirect("submission", services.submit_report(sheet, request.user, seen).pk)
         except RefusedError as refusal:
