@@ -63,7 +63,7 @@ def test_the_pooled_statistics():
     analysis = class_of(VALUES)
     pooled, mean, sd = pool(analysis, analysis.worksheet.columns["class.y"]), np.mean(VALUES), np.std(VALUES, ddof=1)
     assert (pooled.claimed, pooled.random, pooled.shared) == pytest.approx((0.2, sd / 4, 0.003 * mean))
-    assert (pooled.weighted.value, pooled.weighted.u) == pytest.approx((mean, np.hypot(0.2 / 4, 0.003 * mean)))
+    assert (pooled.weighted.value, pooled.weighted.u) == pytest.approx((mean, np.hypot(sd / 4, 0.003 * mean)))
     assert pooled.consistency.p == pytest.approx(stats.chi2.sf(15 * sd**2 / 0.04, 15))
     assert pooled.enough_teams == np.ceil((sd / (0.003 * mean)) ** 2)
     text = report_as_text(Report("", class_blocks(analysis, Audience())))

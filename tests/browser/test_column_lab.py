@@ -68,9 +68,7 @@ def test_from_a_phone_in_the_field_to_a_marked_pdf(visit):
     expect(result).to_contain_text("27.78 ± 0.67")
     result.get_by_text("Budget and working").click()
     expect(result.get_by_role("row", name="Shadow of the person")).to_contain_text("78")
-    plot = phone.locator("#figure-values-H path.points")
-    plot.scroll_into_view_if_needed()
-    expect(plot).to_be_visible()
+    expect(phone.locator("#figure-values-H")).to_have_count(0)  # One point makes no figure.
     assert fits_the_screen(phone)
 
     # 4. The class dataset has a row for each team, and no names.

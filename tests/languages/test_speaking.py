@@ -59,7 +59,9 @@ def test_a_hint_is_in_the_language(lab, client_of, code):
 
 def test_a_submitted_report_stays_in_its_language_for_any_marker(lab, client_of, code):
     factories.enter(lab.sheet, **factories.JULY)
-    speaking(client_of(lab.owner), code).post(reverse("submit", args=[lab.sheet.pk]))
+    speaking(client_of(lab.owner), code).post(
+        reverse("submit", args=[lab.sheet.pk]), {"revision": factories.fresh(lab.sheet).revision}
+    )
     submission = Submission.objects.get()
     pdf = speaking(client_of(lab.instructor), "en").get(reverse("submission-pdf", args=[submission.pk])).content
     text = factories.pdf_text(pdf)

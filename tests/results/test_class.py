@@ -70,7 +70,8 @@ def test_one_teams_bad_entry_never_breaks_the_pages(lab, client_of, entry):
     client = client_of(lab.owner)
     assert "27.78 ± 0.67" in text_of(client.get(reverse("class", args=[lab.assignment.pk])))
     assert client.get(reverse("draft-pdf", args=[lab.sheet.pk])).status_code == 200
-    assert client.post(reverse("submit", args=[lab.sheet.pk])).status_code == 302
+    client.post(reverse("submit", args=[lab.sheet.pk]), {"revision": factories.fresh(lab.sheet).revision})
+    assert lab.sheet.submissions.exists()
 
 
 @pytest.mark.parametrize("route", ["class", "assignment", "board"])
