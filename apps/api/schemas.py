@@ -137,7 +137,9 @@ class NewRows(BaseModel):
 class AddedRows(BaseModel):
     revision: int
     first_row: int = Field(description="Counted from 0.")
-    warnings: list[str] = Field(description="Cells that were stored, but cannot be read as numbers.")
+    warnings: list[str] = Field(
+        description="Cells that were stored but cannot be read as numbers, and columns whose unit has changed."
+    )
 
 
 class ClassDataset(BaseModel):

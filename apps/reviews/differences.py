@@ -11,7 +11,7 @@ from apps.analysis.report.blocks import Photograph, Report, Result, flattened
 from apps.courses.models import Membership
 from apps.datasets.cells import Address, Part
 from apps.datasets.history import Change, place_of
-from apps.datasets.moving import present_cells
+from apps.datasets.moves import present_cells
 from apps.results.models import Submission
 from apps.results.selectors import frozen_report, submissions
 

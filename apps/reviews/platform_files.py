@@ -38,7 +38,8 @@ class PlatformFile:
 def for_moodle(book: Gradebook) -> PlatformFile:
     """With each student's address from the class list. Where there is one, whoever is not on it is left out."""
     students, columns = list(_lines(book)), list(_columns(book))
-    listed = [student for student in students if any(_as_listed(student))] or students
+    has_list = any(isinstance(student, Membership) and any(_as_listed(student)) for student in students)
+    listed = [student for student in students if any(_as_listed(student)) or not has_list]
     known = {student: address for student in listed if (address := _address(student))}
     rows: Rows = [["Full name", "ID number", "Email address"]]
     rows[0] += [heading_with_highest(column.title, column.highest) for column in columns]

@@ -16,7 +16,7 @@ from apps.analysis.numbers.display import show_exact
 from apps.analysis.worksheet import Analysis
 from apps.analysis.worksheet.definitions import CLASS
 from apps.datasets.classroom import ClassDataset, class_dataset
-from apps.datasets.moving import present_name
+from apps.datasets.moves import present_name
 from apps.experiments.models import compiled
 from apps.results.answers import Question
 from apps.results.models import Attempt, Submission

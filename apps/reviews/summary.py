@@ -7,9 +7,10 @@ import numpy as np
 
 from apps.analysis.checking.causes import CARRIED
 from apps.analysis.checking.hints import slip_names
+from apps.analysis.editing.places import as_it_was
 from apps.analysis.numbers.display import show_exact, show_number
 from apps.analysis.statistics.sample import summarise
-from apps.datasets.moving import present_name
+from apps.datasets.moves import present_name
 from apps.experiments.models import Assignment
 from apps.results.models import Attempt, Submission
 from apps.reviews.standing import Progress
@@ -49,7 +50,7 @@ def commonest_slips(assignment: Assignment, rows: list[Progress]) -> list[tuple[
         }
     counts = Counter((name, cause) for _sheet, name, cause in sorted(made) if cause != CARRIED)
     return [
-        (assignment.worksheet.title_of(name), slip_names()[cause], teams)
+        (assignment.worksheet.title_of(as_it_was(name)), slip_names()[cause], teams)
         for (name, cause), teams in counts.most_common()
     ]
 

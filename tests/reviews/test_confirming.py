@@ -1,14 +1,17 @@
 """No released mark changes without a confirmation of exactly what was shown, and each confirmation is logged."""
 
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from apps.courses import services as courses
 from apps.datasets.services import open_sheet
 from apps.experiments.services import adopt_version, set_state
 from apps.results.services import submit_report
+from apps.reviews.models import Review
 from apps.reviews.services import hide_names
 from tests import factories
 from tests.confirming import asks, post_confirmed
@@ -136,3 +139,13 @@ def test_emptying_an_item_of_a_released_mark_takes_nothing_from_its_students(lat
     client.post(late.url, marking_form(late.url, {"points.result": "", "seen.result": "4"}))
     client.post(late.url, marking_form(late.url, {"points.result": "1"}))
     assert (fresh(late.ours).review.mark, marks(late)) == (7, [None, 10, 10])
+
+
+def test_a_release_that_had_lost_its_mark_before_the_upgrade_waits_for_another(late, client_of):
+    adopt_version(late.essay, SAFETY, late.instructor)
+    Review.objects.update(kept=None)
+    import_module("apps.reviews.migrations.0005_hold_incomplete_releases").hold(apps, None)
+    save_marks(client_of(late.assistant), late.url, {"points.safety": "2"})
+    assert (marks(late), "12 / 15" in text_of(client_of(late.owner).get(late.url))) == ([None] * 3, False)
+    save_marks(client_of(late.assistant), late.url, {"then": "release"})
+    assert marks(late) == [None, 12, 12]

@@ -74,7 +74,11 @@ def test_removing_a_criterion_asks_first_and_can_be_undone_with_its_points(relea
     del editor.state["keys"]["rubric"]["method"], editor.state["places"]["rubric.method"]
     answer = editor.ask("save")
     assert (answer.status_code, answer.json()["message"]) == (409, "This changes 2 released marks")
-    assert ("8 / 10" in answer.json()["marks"], "4 / 4" in answer.json()["marks"], mark_of(released)) == (True, True, 8)
+    assert ("8 / 10" in answer.json()["effects"], "4 / 4" in answer.json()["effects"], mark_of(released)) == (
+        True,
+        True,
+        8,
+    )
     editor.save()
     url = reverse("summary", args=[released.essay.pk])
     assert (mark_of(released), list(client.get(url).context["removed"])) == (4, ["Method"])

@@ -15,7 +15,7 @@ from apps.analysis.worksheet.definitions import Reach
 from apps.api import schemas
 from apps.api.models import Token
 from apps.api.selectors import own_sheets
-from apps.datasets.appending import append_rows, unreadable_cells
+from apps.datasets.appending import append_rows, note_units_seen, unit_warnings, units_known_to, unreadable_cells
 from apps.datasets.importing import Destination, destination
 from apps.datasets.models import Sheet
 from apps.datasets.selectors import entries_of, sheet_or_404
@@ -55,6 +55,8 @@ def read_entries(request: ApiRequest, sheet_id: int) -> Any:
         for name in [*sheet.worksheet.quantities, *sheet.worksheet.tables]
         if (into := _destination(sheet, name))
     ]
+    if request.auth.may_write:
+        note_units_seen(sheet, request.auth.pk)
     entries = {name: asdict(entry) for name, entry in entries_of(sheet).items()}
     return _described(sheet) | {"tables": tables, "entries": entries}
 
@@ -96,9 +98,11 @@ def add_rows(request: ApiRequest, sheet_id: int, table: str, body: schemas.NewRo
     if (into := _destination(sheet, table, body.run - 1)) is None:
         message = _("This sheet has no table “{name}” that takes rows in run {run}.")
         raise HttpError(404, message.format(name=excerpt(table), run=body.run))
-    edit = append_rows(sheet, request.user, into, body.rows, body.key, request.auth.name)
+    units = units_known_to(sheet, request.auth.pk, into)
+    edit = append_rows(sheet, request.user, into, body.rows, body.key, request.auth.name, units)
     first_row = min((row for _name, row, *_rest in edit.changes), default=0)
-    return {"revision": edit.revision, "first_row": first_row, "warnings": unreadable_cells(body.rows, into)}
+    warnings = [*unit_warnings(units, into), *unreadable_cells(body.rows, into)]
+    return {"revision": edit.revision, "first_row": first_row, "warnings": warnings}
 
 
 def _described(sheet: Sheet) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def platform_files(request: Request, course_id: int) -> HttpResponse:
     listed = joined_students(member.course).exclude(listed_email="", listed_name="")
     context = {
         "member": member,
-        "has_list": listed.exists() or member.course.expected.exists(),
+        "has_list": listed.exists() or not joined_students(member.course).exists(),
         "error": error,
         "undecided": book.undecided,
         "unconfirmed": [line.name for line in book.lines if line.is_unconfirmed],
