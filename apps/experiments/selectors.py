@@ -6,10 +6,12 @@ from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
 from apps.analysis.editing.keys import Keys
+from apps.analysis.editing.places import is_removed
 from apps.analysis.worksheet.loading import parse_toml
 from apps.courses.models import Course, Membership, Role
 from apps.courses.selectors import ANYONE, membership_or_404
 from apps.experiments.models import Assignment, Handout, compiled
+from apps.experiments.versions import whereabouts
 from apps.web.listing import folded
 
 
@@ -51,9 +53,9 @@ def removed_criteria(assignment: Assignment) -> dict[str, tuple[str, Keys]]:
     for version in assignment.version.experiment.versions.exclude(pk=assignment.version_id).order_by("-number")[:20]:
         rubric = compiled(version.source, assignment.course.conventions).rubric
         if missing := [key for key, item in rubric.items() if folded(item.title) not in present]:
-            kept, definitions = assignment.places_since(version), parse_toml(version.source)["rubric"]
+            kept, definitions = whereabouts(version), parse_toml(version.source)["rubric"]
             for key in missing:
                 present.add(folded(rubric[key].title))
-                if f"rubric.{key}" not in kept:
+                if is_removed(kept[f"rubric.{key}"]):
                     found[rubric[key].title] = (key, definitions[key])
     return found
