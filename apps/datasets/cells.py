@@ -37,6 +37,8 @@ OF_THE_TEXT = (Part.TEXT, Part.CAPTION, Part.ARRANGEMENT)
 # What is each student's own, where reports are individual.
 OF_A_REPORT = (*OF_THE_TEXT, Part.ANSWER)
 OF_THE_READINGS = (Part.VALUE, Part.UNCERTAINTY, Part.ESTIMATED, Part.EXCLUDED)
+# What is read in its definition's unit.
+NUMBERS = (Part.VALUE, Part.UNCERTAINTY, Part.ANSWER)
 # Stands before the part of a reading that the worksheet does not ask for just now, which is kept but not used.
 SET_ASIDE = "~"
 

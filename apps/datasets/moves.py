@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from apps.analysis.editing.renaming import with_renamed_marks
 from apps.analysis.editing.units import with_unit, without_unit
-from apps.datasets.cells import OF_THE_READINGS, OF_THE_TEXT, SET_ASIDE, Part, Slot
+from apps.datasets.cells import NUMBERS, OF_THE_READINGS, OF_THE_TEXT, SET_ASIDE, Part, Slot
 
-_NUMBERS = (Part.VALUE, Part.UNCERTAINTY, Part.ANSWER)
 Stored = dict[str, Any]
 
 
@@ -46,7 +45,7 @@ class Move:
         """Return a cell's text after the move. `revision` is the one at which it was typed, if that is known."""
         if part in OF_THE_TEXT:
             return with_renamed_marks(text, self.renames)
-        if not text or (kind := part.removeprefix(SET_ASIDE).partition("@")[0].partition("#")[0]) not in _NUMBERS:
+        if not text or (kind := Slot.of(part.removeprefix(SET_ASIDE)).part) not in NUMBERS:
             return text
         is_size, (assumed, until) = kind == Part.UNCERTAINTY, self.withdrawn.get(name, ("", 0))
         if old := self.units.get(name):

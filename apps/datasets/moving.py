@@ -11,8 +11,8 @@ from django.db.models import Case, F, QuerySet, Value, When
 from django.db.models.functions import Concat, Substr
 from django.utils.translation import gettext as _
 
-from apps.analysis.editing.additions import as_additions, following
-from apps.analysis.editing.keys import Keys, definitions_in, name_at
+from apps.analysis.editing.additions import as_additions, following, merged
+from apps.analysis.editing.keys import Keys, definitions_in, name_at, places_in
 from apps.analysis.editing.places import (
     REMOVED,
     as_it_was,
@@ -23,17 +23,15 @@ from apps.analysis.editing.places import (
     with_removals,
 )
 from apps.analysis.editing.renaming import Renames
-from apps.analysis.editing.units import Units, is_same_unit, units_in
+from apps.analysis.editing.units import Units, is_same_unit, keeping_meaning, units_in
 from apps.analysis.editing.writing import written
-from apps.analysis.worksheet import Worksheet
+from apps.analysis.worksheet import Worksheet, compile_worksheet
 from apps.analysis.worksheet.loading import parse_toml
 from apps.datasets.cells import OF_THE_TEXT, Address, Part, Write, cell_name, open_cells, shapes_of
 from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.datasets.moves import Move as Move
-from apps.datasets.moves import assumed_units, unit_changes
-from apps.datasets.moves import present_cells as present_cells
-from apps.datasets.moves import present_name as present_name
+from apps.datasets.moves import assumed_units, present_cells, unit_changes
 from apps.datasets.signals import sheet_moved
 from apps.experiments.models import Assignment, Version, compiled
 from apps.web.http import RefusedError
@@ -62,7 +60,12 @@ def move_sheets(assignment: Assignment, previous: Version, renames: Renames, cla
         before, aside = compiled(previous.source, conventions, sheet.additions), dict[str, str]()
         if sheet.additions:
             old, new = parse_toml(previous.source), parse_toml(assignment.version.source)
-            additions, aside = following(parse_toml(sheet.additions), old, new, renames)
+            own = places_in(additions := parse_toml(sheet.additions))
+            additions, aside = following(additions, old, new, renames)
+            # A fit's range, or a result's reference, may be in the unit of something that the instructor defines.
+            own_units = {aside.get(place, place): unit for place, unit in units_in(before).items() if place in own}
+            new_units = units_in(compile_worksheet(merged(new, additions), conventions))
+            additions = keeping_meaning(additions, additions, own_units, new_units)[0]
             sheet.additions = written(sheet.additions, additions, aside)
         after = compiled(assignment.version.source, conventions, sheet.additions)
         places = with_removals(_places(before), _places(after), {**renames, **aside}, removed)

@@ -62,7 +62,7 @@ export class Sync extends EventTarget {
       for (let edit; (edit = this.#cells.nextToSend()); ) {
         const sent = { key: edit.key, user: this.#state.user, layout: edit.layout ?? 0, writes: edit.writes, merges: edit.merges };
         const query = this.#resultsQuery();
-        const { status, body } = await request(`${this.#state.urls.edits}?${query}`, sent);
+        const { status, body } = await request(`${this.#state.urls.edits}?${query}&layout=${this.#state.layout}`, sent);
         results = body?.moved ? null : body?.results && { ...body.results, query };
         if (status === 200) {
           if (body.revision === this.#state.revision + 1) this.#state.revision = body.revision;

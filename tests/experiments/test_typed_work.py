@@ -11,6 +11,7 @@ from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_size, read_value
 from apps.analysis.worksheet.loading import parse_toml
 from apps.datasets.models import Sheet
+from apps.datasets.moving import save_additions
 from apps.datasets.services import add_photograph, open_sheet
 from apps.experiments.models import Assignment
 from apps.experiments.services import adopt_version
@@ -290,3 +291,30 @@ def test_a_page_is_told_of_a_new_unit_and_goes_on_in_the_old(typed, client_of):
     assert own_analysis(Sheet.objects.get(pk=typed.sheet.pk), ()).quantities["l"].u == pytest.approx(20)
     del edit["layout"]
     assert client.post(reverse("sheet-edits", args=[typed.sheet.pk]), edit, "application/json").status_code == 400
+
+
+def test_an_old_page_shows_a_partners_number_with_its_new_unit(typed, client_of):
+    adopt_version(typed.assignment, SOURCE.replace('"m", u', '"cm", u'), typed.instructor)
+    enter(fresh(typed.sheet), l="310")
+
+    def send(was):
+        edit = {"key": str(uuid.uuid4()), "user": typed.owner.pk, "layout": 0, "writes": [["l", 0, "value", was, "4"]]}
+        url = reverse("sheet-edits", args=[typed.sheet.pk]) + "?layout=0"
+        return client_of(typed.owner).post(url, edit, "application/json").json()["conflicts"]
+
+    assert send("3") == [["l", 0, "value", "310 cm", "4 m"]]
+    assert (send("310 cm"), typed.sheet.cells.get(name="l", part="value").text) == ([], "4 m")
+
+
+def test_a_teams_own_fit_keeps_the_unit_of_its_range(lab):
+    source = 'format = 1\ntables.d.columns = { x = { unit = "s" }, y = {} }'
+    assignment = factories.assignment(lab.course, source)
+    sheet = open_sheet(assignment, lab.sheet.team)
+    save_additions(sheet, 'format = 1\nfits.f = { x = "d.x", y = "d.y", range = [1, 2] }', {}, 0)
+    adopt_version(assignment, source.replace('"s"', '"ms"'), lab.instructor)
+    assert fresh(sheet).worksheet.fits["f"].range == pytest.approx((1000, 2000))
+
+
+def test_a_version_that_clarifies_a_unit_leaves_the_numbers_bare(typed):
+    adopt_version(typed.assignment, SOURCE.replace('"m", u', '"m/s", u'), typed.instructor, clarifies=True)
+    assert ("l", 0, "value", "3") in cells(typed.sheet)

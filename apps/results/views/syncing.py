@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 from pydantic import BaseModel, Field, NonNegativeInt, ValidationError
 
+from apps.analysis.editing.units import with_unit
 from apps.courses.models import Membership
 from apps.datasets import selectors, services
-from apps.datasets.cells import Address, Write
+from apps.datasets.cells import NUMBERS, Address, Part, Slot, Write
 from apps.datasets.models import Sheet
 from apps.datasets.moving import writes_after_moves
 from apps.results.live import View, quick_results
@@ -51,7 +52,19 @@ def edits(request: Request, sheet_id: int) -> JsonResponse:
         answer["moved"] = [
             [*address, was, text] for address, was, text in writes_after_moves(sheet, writes, sent.layout)[0]
         ]
+        answer["conflicts"] = _with_unseen_units(edit.conflicts, sheet, whole_number(request.GET.get("layout")))
     return JsonResponse(answer | _results(request, sheet, member))
+
+
+def _with_unseen_units(conflicts: list[list[Any]], sheet: Sheet, layout: int) -> list[list[Any]]:
+    """Write the present unit after a partner's number, for a page at this layout, whose heading shows an older one."""
+    units = {change["name"]: change["now"] for change in sheet.changed_units if change["layout"] >= layout}
+
+    def shown(name: str, part: str, text: str) -> str:
+        kind = Slot.of(part).part
+        return with_unit(text, units[name], kind == Part.UNCERTAINTY) if name in units and kind in NUMBERS else text
+
+    return [[name, row, part, shown(name, part, theirs), mine] for name, row, part, theirs, mine in conflicts]
 
 
 @require_GET
