@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
@@ -96,6 +96,8 @@ def live_board(assignment: Assignment, teams: Sequence[Team], compared_with: Col
         left_out = _left_out(whole.tables[CLASS].excluded.get(row), of_whole_class=compared_with is None)
         started[sheet.team_id] += [Tile(sheet.team, names[sheet], *shown, left_out)] if sheet.team else []
     tiles = [tile for team in teams for tile in started[team.pk] or [Tile(team, team.listed_names)]]
+    if assignment.hides_names:
+        tiles = [replace(tile, names=[]) for tile in tiles]
     of_class = [
         q for q in analysis.worksheet.quantities.values() if q.reach == Reach.CLASS and q.name in analysis.quantities
     ]

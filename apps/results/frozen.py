@@ -4,9 +4,11 @@ from collections.abc import Collection
 
 from apps.analysis.checking.concealing import FROM_SECRETS, conceal, secrets_to_conceal
 from apps.analysis.editing.additions import ADDABLE
+from apps.analysis.editing.places import is_removed
 from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
 from apps.analysis.worksheet.definitions import CLASS, quantity_key
 from apps.analysis.worksheet.loading import parse_toml
+from apps.experiments.versions import whereabouts
 from apps.results.models import Submission
 
 
@@ -18,7 +20,8 @@ def frozen_analysis(submission: Submission, hidden: Collection[str]) -> Analysis
     assigned = parse_toml(submission.version.source)
     for group in keys.keys() & set(ADDABLE):
         keys[group] = {name: kept for name, kept in keys[group].items() if name in (*assigned.get(group, ()), CLASS)}
-    worksheet, today = compile_worksheet(keys), submission.sheet.assignment.places_since(submission.version)
+    worksheet = compile_worksheet(keys)
+    today = {old: new for old, new in whereabouts(submission.version).items() if not is_removed(new)}
     places = {quantity_key(name) for name in hidden}
     # A result that has since been removed may live on under another name.
     names = [

@@ -67,7 +67,7 @@ class Attempt(models.Model):
     """One press of "Check", judged on the readings of that moment. `judgement` holds a `Judgement`'s fields."""
 
     sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="attempts")
-    name = models.CharField(max_length=60)
+    name = models.CharField(max_length=130)
     text = models.CharField(max_length=200)
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)

@@ -10,7 +10,7 @@ from apps.accounts.models import User
 from apps.courses.models import Membership
 from apps.datasets.cells import OF_A_REPORT, Part
 from apps.datasets.models import Sheet
-from apps.datasets.moving import Move
+from apps.datasets.moves import Move
 from apps.datasets.signals import members_corrected, obstacle_asked, opening_asked, sheet_moved
 from apps.experiments.models import Assignment
 from apps.results.gates import has_opened_for, obstacle_to_work

@@ -194,6 +194,14 @@ def test_the_board_shows_progress_and_who_needs_help_without_names(six_teams, cl
     assert page.context["board"].tiles[0].progress == 80  # Four of five: “tall” is no reading.
 
 
+def test_hidden_names_stay_hidden_on_the_board(six_teams, client_of):
+    lab = six_teams
+    url = reverse("board", args=[lab.assignment.pk]) + "?names"
+    assert "Olga" in client_of(lab.instructor).get(url).text
+    factories.configure(lab.assignment, hides_names=True)
+    assert "Olga" not in client_of(lab.instructor).get(url).text
+
+
 def test_the_instructor_decides_when_students_see_the_class(six_teams, client_of):
     lab = six_teams
     control(client_of(lab.instructor), lab, "hide")

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from apps.analysis.characters import printable
 from apps.analysis.markup.elements import joined
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.report.blocks import Block, Equation, Heading, Paragraph, Prose, Report, Result, Table
@@ -13,7 +14,7 @@ WIDTH = 100
 def report_as_text(report: Report) -> str:
     text = "\n\n".join([f"{report.title}\n{'=' * len(report.title)}", *_parts(report.blocks)])
     # People's text must not steer the terminal.
-    return "".join(c for c in text.replace("\u00a0", " ") if c.isprintable() or c == "\n")
+    return printable(text.replace("\u00a0", " "))
 
 
 def _parts(blocks: Iterable[Block]) -> Iterator[str]:
