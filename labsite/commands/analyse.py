@@ -10,7 +10,7 @@ from apps.analysis.conventions import DEFAULT_CONVENTIONS
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
 from apps.analysis.tables import ReadOptions
-from apps.analysis.tables.filling import with_files
+from apps.analysis.tables.filling import Assignments, with_files
 from apps.analysis.worksheet import Analysis, Worksheet, as_json, compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import sample_entries
 from apps.analysis.worksheet.schema import WorksheetSpec
@@ -25,14 +25,15 @@ def run(options: Namespace) -> int:
         print(_("--docx and --latex take a single worksheet."), file=sys.stderr)
         return 2
     reading = reader_options(options)
-    if reading != ReadOptions() and not options.data:
+    given = Assignments(dict(options.column), dict(options.unit))
+    if (reading, given) != (ReadOptions(), Assignments()) and not options.data:
         print(_("The options for reading a file need a file. Add --data TABLE=FILE."), file=sys.stderr)
         return 2
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     failed = False
     for path in options.worksheets:
-        worksheet = with_files(_load(path), options.data, reading)
+        worksheet = with_files(_load(path), options.data, reading, given)
         analysis = _with_sample(worksheet) if options.sample else evaluate(worksheet)
         failed |= analysis.has_errors
         if options.json:

@@ -13,7 +13,7 @@ from apps.analysis import limits
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt, suggestion
 from apps.analysis.tables import ReadOptions
-from apps.analysis.tables.filling import with_files
+from apps.analysis.tables.filling import Assignments, with_files
 from apps.analysis.worksheet import Entry, Worksheet, compile_worksheet, evaluate
 from apps.analysis.worksheet.entries import as_list, sample_entries
 from apps.analysis.worksheet.schema import FORMAT
@@ -23,13 +23,24 @@ from labsite.notebooks.results import Results
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
-def analyse(worksheet: Source, data: Any = None, *, sample: bool = False) -> Results:
+def analyse(
+    worksheet: Source,
+    data: Any = None,
+    *,
+    sample: bool = False,
+    columns: Mapping[str, str | int] | None = None,
+    units: Mapping[str, str] | None = None,
+    **reading: Any,
+) -> Results:
     """Evaluate a worksheet with these readings.
 
     `worksheet` is a file's path, TOML text, a dict of its keys, or the name or title of an experiment of the library.
     `data` holds, by name, a quantity's value or list of readings; and for a table a DataFrame, a dict of columns or a
     data file's path. One DataFrame alone will do too, with its columns matched by name. A value is a number in the
     worksheet's unit, or text such as "1.73 ± 0.05 m". With `sample`, the worksheet's sample data fill in the rest.
+
+    For a data file, `columns` and `units` say which of its columns fills a table's column, and in which unit. The other
+    keywords are those of `ReadOptions`, such as `sheet` or `answers`.
 
     A name that the worksheet does not ask for raises `ValueError`. Bad readings raise nothing: see `Results.problems`.
 
@@ -44,7 +55,8 @@ def analyse(worksheet: Source, data: Any = None, *, sample: bool = False) -> Res
     typed = {name: values for name, values in given.items() if name not in dict(files)}
     entries = sample_entries(compiled.spec.sample) if sample else {}
     entries |= {name: _entry(compiled, name, values) for name, values in _by_full_name(compiled, typed)}
-    return Results(evaluate(with_files(compiled, files, ReadOptions()), entries))
+    said = Assignments({name: str(header) for name, header in (columns or {}).items()}, units or {})
+    return Results(evaluate(with_files(compiled, files, ReadOptions(**reading), said, entries), entries))
 
 
 def _source_of(worksheet: Source) -> str | bytes | Mapping[str, Any]:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from labsite import analyse
 from labsite.cli import main
 
 WORKSHEET = """
@@ -59,10 +60,65 @@ def test_data_replaces_inline_values_and_is_converted(labsite):
     assert columns["l"]["u"] == pytest.approx([0.02, 0.02])
 
 
-def test_notes_and_guesses_are_warnings(labsite):
-    status, result = labsite("analyse sheet.toml --data d=data.csv --json", "l,b\n4,2\n6,3\nMean,2.5")
-    expected = [("tables.d", "warning", "data-file"), ("tables.d.columns.T", "warning", "guessed-column")]
-    assert (status, problems(result)) == (0, expected)
+def test_what_is_left_out_is_a_warning(labsite):
+    status, result = labsite("analyse sheet.toml --data d=data.csv --json", "l,T\n4,2\n6,3\nMean,2.5")
+    assert (status, problems(result)) == (0, [("tables.d", "warning", "data-file")])
+
+
+@pytest.mark.parametrize(
+    ("data", "words", "speeds"),
+    [
+        ("a,b\n4,2\n9,3", "--column l=a", [2, 3]),
+        ("a,b\n4,2\n8,2", "--column l=b", [0.5, 0.25]),
+        ("l,T (ticks)\n4,2\n9,3", "--unit T=s", [2, 3]),
+        ("l\tT\n987\t1\n1,234\t2", "--answer commas=thousands", [987, 617]),
+        ("l,T\n1,1\n4,2\n3,5\n8,8", "--answer row-5=omit", [1, 2, 0.6]),
+    ],
+)
+def test_an_error_gives_the_words_that_settle_it(labsite, data, words, speeds):
+    status, result = labsite("analyse sheet.toml --data d=data.csv --json", data)
+    assert (status, words in result["problems"][0]["message"]) == (1, True)
+    assert not any(result["tables"].get("d", {}).get("columns", {}).get("v", {}).get("values", []))
+    status, result = labsite(f"analyse sheet.toml --data d=data.csv --json {words}", data)
+    assert (status, result["tables"]["d"]["columns"]["v"]["values"]) == (0, speeds)
+
+
+@pytest.mark.parametrize(("words", "code"), [("--column l=z", "bad-option"), ("--column z=l", "unknown-name")])
+def test_a_column_that_is_not_there(labsite, words, code):
+    status, result = labsite(f"analyse sheet.toml --data d=data.csv --json {words}", "l,T\n4,2")
+    assert (status, problems(result)[0][2]) == (1, code)
+
+
+def test_python_takes_the_same_words(tmp_path):
+    (path := tmp_path / "data.csv").write_text("a\tb\n987\t1\n1,234\t2")
+    assert analyse(WORKSHEET, {"d": path}).as_json()["problems"][0]["code"] == "ambiguous"
+    results = analyse(WORKSHEET, {"d": path}, columns={"l": "a"}, units={"l": "mm"}, answers={"commas": "thousands"})
+    assert results.table("d")["v"].tolist() == pytest.approx([0.987, 0.617])
+
+
+@pytest.mark.parametrize(
+    ("words", "excluded"), [("", None), ("--answer excluded=drop", []), ("--answer excluded=keep", [0])]
+)
+def test_exclusions_of_replaced_values_are_asked_about(labsite, tmp_path, words, excluded):
+    (tmp_path / "sheet.toml").write_text(WORKSHEET + '[tables.d]\nexcluded = [{ row = 0, reason = "slipped" }]')
+    status, result = labsite(f"analyse sheet.toml --data d=data.csv --json {words}", "l,T\n4,2\n9,3")
+    assert (None if status else result["tables"]["d"]["excluded"]) == excluded
+
+
+def test_files_fill_the_runs_that_their_names_give(tmp_path):
+    runs = {"columns": {"c": {"unit": "mol/L", "values": [0.1, 0.04]}, "top": {"formula": "max(trace.A)"}}}
+    paths = [tmp_path / "NaOH 0.04 M.csv", tmp_path / "NaOH 0.1 M.csv"]
+    for top, path in enumerate(paths, 4):
+        path.write_text(f"A\n{top}\n2")
+    results = analyse({"tables": {"runs": runs, "trace": {"per": "runs", "columns": {"A": {}}}}}, {"trace": paths})
+    assert results.table("runs")["top"].tolist() == [5, 4]
+
+
+def test_read_withholds_numbers_that_are_in_doubt(labsite):
+    status, result = labsite("read data.csv --json", "n\tN\n1\t987\n2\t1,234")
+    assert (status, [column["values"] for column in result["columns"]]) == (1, [[1, 2], [None, None]])
+    assert list(result["questions"][0]["answers"]) == ["decimals", "thousands"]
+    assert "--answer commas=thousands" in labsite("read data.csv", "n\tN\n1\t987\n2\t1,234")[1]
 
 
 @pytest.mark.parametrize(

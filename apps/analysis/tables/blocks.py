@@ -11,6 +11,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
 from apps.analysis.tables.kinds import EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, WITH_UNIT, numbers_in
 from apps.analysis.tables.names import folded
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.regions import Region
 
 _SUMMARY = re.compile(
@@ -22,6 +23,7 @@ _LONGEST_FOOTER = 12
 _AS_NUMBERS = str.maketrans({WITH_UNIT: NUMBER, PLUS_MINUS: NUMBER})
 # Text that starts like a number is a reading with a slip in it. 1/T is a name.
 SPOILT = re.compile(r"[<>~≈]? ?[-+]?[0-9](?!/)")
+_SPOILT_READING = re.compile(rf"{SPOILT.pattern}\S*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,7 @@ def without_preamble(block: Block) -> Block:
     return Block(block.region, block.rows[first:]) if first else block
 
 
-def without_footer(block: Block, notes: list[str]) -> Block:
+def without_footer(block: Block, notes: Notes) -> Block:
     region, rows = block.region, block.rows
     end, key = len(rows), block.columns[0]
     for index in reversed(range(max(1, len(rows) - _LONGEST_FOOTER), len(rows))):
@@ -106,24 +108,30 @@ def without_footer(block: Block, notes: list[str]) -> Block:
         above = rows[:keyed]
         sparse = numbers_in(region.shapes[rows[keyed]]) < max(2, len(block.columns) / 2)
         numbered = sparse and _plain_numbers(region, above, key) == list(range(1, keyed + 1))
-        if numbered or rows[keyed] > above[-1] + 1 or _sums_up(block, above, rows[keyed]):
+        if _sums_up(block, above, rows[keyed]) or numbered:
             end = keyed
-        elif numbers_in(region.shapes[rows[keyed]]) == 1:
-            message = _("{row} has only one number, and was kept. If it is not a reading, choose a range without it.")
-            notes.append(message.format(row=region.row_name(rows[keyed])))
+        elif rows[keyed] > above[-1] + 1 or numbers_in(region.shapes[rows[keyed]]) == 1:
+            text = _("{row} lacks the first column: “{text}”.")
+            end = end if is_kept(region, rows[keyed], text, notes) else keyed
     elif end > 3 and len(block.columns) > 1 and _sums_up(block, rows[: end - 1], rows[end - 1]):
-        message = _(
-            "{row} equals the sum or mean of those before it. If it is not a reading, choose a range without it."
-        )
-        notes.append(message.format(row=region.row_name(rows[end - 1])))
+        text = _("{row} equals the sum or mean of those before it: “{text}”.")
+        end -= not is_kept(region, rows[end - 1], text, notes)
     if end == len(rows):
         return block
-    message = _("The cells {cells} look like a summary, and were left out. If they are readings, choose the range.")
-    notes.append(message.format(cells=region.range_name(rows[end], key, rows[-1], block.columns[-1])))
+    if f"row-{rows[end] + 1}" not in notes.questions:
+        message = _("The cells {cells} look like a summary, and were left out. If they are readings, choose the range.")
+        notes.append(message.format(cells=region.range_name(rows[end], key, rows[-1], block.columns[-1])))
     return Block(region, rows[:end])
 
 
-def note_skipped_rows(block: Block, header: int | None, notes: list[str]) -> None:
+def is_kept(region: Region, row: int, doubt: str, notes: Notes) -> bool:
+    """Ask whether a row holds readings. `doubt` is a sentence with places for its name and its text."""
+    text = doubt.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row]))))
+    answers = {"omit": _("It holds no readings. Leave it out."), "keep": _("It holds readings. Keep it.")}
+    return notes.ask(f"row-{row + 1}", text, answers) == "keep"
+
+
+def note_skipped_rows(block: Block, header: int | None, notes: Notes) -> None:
     """Remarks among the data, and readings that are commented out or spoilt."""
     region, kept = block.region, set(block.rows)
     after_header = range(region.start if header is None else header + 1, len(region.rows))
@@ -136,6 +144,13 @@ def note_skipped_rows(block: Block, header: int | None, notes: list[str]) -> Non
         else:
             message = _("{row} is not a row of readings, and was left out: “{text}”.")
         notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))
+    spoilt = (
+        r for r in skipped if r not in region.comments and _SPOILT_READING.fullmatch(region.rows[r][block.columns[0]])
+    )
+    if (slip := next(spoilt, None)) is not None:
+        text = _("{row}: “{text}” looks like a reading, but is not a number. Correct it in the file.")
+        text = text.format(row=region.row_name(slip), text=excerpt(region.rows[slip][block.columns[0]]))
+        notes.ask("unreadable", text, {"omit": _("Go on without the cells that cannot be read.")})
     if len(skipped) > 3:
         notes.append(_("In all, {count} such rows were left out.").format(count=len(skipped)))
 
@@ -179,8 +194,18 @@ def numbers_trials(block: Block, row: int) -> bool:
     return counted and [region.shapes[row - 1][column] for column in filled[:2]] == [TEXT, EMPTY]
 
 
+def numbers_columns(block: Block, row: int) -> bool:
+    """Return whether the row is 1, 2, 3 over rows with labels, and has no label like theirs, as a plate's columns."""
+    cells, first = block.region.rows[row], block.columns[0]
+    counts = [cells[column] for column in block.columns] == [str(n + 1) for n in range(len(block.columns))]
+    below = [block.region.rows[other][first - 1] for other in block.rows[:4] if other > row]
+    if not counts or len(block.columns) < 3 or not first or not below or not all(below):
+        return False
+    return not re.search(r"\w", cells[first - 1]) or below[:2] == ["A", "B"]
+
+
 def _is_preamble(block: Block, row: int) -> bool:
-    if numbers_trials(block, row):
+    if numbers_trials(block, row) or (row == block.rows[0] and numbers_columns(block, row)):
         return True
     kinds = block.kinds_in(row)
     if WITH_UNIT in kinds and NUMBER not in kinds[1:] and len(block.rows) > 2 and row == block.rows[0]:

@@ -26,6 +26,13 @@ def spellings_of_capitals(unit: str) -> list[str]:
     return [template.format(*choice) for choice in islice(product(*map(_IN_CAPITALS.__getitem__, words)), 30)]
 
 
+def milli_or_mega(spellings: list[str]) -> list[str]:
+    """Return the two spellings that differ only in that prefix, as mW and MW do, so that no dimension tells which."""
+    first = spellings[0]
+    other = re.sub(r"\bm(?=[WJN]\b)", "M", first, count=1)
+    return [first, other] if other != first else []
+
+
 def is_never_meant(unit: str) -> bool:
     """Whether, as written, it has a symbol that nobody measures in."""
     return not _NEVER_MEANT.isdisjoint(_WORD.findall(unit))

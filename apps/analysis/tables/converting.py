@@ -1,12 +1,14 @@
 """A chosen column as the texts to store. They keep the file's digits and name its unit; the engine converts them."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.typed import read_number
 from apps.analysis.problems import AnalysisError
-from apps.analysis.tables.mapping import fitting_unit
+from apps.analysis.tables.mapping import fitting_unit, possible_units
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
+from apps.analysis.tables.questions import Question, option
 from apps.analysis.tables.unit_names import split_power, tidy_unit
 from apps.analysis.tables.values import PLUS_MINUS
 from apps.analysis.units.parsing import read_unit_as, turns_doubt
@@ -36,10 +38,26 @@ def describe_choice(data: DataFile, target: Measurable, choice: ColumnChoice) ->
     return " ".join(sentences)
 
 
+def questions_about(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[Question]:
+    """Return the file's questions on the chosen columns. A target for times of day settles what 13:05 is."""
+    indices = (choice.source, choice.uncertainty, *choice.further)
+    names = {_chosen(data, index).name for index in indices if index is not None}
+    asked = (question for question in data.questions if names.intersection(question.columns))
+    return [question for question in asked if not (target.clock and question.key.startswith("times:"))]
+
+
+def readings_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[list[str]]:
+    """Return the cells of the chosen column, and of each further one with its own uncertainties."""
+    owned = {column.uncertainty_of: index for index, column in enumerate(data.columns)}
+    further = (replace(choice, source=i, uncertainty=owned.get(data.columns[i].name)) for i in choice.further)
+    return [cells_for(data, target, one) for one in (choice, *further)]
+
+
 def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[str]:
-    """One text for each row, such as 1.73, 173 cm or 173 ± 5 cm. Raises like `describe_choice`."""
+    """One text for each row, such as 1.73, 173 cm or 173 ± 5 cm. Raises like `describe_choice`, or if in doubt."""
     if choice.source is None:
         return [""] * len(data.columns[0].texts)
+    _refuse_doubts(data, target, choice)
     unit, u_unit = _units(data, target, choice)
     column = data.columns[choice.source]
     stated = [""] * len(column.texts) if choice.uncertainty is None else _numbers(data.columns[choice.uncertainty])
@@ -67,6 +85,18 @@ def cells_for(data: DataFile, target: Measurable, choice: ColumnChoice) -> list[
         else:
             cells.append(f"{value}{PLUS_MINUS}{size or typed}{suffix}" if size or typed else value + suffix)
     return cells
+
+
+def _refuse_doubts(data: DataFile, target: Measurable, choice: ColumnChoice) -> None:
+    of_the_table = (question for question in data.questions if not question.columns)
+    for question in (*of_the_table, *questions_about(data, target, choice)):
+        if question.chosen is None:
+            raise question.error()
+    column = _chosen(data, choice.source)
+    if not choice.unit and (units := possible_units(column, target)):
+        message = _("The header “{name}” may have a unit in it. Give the unit of its numbers, as in {options}.")
+        options = ", ".join(option("--unit", target.symbol, unit) for unit in units)
+        raise AnalysisError("ambiguous", message.format(name=column.name, options=options))
 
 
 def _units(data: DataFile, target: Measurable, choice: ColumnChoice) -> tuple[Unit, Unit | None]:

@@ -12,9 +12,9 @@ from apps.analysis.problems import AnalysisError, excerpt
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac-roman", "cp850")
-_CODE_PAGE_OF_LANGUAGE = {"pl": "cp1250"}
-# A header has too few letters to tell code pages apart, so another must be this much likelier than the reader's own.
-_OWN_CODE_PAGE_WEIGHT = 2
+# A header has too few letters to tell code pages apart, so the reader's own is given this many times the confidence.
+# English is read everywhere, and says less.
+_OWN_CODE_PAGE = {"en": {"cp1252": 3}, "es": {"cp1252": 10}, "ca": {"cp1252": 10}, "pl": {"cp1250": 10}}
 _MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table|document|meta)|\{\s*\"|\{\\rtf|\[\s*[\[{])", re.I)
 _TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _WORD_WITH_ACCENT = re.compile(r"[^\W\d_]*[À-ÖØ-öø-ӿ][^\W\d_]*")
@@ -74,7 +74,7 @@ def not_a_table() -> AnalysisError:
 
 
 def _detected(content: bytes) -> str:
-    own = _CODE_PAGE_OF_LANGUAGE.get(current_language()[:2], "cp1252")
+    weights = _OWN_CODE_PAGE.get(current_language()[:2], {})
     found = chardet.detect_all(
         content,
         ignore_threshold=True,
@@ -82,7 +82,7 @@ def _detected(content: bytes) -> str:
         compat_names=False,
         include_encodings=_UNICODE + _CODE_PAGES,
     )
-    best = max(found, key=lambda one: one["confidence"] * (_OWN_CODE_PAGE_WEIGHT if one["encoding"] == own else 1))
+    best = max(found, key=lambda one: one["confidence"] * weights.get(one["encoding"] or "", 1))
     # To chardet, a logger's padding and a terminal's colours are binary data of no known type.
     if best["encoding"] is None and best["mime_type"] != "application/octet-stream":
         raise not_a_table()

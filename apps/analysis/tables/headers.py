@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
-from apps.analysis.tables.blocks import Block, numbers_trials
+from apps.analysis.tables.blocks import Block, numbers_columns, numbers_trials
 from apps.analysis.tables.capitals import spellings_of_capitals
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, PLUS_MINUS, TEXT, kind, numbers_in
-from apps.analysis.tables.names import Heading, plain_text, read_heading
+from apps.analysis.tables.names import Heading, names_time, plain_text, read_heading
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
 
 _LOOK_BACK = 30
@@ -19,7 +20,7 @@ _NAME_WITH_UNIT = re.compile(r"[^\W\d]{1,3} ?\(.+\)")
 _BRACKETED = re.compile(r"\w ?[(\[][^()\[\]]{1,20}[)\]]")
 
 
-def find_header(block: Block, notes: list[str]) -> int | None:
+def find_header(block: Block, notes: Notes) -> int | None:
     """The row of names: the nearest one with words over the data, unless that holds their units."""
     above = _rows_above(block)
     if not above:
@@ -28,11 +29,14 @@ def find_header(block: Block, notes: list[str]) -> int | None:
     if further is not None and _covers(block, further):
         letters = _over_data(block, nearest)
         if _holds_units(block, nearest) and not set(letters) <= _ALSO_SYMBOLS:
-            if set(letters) & _ALSO_SYMBOLS and all(len(letter) == 1 for letter in letters):
-                message = _(
-                    "{row} was read as units. If it holds the quantities’ symbols, choose it as the header row."
-                )
-                notes.append(message.format(row=block.region.row_name(nearest)))
+            is_timed = any(
+                names_time(n) and u in "sh" for n, u in zip(_over_data(block, further), letters, strict=True)
+            )
+            if set(letters) & _ALSO_SYMBOLS and all(len(letter) == 1 for letter in letters) and not is_timed:
+                text = _("{row} could hold units or the quantities’ symbols: “{text}”.")
+                text = text.format(row=block.region.row_name(nearest), text=excerpt(" ".join(letters)))
+                answers = {"units": _("They are units."), "symbols": _("They are symbols.")}
+                return further if notes.ask("letters", text, answers) == "units" else nearest
             return further
         if _holds_symbols(block, further, nearest):
             message = _("{row} and the next could both hold the names, and the first was used. Check the header row.")
@@ -66,7 +70,7 @@ def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]
     return headings, top
 
 
-def note_unused_rows(block: Block, header: int | None, headings: list[Heading], top: int, notes: list[str]) -> None:
+def note_unused_rows(block: Block, header: int | None, headings: list[Heading], top: int, notes: Notes) -> None:
     """Rows of words near the header that added nothing, although they may hold names or units."""
     region = block.region
     if header is None:
@@ -83,7 +87,17 @@ def note_unused_rows(block: Block, header: int | None, headings: list[Heading], 
             unused.insert(0, header - 1)
     for row in unused:
         message = _("{row} was not used: “{text}”. If it holds names or units, check those of each column.")
-        notes.append(message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row])))))
+        text = message.format(row=region.row_name(row), text=excerpt(" ".join(filter(None, region.rows[row]))))
+        words = [
+            word
+            for c in block.columns
+            if not headings[c].unit
+            for word in re.split(r"[\s()\[\]]+", region.rows[row][c])
+        ]
+        if header is not None and any(len(word) > 1 and word != "in" and is_lab_unit(word) for word in words):
+            notes.ask(f"row-{row + 1}", text, {"omit": _("It holds no units. Leave it out.")})
+        else:
+            notes.append(text)
 
 
 def _is_worded(block: Block, row: int) -> bool:
@@ -122,7 +136,9 @@ def _rows_above(block: Block) -> list[int]:
             # Names may be numbers, if the first is not and none is lacking.
             full = EMPTY not in block.kinds_in(row)[1:] and block.kinds_in(row)[0] != NUMBER
             in_place = row == top - 1 - len(found) and all(_holds_units(block, below) for below in found)
-            if not numbers_in(block.kinds_in(row)) or (in_place and (full or numbers_trials(block, row))):
+            if not numbers_in(block.kinds_in(row)) or (
+                in_place and (full or numbers_trials(block, row) or numbers_columns(block, row))
+            ):
                 found.append(row)
                 continue
             break

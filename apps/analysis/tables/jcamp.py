@@ -6,15 +6,17 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import bounds
 from apps.analysis.tables.model import Grid, Stored
+from apps.analysis.tables.questions import Notes
 
-_RECORD = re.compile(r"^##([^=\n]*)=", re.M)
+_RECORD = re.compile(r"^ *##([^=\n]*)=", re.M)
+_TELLING_RECORD = re.compile(r"^ *##(?:JCAMP-?DX|XYDATA|XYPOINTS|PEAK ?TABLE|NTUPLES) *=", re.M | re.I)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+][0-9]+)?")
 _UNITS = {"1/CM": "1/cm", "NANOMETERS": "nm", "MICROMETERS": "µm", "SECONDS": "s", "HZ": "Hz", "PPM": "ppm"}
 
 
-def jcamp_spectrum(text: str, notes: list[str]) -> Grid | None:
+def jcamp_spectrum(text: str, notes: Notes) -> Grid | None:
     """None if the text is not JCAMP-DX."""
-    if not text.lstrip().startswith("##") or "##JCAMP" not in text[:4000].upper():
+    if "##" not in text or not _TELLING_RECORD.search(text):
         return None
     spectrum, _end, rest = re.sub(r"\$\$.*", "", text).partition("##END")
     parts = _RECORD.split(spectrum)
@@ -27,7 +29,8 @@ def jcamp_spectrum(text: str, notes: list[str]) -> Grid | None:
         message = _("This JCAMP-DX file is compressed or incomplete. Export the spectrum as CSV.")
         raise AnalysisError("file-type", message) from None
     if "##TITLE" in rest:
-        notes.append(_("The file holds several spectra, and only the first was read."))
+        several = _("The file holds several spectra. To use a later one, export it by itself.")
+        notes.ask("spectrum", several, {"first": _("Use the first.")})
     header = [_heading("x", records.get("XUNITS", "")), _heading("y", records.get("YUNITS", ""))]
     rows: Grid = [[Stored(f"{x:.12g}"), Stored(f"{y:.12g}")] for x, y in zip(xs, ys, strict=True)]
     return [header, *rows]

@@ -12,9 +12,12 @@ from apps.analysis.tables.unit_names import is_lab_unit
 EMPTY, MISSING, TEXT, DATE, NUMBER, WITH_UNIT, PLUS_MINUS = " -tdnue"
 
 CLOCK = re.compile(r"([0-9]{1,3}):([0-9]{2})(:[0-9]{2})?([.,][0-9]{1,9})?( ?[ap]\.?m\.?)?", re.I)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 STAMP = re.compile(
-    r"([0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4})"
-    rf"(?:(?:T|,? )({CLOCK.pattern})(?: ?(?:Z|UTC))?(?:[+-][0-9]{{2}}:?[0-9]{{2}})?)?",
+    r"(?P<date>[0-9]{4}([-/.])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{2,4}"
+    rf"|[0-9]{{1,2}}[- ]{_MONTH}[- ][0-9]{{2,4}}|{_MONTH} [0-9]{{1,2}},? [0-9]{{4}})"
+    rf"(?:(?:T|,? )(?P<time>{CLOCK.pattern})(?: ?(?:Z|UTC))?"
+    r"(?: ?(?P<hours>[+-][0-9]{2}):?(?P<minutes>[0-9]{2}))?)?",
     re.I,
 )
 # A spreadsheet's failed formula: it stands where a number should, and is reported.
@@ -59,7 +62,7 @@ def _kind(cell: str) -> str:
     if text.startswith("±"):
         return PLUS_MINUS if "1" in text else TEXT
     if stamp := STAMP.fullmatch(text):
-        return NUMBER if stamp[4] else DATE
+        return NUMBER if stamp["time"] else DATE
     if CLOCK.fullmatch(text):
         return NUMBER
     # (5) is a label, or an accountant's minus five. "1.5," has only been cut in the wrong place.

@@ -4,12 +4,24 @@ from dataclasses import dataclass
 
 from apps.analysis import limits
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError
-from apps.analysis.tables.blocks import SPOILT, Block, find_blocks, note_skipped_rows, without_footer, without_preamble
+from apps.analysis.problems import AnalysisError, excerpt
+from apps.analysis.tables.blocks import (
+    SPOILT,
+    Block,
+    find_blocks,
+    is_kept,
+    note_skipped_rows,
+    numbers_columns,
+    numbers_trials,
+    without_footer,
+    without_preamble,
+)
+from apps.analysis.tables.doubtful_rows import with_names_over_numbers, without_cut_line, without_hidden_rows
 from apps.analysis.tables.headers import find_header, note_unused_rows, read_headings, uncertainty_rows
 from apps.analysis.tables.kinds import EMPTY, NUMBER, TEXT, numbers_in
 from apps.analysis.tables.model import Grid, ReadOptions
 from apps.analysis.tables.names import Heading, read_heading
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.regions import Region, Window, read_window
 from apps.analysis.worksheet.measuring import too_many_rows
 
@@ -19,36 +31,43 @@ _CANDIDATES = 30
 
 @dataclass(frozen=True)
 class Layout:
-    """`header` is the row of names, and `cells` the range of the whole table."""
+    """`header` is the row of names, and `cells` the range of the whole table. Other tables have `unread` numbers."""
 
     block: Block
     header: int | None
     headings: list[Heading]
     cells: str
+    unread: int
 
 
-def find_layout(grid: Grid, options: ReadOptions, notes: list[str]) -> Layout:
+def find_layout(grid: Grid, options: ReadOptions, hidden: set[int], notes: Notes) -> Layout:
+    """Find the table in a grid, of which a workbook hides the rows in `hidden`."""
     window = read_window(options.cells) if options.cells else Window()
     region = Region(grid, window, bool(options.transposed))
-    own_notes: list[str] = []
-    block = _choose_block(region, options, own_notes)
-    if options.transposed is None and options.header_row is None and (turned := _turned(block, own_notes)):
+    block, others = _choose_block(region, options, notes)
+    if options.transposed is None and options.header_row is None and (turned := _turned(block, notes)):
         region = Region(grid, Window(turned.start, window.left, turned.stop, window.right), transposed=True)
-        block = _choose_block(region, options, own_notes)
-    notes.extend(own_notes)
+        block, beside = _choose_block(region, options, notes)
+        others += beside
+    if others:
+        message = _("There are more numbers in {others}, which were left out. To read those, choose their range.")
+        places = ", ".join(other.place for other in others[:5]) + (", …" if len(others) > 5 else "")
+        notes.append(message.format(others=places))
     if not options.cells:
         block = without_footer(block, notes)
     if len(block.rows) > limits.ROWS:
         raise too_many_rows()
-    header = _header(block, options, notes)
+    block, header = _header(block, options, notes)
     note_skipped_rows(block, header, notes)
+    block = without_cut_line(without_hidden_rows(block, hidden, notes), header, notes)
     headings, top = read_headings(block, header)
     if options.header_row is None:
         note_unused_rows(block, header, headings, top, notes)
-    _note_cut_line(block, header, notes)
+    block, headings = with_names_over_numbers(block, headings, options.separator, notes)
     used = [c for c, count in enumerate(block.counts) if count[EMPTY] < len(block.rows) or headings[c].name]
     bottom = max([block.rows[-1], *uncertainty_rows(block, header)])
-    return Layout(block, header, headings, options.cells or region.range_name(top, used[0], bottom, used[-1]))
+    cells = options.cells or region.range_name(top, used[0], bottom, used[-1])
+    return Layout(block, header, headings, cells, sum(other.size for other in others))
 
 
 def no_table() -> AnalysisError:
@@ -56,16 +75,24 @@ def no_table() -> AnalysisError:
     return AnalysisError("no-table", message)
 
 
-def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
+def _header(block: Block, options: ReadOptions, notes: Notes) -> tuple[Block, int | None]:
+    """Return the row of names, and the block, which gains that row if it turns out to hold readings."""
     if options.header_row is not None:
-        return options.header_row - 1 if options.header_row else None
+        return block, options.header_row - 1 if options.header_row else None
     header = find_header(block, notes)
     region, first = block.region, block.rows[0]
-    if header is not None and (
-        NUMBER in block.kinds_in(header) or all(SPOILT.match(region.rows[header][c]) for c in block.columns)
-    ):
-        message = _("{row} has numbers, but was taken for the names. If it holds readings, choose the header row.")
-        notes.append(message.format(row=region.row_name(header)))
+    counted = [region.rows[first][c] for c in block.columns] == [str(n + 1) for n in range(len(block.columns))]
+    if header is None and counted and len(block.columns) > 3 and len(block.rows) > 1:
+        if not is_kept(region, first, _("{row} may only number the columns: “{text}”."), notes):
+            return Block(region, block.rows[1:]), first
+    elif header == first - 1 and not numbers_trials(block, first - 1) and not numbers_columns(block, first - 1):
+        is_spoilt = all(SPOILT.match(region.rows[first - 1][c]) for c in block.columns)
+        if is_spoilt and NUMBER in block.kinds_in(first - 1) + NUMBER * (len(block.columns) == 1):
+            text = _("{row} could hold the names or the first readings: “{text}”.")
+            text = text.format(row=region.row_name(first - 1), text=excerpt(" ".join(region.rows[first - 1])))
+            answers = {"names": _("They are names."), "readings": _("They are readings.")}
+            if notes.ask("header", text, answers) == "readings":
+                return Block(region, [first - 1, *block.rows]), None
     elif (
         header is None
         and first > region.start
@@ -74,19 +101,11 @@ def _header(block: Block, options: ReadOptions, notes: list[str]) -> int | None:
     ):
         message = _("{row} does not give one name for each column, and was not used. Check the names and units.")
         notes.append(message.format(row=region.row_name(first - 1)))
-    return header
+    return block, header
 
 
-def _note_cut_line(block: Block, header: int | None, notes: list[str]) -> None:
-    """A recording that starts in the middle of a line puts that line's last numbers into the first columns."""
-    counts = [numbers_in(block.region.shapes[row]) for row in block.rows[:4]]
-    if header is None and len(counts) > 2 and counts[0] < min(counts[1:]):
-        message = _("{row} has fewer numbers than the next rows. If its start is cut off, choose a range without it.")
-        notes.append(message.format(row=block.region.row_name(block.rows[0])))
-
-
-def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Block:
-    """The first table with a header, unless another is far larger."""
+def _choose_block(region: Region, options: ReadOptions, notes: Notes) -> tuple[Block, list[Block]]:
+    """Return the first table with a header, unless another is far larger, and the tables that are left out."""
     header_row = options.header_row or 0
     if not 0 <= header_row < max(len(region.rows), 1):
         message = _("There are no readings after row {row}, so it cannot be the header. Choose the row with the names.")
@@ -102,14 +121,20 @@ def _choose_block(region: Region, options: ReadOptions, notes: list[str]) -> Blo
     tables = [block for block in blocks if block.rows[0] >= last_table or not _is_list(block)]
     most = max(tables, key=lambda block: block.size)
     sizeable = (block for block in tables if 4 * block.size >= most.size and len(block.rows) > 1)
-    headed = (block for block in sizeable if find_header(block, []) is not None)
+    headed = (block for block in sizeable if find_header(block, Notes()) is not None)
     chosen = blocks[0] if header_row else next(headed, most)
+    if not header_row and len(alike := [b for b in blocks if _names(b) == _names(chosen) != []]) > 1:
+        places = {block.place: block for block in alike[:10]}
+        answers = {place: _("Read {place}.").format(place=place) for place in places}
+        chosen = places[notes.ask("table", _("The file has several tables with the same names."), answers)]
+        return chosen, [block for block in tables if block not in alike]
     others = [b for b in blocks if b is not chosen and (b.rows[0] > chosen.rows[0] or len(b.rows) > 20 or b in tables)]
-    if others:
-        message = _("There are more numbers in {others}, which were left out. To read those, choose their range.")
-        places = ", ".join(block.place for block in others[:5]) + (", …" if len(others) > 5 else "")
-        notes.append(message.format(others=places))
-    return chosen
+    return chosen, others
+
+
+def _names(block: Block) -> list[str]:
+    header = find_header(block, Notes())
+    return [] if header is None else [block.region.rows[header][column] for column in block.columns]
 
 
 def _is_list(block: Block) -> bool:
@@ -117,7 +142,7 @@ def _is_list(block: Block) -> bool:
     return block.is_labelled and (len(block.rows) == 1 or len(block.columns) == 1)
 
 
-def _turned(block: Block, notes: list[str]) -> range | None:
+def _turned(block: Block, notes: Notes) -> range | None:
     """The table's rows, if each of them is a quantity with its name in front."""
     is_single_row = len(block.rows) == 1 and len(block.columns) > 2
     if not (block.is_labelled or is_single_row) or len(block.columns) < 2 or len(block.rows) > 100:
@@ -125,10 +150,16 @@ def _turned(block: Block, notes: list[str]) -> range | None:
     # Words between the numbers are an instrument's settings.
     if any(count[TEXT] == len(block.rows) > 1 for count in block.counts[block.columns[0] : block.columns[-1]]):
         return None
+    if (
+        block.rows[0]
+        and numbers_columns(block, block.rows[0] - 1)
+        and block.region.rows[block.rows[0]][block.columns[0] - 1] == "A"
+    ):
+        return None
     region = block.region
     labels = [[read_heading(cell) for cell in region.rows[row][: block.columns[0]] if cell] for row in block.rows]
     with_units = 2 * sum(any(label.unit for label in row) for row in labels) >= len(labels)
-    header = find_header(block, [])
+    header = find_header(block, Notes())
     if header is None:
         turned = with_units or (
             len(block.rows) <= 2 * len(block.columns) and len(set(map(tuple, labels))) == len(labels)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.typed import normalised
-from apps.analysis.tables.capitals import is_never_meant, spellings_of_capitals
-from apps.analysis.tables.unit_names import POWER_OF_TEN, is_lab_unit, is_unit, split_power, tidy_unit
+from apps.analysis.tables.capitals import is_never_meant, milli_or_mega, spellings_of_capitals
+from apps.analysis.tables.questions import Notes
+from apps.analysis.tables.unit_names import POWER_OF_TEN, is_lab_unit, is_spelled_unit, is_unit, split_power, tidy_unit
 
 _COMMANDS = {"pm": "±", "circ": "°", "degree": "°", "cdot": "·", "times": "×", "micro": "µ", "lambda": "λ", "ohm": "Ω"}
 # What stands in brackets after one of these is its argument: u(m), ln(V).
@@ -20,6 +21,11 @@ _POWER_AFTER = re.compile(rf"(?: ?[×*·]| x) ?({POWER_OF_TEN})(?= ?[(\[/]|$)|[(
 _TIMES_THOUSAND = re.compile(r"(?:(?<=[(\[ ])x|×) ?1(0{2,9})(?![\w.,])")
 _POWER_BEFORE = re.compile(rf"({POWER_OF_TEN})(?: ?[×*·] ?| x | )(?=[^\W\d])")
 _ALSO_WORDS = {"min", "count", "counts", "bar", "in", "rev", "mil", "cc"}
+# "Absorbance at 590.0 nm" and "A (590 nm)" name a condition of the readings, not their unit.
+_ENDS_IN_A_NUMBER = re.compile(
+    r"(?:@ ?|\b(?:at|bei|a|przy) )[0-9.,]+$|(?<![0-9.,])(?:[0-9]{2,}|[0-9]+[.,][0-9]+)$", re.I
+)
+CONDITION = re.compile(r"(?:at |@ ?|λ ?= ?)?(?!10*(?![0-9.,]))[0-9]+(?:[.,][0-9]+)? ?[^\W\d]{1,4}")
 _TIME_NAMES = {"t", "time", "period", "zeit", "tiempo", "tempo", "temps", "czas"}
 
 
@@ -30,7 +36,7 @@ class Heading:
     name: str = ""
     unit: str = ""
     uncertainty: str = ""
-    # A power of ten outside the unit may or may not have been applied to the numbers.
+    # A power of ten after the unit may or may not have been applied to the numbers.
     power_is_guessed: bool = False
 
 
@@ -44,18 +50,30 @@ def names_time(name: str) -> bool:
     return folded(name) in _TIME_NAMES or "time" in folded(name).split()
 
 
-def unit_spellings(heading: Heading, notes: list[str]) -> list[str]:
-    """What the heading's unit may stand for, the likeliest first. The column that it goes into can settle it."""
-    name, unit = heading.name, heading.unit
-    if unit == "S" and names_time(name):
+def unit_spellings(heading: Heading, name: str, notes: Notes) -> list[str]:
+    """Return what the heading's unit may stand for, the likeliest first. The column that it goes into settles it."""
+    unit = heading.unit
+    if heading.power_is_guessed:
+        power, bare = split_power(unit)
+        meanings = {"multiply": unit, "divide": f"10^{-power} {bare}"}
+        return [_chosen_unit(name, "power", meanings, notes)]
+    if unit == "S" and names_time(heading.name):
         return ["s"]
     spellings = spellings_of_capitals(unit) or [unit]
-    if len(unit) == 1 or (is_lab_unit(unit) and not _is_shouted(name) and not is_never_meant(unit)):
+    if len(unit) == 1 or (is_lab_unit(unit) and not _is_shouted(heading.name) and not is_never_meant(unit)):
         spellings.insert(0, unit)
+    elif rivals := milli_or_mega(spellings):
+        return [_chosen_unit(name, "unit", {rival: rival for rival in rivals}, notes)]
     elif spellings[0] != unit:
         message = _("The unit {written} of “{name}” was read as {unit}. If that is wrong, correct the unit.")
         notes.append(message.format(written=unit, name=name, unit=spellings[0]))
     return list(dict.fromkeys(spellings))
+
+
+def _chosen_unit(name: str, topic: str, meanings: dict[str, str], notes: Notes) -> str:
+    text = _("The unit of “{name}” can be read in two ways.").format(name=name)
+    answers = {word: _("The numbers are in {unit}.").format(unit=unit) for word, unit in meanings.items()}
+    return meanings[notes.ask_of(name, topic, text, answers)]
 
 
 def _is_shouted(name: str) -> bool:
@@ -65,7 +83,9 @@ def _is_shouted(name: str) -> bool:
 
 def plain_text(cell: str) -> str:
     """Without comment signs and LaTeX."""
-    text = re.sub(r"^(?:#+|//|%(?= ?[^\W\d]))\s*(?=\S)", "", " ".join(cell[:300].translate(_NARROW).split()))
+    text = re.sub(
+        r"^(?:#+|//|%(?!T\b|RH\b)(?= ?[^\W\d]))\s*(?=\S)", "", " ".join(cell[:300].translate(_NARROW).split())
+    )
     if "\\" in text or "$" in text:
         text = re.sub(r"\\(?:math[a-z]+|text[a-z]{0,2}|si|left|right|rm)\b|\\[,;!]", "", text)
         text = re.sub(r"\\([A-Za-z]+) ?", lambda match: _command(match[1]), text).replace("\\%", "%")
@@ -87,7 +107,7 @@ def read_heading(cell: str) -> Heading:
     name, own_unit = _name_and_unit(text)
     if not all(split_power(own_unit)) and (scaled := _scaled_heading(normalised(text))):
         return replace(scaled, uncertainty=uncertainty)
-    if not own_unit and text.lower() in ("second", "seconds", "volt", "volts"):  # As oscilloscopes head their columns.
+    if not own_unit and (is_spelled_unit(text) or text in ("%T", "%RH")):
         own_unit = text
     name = " ".join(name.split()).strip(" ,/:_") or ("" if own_unit else text)
     return Heading(name, tidy_unit(own_unit or ("" if unit == "%" else unit)), uncertainty)
@@ -104,7 +124,9 @@ def _scaled_heading(text: str) -> Heading | None:
     name, unit = _name_and_unit(" ".join(rest.split()))
     if before and not unit and is_lab_unit(name):
         return None
-    return Heading(name.strip(" ,/:_"), f"10^{power} {tidy_unit(unit)}".strip(), power_is_guessed=True)
+    return Heading(
+        name.strip(" ,/:_"), f"10^{power} {tidy_unit(unit)}".strip(), power_is_guessed=bool(unit and not before)
+    )
 
 
 def _command(name: str) -> str:
@@ -121,17 +143,19 @@ def _command(name: str) -> str:
 def _name_and_unit(text: str) -> tuple[str, str]:
     if square := list(re.finditer(r"[\[{]([^\[\]{}]*)[\]}]", text))[-1:]:
         before = text[: square[0].start()]
-        if not square[0][1].isdigit() and not before.endswith(("_", "^")):
+        if not square[0][1].isdigit() and not CONDITION.fullmatch(square[0][1]) and not before.endswith(("_", "^")):
             return f"{re.sub(r' (?:in|en) $', '', before)} {text[square[0].end() :]}", square[0][1]
     for mark in _BEFORE_UNIT.finditer(text):
         name, rest = text[: mark.start()], text[mark.end() :]
+        if mark[0] in " _" and _ENDS_IN_A_NUMBER.search(name):
+            continue
         if name and not name.isdigit() and name.count("(") == name.count(")") and _follows(name, mark[0], rest):
             return name, rest
     if clock := re.fullmatch(r"(.+?) ?[(/] ?((?:hh?:)?m(?:m|in)?(?::ss?)|hh?:mm)\)?", text, re.I):
         return clock[1], clock[2]
     for brackets in reversed(list(_BRACKETS.finditer(text))):
         before = text[: brackets.start()]
-        if not _FUNCTION.search(before) and is_unit(brackets[1].strip()):
+        if not _FUNCTION.search(before) and not CONDITION.fullmatch(brackets[1]) and is_unit(brackets[1].strip()):
             return f"{before} {text[brackets.end() :]}", brackets[1]
     return text, ""
 
@@ -146,5 +170,7 @@ def _follows(name: str, mark: str, rest: str) -> bool:
     if not is_lab_unit(rest) or rest[0] in "(/" or " " in rest or rest.lower() in _ALSO_WORDS:
         return False
     if rest[0] in "°%" or "/" in rest:
+        return True
+    if mark == " " and len(rest) > 1 and rest != "cm":  # x cm may be the centre of mass.
         return True
     return len(name) > 3 and (len(rest) > 1 or (mark == "_" and rest in "smgVKN"))

@@ -8,6 +8,7 @@ from statistics import median
 from apps.analysis.language import gettext as _
 from apps.analysis.tables.model import FileColumn
 from apps.analysis.tables.names import folded
+from apps.analysis.tables.questions import Notes
 
 _WORD = (
     r"(?:(?:abs|absolute|rel|relative|std|standard) )?"
@@ -23,20 +24,44 @@ _POSSIBLE = re.compile(r"(?i:[Δ∆]|delta|[dsue])[ _-]?(?:\((.+)\)|(.+))|(.+)_[
 _ROWS_COMPARED = 500
 
 
-def find_owners(names: dict[int, str], columns: dict[int, FileColumn], notes: list[str]) -> dict[int, int]:
+def find_owners(names: dict[int, str], columns: dict[int, FileColumn], notes: Notes) -> dict[int, int]:
     """For each column of uncertainties, the column of its values. All are keyed by their place in the file."""
     owners: dict[int, int] = {}
     plain = {place: folded(name) for place, name in names.items()}
     for place, name in names.items():
         owner, certain = _named_owner(place, names, plain) if name else (None, False)
+        if owner is None and names_uncertainties(name):
+            owner, certain = _owner_by_unit(place, names, columns), True
         if owner is None or owner in owners:
             continue
-        if owner not in owners.values() and _could_be(columns[place], columns[owner], certain):
+        verdict = owner not in owners.values() and _could_be(columns[place], columns[owner], certain)
+        if verdict is None:
+            about = {"name": columns[place].name, "owner": columns[owner].name}
+            text = _("“{name}” is named like the uncertainty of “{owner}”, but is large for one.").format(**about)
+            answers = {"no": _("It is another quantity."), "yes": _("It is that uncertainty.")}
+            verdict = notes.ask_of(columns[owner].name, "uncertainty", text, answers) == "yes"
+            if verdict:
+                owners[place] = owner
+        elif verdict:
             owners[place] = owner
         else:
             message = _("“{name}” was not taken as the uncertainty of “{owner}”. If it is, choose it as such.")
             notes.append(message.format(name=columns[place].name, owner=columns[owner].name))
     return owners
+
+
+def names_uncertainties(name: str) -> bool:
+    """Return whether the name says that its column holds uncertainties, whether or not their readings are found."""
+    plain = folded(name)
+    is_worded = re.fullmatch(_WORD, plain) or any(pattern.fullmatch(plain) for pattern in _CERTAIN)
+    return bool(is_worded or re.match(r"u ?\(|±|\+/?-", name) or name.endswith("±"))
+
+
+def _owner_by_unit(place: int, names: dict[int, str], columns: dict[int, FileColumn]) -> int | None:
+    """Return the only column of readings in the same unit, as Amps is for "Current uncertainty (A)"."""
+    unit = columns[place].unit
+    same = [other for other in names if unit and columns[other].unit == unit and not names_uncertainties(names[other])]
+    return same[0] if len(same) == 1 else None
 
 
 def _named_owner(place: int, names: dict[int, str], plain: dict[int, str]) -> tuple[int | None, bool]:
@@ -68,7 +93,8 @@ def _named_owner(place: int, names: dict[int, str], plain: dict[int, str]) -> tu
     return None, False
 
 
-def _could_be(column: FileColumn, owner: FileColumn, certain: bool) -> bool:
+def _could_be(column: FileColumn, owner: FileColumn, certain: bool) -> bool | None:
+    """Return whether the column holds the owner's uncertainties, or None if its numbers leave that open."""
     rows = zip(owner.values[:_ROWS_COMPARED], column.values, strict=False)
     pairs = [(value, size) for value, size in rows if value is not None and size is not None]
     if not pairs or any(size < 0 for _value, size in pairs):
@@ -85,4 +111,5 @@ def _could_be(column: FileColumn, owner: FileColumn, certain: bool) -> bool:
     # A rise from the first value, such as ΔT, varies as much as the values do.
     if 0 < max(values) - min(values) < 1.5 * (max(sizes) - min(sizes)):
         return False
-    return median(sizes) <= max(map(abs, values)) / 3
+    share = median(sizes) / (max(map(abs, values)) or 1)
+    return True if share <= 1 / 3 else None if share <= 1 else False

@@ -8,6 +8,7 @@ from apps.analysis.problems import excerpt
 from apps.analysis.tables import bounds
 from apps.analysis.tables.kinds import TEXT, numbers_in, shapes
 from apps.analysis.tables.model import Grid
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.splitting import split
 from apps.analysis.tables.unit_names import is_lab_unit
 
@@ -19,7 +20,7 @@ _SAMPLED_LINES = 200
 _LONGEST_LINE = 2000
 
 
-def serial_log(text: str, separator: str | None, notes: list[str]) -> tuple[Grid, str | None] | None:
+def serial_log(text: str, separator: str | None, notes: Notes) -> tuple[Grid, str | None] | None:
     """The cells and their separator; None if the text has neither stamps nor labels."""
     sample = [line for line in text[:200_000].split("\n") if line.strip()][:_SAMPLED_LINES]
     stamped = 2 * sum(_STAMP.match(line) is not None for line in sample) > len(sample)
@@ -92,18 +93,20 @@ def _is_labelled(lines: list[str]) -> bool:
     return 2 * sum(any(times[label] > 1 for label, _cell in readings) for readings in found) > len(found)
 
 
-def _by_label(stamps: tuple[str, ...], lines: tuple[str, ...], notes: list[str]) -> Grid:
+def _by_label(stamps: tuple[str, ...], lines: tuple[str, ...], notes: Notes) -> Grid:
     """A column for each label. A row ends when a label comes again, so it may span several lines."""
     found = list(map(_readings, lines))
     times = Counter(label for readings in found for label, _cell in readings)
     rows: list[dict[str, str]] = []
-    left_out = []
+    left_out, spans_lines = [], False
     for number, (stamp, line, readings) in enumerate(zip(stamps, lines, found, strict=True), 1):
         if not any(times[label] > 1 for label, _cell in readings):
             left_out += [number] if re.search(r"\w", line) else []
             continue
         if not rows or any(label in rows[-1] for label, _cell in readings):
             rows.append({_("Received"): stamp} if stamp else {})
+        else:
+            spans_lines = True
         repeats: Counter[str] = Counter()
         for label, cell in readings:
             repeats[label] += 1
@@ -115,6 +118,7 @@ def _by_label(stamps: tuple[str, ...], lines: tuple[str, ...], notes: list[str])
             "Lines without labelled readings were left out, {count} in all. The first is line {line}: “{text}”."
         )
         notes.append(message.format(count=len(left_out), line=left_out[0], text=excerpt(lines[left_out[0] - 1])))
-    if any(len(row) < len(names) for row in rows):
-        notes.append(_("Some rows lack a label that others have. Check that each row’s readings belong together."))
+    if spans_lines and any(len(row) < len(names) for row in rows):
+        text = _("Some rows lack a label that others have. Check that each row’s readings belong together.")
+        notes.ask("rows", text, {"keep": _("They do.")})
     return [names, *([row.get(name, "") for name in names] for row in rows)]

@@ -5,9 +5,11 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 
 from apps.analysis.language import gettext as _
+from apps.analysis.problems import listed_rows
 from apps.analysis.tables import bounds
 from apps.analysis.tables.kinds import NUMBER, TEXT, kind, numbers_in, shapes
 from apps.analysis.tables.model import Grid
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.unit_names import is_lab_unit
 
 _CELL = re.compile(r'"[^"]{0,200}"|[^ \t]+(?: ?(?:±|\+/?-) [^ \t]+| ±[^ \t]+)?')
@@ -19,7 +21,7 @@ _REMARK = re.compile(r"\s#(?![A-Z/0]+[!?A]).*")
 _NAME = re.compile(r'"[^"]{0,200}"|(?:[#%] *)?(?:[^\s(\[]| ?\([^)]{0,40}\)| ?\[[^\]]{0,40}\]| (?:/|in) )+')
 
 
-def split_at_spaces(lines: list[str], notes: list[str]) -> Grid:
+def split_at_spaces(lines: list[str], notes: Notes) -> Grid:
     bounds.check_extent(len(lines), max(len(line.split(None, bounds.COLUMNS)) for line in lines))
     lines = [_REMARK.sub("", line) if "#" in line and line.lstrip()[:1] in "+-.0123456789" else line for line in lines]
     rows = list(map(_cells, lines))
@@ -28,7 +30,8 @@ def split_at_spaces(lines: list[str], notes: list[str]) -> Grid:
     widths = Counter(len(row) for row, is_numeric in zip(rows, numeric, strict=True) if is_numeric)
     width = max(widths, key=lambda width: (widths[width] * width, width), default=0)
     full = next((line for line, row, ok in zip(lines, rows, numeric, strict=True) if ok and len(row) == width), "")
-    uneven = []
+    uneven: list[int] = []
+    aligned: list[int] = []
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
         if len(row) < width and len(parted := _cells(_RUN_TOGETHER.sub(r"\1 ", line))) == width:
             rows[index] = parted
@@ -37,15 +40,20 @@ def split_at_spaces(lines: list[str], notes: list[str]) -> Grid:
         elif len(row) == width:
             full = line
         elif len(row) < width and row_shapes[index][0] == NUMBER:
-            rows[index] = _aligned(line, full) or row
-            uneven.append(index + 1)
+            placed = _aligned(line, full) if "  " in line + full else None
+            rows[index] = placed or row
+            (aligned if placed else uneven).append(index)
         elif numbers_in(row_shapes[index]) > width:
-            uneven.append(index + 1)
+            uneven.append(index)
+    if aligned:
+        message = _("These rows have gaps, and each number went to the column that it stands under: {rows}.")
+        notes.append(message.format(rows=listed_rows(aligned)))
     if uneven:
-        message = _(
-            "Row {row} has more or fewer numbers than the others, and spaces hide where each belongs. Check it."
-        )
-        notes.append(message.format(row=uneven[0]))
+        text = _("These rows have more or fewer numbers than the others, and spaces hide where each belongs: {rows}.")
+        answers = {"left": _("Their numbers fill the columns from the left."), "omit": _("Leave those rows out.")}
+        if notes.ask("uneven", text.format(rows=listed_rows(uneven)), answers) == "omit":
+            for index in uneven:
+                rows[index] = []
     return rows
 
 

@@ -10,6 +10,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.tables import bounds
 from apps.analysis.tables.model import Grid, Stored
+from apps.analysis.tables.questions import Notes
 
 _SPE_SECTION = re.compile(r"^\$([A-Z_]+):.*$", re.M)
 _MCA_SECTION = re.compile(r"^<<([A-Z0-9 ]+)>>.*$", re.M)
@@ -20,7 +21,7 @@ _CHN_TICK = 0.02
 _CHN_TRAILER = struct.Struct("<h2x3f")
 
 
-def text_spectrum(text: str, notes: list[str]) -> Grid | None:
+def text_spectrum(text: str, notes: Notes) -> Grid | None:
     """None if the text is not a spectrum."""
     if text.lstrip().startswith("$") and "DATA" in (sections := _sections(_SPE_SECTION, text)):
         return _spe(sections, notes)
@@ -29,16 +30,16 @@ def text_spectrum(text: str, notes: list[str]) -> Grid | None:
     return None
 
 
-def binary_spectrum(content: bytes, notes: list[str]) -> Grid | None:
+def binary_spectrum(content: bytes, notes: Notes) -> Grid | None:
     """None if the content is not a .Chn file."""
     if len(content) < _CHN_HEADER.size:
         return None
     mark, real, live, first, channels = _CHN_HEADER.unpack_from(content)
     end = _CHN_HEADER.size + 4 * channels
-    if mark != -1 or not channels or len(content) - end not in (0, 512):
+    if mark != -1 or not channels or not 0 <= len(content) - end <= 512:
         return None
     counts = struct.unpack_from(f"<{channels}I", content, _CHN_HEADER.size)
-    kind, *polynomial = _CHN_TRAILER.unpack_from(content, end) if len(content) > end else (0,)
+    kind, *polynomial = _CHN_TRAILER.unpack_from(content, end) if len(content) >= end + _CHN_TRAILER.size else (0,)
     _note_times([live * _CHN_TICK, real * _CHN_TICK], notes)
     return _grid(first, list(map(str, counts)), polynomial[: {-101: 2, -102: 3}.get(kind, 0)], "keV", notes)
 
@@ -48,7 +49,7 @@ def _sections(title: re.Pattern[str], text: str) -> dict[str, str]:
     return {name: body.strip() for name, body in zip(parts[1::2], parts[2::2], strict=True)}
 
 
-def _spe(sections: dict[str, str], notes: list[str]) -> Grid:
+def _spe(sections: dict[str, str], notes: Notes) -> Grid:
     extent, _newline, body = sections["DATA"].partition("\n")
     if (ends := re.fullmatch(r"([0-9]{1,7})\s+([0-9]{1,7})\s*", extent)) is None:
         raise AnalysisError("damaged", _("The spectrum does not say which channels it holds. Save it again."))
@@ -56,13 +57,14 @@ def _spe(sections: dict[str, str], notes: list[str]) -> Grid:
     # Some programs write the number of channels in place of the last one.
     if len(counts) not in (last - first + 1, last - first):
         message = _("The spectrum should have {stated} channels, and has {found}. Check that the file is complete.")
-        notes.append(message.format(stated=last - first + 1, found=len(counts)))
+        text = message.format(stated=last - first + 1, found=len(counts))
+        notes.ask("channels", text, {"keep": _("Use the channels that it has.")})
     _note_times(_numbers(sections.get("MEAS_TIM", "")), notes)
     calibration = sections.get("MCA_CAL", "").partition("\n")[2] or sections.get("ENER_FIT", "")
     return _grid(first, counts, _numbers(calibration), _energy_unit(calibration) or "keV", notes)
 
 
-def _mca(sections: dict[str, str], notes: list[str]) -> Grid:
+def _mca(sections: dict[str, str], notes: Notes) -> Grid:
     about = dict(re.findall(r"^(LIVE_TIME|REAL_TIME) - (.*)", sections.get("PMCA SPECTRUM", ""), re.M))
     _note_times(_numbers(f"{about.get('LIVE_TIME', '')} {about.get('REAL_TIME', '')}"), notes)
     label, _newline, points = sections.get("CALIBRATION", "").partition("\n")
@@ -84,13 +86,13 @@ def _energy_unit(text: str) -> str:
     return {"": "eV", "k": "keV", "m": "MeV"}[found[1].lower()] if found else ""
 
 
-def _note_times(seconds: list[float], notes: list[str]) -> None:
+def _note_times(seconds: list[float], notes: Notes) -> None:
     if len(seconds) == 2:
         message = _("The spectrum was counted for {live:g} s of live time, in {real:g} s. These are not in the table.")
         notes.append(message.format(live=seconds[0], real=seconds[1]))
 
 
-def _grid(first: int, counts: list[str], polynomial: Sequence[float], unit: str, notes: list[str]) -> Grid:
+def _grid(first: int, counts: list[str], polynomial: Sequence[float], unit: str, notes: Notes) -> Grid:
     """`polynomial` gives a channel's energy, from the constant term up. 0 + 1 × channel stands for no calibration."""
     bounds.check_extent(len(counts), 3)
     channels, terms = range(first, first + len(counts)), list(polynomial[:4])

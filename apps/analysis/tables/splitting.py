@@ -11,6 +11,7 @@ from apps.analysis.tables import bounds
 from apps.analysis.tables.kinds import DATE, EMPTY, NUMBER, TEXT, WITH_UNIT, kind, numbers_in, shapes
 from apps.analysis.tables.model import Grid
 from apps.analysis.tables.names import read_heading
+from apps.analysis.tables.questions import Notes
 from apps.analysis.tables.spaced import cut_into_names, split_at_spaces
 from apps.analysis.tables.unit_names import is_lab_unit
 
@@ -21,7 +22,7 @@ _HEADER_ROWS = 200
 _WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 
 
-def split(text: str, separator: str | None, notes: list[str]) -> tuple[Grid, str]:
+def split(text: str, separator: str | None, notes: Notes) -> tuple[Grid, str]:
     """The cells, without the spaces around them, and the separator that was used."""
     if declared := re.match(r"\"?sep=([^\w\n\"])\"?[,;\t ]*\n", text, re.I):
         text, separator = text[declared.end() :], separator or declared[1]
@@ -59,7 +60,7 @@ def _cut(lines: list[str], separator: str) -> Grid:
     return [[cell.strip() for cell in row] for row in rows]
 
 
-def _cut_header(rows: Grid, notes: list[str]) -> None:
+def _cut_header(rows: Grid, notes: Notes) -> None:
     """Cut a header that has another separator than its table, as in `# U (V) | I (A)` over tabs."""
     top = rows[:_HEADER_ROWS]
     width = _usual_width(top)
@@ -86,11 +87,11 @@ def _cut_line(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
-def _find_separator(lines: list[str], notes: list[str]) -> str:
+def _find_separator(lines: list[str], notes: Notes) -> str:
     """The one that leaves the most digits in cells that are numbers. The header settles a tie."""
     filled = [line[:1000] for line in lines if line.strip()] or [""]
     sample = filled[:150] + filled[150 :: len(filled) // 150 + 1]
-    grids = {s: split_at_spaces(sample, []) if s == SPACES else _cut(sample, s) for s in _SEPARATORS}
+    grids = {s: split_at_spaces(sample, Notes()) if s == SPACES else _cut(sample, s) for s in _SEPARATORS}
     # The 1 of a title such as "Run 1" is no reading, unless there are no others.
     untitled = [row for row in grids[SPACES] if len(row) < 2 or kind(row[0]) != TEXT or kind(row[-1]) != NUMBER]
     if 2 * _digits_read(untitled) >= _digits_read(grids[SPACES]):
@@ -112,7 +113,7 @@ def _find_separator(lines: list[str], notes: list[str]) -> str:
     return _one_column_or_more(grids, cutting, notes)
 
 
-def _one_column_or_more(grids: dict[str, Grid], separator: str, notes: list[str]) -> str:
+def _one_column_or_more(grids: dict[str, Grid], separator: str, notes: Notes) -> str:
     """Lines such as 1,5 or 12 345 are one number or two."""
     whole, cut = grids["\t"], grids[separator]
     example = next((row[0] for row in whole if row and separator in row[0] and kind(row[0]) in NUMBER + WITH_UNIT), "")
@@ -124,12 +125,11 @@ def _one_column_or_more(grids: dict[str, Grid], separator: str, notes: list[str]
         return "\t"
     # A whole number does not start with 0, and a table has no rows that are one cell short.
     one = any(len(row) == 1 or re.match("0[0-9]", row[1]) for row in cut if row and kind(row[0]) == NUMBER)
-    if one:
-        message = _("“{line}” could be one number or two, and was read as one. If it is two, choose the separator.")
-    else:
-        message = _("“{line}” could be one number or two, and was read as two. If it is one, choose tab as separator.")
-    notes.append(message.format(line=example))
-    return "\t" if one else separator
+    if one and separator == ",":
+        return "\t"
+    text = _("“{line}” could be one number or two.").format(line=example)
+    answers = {"two": _("It is two, in two columns."), "one": _("It is one number.")}
+    return "\t" if notes.ask("columns", text, answers) == "one" else separator
 
 
 def _digits_read(grid: Grid) -> int:

@@ -23,6 +23,7 @@ _SPELLINGS = {
     "s": "sec secs second seconds sek sekunde sekunden seconde secondes secondi segundo segundos segons",
     "ms": "msec millisecond milliseconds millisekunden",
     "min": "min mins minute minutes minuten minuti minutos",
+    "d": "day days",
     "h": "hr hrs hour hours stunden",
     "m": "meter meters metre metres metri metros",
     "cm": "cm centimeter centimeters centimetre centimetres",
@@ -46,7 +47,7 @@ _SPELLINGS = {
     "rad": "rad radian radians",
     "°C": "°c degc celsius",
     "°F": "°f degf fahrenheit",
-    "%": "percent",
+    "%": "percent %t %rh %r",
     "": "- – — 1 # none unitless dimensionless sequence index",
 }
 _SPELLED = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
@@ -63,7 +64,13 @@ def tidy_unit(text: str) -> str:
         text = (enclosed[1] or enclosed[2] or "").strip()
     text = re.sub(r"[º˚]", "°", text).replace("℃", "°C")
     text = re.sub(r"^(?:°|deg(?:rees?)?|grad) ?([CF])$", r"°\1", text, flags=re.I)
+    text = re.sub(r"^% (?=[TR])", "%", text)
     return _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
+
+
+def is_spelled_unit(text: str) -> bool:
+    """Return whether the text is a unit written as a word, such as Amps, which names no quantity."""
+    return len(text) > 3 and _SPELLED.get(text.lower(), "") not in ("", "d", "deg")
 
 
 def split_power(unit: str) -> tuple[int, str]:

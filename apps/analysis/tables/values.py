@@ -23,8 +23,6 @@ _ALL_PLAIN = re.compile(rf"(?:(?:[+-]?{_UNSIGNED})?\0)*+")
 _USUAL = re.compile(rf"([+-]?{_UNSIGNED})(?: ?(?:±|\+/?-) ?({_UNSIGNED}))? ?([^0-9.].*|)")
 _ONLY_DIGITS = re.compile(r"[-+0-9.,eE±() ]*")
 _WITH_SYMBOL = re.compile(rf"[+-]?{_UNSIGNED} ?[^\W\d].{{0,20}}")
-_SURELY_STOPWATCH = re.compile(r"(?:^|\0)(?:[0-9]{1,3}:[0-9]{2}[.,][0-9]+|(?:2[5-9]|[3-5][0-9]):[0-5][0-9])(?:\0|$)")
-_MINUTES_AND_SECONDS = re.compile(r"^m(?:m|in)? ?: ?s|^min$", re.I)
 
 
 # A cell's text, value and uncertainty. Plain tuples, since the garbage collector soon stops looking at those.
@@ -35,13 +33,14 @@ _NOTHING: Cell = ("", None, None)
 class ColumnReader:
     """Reads cell after cell. Without a unit from the header, the first one typed in a cell becomes the column's."""
 
-    def __init__(self, unit: str, grouping: str, names_time: bool = False) -> None:
-        self.unit, self.grouping, self.names_time = unit, grouping, names_time
-        self.in_minutes = _MINUTES_AND_SECONDS.search(unit) is not None
+    def __init__(self, unit: str, grouping: str, names_time: bool = False, in_minutes: bool = False) -> None:
+        self.unit, self.grouping, self.names_time, self.in_minutes = unit, grouping, names_time, in_minutes
         self.bad_rows: list[int] = []
         self.times: list[str] = []
         self.converted = self.holds_sizes = self.has_bare_numbers = False
-        self.dates: set[str] = set()
+        # By row: the date as it is written, and the seconds by which its time zone is ahead.
+        self.dates: dict[int, str] = {}
+        self.zones: dict[int, int] = {}
         self.as_shown: dict[int, str] = {}
         self.guessed_angle = ""
 
@@ -53,8 +52,6 @@ class ColumnReader:
             texts = joined.replace(",", ".").split("\0")
             values = [float(text) if text else None for text in texts]
             return FileColumn("", self.unit, values, [None] * len(texts), None, texts)
-        # One stopwatch's time makes durations of its neighbours too.
-        self.in_minutes |= "h" not in self.unit and _SURELY_STOPWATCH.search(joined) is not None
         read = []
         for row, cell in enumerate(cells):
             try:
@@ -85,14 +82,13 @@ class ColumnReader:
         if kind == kinds.PLUS_MINUS and self.holds_sizes:
             return self._unusual(kinds.cleaned(cell).lstrip("± "), row)
         # Under a header with a unit, a cell may name any unit that a worksheet would take there.
-        if kind not in (kinds.NUMBER, kinds.WITH_UNIT) and not (self.unit and _WITH_SYMBOL.fullmatch(cell)):
+        if kind not in (kinds.NUMBER, kinds.WITH_UNIT, kinds.DATE) and not (self.unit and _WITH_SYMBOL.fullmatch(cell)):
             raise _not_a_number()
         text = kinds.cleaned(cell)
         if stamp := kinds.STAMP.fullmatch(text):
-            self.dates.add(stamp[1])
-            text = stamp[4]
+            return self._stamp(stamp, row)
         if clock := kinds.CLOCK.fullmatch(text):
-            return self._time(clock)
+            return self._time(clock, self.in_minutes)
         if not _ONLY_DIGITS.fullmatch(text) and (shown := self._in_notation(text, row)):
             return shown
         text = ungrouped(text, "" if type(cell) is Stored else self.grouping)
@@ -121,14 +117,27 @@ class ColumnReader:
     def _place(self) -> Unit:
         """The column's unit, which tells whether 5'3" is an angle, a time or a length."""
         try:
-            return read_unit("s" if self.in_minutes or (self.names_time and not self.unit) else self.unit)
+            return read_unit(
+                "s"
+                if ":" in self.unit or (self.in_minutes and not self.unit) or (self.names_time and not self.unit)
+                else self.unit
+            )
         except AnalysisError:
             return read_unit("")
 
-    def _time(self, clock: re.Match[str]) -> Cell:
+    def _stamp(self, stamp: re.Match[str], row: int) -> Cell:
+        """Return the time of day, and keep the date until the whole column shows how to read it."""
+        clock = kinds.CLOCK.fullmatch(stamp["time"] or "")
+        cell = self._time(clock, in_minutes=False) if clock else ("0", 0.0, None)
+        self.dates[row] = stamp["date"]
+        if stamp["hours"]:
+            self.zones[row] = 3600 * int(stamp["hours"]) + 60 * int(stamp["hours"][0] + stamp["minutes"])
+        return cell
+
+    def _time(self, clock: re.Match[str], in_minutes: bool) -> Cell:
         self.times.append(clock[0])
         hours, minutes, seconds, fraction, half = clock.groups()
-        if not half and (int(hours) > 23 if seconds else fraction or self.in_minutes):
+        if not half and (int(hours) > 23 if seconds else fraction or in_minutes):
             watch = read_number(f"{hours}:{minutes}{seconds or ''}{fraction or ''}")
             if watch.notation != "stopwatch":
                 raise _not_a_number()

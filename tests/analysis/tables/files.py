@@ -1,11 +1,11 @@
 """Small files for the reader's tests."""
 
 import io
-import struct
 import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import ReadOptions, cells_for, propose_mapping, read_file
@@ -33,6 +33,11 @@ def filled(content, part="values", **wanted):
     entries = {target.name: Entry(cells_for(data, target, choices[target.name])) for target in targets}
     result = as_json(evaluate(worksheet, entries))["tables"]["d"]["columns"]
     return {name: column[part] for name, column in result.items()}
+
+
+def asked(data):
+    """The open questions, each with the words that answer it."""
+    return {question.key: list(question.answers) for question in data.questions if question.chosen is None}
 
 
 def refusal(content, **options):
@@ -72,38 +77,32 @@ def ods(*rows):
             number = "" if value is None else f'office:value-type="float" office:value="{value}"'
             body += f'<table:table-cell {number} table:number-columns-repeated="{repeats}"/>'
         body += "</table:table-row>"
+    return ods_of(body)
+
+
+def ods_of(rows, styles=""):
+    """A spreadsheet with this XML for its rows and its styles."""
+    names = ("office", "style", "table", "text")
+    spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in names)
+    sheet = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+    parts = f"<office:automatic-styles>{styles}</office:automatic-styles><office:body>{sheet}</office:body>"
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
             "META-INF/manifest.xml": "<manifest:manifest/>",
-            "content.xml": f'<office:document-content><table:table table:name="S">{body}</table:table>'
-            "</office:document-content>",
+            "content.xml": f"<office:document-content {spaces}>{parts}</office:document-content>",
         }
     )
 
 
-def xls(cells, code="General"):
-    """A BIFF8 workbook of numbers by (row, column), all in one format, in a compound file of 512-byte sectors."""
-
-    def record(kind, data=b""):
-        return struct.pack("<HH", kind, len(data)) + data
-
-    def start(kind):
-        return record(0x0809, struct.pack("<HH12x", 0x0600, kind))
-
-    style = record(0x41E, struct.pack("<HHB", 164, len(code), 0) + code.encode())
-    style += record(0xE0, struct.pack("<HH16x", 0, 164))
-    head = start(5) + style + record(0x85, struct.pack("<IHBB", 37 + len(style), 0, 1, 0) + b"S") + record(0x0A)
-    numbers = b"".join(record(0x0203, struct.pack("<HHHd", *place, 0, value)) for place, value in cells.items())
-    stream = (head + start(0x10) + numbers + record(0x0A)).ljust(4096, b"\0")
-
-    def entry(name, kind, child, sector, size):
-        title = (name + "\0").encode("utf-16-le")
-        return struct.pack("<64sHBBiii36xiQ", title, len(title), kind, 1, -1, -1, child, sector, size)
-
-    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
-        "<16x5H6x9i", 62, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, -2, 0, -2, 0
-    )
-    table = struct.pack("<10i", -3, -2, *range(3, 10), -2)
-    directory = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
-    return (header + bytes(4)).ljust(512, b"\xff") + table.ljust(512, b"\xff") + directory.ljust(512, b"\0") + stream
+def xls(cells, code="General", struck=(), hidden=()):
+    """An Excel 97 workbook of cells by (row, column), all in one format. `struck` has cells, and `hidden` rows."""
+    workbook, file = xlwt.Workbook(), io.BytesIO()
+    sheet = workbook.add_sheet("S")
+    styles = [xlwt.easyxf(font, num_format_str=code) for font in ("", "font: struck_out on")]
+    for place, value in cells.items():
+        sheet.write(*place, value, styles[place in struck])
+    for row in hidden:
+        sheet.row(row).hidden = True
+    workbook.save(file)
+    return file.getvalue()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.analysis.tables.files import filled, read, units, values
+from tests.analysis.tables.files import asked, filled, read, units, values
 
 POUND_FORCE = 0.45359237 * 9.80665
 
@@ -61,8 +61,6 @@ def test_a_row_that_was_not_used_gets_a_note(content, dropped):
         "I / 10^-8 A",
         "I (A x 10^-8)",
         "I (10-8 A)",
-        "I (A) ×10^-8",
-        "I x10^-8 (A)",
         "10^8 I / A",
         "I (10^-5 mA)",
     ],
@@ -78,8 +76,13 @@ def test_a_power_of_ten_holds_for_uncertainties_and_pure_numbers():
     assert filled("F (x 1000 N)\n2.5", F="N")["F"] == [2500]
 
 
-def test_a_power_outside_the_unit_is_a_guess():
-    assert "10^-8 A" in read("I (A) ×10^-8\n1\n2").notes[0]
+@pytest.mark.parametrize("name", ["I (A) ×10^-8", "I x10^-8 (A)"])
+def test_a_power_after_the_unit_is_asked_about(name):
+    assert asked(read(f"{name}\n1\n2")) == {"power:I": ["multiply", "divide"]}
+    assert units(read(f"{name}\n1\n2", answers={"power:I": "divide"})) == {"I": "10^8 A"}
+
+
+def test_a_power_in_the_unit_or_in_the_name_is_plain():
     assert read("I (10^-8 A)\n1\n2").notes == []
     assert units(read("10^3/T (1/K)\n1\n2")) == {"10^3/T": "1/K"}
 
@@ -102,7 +105,6 @@ def test_a_header_with_another_separator(header, separator):
         ("MM/S", "m/s", 1e-3),
         ("M/S^2", "cm/s^2", 100),
         ("PF", "F", 1e-12),
-        ("MN", "N", 1e-3),
         ("MPA", "Pa", 1e6),
         ("KOHM", "ohm", 1e3),
         ("G", "kg", 1e-3),

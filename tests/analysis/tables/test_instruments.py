@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from apps.analysis.tables import read_file
-from tests.analysis.tables.files import filled, read, refusal, units, values
+from tests.analysis.tables.files import asked, filled, read, refusal, units, values
 
 SIDE_BY_SIDE = """\
 Record Length,4,Points,-0.1,5.0,,Record Length,4,Points,-0.1,0.3
@@ -78,6 +78,7 @@ CHN = struct.pack("<h6xII12xHH3Ih2x3f496x", -1, 3050, 3000, 0, 3, 5, 70, 9, -102
         (SPE + "$ENER_FIT:\n1.0 2.0\n", {"Channel": [2, 3, 4], "Energy": [5, 7, 9]}),
         (SPE + "$MCA_CAL:\n3\n1.0E+000 2.0E+000 5.0E-001 keV\n", {"Channel": [2, 3, 4], "Energy": [7, 11.5, 17]}),
         (MCA, {"Channel": [0, 1, 2], "Energy": [1, 3, 5]}),
+        (CHN[:-400], {"Channel": [0, 1, 2], "Energy": [1, 3.5, 7]}),
         (CHN, {"Channel": [0, 1, 2], "Energy": [1, 3.5, 7]}),
     ],
 )
@@ -87,8 +88,8 @@ def test_a_spectrum(content, expected):
     assert "60 s of live time, in 61 s" in data.notes[0]
 
 
-def test_a_spectrum_that_is_cut_short_gets_a_note():
-    assert "should have 1024 channels, and has 2" in read("$DATA:\n0 1023\n4\n5").notes[0]
+def test_a_spectrum_that_is_cut_short_is_asked_about():
+    assert "should have 1024 channels, and has 2" in read("$DATA:\n0 1023\n4\n5").questions[0].text
 
 
 def test_a_single_column_takes_the_counts():
@@ -108,6 +109,12 @@ JCAMP = "##TITLE=dye\n##JCAMP-DX=4.24\n##XUNITS=NANOMETERS\n##YUNITS=ABSORBANCE\
 def test_jcamp(points):
     data = read(f"{JCAMP}{points}##END=")
     assert values(data) == {"x": [400, 410, 420, 430], "Absorbance": [0.1, 0.25, -0.03, 0.07]}
+
+
+@pytest.mark.parametrize("start", ["", "dye\n", "$$ exported\n"])
+def test_jcamp_without_its_first_lines(start):
+    content = start + JCAMP.split("\n", 2)[2] + "##FIRSTX=400\n##LASTX=430\n##XYDATA=(X++(Y..Y))\n400 10 25 3 7\n##END="
+    assert values(read(content))["Absorbance"] == [0.1, 0.25, 0.03, 0.07]
 
 
 def test_compressed_jcamp_is_refused():
@@ -160,12 +167,8 @@ def test_a_log_that_a_spreadsheet_or_a_terminal_saved(opening, line):
     assert list(values(read(content)).values()) == [[1.5, 2.5], [7, 9], [2.5, 3.5]]
 
 
-def test_a_log_that_passes_midnight_gets_a_note():
-    assert "midnight" in read("23:59:59.5 -> 1.5\n00:00:00.5 -> 2.5").notes[0]
-
-
-def test_a_first_line_that_is_cut_off_gets_a_note():
-    assert "cut off" in read("0.5\n200,20.6\n300,20.7\n400,20.9").notes[0]
+def test_a_log_goes_on_through_midnight():
+    assert read("23:59:59.5 -> 1.5\n00:00:00.5 -> 2.5").columns[0].values == [86399.5, 86400.5]
 
 
 def cmbl(**data_sets):
@@ -181,7 +184,7 @@ def cmbl(**data_sets):
     return f"<Document>\n<Version>3.16</Version>{''.join(sets)}</Document>"
 
 
-RUN = [("Time", "s", [0, 1, 2]), ("Acceleration", "m/s²", [1.234, "Z1 1:", 2]), ("Unused", "", [])]
+RUN = [("Time", "s", [0, 1, 2]), ("Acceleration", "m/s²", [1.234, "Z1 1:", 2])]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -189,6 +192,16 @@ def test_logger_pro(encoding):
     data = read(cmbl(Latest=RUN).encode(encoding))
     assert values(data) == {"Time": [0, 1, 2], "Acceleration": [1.234, None, 2]}
     assert (units(data), data.notes) == ({"Time": "s", "Acceleration": "m/s²"}, [])
+
+
+def test_logger_pros_calculated_columns_are_named():
+    assert "no numbers for “Velocity”" in read(cmbl(Latest=[*RUN, ("Velocity", "m/s", [])])).notes[0]
+
+
+def test_logger_pros_struck_out_rows_stop_the_reading():
+    """The element is made up: Vernier does not publish its format."""
+    columns = [[("F", "N", [4, 5, 6], f"<ColumnStrikeThrough>{rows}</ColumnStrikeThrough>")] for rows in ("1 2", "0")]
+    assert [asked(read(cmbl(S=column))) for column in columns] == [{"struck": ["keep"]}, {}]
 
 
 def test_logger_pros_data_sets_are_sheets():

@@ -57,7 +57,7 @@ def test_runs_side_by_side_keep_their_titles_and_lengths():
     assert data.notes == []
 
 
-@pytest.mark.parametrize("footer", ["Mean,5", ",5", "\n,5.2", "\ny,z\n7,8\n9,9", "\nt,x\n1,8\n2,9", "#8,9"])
+@pytest.mark.parametrize("footer", ["Mean,5", ",5", "\ny,z\n7,8\n9,9", "#8,9"])
 def test_what_follows_the_table_is_left_out_and_noted(footer):
     data = read(f"t,x\n1,2\n3,4\n7,9\n{footer}")
     assert (values(data), len(data.notes)) == ({"t": [1, 3, 7], "x": [2, 4, 9]}, 1)

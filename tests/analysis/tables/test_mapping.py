@@ -4,9 +4,10 @@ import pytest
 
 from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import ColumnChoice, cells_for, describe_choice, propose_mapping
+from apps.analysis.tables.runs import matching_runs
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import compile_worksheet
-from tests.analysis.tables.files import read
+from tests.analysis.tables.files import filled, read
 
 
 def targets(**columns):
@@ -20,11 +21,11 @@ def targets(**columns):
         ("PERIODE,other,Run 1: length", (2, 0)),
         ("t (°C),L (cm),swing (ms)", (1, 2)),
         ("a (s),b (kg),c (mm)", (2, 0)),
-        ("trial,a,b", (1, 2)),
+        ("trial,a,b", (None, None)),
         ("a (kg),b (V),c (m)", (2, None)),
     ],
 )
-def test_by_name_then_unit_then_position(header, sources):
+def test_by_name_then_unit_and_never_by_position(header, sources):
     wanted = targets(l={"unit": "m", "label": "Length"}, T={"unit": "s", "label": "Période"})
     choices = propose_mapping(read(f"{header}\n1,5,7\n2,6,8"), wanted)
     assert (choices["d.l"].source, choices["d.T"].source) == sources
@@ -40,7 +41,7 @@ def test_by_name_then_unit_then_position(header, sources):
         ("x (m);u(x) (%)\n2;5", "m", "2 ± 5 %", 2, 0.1, "The uncertainties are percentages of the values."),
         ("x (°C)\n20 ± 1", "K", "20 ± 1 °C", 293.15, 1, "Converted from °C to K."),
         ("x (1/min)\n120", "Hz", "120 min⁻¹", 2, None, "Converted from min⁻¹ to Hz."),
-        ("x\n13:05", "min", "47100 s", 785, None, "Converted from s to min."),
+        ("x (hh:mm)\n13:05", "min", "47100 s", 785, None, "Converted from s to min."),
     ],
 )
 def test_the_engine_reads_what_is_stored(content, unit, cell, value, u, sentence):
@@ -70,3 +71,85 @@ def test_a_choice_that_cannot_be(function, choice, code):
     with pytest.raises(AnalysisError) as caught:
         function(read("x\n1"), targets(x={"unit": "m"})[0], choice)
     assert caught.value.code == code
+
+
+OHM = {"V": {"unit": "V"}, "I": {"unit": "A"}}
+
+
+@pytest.mark.parametrize(
+    ("header", "sources"),
+    [
+        ("Current,Voltage", (1, 0)),
+        ("v,i", (0, 1)),
+        ("I,U", (1, 0)),
+        ("V,Amps,Current uncertainty (A)", (0, 1)),
+        ("V,Reading", (0, 1)),
+        ("V,Current uncertainty (A)", (0, None)),
+        ("V,R", (0, None)),
+        ("V,Resistance", (0, None)),
+        ("ln V,I", (None, 1)),
+        ("ΔU (V),I", (None, 1)),
+        ("supply (V),across (V),I", (None, 2)),
+        ("V,I,V", (None, 1)),
+        ("Run 1: V,Run 2: V,I", (None, 2)),
+        ("a,b", (None, None)),
+    ],
+)
+def test_a_column_is_filled_only_where_nothing_else_could_be_meant(header, sources):
+    width = header.count(",") + 1
+    rows = "\n".join(",".join(row[:width]) for row in (["5", "7", "0.2"], ["9", "8", "0.3"]))
+    choices = propose_mapping(read(f"{header}\n{rows}"), targets(**OHM))
+    assert (choices["d.V"].source, choices["d.I"].source) == sources
+
+
+def test_choosing_what_was_plain_anyway_settles_nothing_else():
+    assert propose_mapping(read("V,R\n5,7\n9,8"), targets(**OHM), {"d.V": 0})["d.I"].source is None
+
+
+def test_a_lone_t_is_no_temperature():
+    choices = propose_mapping(read("t,Temp\n5,20\n9,30"), targets(time={"unit": "s"}, T={"unit": "°C"}))
+    assert choices["d.T"].source == 1
+
+
+def test_uncertainties_with_another_name_go_by_their_unit():
+    assert filled("V,Amps,Current uncertainty (A)\n1,0.1,0.002", "u", V="V", I="A")["I"] == [0.002]
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "value"),
+    [
+        ("x mA", "A", 0.005),
+        ("x g", "kg", 0.005),
+        ("x min", "s", 300),
+        ("x_ms", "s", 0.005),
+        ("x cm", "m", 0.05),
+        ("x (d)", "h", 120),
+    ],
+)
+def test_a_unit_without_brackets(header, unit, value):
+    assert filled(f"y,{header}\n1,5", x=unit, y="")["x"] == pytest.approx([value])
+
+
+@pytest.mark.parametrize(("header", "unit"), [("x_A", "mA"), ("x_min", "s"), ("x (ticks)", "s")])
+def test_what_may_be_a_unit_must_be_settled(header, unit):
+    with pytest.raises(AnalysisError, match=f"--unit x={unit}"):
+        filled(f"{header}\n5\n7", x=unit)
+
+
+def test_numbered_columns_fill_a_rows_repeated_readings():
+    choice = propose_mapping(read("l,t1,t2,t3\n5,1,2,3"), targets(l={}, t={"repeat": 3}))["d.t"]
+    assert (choice.source, choice.further) == (1, (2, 3))
+
+
+@pytest.mark.parametrize(
+    ("names", "runs"),
+    [
+        (["NaOH 0.04 M.csv", "NaOH 0.1 M.csv", "NaOH 0.06 M"], [1, 0, 2]),
+        (["40mM.txt", "0,10.txt", "c_0p06.txt"], [1, 0, 2]),
+        (["run1.csv", "run2.csv"], [None, None]),
+        (["0.04 a.csv", "0.04 b.csv", "1 M.csv"], [None, None, 3]),
+    ],
+)
+def test_files_are_matched_to_runs_by_value(names, runs):
+    (column,) = targets(c={"unit": "mol/L"})
+    assert matching_runs(names, [(column, ["0.10", 0.04, "60 mmol/L", 1])]) == runs

@@ -2,11 +2,12 @@
 
 import io
 import zipfile
+from datetime import time
 
 import openpyxl
 import pytest
 
-from tests.analysis.tables.files import filled, read, xls, zipped
+from tests.analysis.tables.files import asked, filled, ods_of, read, xls, zipped
 
 SHOWN = [
     (3, "0.00", "3.00", ""),
@@ -56,13 +57,7 @@ def test_ods(kind, value, shown, text, unit):
     cell = f'office:value-type="{kind}" office:value="{value}" table:number-columns-repeated="2"'
     row = f"<table:table-cell/><table:table-cell {cell}><text:p>{shown}</text:p></table:table-cell>"
     rows = f'<table:table-row table:number-rows-repeated="2">{row}</table:table-row>'
-    members = {
-        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-        "META-INF/manifest.xml": "<manifest:manifest/>",
-        "content.xml": f'<office:document-content><table:table table:name="S">{rows}</table:table>'
-        "</office:document-content>",
-    }
-    assert [(column.texts, column.unit) for column in read(zipped(members)).columns] == [([text, text], unit)] * 2
+    assert [(column.texts, column.unit) for column in read(ods_of(rows)).columns] == [([text, text], unit)] * 2
 
 
 def test_a_percentage_fits_a_share_and_a_pure_number():
@@ -71,13 +66,20 @@ def test_a_percentage_fits_a_share_and_a_pure_number():
     assert filled(content, x="")["x"] == pytest.approx([0.125, 0.4])
 
 
-def test_a_column_with_only_some_percentages_gets_a_note():
-    assert "Only some cells" in read(formatted_xlsx((0.125, "0.0%"), (0.4, "General"))).notes[0]
+def test_a_column_with_only_some_percentages_is_asked_about():
+    content = formatted_xlsx((0.125, "0.0%"), (0.4, "General"))
+    assert asked(read(content)) == {"plain:x": ["%", "fraction"]}
+    assert [read(content, answers={"plain:x": word}).columns[0].values[1] for word in ("%", "fraction")] == [0.4, 40]
 
 
-def test_formats_that_cannot_be_read_get_a_note():
+def test_a_time_that_shows_no_seconds_may_be_a_stopwatchs():
+    content = formatted_xlsx((time(1, 23), "h:mm"), (time(1, 49), "h:mm"))
+    assert asked(read(content)) == {"times:x": ["h:min", "min:s"]}
+    assert read(content, answers={"times:x": "min:s"}).columns[0].values == [83, 109]
+
+
+def test_formats_that_cannot_be_read_are_asked_about():
     with zipfile.ZipFile(io.BytesIO(formatted_xlsx((0.5, "0%")))) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
-    members["xl/styles.xml"] = b"<!DOCTYPE styleSheet>" + members["xl/styles.xml"]
-    data = read(zipped(members))
-    assert (data.columns[0].values, "formats cannot be read" in data.notes[0]) == ([0.5], True)
+    members["xl/styles.xml"] = members["xl/styles.xml"].replace(b'<sz val="11"', b'<sz val="large"')
+    assert asked(read(zipped(members))) == {"formats": ["ignore"]}

@@ -1,7 +1,9 @@
 """Encodings, separators and the ways that numbers are written."""
 
 import pytest
+from django.utils import translation
 
+from apps.analysis.tables import read_cells
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from tests.analysis.tables.files import read, refusal, values
@@ -52,6 +54,12 @@ def test_a_code_page_is_guessed_and_said(name, encoding):
     assert read(content, encoding=encoding).notes == []
 
 
+@pytest.mark.parametrize(("language", "name"), [("es", "Núñez"), ("pl", "Núńez")])
+def test_the_readers_language_settles_between_code_pages(language, name):
+    with translation.override(language):
+        assert read_cells(b"name\nN\xfa\xf1ez\nM\xfcller")[0][1] == [name]
+
+
 @pytest.mark.parametrize(
     ("cell", "value", "u", "text"),
     [
@@ -89,28 +97,9 @@ def test_an_unreadable_cell_is_empty_and_named(cell):
     assert data.notes[0].startswith(f"Row 3: “{cell}”")
 
 
-@pytest.mark.parametrize(
-    ("content", "guess", "options", "corrected"),
-    [
-        ("n;N\n1;1.234\n2;987", [1.234, 987], {"decimal_mark": ","}, [1234, 987]),
-        ("n\tN\n1\t1,234\n2\t2,500", [1.234, 2.5], {"decimal_mark": "."}, [1234, 2500]),
-        ('n,N\n1,"1,234"\n2,987', [1234, 987], {"decimal_mark": ","}, [1.234, 987]),
-        ("1,5\n2,25", [5, 25], {"separator": "\t"}, [1.5, 2.25]),
-    ],
-)
-def test_an_ambiguous_number_is_noted_and_can_be_settled(content, guess, options, corrected):
-    data, settled = read(content), read(content, **options)
-    assert (data.columns[-1].values, len(data.notes)) == (guess, 1)
-    assert (settled.columns[-1].values, settled.notes) == (corrected, [])
-
-
 def test_the_header_tells_one_column_from_two():
     assert values(read("t\n1,5\n2,5")) == {"t": [1.5, 2.5]}
     assert values(read("t,x\n1,5\npaused\n2,5")) == {"t": [1, 2], "x": [5, 5]}
-
-
-def test_numbers_cut_at_their_decimal_commas_are_noted():
-    assert "more numbers than the header" in read("t,x\n0,5,1,25\n1,5,2,75").notes[0]
 
 
 def test_a_stray_quotation_mark_swallows_no_rows():

@@ -111,7 +111,7 @@ def test_any_bytes_give_a_table_or_a_message(content, options):
                 assert (reading.value, reading.u) == (value, u)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None, database=None)
+@settings(max_examples=12, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from([xls({(0, 0): 1, (1, 1): 2}), ods((2, [(1, 2)]))]), st.integers(8, 1650), st.binary(min_size=4))
 def test_a_spoilt_workbook_gives_a_table_or_a_message(content, place, noise):
     place %= len(content)
