@@ -38,7 +38,9 @@ class ReadingForm(forms.Form):
 
     def options(self) -> ReadOptions:
         self.is_valid()
-        return ReadOptions(**{name: value for name, value in self.cleaned_data.items() if value != ""})
+        given = {name: value for name, value in self.cleaned_data.items() if value != ""}
+        answers = {key.removeprefix("answer:"): self.data[key] for key in self.data if key.startswith("answer:")}
+        return ReadOptions(**given, answers=answers)
 
 
 class MembersForm(forms.Form):

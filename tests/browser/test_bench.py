@@ -95,7 +95,9 @@ def test_an_import_with_a_corrected_mapping(visit, lab, ohm):
     content = b"Run 1\nsupply (V);meter (mA);across (V)\n5,0;100;1,5\n5,0;200;3,1\n"
     page.get_by_label("Data file").set_input_files({"name": "run.csv", "mimeType": "text/csv", "buffer": content})
     voltage = page.get_by_role("group", name="Voltage")
-    expect(voltage).to_contain_text("5.0 · 5.0")
+    expect(voltage).to_contain_text("Which column of the file is it?")
+    voltage.get_by_role("button", name="supply: 5.0 · 5.0").click()
+    expect(voltage).to_contain_text("It starts: 5.0 · 5.0")
     expect(page.get_by_role("group", name="Current")).to_contain_text("mA to A")
     voltage.get_by_label("From the column").select_option(label="across (V)")
     expect(voltage).to_contain_text("1.5 · 3.1")
@@ -222,14 +224,12 @@ def test_writing_with_a_live_preview_and_a_photograph(visit, lab):
     expect(page.locator("figure.photograph")).to_contain_text("Figure 1. The column")
 
 
-def test_the_working_and_the_figure_follow_what_is_typed(visit, lab):
+def test_the_result_and_its_working_follow_what_is_typed(visit, lab):
     factories.enter(lab.sheet, **factories.JULY)
     page, partner = (visit(f"/sheets/{lab.sheet.pk}/", person) for person in (lab.owner, lab.partner))
-    figure = partner.locator("#figure-values-H [data-axis=x]")
-    expect(figure).to_contain_text("27.78 ± 0.67")
+    expect(partner.locator("#result-H")).to_contain_text("27.78 ± 0.67")
     page.locator("[data-name=s]").fill("12")
     expect(partner.locator("#result-H")).to_contain_text("29.24")  # 1.73 / 0.71 · 12
-    assert "29.24 ± 0.69" in figure.text_content()
 
     row = page.locator("[id='result-people.h']")
     row.get_by_text("Budget and working").click()

@@ -27,7 +27,7 @@ def test_a_stored_worksheet_with_a_nul_in_a_label_can_be_submitted(lab, client_o
     assert r"\u0000" in source
     sheet = open_sheet(factories.assignment(lab.course, source), lab.sheet.team)
     factories.enter(sheet, **factories.JULY)
-    client_of(lab.owner).post(reverse("submit", args=[sheet.pk]))
+    client_of(lab.owner).post(reverse("submit", args=[sheet.pk]), {"revision": factories.fresh(sheet).revision})
     report = str(Submission.objects.get().report)
     assert "Shadow of the column" in report
     assert r"\x00" not in report
