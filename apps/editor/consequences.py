@@ -1,7 +1,7 @@
 """What saving a changed worksheet would do to the work that has been typed for it, and to how many teams'."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -35,6 +35,8 @@ from apps.experiments.models import Assignment
 # The code of the one consequence that needs no confirming.
 RETURNS = "returns"
 Typed = QuantityDefinition | ColumnDefinition
+# Its place, code and message.
+_Warning = tuple[str, str, str]
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def consequences_for_sheets(
 ) -> list[Problem]:
     """Return a warning for each change that touches what these sheets hold. With `counting` it says how many teams'."""
     change = _Change(before, after, renames)
-    risks, touched = list(change.risks()), defaultdict[tuple[str, str, str], set[int | None]](set)
+    risks, touched = list(change.risks()), defaultdict[_Warning, set[int | None]](set)
     filled = _filled(sheets, {risk.name for risk in risks})
     for risk in risks:
         touched[risk.where, risk.code, risk.message] |= {one.team for one in filled[risk.name] if risk.touches(one)}
@@ -144,7 +146,7 @@ class _Change:
                 message = _("The range that was chosen for “{name}” is set aside.")
                 yield _Risk(new.key, "set-aside", message.format(name=old.title), old.key)
 
-    def outside_the_choices(self, sheets: QuerySet[Sheet]) -> Iterator[tuple[tuple[str, str, str], set[int | None]]]:
+    def outside_the_choices(self, sheets: QuerySet[Sheet]) -> Iterator[tuple[_Warning, Set[int | None]]]:
         for old, new in self.pairs:
             if isinstance(old, Typed) and isinstance(new, Typed) and new.spec.choices not in ([], old.spec.choices):
                 cells = Cell.objects.filter(sheet__in=sheets, name=old.name, part__startswith=Part.VALUE)
@@ -154,7 +156,7 @@ class _Change:
                 teams = {team and sheet for team, sheet, text in typed if plain_words(text.strip()) not in allowed}
                 yield (f"{new.key}.choices", "new-choices", message.format(name=old.title)), teams
 
-    def for_whole_teams(self, sheets: QuerySet[Sheet]) -> Iterator[tuple[tuple[str, str, str], set[int | None]]]:
+    def for_whole_teams(self, sheets: QuerySet[Sheet]) -> Iterator[tuple[_Warning, Set[int | None]]]:
         """Yield the changes that reach teams through what they see or have added, whichever cells they have filled."""
         begun = sheets.filter(is_begun=True, readings=None).exclude(team=None)
         for old, new in self.pairs:
@@ -167,7 +169,7 @@ class _Change:
         gone = {name_at(old) for old, new in self.places.items() if is_removed(new) and old.startswith(ADDABLE)}
         if gone:
             message = _("Formulas that teams have added use something that is removed, and will give no result.")
-            teams: set[int | None] = {
+            teams = {
                 pk
                 for pk, additions in begun.exclude(additions="").values_list("pk", "additions")
                 if gone & borrowed_names(parse_toml(additions))

@@ -1,5 +1,7 @@
 from django.urls import reverse
 
+from apps.analysis.editing.writing import written
+from apps.analysis.worksheet.loading import parse_toml
 from apps.experiments.services import adopt_version
 
 
@@ -11,9 +13,9 @@ def test_a_logger_sends_in_the_unit_that_it_saw_until_it_reads_the_sheet_again(l
         return logger.post(url, {"rows": [{"a": value}]}, "application/json").json()["warnings"]
 
     assert send(1.7) == []
-    source = lab.assignment.version.source
-    head, table = source.split("[tables.people.columns.a]")
-    adopt_version(lab.assignment, head + "[tables.people.columns.a]" + table.replace('"m"', '"cm"', 1), lab.instructor)
+    keys = parse_toml(source := lab.assignment.version.source)
+    keys["tables"]["people"]["columns"]["a"]["unit"] = "cm"
+    adopt_version(lab.assignment, written(source, keys), lab.instructor)
     assert "were stored in m" in send(1.8)[0]
     send("185 cm")
     logger.get(reverse("api-sheet", args=[lab.sheet.pk]))
