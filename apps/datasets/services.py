@@ -7,13 +7,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.analysis import limits
 from apps.courses.models import Membership, Team
 from apps.datasets import photographs
 from apps.datasets.cells import LONGEST, OF_A_REPORT, SET_ASIDE, Address, Part, Slot, Write
 from apps.datasets.history import changed_between, net_changes, still_offered
-from apps.datasets.importing import Destination
-from apps.datasets.importing_runs import RunFile
 from apps.datasets.members import begin_sheet, move_report
 from apps.datasets.models import Cell, Edit, FrozenClass, Photograph, Sheet
 from apps.datasets.moving import writes_after_moves
@@ -119,61 +116,6 @@ def save_cells(
         size=len(changes),
         merges=merges,
     )
-
-
-@transaction.atomic
-def import_cells(
-    sheet: Sheet,
-    author: User,
-    into: Destination,
-    columns: Mapping[str, list[str]],
-    append: bool,
-    seen_revision: int,
-    file_name: str,
-) -> Edit:
-    """Replace the given columns, or add their rows below the last used one, as one edit that can be undone."""
-    lock_sheet(sheet)
-    writes = _imported(sheet, into, columns, append, seen_revision)
-    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=file_name)
-
-
-@transaction.atomic
-def import_runs(sheet: Sheet, author: User, files: Sequence[RunFile], append: bool, seen_revision: int) -> Edit:
-    """Import each file into its run, as one edit. A run without a name takes its file's."""
-    lock_sheet(sheet)
-    writes = [write for file in files for write in _imported(sheet, file.into, file.columns, append, seen_revision)]
-    if names := files[0].into.run_names:
-        named = set(sheet.cells.filter(name=names, part=Part.VALUE).exclude(text="").values_list("row", flat=True))
-        writes += [Write(Address(names, f.into.run), "", f.run_name) for f in files if f.into.run not in named]
-    note = ", ".join(file.name for file in files)
-    return save_cells(sheet, author, writes, kind=Edit.Kind.IMPORTED, note=note)
-
-
-def _imported(
-    sheet: Sheet, into: Destination, columns: Mapping[str, list[str]], append: bool, seen_revision: int
-) -> list[Write]:
-    parts = [Slot(part, into.run).stored for part in GRID_PARTS]
-    parts += [Slot(Part.VALUE, into.run, reading).stored for reading in range(1, limits.READINGS_IN_A_ROW)]
-    grid = sheet.cells.filter(name__in=[into.name, *(column.name for column in into.columns)], part__in=parts)
-    if not append and grid.filter(revision__gt=seen_revision).exists():
-        raise RefusedError(
-            _("Your partner has just changed this table. Import again to replace that too; History keeps it.")
-        )
-    current = {
-        Address(name, row, part): text for name, row, part, text in grid.exclude(text="").values_list(*CELL_FIELDS)
-    }
-    start = max((address.row + 1 for address in current), default=0) if append else 0
-    if start + max(map(len, columns.values())) > into.most_rows:
-        raise RefusedError(_("This table takes {limit} rows, and would have more.").format(limit=into.most_rows))
-    # An old exclusion would strike out a new row.
-    texts = {} if append else {address: "" for address in current if address.name in (into.name, *columns)}
-    texts |= {
-        Address(name, row, parts[0]): text
-        for name, cells in columns.items()
-        for row, text in enumerate(cells, start)
-        if text
-    }
-    return [Write(address, current.get(address, ""), text) for address, text in texts.items()]
 
 
 @transaction.atomic

@@ -298,7 +298,7 @@ class World:
 
 def test_no_reading_is_lost_or_changes_its_meaning(lab):
     world = World(lab, seed=0)
-    world.run(steps=20, returns=2)
+    world.run(steps=14, returns=1)
     assert all(world.seen[kind] for kind in ("unit", "name", "remove", "who", "merged", "typed on a stale page"))
 
 

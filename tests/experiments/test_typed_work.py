@@ -81,30 +81,34 @@ def without_the_field(page):
     del page.state["keys"]["sample"]
 
 
+CHANGES = [
+    (changing("quantities.B", filled_by="instructor"), "“Field” is entered by the instructor.", "2 teams"),
+    (changing("quantities.t", repeat=None), "Only the first reading of “Time” counts.", "1 team"),
+    (changing("quantities.l", text=True, unit=None, u=None), "“Length” become text", "1 team"),
+    (without_the_field, "“Field” is removed.", "2 teams"),
+]
+RARER_CHANGES = [
+    (changing("quantities.B", value="3 mT"), "“Field” is given.", "2 teams"),
+    (changing("quantities.B", formula="3 [mT]"), "“Field” is worked out by a formula.", "2 teams"),
+    (changing("quantities.B", unit="T"), "each gets “mT” written after it", "2 teams"),
+    (changing("quantities.l", unit="kg"), "stay in m, which does not fit", "1 team"),
+    (changing("quantities.n", unit="%"), "had no unit, and will be read in %", "1 team"),
+    (changing("quantities.t", clock=True), "is read as a time of day", "1 team"),
+    (changing("quantities.l", u="0.1"), "The uncertainties that were stated for “Length”", "1 team"),
+    (changing("quantities.coil", text=None, unit="m"), "“Coil” are read as numbers", "1 team"),
+    (changing("quantities.coil", choices=["Big", "Small"]), "not among the choices", "1 team"),
+    (changing("quantities.k", secret=True), "“Given” becomes secret", "2 teams"),
+    (changing("quantities.twice", reveal=None), "“Twice” is no longer asked.", "1 team"),
+    (changing("tables.d", per=None), "Only the first run of “Place” counts.", "1 team"),
+    (changing("tables.d.columns.x", repeat=2), "Each row of “Place” keeps 2 of its readings.", "1 team"),
+    (changing("tables.runs.columns.I", values=[2, 1]), "The given values of “Current” change.", "1 team"),
+    (lambda page: page.remove("tables.d"), "“Data” is removed.", "1 team"),
+    (lambda page: page.define('sections.aim.title = "Aim"'), "“Method” is removed.", "1 team"),
+]
+
+
 @pytest.mark.parametrize(
-    ("change", "words", "teams"),
-    [
-        (changing("quantities.B", filled_by="instructor"), "“Field” is entered by the instructor.", "2 teams"),
-        (changing("quantities.B", value="3 mT"), "“Field” is given.", "2 teams"),
-        (changing("quantities.B", formula="3 [mT]"), "“Field” is worked out by a formula.", "2 teams"),
-        (changing("quantities.B", unit="T"), "each gets “mT” written after it", "2 teams"),
-        (changing("quantities.l", unit="kg"), "stay in m, which does not fit", "1 team"),
-        (changing("quantities.n", unit="%"), "had no unit, and will be read in %", "1 team"),
-        (changing("quantities.t", repeat=None), "Only the first reading of “Time” counts.", "1 team"),
-        (changing("quantities.t", clock=True), "is read as a time of day", "1 team"),
-        (changing("quantities.l", u="0.1"), "The uncertainties that were stated for “Length”", "1 team"),
-        (changing("quantities.l", text=True, unit=None, u=None), "“Length” become text", "1 team"),
-        (changing("quantities.coil", text=None, unit="m"), "“Coil” are read as numbers", "1 team"),
-        (changing("quantities.coil", choices=["Big", "Small"]), "not among the choices", "1 team"),
-        (changing("quantities.k", secret=True), "“Given” becomes secret", "2 teams"),
-        (changing("quantities.twice", reveal=None), "“Twice” is no longer asked.", "1 team"),
-        (changing("tables.d", per=None), "Only the first run of “Place” counts.", "1 team"),
-        (changing("tables.d.columns.x", repeat=2), "Each row of “Place” keeps 2 of its readings.", "1 team"),
-        (changing("tables.runs.columns.I", values=[2, 1]), "The given values of “Current” change.", "1 team"),
-        (without_the_field, "“Field” is removed.", "2 teams"),
-        (lambda page: page.remove("tables.d"), "“Data” is removed.", "1 team"),
-        (lambda page: page.define('sections.aim.title = "Aim"'), "“Method” is removed.", "1 team"),
-    ],
+    ("change", "words", "teams"), [*CHANGES, *(pytest.param(*case, marks=pytest.mark.slow) for case in RARER_CHANGES)]
 )
 def test_a_change_says_so_first_and_an_earlier_version_takes_it_back(typed, change, words, teams):
     before, page = cells(typed.sheet), typed.editor()
