@@ -1,10 +1,11 @@
 """What went wrong, where, in a student's words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
-from typing import Literal
+from typing import Any, Literal
 
 from apps.analysis.language import gettext as _
 
@@ -73,6 +74,18 @@ class BlockedError(Exception):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.name = name
+
+
+def with_changes(keys: Mapping[str, Any], changes: Iterable[Change]) -> dict[str, Any]:
+    """Return a worksheet's keys with the changes made. Only the tables and lists on the way to them are copied."""
+    changed = dict(keys)
+    for change in changes:
+        holder: Any = changed
+        for step in change.key[:-1]:
+            holder[step] = copy(holder[step])
+            holder = holder[step]
+        holder[change.key[-1]] = change.value
+    return changed
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

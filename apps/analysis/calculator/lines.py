@@ -8,20 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.analysis.calculator.known import known_in
+from apps.analysis.formulas.ambiguity.formula import About
+from apps.analysis.formulas.ambiguity.rewriting import Key, Source
+from apps.analysis.formulas.ambiguity.settling import settle
 from apps.analysis.formulas.calls.catalogue import CATALOGUE, callables
 from apps.analysis.formulas.compiler import Symbol, compile_formula, compile_part
 from apps.analysis.formulas.constants import CONSTANTS, constant
 from apps.analysis.formulas.functions import FUNCTIONS
-from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.program import run
-from apps.analysis.formulas.tree import Call, Name, Node, walk
+from apps.analysis.formulas.tree import Call, Name, walk
 from apps.analysis.formulas.typesetting import typeset
 from apps.analysis.language import gettext as _
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, excerpt
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import plain_spelling, read_unit
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.analysis import Analysis
 
@@ -43,7 +45,7 @@ class Amount:
     def unit_text(self) -> str:
         """The unit as `read_unit` reads it back, so that a difference of temperatures stays one."""
         is_difference = self.unit.is_temperature and self.unit.level == 0 and self.unit.label in ("°C", "°F")
-        return "Δ" * is_difference + self.unit.label
+        return "Δ" * is_difference + plain_spelling(self.unit)
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,13 @@ class Line:
 def calculate(analysis: Analysis, text: str, unit: str = "", last: Amount | None = None) -> Line:
     """Works `text` out from a concealed analysis, in `unit` if one is given. Raises `AnalysisError` for a bad line."""
     scope = _Scope(analysis, last)
-    tree = _parsed(text, [*analysis.worksheet.quantities, *(entry.name for entry in scope.known)])
-    wanted = read_unit(unit) if unit.strip() else _own_unit(compile_part(tree, scope).unit)
-    expression = compile_formula(tree, scope, wanted)
+    source = _parsed(text, [*analysis.worksheet.quantities, *(entry.name for entry in scope.known)])
+    wanted = read_unit(unit) if unit.strip() else None
+    # A name alone only shows its value.
+    tree = (
+        source.tree if wanted is None and isinstance(source.tree, Name) else settle(source, scope, wanted).source.tree
+    )
+    expression = compile_formula(tree, scope, wanted or _own_unit(compile_part(tree, scope).unit))
     with np.errstate(all="ignore"):
         value = float(run(expression.steps, lambda load, _stack: np.float64(scope.value(load.name))))
     if not math.isfinite(value):
@@ -72,11 +78,11 @@ def calculate(analysis: Analysis, text: str, unit: str = "", last: Amount | None
     notes = [logarithm.format(text=excerpt(of), unit=taken.described()) for of, taken in expression.logarithms]
     symbols = {node.text: scope.shown_as(node.text) for node in walk(tree) if isinstance(node, Name)}
     formula = mathml.math(typeset(tree, renamed=symbols))
-    return Line(formula, Amount(value, expression.unit), [*expression.doubts, *notes])
+    return Line(formula, Amount(value, expression.unit), notes)
 
 
-def _parsed(text: str, own_names: Iterable[str]) -> Node:
-    """The line's tree, if it asks for nothing but arithmetic."""
+def _parsed(text: str, own_names: Iterable[str]) -> Source:
+    """Return the parsed line, if it asks for nothing but arithmetic."""
     if len(text) > LONGEST_LINE:
         message = _("A line takes up to {limit} characters. Work it out in parts.")
         raise AnalysisError("too-long", message.format(limit=LONGEST_LINE))
@@ -84,12 +90,12 @@ def _parsed(text: str, own_names: Iterable[str]) -> Node:
         raise AnalysisError(
             "uncertainty", _("The calculator takes values only. Work the uncertainty out on its own line.")
         )
-    tree = parse(text.strip().removesuffix("="), callables((), own_names))
-    for node in walk(tree):
+    source = Source.of((), text.strip().removesuffix("="), callables((), own_names))
+    for node in walk(source.tree):
         if isinstance(node, Call) and node.function in CATALOGUE.keys() - FUNCTIONS.keys():
             message = _("The calculator has no “{name}”: that step is yours. Write it out from the single readings.")
             raise AnalysisError("not-arithmetic", message.format(name=node.function))
-    return tree
+    return source
 
 
 def _own_unit(unit: Unit) -> Unit | None:
@@ -118,6 +124,13 @@ class _Scope:
         if name == LAST:
             raise AnalysisError("unavailable", _("There is no last result yet. Work out a line first."))
         return None
+
+    def about(self, name: str, asking: Key) -> About:
+        label = next((entry.label for entry in self.known if entry.value_named(name) is not None), "")
+        amount = self._amount(name)
+        # Only the size of a constant such as R tells anything. A reading that is 273 by chance does not.
+        is_constant = amount is not None and not amount.unit.is_temperature
+        return About(label, value=amount.value * amount.unit.factor if amount and is_constant else None)
 
     def value(self, name: str) -> float:
         amount = self._amount(name)

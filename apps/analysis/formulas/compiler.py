@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from apps.analysis.formulas import expressions
-from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE, fit_names, function_of
+from apps.analysis.formulas.calls.catalogue import CATALOGUE, fit_names, function_of
 from apps.analysis.formulas.calls.definition import FormulaFunction, NamedFit, Written
 from apps.analysis.formulas.calls.reading_off import FITTED
 from apps.analysis.formulas.conditions import code_of, compile_condition
 from apps.analysis.formulas.constants import CONSTANTS, constant
 from apps.analysis.formulas.expressions import Expression, absolute, converted
+from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.parser import unknown_function
 from apps.analysis.formulas.program import Constant, Load
-from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold
+from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, Text, fold, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit, respelled, si_unit
@@ -48,9 +49,9 @@ class Scope(Protocol):
     def first_text_column(self, table: str) -> str | None: ...
 
 
-def compile_test(tree: Node, scope: Scope) -> Expression:
+def compile_test(tree: Node, scope: Scope, parts: Parts | None = None) -> Expression:
     """Steps that give 1 where a condition holds."""
-    expression = _Compiler(tree, scope).expression
+    expression = _Compiler(tree, scope, parts).expression
     if not expression.is_condition:
         raise _not_a_condition(expression)
     return expression
@@ -63,19 +64,14 @@ def compile_part(tree: Node, scope: Scope, parts: Parts | None = None) -> Expres
 
 def compile_formula(tree: Node, scope: Scope, unit: Unit | None, parts: Parts | None = None) -> Expression:
     """Steps whose result is in `unit`, or in SI without one. A difference of temperatures stays a difference."""
+    parts = {} if parts is None else parts
     expression = compile_part(tree, scope, parts)
     _check_is_number(expression)
     found = expression.unit
     unit = unit and respelled(unit, found.dimension)
-    if found.is_temperature and found.degrees > 0 and (unit is None or (unit.level and not unit.offset)):
-        doubt = _(
-            "This comes through a coefficient per °C, so it is a difference of temperatures. For a temperature, give "
-            "it the unit °C."
-        )
-        expression = replace(expression, doubts=(*expression.doubts, doubt))
-    if unit is not None and not unit.offset and expression.doubts and found.offset:
-        # In kelvin, T − x is the same number whichever x is.
-        return converted(replace(expression, doubts=()), unit)
+    if unit is not None and not unit.offset and found.offset and subtracts_kelvins(tree, parts):
+        # In kelvin, T − x is the same number whether x is a step or a temperature.
+        return converted(expression, unit)
     if unit is None:
         unit = replace(si_unit(found.dimension), degrees=found.degrees, level=1.0 if found.is_temperature else None)
     elif unit.level == 0 and found.offset and found.level:
@@ -84,10 +80,17 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None, parts: Parts | 
     if found.offset and found.level not in (0, 1):
         expression = absolute(expression)
     is_difference = found.is_temperature and found.level == 0 and not found.degrees
-    names_angle = any(symbol in ("rad", "°") for symbol, _power in unit.symbols)
-    expression = replace(expression, has_turns_as_angles=found.turns != unit.turns and not names_angle)
-    expression = replace(expression, is_from_kelvin=found.is_temperature and found.level is None)
     return converted(expression, unit.interval if is_difference else unit)
+
+
+def subtracts_kelvins(tree: Node, parts: Parts) -> bool:
+    """Tell whether a formula takes a name in K from a temperature in °C or °F."""
+    return any(
+        sign < 0 and parts[term].unit.level and not parts[term].unit.offset
+        for node in walk(tree)
+        if isinstance(node, Sum) and parts[node].unit.offset
+        for sign, term in node.terms
+    )
 
 
 class _Compiler:
@@ -133,8 +136,7 @@ class _Compiler:
         name = node.name
         if symbol := self.scope.symbol(name):
             load, needs = Load(symbol.name, name, symbol.unit), frozenset({symbol.owner})
-            doubts = _doubts_of_product(node)
-            return Expression((load,), symbol.unit, name, symbol.table, needs, doubts=doubts, is_text=symbol.is_text)
+            return Expression((load,), symbol.unit, name, symbol.table, needs, is_text=symbol.is_text)
         if name in ("pi", "π"):
             return Expression((Constant(math.pi),), ONE, name)
         if name in CONSTANTS:
@@ -144,7 +146,7 @@ class _Compiler:
             raise AnalysisError("unknown-name", _("“{name}” needs brackets, as in {name}(x).").format(name=name))
         if node.before_bracket and not suggestion(name, self.scope.names()):
             raise unknown_function(name, [*CATALOGUE, *self.scope.fit_names()])
-        known = [*self.scope.names(), *CONSTANTS, *(BUILT_IN - {"log"}), "pi"]
+        known = [*self.scope.names(), *CONSTANTS, *FUNCTIONS, "pi"]
         message = _("“{name}” is not defined in this worksheet.").format(name=excerpt(name))
         if name in COMMON_UNITS:
             hint = _("If it is a unit, put it in brackets after its number, as in 2[{unit}].")
@@ -183,16 +185,6 @@ class _Compiler:
     def row_names(self, table: str) -> Expression | None:
         name = self.scope.first_text_column(table)
         return self.name(Name(name)) if name else None
-
-
-def _doubts_of_product(node: Name) -> tuple[str, ...]:
-    if not (node.touches_bracket and node.name in CATALOGUE and node.name not in BUILT_IN):
-        return ()
-    message = _(
-        "“{name}” is a name in this worksheet, so it multiplies the bracket. If you meant the function, rename it; if "
-        "not, put a space before the bracket."
-    )
-    return (message.format(name=node.name),)
 
 
 def _check_is_number(expression: Expression, may_be_text: bool = False) -> None:

@@ -21,7 +21,7 @@ CELSIUS_ZERO, FAHRENHEIT_ZERO = 273.15, 459.67 / 1.8
 class Expression:
     """Steps that give a number in `unit`; a column, if `table` is set.
 
-    `in_kelvin` lists the temperatures that had to be taken in kelvin. `doubts` warns of other guesses.
+    `in_kelvin` lists the temperatures that had to be taken in kelvin.
     `raised` keeps the base and exponent of a temperature's power, for a coefficient per °C² to claim.
     `logarithms` lists what had a unit when its logarithm was taken, and `calls` the functions used.
     """
@@ -32,9 +32,6 @@ class Expression:
     table: str | None = None
     needs: frozenset[str] = frozenset()
     in_kelvin: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
-    is_from_kelvin: bool = False
-    has_turns_as_angles: bool = False
     raised: "tuple[Expression, Expression] | None" = None
     logarithms: tuple[tuple[str, Unit], ...] = ()
     calls: frozenset[str] = frozenset()
@@ -57,11 +54,10 @@ def combined(operands: Sequence[Expression], steps: Program, unit: Unit, text: s
         raise AnalysisError("mixed-tables", message.format(text=excerpt(text), first=tables[0], second=tables[1]))
     needs = frozenset().union(*(operand.needs for operand in operands))
     in_kelvin = tuple(dict.fromkeys(name for operand in operands for name in operand.in_kelvin))
-    doubts = tuple(dict.fromkeys(doubt for operand in operands for doubt in operand.doubts))
     logarithms = tuple(dict.fromkeys(taken for operand in operands for taken in operand.logarithms))
     calls = frozenset().union(*(operand.calls for operand in operands))
     table = tables[0] if tables else None
-    return Expression(steps, unit, text, table, needs, in_kelvin, doubts, logarithms=logarithms, calls=calls)
+    return Expression(steps, unit, text, table, needs, in_kelvin, logarithms=logarithms, calls=calls)
 
 
 def applied(function: Function, operands: Sequence[Expression], unit: Unit, text: str) -> Expression:
@@ -114,12 +110,6 @@ def _sum_of_temperatures(terms: Sequence[tuple[int, Expression]], total: Express
     on_a_scale = sum(sign * (term.unit.level or 0) for sign, term in terms if term.unit.offset)
     level = sum(sign * (term.unit.level or 0) for sign, term in terms)
     if on_a_scale > 0:  # Beside a temperature in °C, kelvins are a step from it.
-        if level < on_a_scale:
-            doubt = _(
-                "In “{text}” the kelvins are taken as a step down. If they are a temperature, give the result in K or "
-                "Δ°C."
-            )
-            total = replace(total, doubts=(*total.doubts, doubt.format(text=excerpt(total.text))))
         return replace(total, unit=replace(total.unit, offset=offset, level=on_a_scale, degrees=Fraction(0)))
     if level == -1 and any(sign > 0 and term.unit.degrees > 0 for sign, term in terms):
         level, offset = 0, offset + CELSIUS_ZERO  # What was read back through a slope per °C counts from 0 °C.

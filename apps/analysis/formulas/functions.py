@@ -74,6 +74,7 @@ FUNCTIONS = {
     for function in [
         Function("sqrt", np.sqrt, [lambda r, _x: 0.5 / r]),
         Function("abs", np.abs, [lambda _r, x: np.sign(x)]),
+        Function("in_kelvin", np.positive, [lambda *_: 1.0]),
         Function("exp", np.exp, [lambda r, _x: r]),
         Function("ln", np.log, [lambda _r, x: np.divide(1.0, x)]),
         Function("log10", np.log10, [lambda _r, x: np.divide(1 / math.log(10), x)]),

@@ -1,7 +1,7 @@
 """Formula text to a tree. The text is only ever parsed, never run."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from itertools import accumulate, pairwise
 from typing import Any
@@ -31,11 +31,10 @@ _GRAMMAR = rf"""
     ?atom: NUMBER UNIT? -> number
          | NAME -> name
          | FACTOR -> factor
-         | TOUCHING_FACTOR -> factor
          | TEXT -> text
-         | FUNCTION _OPEN condition (_COMMA condition)* _CLOSE -> call
-         | _OPEN condition _CLOSE
-         | "√" atom -> root
+         | FUNCTION OPEN condition (_COMMA condition)* CLOSE -> call
+         | OPEN condition CLOSE -> group
+         | ROOT atom -> root
 
     NUMBER: /([0-9]+([.,][0-9]+|\.)?|\.[0-9]+)([eE][+−-]?[0-9]+)?/
     UNIT: /\[[^\[\]]*\]|°(?![CF])/
@@ -46,15 +45,35 @@ _GRAMMAR = rf"""
     TEXT: /{QUOTED}/
     _RAISE.2: "^" | "**"
     TIMES: /[*·⋅×\/÷]/
-    _OPEN: "("
-    _CLOSE: ")"
+    ROOT: "√"
+    OPEN: "("
+    CLOSE: ")"
     _COMMA: /[,;]/
-    %declare FUNCTION FACTOR TOUCHING_FACTOR
+    %declare FUNCTION FACTOR
     %ignore /\s+/
 """
 
 
-@v_args(inline=True)
+class Callables(frozenset[str]):
+    """The names that a bracket calls. Those that are `also_values` multiply a bracket that follows after a space."""
+
+    also_values: frozenset[str] = frozenset()
+
+
+def _placing(build: Callable[..., Node], _rule: str, children: list[Any], _meta: object) -> Node:
+    """Build a node from a rule's children, and note where in the text it stands."""
+    node = build(*children)
+    first, last = (
+        child.outer if isinstance(child, Node) else (child.start_pos, child.end_pos)
+        for child in (children[0], children[-1])
+    )
+    node.outer = (first[0], last[1])
+    if node.span == (0, 0):
+        node.span = node.outer
+    return node
+
+
+@v_args(wrapper=_placing)
 class _Builder(Transformer[Token, Node]):
     def condition(self, *items: Any) -> Node:
         return Condition(list(items[::2]), [_OPERATORS.get(sign, str(sign)) for sign in items[1::2]])
@@ -82,7 +101,10 @@ class _Builder(Transformer[Token, Node]):
             return Product([(1, Power(base, bare)), (1, Number("1", last.unit))])
         return Power(base, exponent)
 
-    def root(self, operand: Node) -> Node:
+    def group(self, _open: Token, inner: Node, _close: Token) -> Node:
+        return inner
+
+    def root(self, _sign: Token, operand: Node) -> Node:
         return Call("sqrt", [operand])
 
     def superscript(self, base: Node, raised: Token) -> Node:
@@ -96,13 +118,13 @@ class _Builder(Transformer[Token, Node]):
         return Name(str(name))
 
     def factor(self, name: Token) -> Node:
-        return Name(str(name), before_bracket=True, touches_bracket=name.type == "TOUCHING_FACTOR")
+        return Name(str(name), before_bracket=True)
 
     def text(self, quoted: Token) -> Node:
         return Text(quoted[1:-1])
 
-    def call(self, function: Token, *arguments: Node) -> Node:
-        return Call(str(function), list(arguments))
+    def call(self, function: Token, _open: Token, *arguments: Any) -> Node:
+        return Call(str(function), list(arguments[:-1]))
 
 
 @cache
@@ -138,26 +160,30 @@ def parse(text: str, callables: Collection[str]) -> Node:
 
 def _tokens(text: str, callables: Collection[str]) -> Iterator[Token]:
     tokens = list(_parser().lex(text))
+    also_values = callables.also_values if isinstance(callables, Callables) else ()
     opened_by: list[Token | None] = []
-    for before, token, following in zip([None, *tokens], tokens, [*tokens[1:], Token("$END", "")], strict=False):
+    factor = None
+    for token, following in pairwise([*tokens, Token("$END", "")]):
         if token.type == following.type == "NUMBER":  # "1 000" must not pass for 1 × 0.
             raise _unexpected(following, following.start_pos)
-        if token.type == "_OPEN":
-            opened_by.append(before if before and before.type == "NAME" and before not in callables else None)
-        elif token.type == "_CLOSE" and opened_by:
+        if token.type == "OPEN":
+            opened_by.append(factor)
+        elif token.type == "CLOSE" and opened_by:
             opened_by.pop()
         elif token.type == "_COMMA" and opened_by and opened_by[-1]:
             raise unknown_function(opened_by[-1], callables)
-        if token.type == "NAME" and following.type == "_OPEN":
-            factor = "TOUCHING_FACTOR" if token.end_pos == following.start_pos else "FACTOR"
-            yield token.update(type="FUNCTION" if token in callables else factor)
-        else:
+        factor = None
+        if token.type != "NAME" or following.type != "OPEN":
             yield token
+        elif token in callables and (token.end_pos == following.start_pos or token not in also_values):
+            yield token.update(type="FUNCTION")
+        else:
+            yield (factor := token.update(type="FACTOR"))
 
 
 def unknown_function(name: str, callables: Iterable[str]) -> AnalysisError:
     message = _("“{name}” is not a function in this worksheet.").format(name=excerpt(name))
-    return AnalysisError("unknown-name", message + suggestion(name, set(callables) - {"log"}))
+    return AnalysisError("unknown-name", message + suggestion(name, set(callables) - {"log", name}))
 
 
 def _check_brackets(text: str) -> None:

@@ -68,7 +68,7 @@ def power_product(tree: Node) -> dict[str, Fraction] | None:
             powers = [_ratio(node.exponent)]
         elif len(below) == 1:
             powers = [
-                {"sqrt": Fraction(1, 2), "abs": Fraction(1)}.get(node.function)
+                {"sqrt": Fraction(1, 2), "abs": Fraction(1), "in_kelvin": Fraction(1)}.get(node.function)
                 if isinstance(node, Call)
                 else Fraction(1)
             ]
@@ -108,6 +108,8 @@ def _to_sympy(tree: Node, atoms: dict[str, Node]) -> Any:
             if any(max(abs(part.p), part.q) > LARGEST_EXPONENT for part in exponent.atoms(sympy.Rational)):
                 raise _TooLargeError
             result = below[0] ** exponent
+        elif isinstance(node, Call) and node.function == "in_kelvin":
+            result = below[0]
         elif isinstance(node, Call) and node.function in FUNCTIONS:
             result = sympy.sqrt(below[0]) if node.function == "sqrt" else _function(node.function)(*below)
         elif isinstance(node, Number) and node.text.isdigit() and len(node.text) < 4:

@@ -9,10 +9,15 @@ Result = TypeVar("Result")
 
 @dataclass(eq=False)
 class Node:
-    """`text` is a canonical spelling, so two mentions of one thing are equal as text."""
+    """`text` is a canonical spelling, so two mentions of one thing are equal as text.
+
+    A parsed node knows its `span` in the typed text, and its `outer` span, which includes its brackets.
+    """
 
     text: str = field(init=False)
     children: tuple["Node", ...] = field(init=False, default=())
+    span: tuple[int, int] = field(init=False, default=(0, 0))
+    outer: tuple[int, int] = field(init=False, default=(0, 0))
 
 
 @dataclass(eq=False)
@@ -38,7 +43,6 @@ class Name(Node):
 
     name: str
     before_bracket: bool = False
-    touches_bracket: bool = False
 
     def __post_init__(self) -> None:
         self.text = self.name

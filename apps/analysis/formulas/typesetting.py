@@ -135,6 +135,8 @@ def _piece(node: Node, below: list[_Piece]) -> _Piece:
     assert isinstance(node, Call)
     if node.function == "sqrt":
         return _Piece(element("msqrt", below[0].markup), PRODUCT)
+    if node.function == "in_kelvin":  # The working puts its number in in kelvin.
+        return below[0]
     if node.function == "abs":
         return _Piece(bracketed(below[0].markup, marks="||"))
     name = mathml.upright(node.function)

@@ -84,7 +84,7 @@ def parameter(name: str) -> Element:
 
 
 def _letter(word: str) -> str:
-    if word.lower() not in _GREEK.split():
+    if word[:1].lower() + word[1:] not in _GREEK.split():
         return word
     case = "CAPITAL" if word[0].isupper() else "SMALL"
     return unicodedata.lookup(f"GREEK {case} LETTER {word.upper().replace('LAMBDA', 'LAMDA')}")

@@ -163,7 +163,8 @@ def could_be_thousands(text: str) -> bool:
 
 
 def _in_standard_form(text: str) -> str:
-    """Rewrites 10^3, 1.73 (± 0.05) and (1.73 m ± 5 cm)."""
+    """Rewrites 10^3, 2.5 x 10-3, 1.73 (± 0.05) and (1.73 m ± 5 cm)."""
+    text = re.sub(r"([0-9)] ?[·⋅∙•×xX*] ?10)(?=[+-][0-9])", r"\1^", text)
     text = re.sub(rf"(^[+-]?|± ?)(?={_POWER})", r"\g<1>1·", text)
     text = re.sub(r"\( ?(±[^()]*)\)", r"\1", text)
     return re.sub(r"^\(([^()]*±[^()]*)\)$", r"\1", text).strip()

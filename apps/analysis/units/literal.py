@@ -1,6 +1,5 @@
 """Unit text taken letter for letter. Pint knows each name; it sees no expression, since it would compute 9**9**9."""
 
-import math
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +9,8 @@ from typing import Any
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.typed import normalised
 from apps.analysis.problems import AnalysisError, excerpt
-from apps.analysis.units.unit import LEVELS, ONE, Unit
+from apps.analysis.units.bench import MEANINGS, OWN_DIMENSIONS
+from apps.analysis.units.unit import ONE, Unit
 
 LONGEST = 100
 _NUMBER = r"[+-]?[0-9]{1,2}(?:\.[0-9]{1,3})?"
@@ -28,19 +28,8 @@ _BASE = {
     "[luminosity]": "cd",
 }
 _SPELLED_FOR_PINT = {"°": "degree", "%": "percent", "‰": "permille", "Torr": "torr", "mTorr": "millitorr"}
-# What a laboratory means by these, where Pint has something else or nothing.
-_LAB_MEANINGS = {
-    "Nm": (1, "N m"),
-    "Ωm": (1, "ohm m"),
-    "G": (1e-4, "T"),
-    "gauss": (1e-4, "T"),
-    "gr": (1, "g"),
-    "grs": (1, "g"),
-    "cpm": (1, "1/min"),
-    "rev": (math.tau, ""),
-    "ppb": (1e-9, ""),
-    **dict.fromkeys(("dB", *LEVELS, "pH", "pOH", "a.u.", "OD", "Abs"), (1, "")),
-}
+# Pint's symbols for these are a, th, grad, µ and torr, which their authors would not know again.
+_SHOWN_AS_TYPED = ("yr", "year", "years", "thou", "gon", "micron", "Torr", "mTorr", "css_pixel")
 
 
 @lru_cache(maxsize=2048)
@@ -100,9 +89,14 @@ def _named(name: str) -> Unit:
         return ONE
     if name[0] in "Δ∆" and len(name) > 1 and _named(name[1:]).is_temperature:
         return _named(name[1:]).interval
-    if name in _LAB_MEANINGS:
-        factor, unit = _LAB_MEANINGS[name][0], read_literally(_LAB_MEANINGS[name][1])
-        return Unit(((name, Fraction(1)),), factor * unit.factor, unit.dimension)
+    if name in OWN_DIMENSIONS:
+        return Unit(((name, Fraction(1)),), 1.0, ((name, Fraction(1)),))
+    if meaning := MEANINGS.get(name):
+        unit = read_literally(meaning.unit)
+        return Unit(((meaning.symbol or name, Fraction(1)),), meaning.factor * unit.factor, unit.dimension)
+    if name == "ppt":
+        message = _("“ppt” may be parts per thousand or per trillion. Write ‰, or a ratio such as ng/kg.")
+        raise AnalysisError("ambiguous-unit", message)
     registry = _registry()
     try:
         full_name = registry.get_name(_SPELLED_FOR_PINT.get(name, name.replace("Ohm", "ohm")))
@@ -111,7 +105,11 @@ def _named(name: str) -> Unit:
     except (AttributeError, TypeError, ValueError, KeyError):  # Pint's errors derive from these.
         message = _("“{name}” is not a known unit. Use symbols such as m, cm, s, kg, V or °C.")
         raise AnalysisError("unknown-unit", message.format(name=excerpt(name))) from None
-    symbols = (("L" if name == "L" else symbol, Fraction(1)),)
+    if name in _SHOWN_AS_TYPED or (symbol != name and symbol in (*MEANINGS, "ppt")):
+        symbol = name
+    elif name.endswith("L") and symbol.endswith("l"):
+        symbol = f"{symbol[:-1]}L"
+    symbols = ((symbol, Fraction(1)),)
     dimension = tuple(
         sorted(
             (_BASE.get(base, base), Fraction(power).limit_denominator(12)) for base, power in one.dimensionality.items()

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -24,12 +24,12 @@ _WRITTEN_WITHOUT_BRACKETS = (
 _WRITTEN_WITH_MS = ("m/s", "m/s^2", "kg m/s", "kg m/s^2", "kg/(m s)")
 # The prefixes that stand alone on a meter's display or a component, as in 4.7k.
 _BARE_PREFIXES = {"ohm": "kKMG", "Hz": "kKM", "F": "pnμu", "H": "nμu", "A": "nμu", "V": "kμu"}
-_ANGLES = ("rad", "mrad", "°", "arcmin", "arcsec")
+AVOGADRO = 6.02214076e23
 
 
 @lru_cache(maxsize=2048)
 def read_unit(text: str) -> Unit:
-    """The likeliest meaning of a unit where nothing says what kind it is. `spelling_doubt` names a rival."""
+    """The likeliest meaning of a unit where nothing says what kind it is. `open_spellings` names its rivals."""
     meanings = _meanings(text) or _meanings_in_any_case(text)
     if not meanings:
         return read_literally(text)
@@ -51,7 +51,11 @@ def respelled(unit: Unit, dimension: Powers) -> Unit:
     """A declared unit as the dimension of its formula's result settles it. It stays as it is if no spelling fits."""
     if unit.dimension == dimension or not unit.declared:
         return unit
-    meanings = (*_meanings(unit.declared), *_units(["picohenry"] if unit.declared == "pH" else []))
+    # C and g are too often a slip for the result's unit to be taken as °C and as gravity.
+    clean = tidied(unit.declared)
+    meanings = (*_meanings(unit.declared), *(_meanings(other_meaning(clean)) if len(clean) > 1 else ()))
+    if unit.is_in_daltons:
+        meanings += (_beside(unit, si_unit(dimension)),)
     return next((meaning for meaning in meanings if meaning.dimension == dimension), unit)
 
 
@@ -64,35 +68,72 @@ def read_unit_as(text: str, wanted: Unit) -> Unit:
     given = _fitting(text, wanted) or read_unit(text)
     if given.decibel_reference and not wanted.decibel_reference:
         return replace(given, dimension=given.symbols)
+    return _beside(given, wanted)
+
+
+def reading_conversion(given: Unit, wanted: Unit) -> tuple[float, float]:
+    """Return the scale and shift that put a named value into a place in `wanted`, as if it had been typed there."""
+    return _beside(given, wanted).conversion_to(wanted)
+
+
+def _beside(given: Unit, wanted: Unit) -> Unit:
+    """Return a unit with what SI misses between it and `wanted`: 1 Hz is 2π rad/s, and 1 Da goes with 1 g/mol."""
+    per_mole = read_literally("1/mol")
+    for power in (1, -1) if given.is_in_daltons or wanted.is_in_daltons else ():
+        if (molar := given * replace(per_mole, factor=AVOGADRO) ** power).dimension == wanted.dimension:
+            return replace(given, factor=molar.factor, dimension=molar.dimension)
     return replace(given, factor=given.factor * math.tau ** float(_missing_turns(given, wanted)))
 
 
-def spelling_doubt(unit: Unit) -> str:
-    """How a declared unit was read, if it could as well mean something else; otherwise empty."""
-    meanings = _meanings(unit.declared)
+@dataclass(frozen=True)
+class Spellings:
+    """A unit's readings, written out and the likeliest first. `read_unit` takes the one at `former`.
+
+    If it `is_usual`, nobody means another.
+    """
+
+    texts: tuple[str, ...]
+    former: int
+    is_usual: bool
+
+
+@lru_cache(maxsize=2048)
+def open_spellings(text: str) -> Spellings | None:
+    """Return the readings of a unit that has several, such as `ms^-1` or `mg/kg d`."""
+    if not (rivals := _rivals(text)):
+        return None
+    unit = read_unit(text)
+    taken, others = plain_spelling(unit), tuple(dict.fromkeys(map(plain_spelling, rivals[:2])))
+    return Spellings((*others, taken), len(others), False) if _is_plain(unit) else Spellings((taken, *others), 0, True)
+
+
+def plain_spelling(unit: Unit) -> str:
+    """Return a unit's label, with ms and mK in words where they could be taken for joined symbols."""
+    if not _rivals(unit.label):
+        return unit.label
+    words = {"ms": "millisecond", "mK": "millikelvin"}
+    return re.sub(r"\b(ms|mK)(?![a-z])", lambda symbol: words[symbol[0]], unit.label)
+
+
+def _rivals(text: str) -> list[Unit]:
+    if len(meanings := _meanings(text)) < 2:
+        return []
+    unit = read_unit(text)
     rivals = [other for other in meanings if not _is_same(other, unit)]
-    if _is_plain(unit):
-        divided = _units([all_below_the_slash(tidied(unit.declared))])
-        with_ms = _WRITTEN_WITH_MS if "ms" in unit.declared else ()
-        rivals = [other for other in rivals if other in divided or _is_among(other, with_ms)]
-    if rivals:
-        message = _("The unit “{text}” is read as {taken}, not as {other}. To be sure, write the one that you mean.")
-    elif unit.declared and not meanings:
-        message = _("The unit “{text}” is read as {taken}. Write it in that way, since capitals matter in units.")
-    else:
-        return ""
-    other = rivals[0].label if rivals else ""
-    taken = f"1/{(unit**-1).label}" if len(unit.symbols) == 1 and unit.symbols[0][1] < 0 else unit.label
-    return message.format(text=excerpt(unit.declared), taken=taken, other=other)
+    if not _is_plain(unit):
+        return rivals
+    divided = _units([all_below_the_slash(tidied(text))])
+    with_ms = _WRITTEN_WITH_MS if "ms" in text else ()
+    return [other for other in rivals if other in divided or _is_among(other, with_ms)]
 
 
 def turns_doubt(given: Unit, wanted: Unit) -> str:
     """Says that 2π came or went between two units, except between turns and Hz or 1/min, as all expect."""
     units = (given, wanted)
-    is_usual = any(u.counts_turns for u in units) and any(_is_in_hertz(u) or u.label == "min⁻¹" for u in units)
+    is_usual = any(u.counts_turns for u in units) and any(u.hertz or u.label == "min⁻¹" for u in units)
     if is_usual or not _missing_turns(given, wanted):
         return ""
-    plain = wanted if _angles(given) else given
+    plain = wanted if given.angles else given
     message = _("{unit} is taken to count whole turns, of 2π rad each.")
     return message.format(unit=plain.label) if plain.label else ""
 
@@ -156,17 +197,9 @@ def _missing_turns(given: Unit, wanted: Unit) -> Fraction:
     if given.dimension != wanted.dimension:
         return Fraction(0)
     for angular, plain, sign in ((given, wanted, -1), (wanted, given, 1)):
-        if not _angles(plain) and (angular.counts_turns or _is_in_hertz(plain)):
-            return sign * _angles(angular)
+        if not plain.angles and (angular.counts_turns or plain.hertz):
+            return sign * angular.angles
     return Fraction(0)
-
-
-def _angles(unit: Unit) -> Fraction:
-    return unit.turns + sum(power for symbol, power in unit.symbols if symbol in _ANGLES)
-
-
-def _is_in_hertz(unit: Unit) -> bool:
-    return any(symbol.endswith("Hz") for symbol, _power in unit.symbols)
 
 
 def _units(texts: Iterable[str]) -> tuple[Unit, ...]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import time
 from decimal import Decimal
 from fractions import Fraction
@@ -11,10 +11,12 @@ from apps.analysis.language import gettext as _
 from apps.analysis.numbers.notations import Primes
 from apps.analysis.numbers.typed import Typed, read_clock, read_number
 from apps.analysis.problems import AnalysisError, excerpt
-from apps.analysis.units.parsing import read_unit, read_unit_as, turns_doubt
+from apps.analysis.units.parsing import read_unit, read_unit_as
 from apps.analysis.units.unit import Powers, Unit
 
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,]([0-9]{1,20}))?")
+_MARKED = re.compile(r"([0-9]{0,3})([RVkKMpnuµμ])((?<=[0-9]R)[0-9]{0,3}|[0-9]{1,3}) ?(?:Ω|Ω|[Oo]hms?|F|H)?( ?±.*)?")
+_MARKING_LETTERS = {"ohm": "RkKM", "F": "pnuµμ", "H": "nuµμ", "V": "V"}
 _PRIMES: dict[Powers, Primes] = {(("s", Fraction(1)),): "time", (("m", Fraction(1)),): "length"}
 
 
@@ -51,7 +53,7 @@ def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:
         raise AnalysisError(error.code, message.format(text=excerpt(text), reason=error.message)) from None
     if not math.isfinite(reading.value) or not math.isfinite(reading.u or 0):
         raise AnalysisError("out-of-range", _("“{text}” is too large to compute with.").format(text=excerpt(text)))
-    return replace(reading, doubt=_stopwatch_doubt(text, typed)) if typed.notation == "stopwatch" else reading
+    return reading
 
 
 def read_typed(text: str, unit: Unit) -> Typed:
@@ -60,7 +62,18 @@ def read_typed(text: str, unit: Unit) -> Typed:
         text = text.strip().removeprefix("pH")
     elif unit.label in ("h", "d"):
         text = re.sub(r"^\s*([0-9]+:[0-9]{2})\s*(?=$|±|\+)", r"\1 h", text)
+    elif marked := _MARKED.fullmatch(text.strip()):
+        text = _unmarked(marked, unit)
     return read_number(text, _PRIMES.get(unit.dimension, "angle"))
+
+
+def _unmarked(marked: re.Match[str], unit: Unit) -> str:
+    """Rewrite a component's marking, whose letter stands for the decimal mark: 4k7, 4R7, 2n2 and 3V3."""
+    for base, letters in _MARKING_LETTERS.items():
+        if marked[2] in letters and read_unit(base).dimension == unit.dimension:
+            prefix = "" if marked[2] in "RV" else marked[2].replace("K", "k")
+            return f"{marked[1] or 0}.{marked[3] or ''} {prefix}{base}{marked[4] or ''}"
+    return marked[0]
 
 
 def read_size(cell: object, unit: Unit, of: float | None = None) -> float:
@@ -85,15 +98,4 @@ def _converted(typed: Typed, unit: Unit) -> Reading:
         error *= abs(typed.value) * scale / 100
     elif error is not None:
         error *= read_unit_as(typed.error_unit, unit).conversion_to(unit)[0] if typed.error_unit else scale
-    return Reading(typed.value * scale + shift, typed.last_digit * scale, error, turns_doubt(given, unit))
-
-
-def _stopwatch_doubt(text: str, typed: Typed) -> str:
-    """Without decimals or a unit, 1:23 may be hours and minutes, and 01:23:45 may end in hundredths."""
-    if re.fullmatch(r"[0-9]+:[0-9]{2}:[0-9]{2}", text.strip()):
-        message = _("“{text}” is taken as hours, minutes and seconds. Type hundredths after a point, as in 1:23.45.")
-    elif re.fullmatch(r"[0-9]+:[0-9]{2}", text.strip()) and typed.last_digit == 1:
-        message = _("“{text}” is taken as minutes and seconds. For hours and minutes, add h after it.")
-    else:
-        return ""
-    return message.format(text=text.strip())
+    return Reading(typed.value * scale + shift, typed.last_digit * scale, error)

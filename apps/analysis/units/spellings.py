@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice, product
 
 from apps.analysis.numbers.typed import normalised
+from apps.analysis.units.bench import MEANINGS, PHRASES
 
 # Each symbol, with the prefixes that it is met with.
 _PREFIXES = {
@@ -25,6 +26,7 @@ _BY_LENGTH = sorted(_JOINABLE, key=len, reverse=True)
 SYMBOLS = (*_JOINABLE, *_NEVER_JOINED)
 
 _PHRASES: dict[str, str | Callable[[re.Match[str]], str]] = {
+    **PHRASES,
     r"[∙•×]": "·",
     r"\^\{([^{}]*)\}": r"^(\1)",
     r"(?i)\b(mm|cm|in|m(?= )) ?(?:of )?hg\b": lambda match: f"{match[1].lower()}_Hg",
@@ -50,7 +52,18 @@ _NAME = re.compile(
 _JOINED_FIRST = re.compile(r"[μumckM]Nm|[μumk]?Nms|[μum]?Pas")
 _JOINED_BEFORE_A_MINUS = re.compile(r"[μum]?(?:mol|M)s|rads")
 _PLURAL = re.compile(r"(?:[mck]m|[mk]?g|m[lL]|rad|Pa|mol)s")
-_OTHER_MEANINGS = {"pH": "picohenry", "kmh": "km/h", "g": "standard_gravity"}
+_OTHER_MEANINGS = {"pH": "picohenry", "kmh": "km/h", "g": "standard_gravity", "N": "eq/L", "mb": "mbar"}
+_OTHER_MEANINGS |= {
+    "AU": "au",
+    "au": "a.u.",
+    "fps": "ft/s",
+    "lb": "lbf",
+    "lbs": "lbf",
+    "times_g": "1",
+    "rcf": "times_g",
+}
+# In a torque or a pressure, a pound or a kilogram is its weight.
+_WEIGHT = re.compile(r"\b(lb|oz|kg)s?(?=[ ·*/](?:ft|in|cm)\b)|(?:(?<=ft[ ·*])|(?<=in[ ·*]))(lb|oz)s?\b")
 _MOST_SPELLINGS = 200
 
 
@@ -78,6 +91,7 @@ def spellings(text: str, any_case: bool = False) -> Iterator[str]:
 
 def other_meaning(text: str) -> str:
     """For a symbol that stands for a second kind of unit, where only that kind fits: C for °C."""
+    text = _WEIGHT.sub(lambda mass: f"{mass[1] or mass[2]}f", text)
     return _OTHER_MEANINGS.get(text) or re.sub(r"(?<![°A-Z])([CF])\b", r"°\1", text)
 
 
@@ -94,7 +108,9 @@ def all_below_the_slash(text: str) -> str:
 def _ways_to_take(name: str, power: str, is_alone: bool, any_case: bool) -> list[str]:
     """One name with its power, as a whole and as joined symbols. The power then belongs to the last symbol."""
     # mN is no torque, and ms alone no metre second. But ms-1 may be a speed, and W/mK a conductivity.
-    is_whole = name in SYMBOLS and (name not in ("ms", "mK") or (is_alone and not power))
+    is_whole = (name in SYMBOLS or (name in MEANINGS and name not in ("Nm", "Ωm"))) and (
+        name not in ("ms", "mK") or (is_alone and not power)
+    )
     # CH2 is a channel and Sum a word, unless a wanted dimension says otherwise.
     is_word = not any_case and "-" not in power and (name.isupper() or "u" in name[1:])
     splits = [] if is_whole or is_word or len(name) > 10 else list(_splits(name, any_case, frozenset()))

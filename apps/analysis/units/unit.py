@@ -14,7 +14,12 @@ Powers = tuple[tuple[str, Fraction], ...]
 TEMPERATURE: Powers = (("K", Fraction(1)),)
 # Decibels above a reference. They are pure numbers, so that a gain in dB adds to them, but none converts to another.
 LEVELS = ("dBm", "dBW", "dBV", "dBmV", "dBμV", "dBu", "dBA")
+# Units of one dimension that measure different things, so that none converts to another.
+_KINDS = {level: level for level in (*LEVELS, "wt%", "vol%", "mol%", "at%")}
+_KINDS |= {"Vpp": "pp", "mVpp": "pp", "Vrms": "rms", "mVrms": "rms"}
+_KINDS |= {"psig": "gauge", "barg": "gauge", "psia": "absolute", "bara": "absolute"}
 _TURNS = ("rpm", "krpm", "rps", "rev", "turn")
+_ANGLES = ("rad", "mrad", "krad", "°", "arcmin", "arcsec")
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,20 @@ class Unit:
         return sum((power for symbol, power in self.symbols if symbol in _TURNS), Fraction(0))
 
     @property
+    def angles(self) -> Fraction:
+        """The power of angles in it, turns included: 1 for rad/s and for rpm."""
+        return self.turns + sum(power for symbol, power in self.symbols if symbol in _ANGLES)
+
+    @property
+    def hertz(self) -> Fraction:
+        """The power of hertz in it. They count cycles, but bring no 2π into `factor`."""
+        return sum((power for symbol, power in self.symbols if symbol.endswith("Hz")), Fraction(0))
+
+    @property
+    def is_in_daltons(self) -> bool:
+        return len(self.symbols) == 1 and self.symbols[0][0] in ("Da", "kDa", "MDa", "u")
+
+    @property
     def counts_turns(self) -> bool:
         return self.turns != 0
 
@@ -107,8 +126,8 @@ class Unit:
 
     def conversion_to(self, target: "Unit") -> tuple[float, float]:
         """The scale and shift that turn a number in this unit into one in `target`. A difference takes no zero."""
-        references = {self.decibel_reference, target.decibel_reference} - {""}
-        if self.dimension != target.dimension or len(references) > 1:
+        own, other = ({_KINDS[name] for name, _power in unit.symbols if name in _KINDS} for unit in (self, target))
+        if self.dimension != target.dimension or (own and other and own.isdisjoint(other)):
             message = _("{given} cannot be converted to {wanted}.")
             raise AnalysisError("unit-mismatch", message.format(given=self.described(), wanted=target.described()))
         zero = 0.0 if self.level == 0 else target.offset

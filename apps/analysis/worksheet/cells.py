@@ -8,9 +8,13 @@ from typing import Any
 import numpy as np
 
 from apps.analysis.arrays import Array
+from apps.analysis.language import decimal_mark
+from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
+from apps.analysis.units.open_cells import shows_decimal_comma
 from apps.analysis.units.reading import read_size, read_value
 from apps.analysis.worksheet.definitions import Measurable
+from apps.analysis.worksheet.doubts import open_cell
 from apps.analysis.worksheet.entries import Entry, is_blank
 
 _PLAIN_LINES = re.compile(r"(?:-?[0-9]{1,20}+(?:\.[0-9]{1,20}+)?+\n)*+")
@@ -43,8 +47,22 @@ def read_cells(definition: Measurable, entry: Entry, length: int) -> Cells:
                     cells.typed_u[row] = np.nan if reading.u is None else reading.u
             except AnalysisError as error:
                 cells.errors.append(AnalysisError(error.code, error.message, row))
+    if vars(definition)["spec"].is_entered and not isinstance(values, np.ndarray):
+        _empty_open_cells(cells, definition, values)
     _fill_stated(cells, definition, entry.uncertainties[:length])
     return cells
+
+
+def _empty_open_cells(cells: Cells, definition: Measurable, values: Sequence[Any]) -> None:
+    """Refuse the entered cells that have two readings. In a language with decimal commas, 1,234 has one."""
+    texts = {row: cell for row, cell in enumerate(values) if isinstance(cell, str) and ("," in cell or ":" in cell)}
+    has_decimal_comma = decimal_mark() == "," or shows_decimal_comma(texts.values())
+    for row, cell in texts.items():
+        if not np.isnan(cells.values[row]) and (found := open_cell(cell, definition, has_decimal_comma)):
+            message = _("{cause} Type {first} or {second}.")
+            message = message.format(cause=found.cause, first=found.other.strip(), second=found.former.strip())
+            cells.values[row] = cells.last_digits[row] = cells.typed_u[row] = np.nan
+            cells.errors.append(AnalysisError("ambiguous", message, row))
 
 
 def read_stated(cell: object, definition: Measurable, value: float) -> float:

@@ -6,12 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from apps.analysis.conventions import DEFAULT_CONVENTIONS, Conventions
-from apps.analysis.formulas.compiler import compile_formula
 from apps.analysis.formulas.parser import is_identifier
 from apps.analysis.formulas.typesetting import spelled_by
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt, suggestion
 from apps.analysis.uncertainty.correlating import check_possible
+from apps.analysis.units.open_cells import shows_decimal_comma
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import Unit
@@ -25,13 +25,14 @@ from apps.analysis.worksheet.definitions import (
     CLASS,
     ColumnDefinition,
     Definition,
+    Measurable,
     QuantityDefinition,
     Reach,
     TableDefinition,
     Worksheet,
     quantity_key,
 )
-from apps.analysis.worksheet.doubts import reading_doubts
+from apps.analysis.worksheet.doubts import refuse_open_cells, refuse_open_unit, typed_numbers
 from apps.analysis.worksheet.loading import decode, known_keys, parse_toml, validated
 from apps.analysis.worksheet.outline import Item, Outline, table_of
 from apps.analysis.worksheet.questions import PrelabQuestion, compile_question
@@ -78,7 +79,10 @@ class _Compilation:
     def __init__(self, spec: schema.WorksheetSpec, conventions: Conventions, problems: list[Problem]) -> None:
         self.spec, self.conventions, self.problems = spec, conventions, problems
         self.outline = Outline(spec, problems)
+        typed = (cell for cells in self.outline.typed.values() for cell in cells.values())
+        self.has_decimal_comma = shows_decimal_comma(typed)
         self.instruments = self._each(schema.InstrumentSpec, "instruments")
+        self.instruments = {n: one for n, one in self.instruments.items() if self._is_plainly_typed("instruments", n)}
         self.definitions: dict[str, Definition] = {}
 
     def worksheet(self) -> Worksheet:
@@ -105,7 +109,24 @@ class _Compilation:
             sections,
             rubric,
             prelab,
+            tuple(self._overruled()),
         )
+
+    def _overruled(self) -> Iterator[Problem]:
+        for key, settled in self.outline.settled.items():
+            if settled.overruled:
+                yield settled.overruled.at(".".join(map(str, key[: 4 if key[0] == "tables" else 2])))
+
+    def _is_plainly_typed(self, group: str, name: str) -> bool:
+        """Tell whether an instrument's or a question's unit and numbers have one reading, and report it if not."""
+        given = getattr(self.spec, group)[name]
+        try:
+            refuse_open_unit(given.get("unit"), (group, name, "unit"))
+            refuse_open_cells(dict(typed_numbers(given, (group, name))), None, self.has_decimal_comma)
+        except AnalysisError as error:
+            self.problems.append(error.at(f"{group}.{name}"))
+            return False
+        return True
 
     def _each(self, spec: Any, group: str) -> dict[str, Any]:
         found = {}
@@ -130,6 +151,9 @@ class _Compilation:
 
     def _prelab(self) -> dict[str, PrelabQuestion]:
         specs = self._each(schema.QuestionSpec, "prelab")
+        specs = {
+            key: one for key, one in specs.items() if one.kind != "number" or self._is_plainly_typed("prelab", key)
+        }
         compiled = {key: compile_question(spec, f"prelab.{key}", self.problems) for key, spec in specs.items()}
         return {key: question for key, question in compiled.items() if question}
 
@@ -151,6 +175,11 @@ class _Compilation:
         scope = WorksheetScope(self.outline, self.definitions, item.table, run_of=self._run_of(item))
         if not (item.is_table or isinstance(item.spec, schema.PlotSpec)):
             refuse_other_runs(item.mentions, self.definitions, scope.run_of)
+        path = tuple(key.split("."))
+        if item.tree is None:  # A formula's dimension settles its unit.
+            refuse_open_unit(getattr(item.spec, "unit", None), (*path, "unit"))
+        for name, parameter in getattr(item.spec, "parameters", {}).items():
+            refuse_open_unit(parameter.unit, (*path, "parameters", name, "unit"))
         definition: Definition
         match item.spec:
             case schema.TableSpec():
@@ -163,9 +192,10 @@ class _Compilation:
                 definition = self._class_column(key, item)
             case _:
                 definition = self._measurable(key, item, scope)
+        measurable = definition if isinstance(definition, Measurable) else None
+        refuse_open_cells(self.outline.typed.get(key, {}), measurable, self.has_decimal_comma)
         reach = max([definition.reach, *(self.definitions[need].reach for need in definition.needs)])
         self.definitions[key] = replace(definition, reach=reach)
-        self.problems.extend(reading_doubts(definition))
 
     def _run_of(self, item: Item) -> str | None:
         """The table of runs, if this definition is worked out in each run."""
@@ -221,7 +251,7 @@ class _Compilation:
     def _measurable(self, key: str, item: Item, scope: WorksheetScope) -> Definition:
         spec = item.spec
         unit = read_unit(spec.unit) if spec.unit is not None else None
-        formula = compile_formula(item.tree, scope, unit) if item.tree else None
+        tree, formula = scope.compiled(item.tree, unit) if item.tree else (None, None)
         unit = formula.unit if formula else unit or read_unit("s" if spec.clock else "")
         if spec.clock and unit.dimension != read_unit("s").dimension:
             raise AnalysisError("unit-mismatch", _("clock = true needs a unit of time, such as min."))
@@ -245,8 +275,8 @@ class _Compilation:
             "plausible": spec.plausible and _plausible(spec.plausible, unit, spec.clock),
             "components": components,
             "is_text": spec.is_text,
-            "tree": item.tree,
-            "reads_as": spelled_by(item.name.rpartition(".")[2], item.tree),
+            "tree": tree,
+            "reads_as": spelled_by(item.name.rpartition(".")[2], tree),
             "formula": formula,
             "scope": scope,
             "spec": spec,
@@ -266,7 +296,7 @@ class _Compilation:
             if index not in item.sizes:
                 components.append(compile_component(spec, unit, self.conventions, self.instruments))
                 continue
-            size = compile_formula(item.sizes[index], scope, unit.interval)
+            _tree, size = scope.compiled(item.sizes[index], unit.interval)
             if size.table not in (None, item.table):
                 raise _one_value_wanted(size.table)
             components.append(computed_component(spec, size, is_by_run=bool(item.table) and scope.run_of == item.table))

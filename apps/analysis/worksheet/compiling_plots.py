@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
-from apps.analysis.formulas.compiler import compile_formula, compile_test
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
+from apps.analysis.units.parsing import reading_conversion
 from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.compiling_runs import refuse_other_runs
 from apps.analysis.worksheet.definitions import (
@@ -58,13 +58,15 @@ def compile_conditions(item: Item, table: str, scope: WorksheetScope) -> tuple[E
     """The `where` of a fit or series on this table."""
     run_of = scope.definitions[f"tables.{table}"].per
     try:
-        conditions = tuple(compile_test(tree, replace(scope, table=table, run_of=run_of)) for tree in item.conditions)
+        within = replace(scope, table=table, run_of=run_of)
+        conditions = tuple(within.compiled(tree, None, is_test=True)[1] for tree in item.conditions)
         for condition in conditions:
             refuse_other_runs(condition.needs, scope.definitions, run_of)
             if condition.table not in (None, table):
                 raise AnalysisError("mixed-tables", _("A condition may use the columns beside x and y, but no others."))
     except AnalysisError as error:
-        raise AnalysisError("bad-condition", _("In the condition: {message}").format(message=error.message)) from None
+        message = _("In the condition: {message}").format(message=error.message)
+        raise AnalysisError("bad-condition", message, interpretations=error.interpretations) from None
     return conditions
 
 
@@ -98,7 +100,7 @@ def _in_series(index: int) -> Iterator[None]:
         yield
     except AnalysisError as error:
         message = _("Series {number}: {message}").format(number=index + 1, message=error.message)
-        raise AnalysisError("bad-series", message) from None
+        raise AnalysisError("bad-series", message, interpretations=error.interpretations) from None
 
 
 def _points(part: Item, units: dict[AxisName, Unit], scope: WorksheetScope) -> Series:
@@ -132,7 +134,7 @@ def _splitting_column(name: str | None, table: str, scope: WorksheetScope) -> Co
 def _curve(part: Item, units: dict[AxisName, Unit], scope: WorksheetScope) -> Series:
     """A formula in x. Alone on the right axis, it gives that its unit in SI."""
     assert part.tree
-    formula = compile_formula(part.tree, replace(scope, local={"x": units["x"]}), units.get(part.spec.axis))
+    _tree, formula = replace(scope, local={"x": units["x"]}).compiled(part.tree, units.get(part.spec.axis))
     if formula.table or any("" in getattr(step, "needs", ()) for step in formula.steps):
         message = _("A curve may use x, quantities and fits, but no whole column, and x in no function over columns.")
         raise AnalysisError("invalid", message)
@@ -155,7 +157,7 @@ def _mark(name: str, units: Mapping[AxisName, Unit], scope: WorksheetScope) -> M
         message = _("“{name}” cannot be marked: it is in {unit}, and no axis has that kind of unit.")
         raise AnalysisError("bad-mark", message.format(name=name, unit=symbol.unit.described()))
     axis = min(axes, key=lambda axis: (units[axis].label != symbol.unit.label, ("x", "left", "right").index(axis)))
-    return Mark(NamedValue(name, symbol.owner, *symbol.unit.conversion_to(units[axis])), axis)
+    return Mark(NamedValue(name, symbol.owner, *reading_conversion(symbol.unit, units[axis])), axis)
 
 
 def _fit(name: str, scope: WorksheetScope) -> FitDefinition:

@@ -15,7 +15,7 @@ def with_slips(quantity: QuantityDefinition, outline: Outline, problems: list[Pr
     slips = []
     for index, slip in enumerate(quantity.spec.slips):
         try:
-            tree = outline.parsed(quantity.key, slip.formula)
+            tree = outline.parsed(quantity.key, slip.formula, ("quantities", quantity.name, "slips", index, "formula"))
             if compile_formula(tree, quantity.scope, None).table:
                 message = _("A slip’s formula must give one value, and this gives one for each row.")
                 raise AnalysisError("column-as-quantity", message)

@@ -229,6 +229,8 @@ class Worksheet:
     sections: dict[str, SectionSpec] = field(default_factory=dict)
     rubric: dict[str, RubricItemSpec] = field(default_factory=dict)
     prelab: dict[str, PrelabQuestion] = field(default_factory=dict)
+    # The formulas that are taken as they are plainly meant, and not by their letter, with both readings.
+    overruled: tuple[Problem, ...] = ()
 
     @property
     def title(self) -> str:

@@ -8,13 +8,17 @@ from pydantic import BaseModel
 
 from apps.analysis import limits
 from apps.analysis.fitting.catalogue import named_model
-from apps.analysis.formulas.calls.catalogue import BUILT_IN, callables, fit_names
-from apps.analysis.formulas.parser import is_identifier, parse
+from apps.analysis.formulas.ambiguity.rewriting import Key, Source
+from apps.analysis.formulas.ambiguity.settling import Settled
+from apps.analysis.formulas.calls.catalogue import callables, fit_names
+from apps.analysis.formulas.functions import FUNCTIONS
+from apps.analysis.formulas.parser import Callables, is_identifier
 from apps.analysis.formulas.tree import Call, Name, Node, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, excerpt
 from apps.analysis.worksheet import schema
 from apps.analysis.worksheet.definitions import CLASS, column_key, quantity_key
+from apps.analysis.worksheet.doubts import typed_numbers
 from apps.analysis.worksheet.loading import known_keys, validated
 
 
@@ -37,8 +41,8 @@ class Item:
         return isinstance(self.spec, schema.TableSpec)
 
 
-def callables_at(key: str, spec: schema.WorksheetSpec) -> frozenset[str]:
-    """What a formula of this definition may call. The names that it can see hide later functions; its own does not."""
+def callables_at(key: str, spec: schema.WorksheetSpec) -> Callables:
+    """Return what a formula of this definition may call. Its own name is not among the values that it can see."""
     group, holder, *rest = key.split(".")
     found = getattr(spec, group).get(holder) if group in ("tables", "fits") else None
     parts = found.get("columns" if group == "tables" else "parameters") if isinstance(found, dict) else None
@@ -61,8 +65,13 @@ class Outline:
     def __init__(self, spec: schema.WorksheetSpec, problems: list[Problem]) -> None:
         self.items: dict[str, Item] = {}
         self.problems = problems
-        self.fits = frozenset(spec.fits) - BUILT_IN
+        self.fits = frozenset(spec.fits) - {"log", *FUNCTIONS}
+        # Where each parsed formula stands, and how those that are compiled were read.
+        self.sources: dict[Node, Source] = {}
+        self.settled: dict[Key, Settled] = {}
         self._spec = spec
+        # The numbers that each definition holds as text.
+        self.typed: dict[str, dict[Key, str]] = {}
         self._formula_characters = 0
         for name, given in spec.quantities.items():
             self._add(quantity_key(name), name, schema.QuantitySpec, given)
@@ -115,8 +124,11 @@ class Outline:
             self._check_name(key, name, spec)
             valid = validated(spec, given, key, self.problems)
             item.series = [Item(name, series) for series in getattr(valid, "series", ())]
-            for part, part_spec in [(item, valid), *((series, series.spec) for series in item.series)]:
-                self._parse_formulas(key, part, part_spec)
+            path: Key = tuple(key.split("."))
+            self.typed[key] = dict(typed_numbers(given, path))
+            self._parse_formulas(key, item, valid, path, given)
+            for index, series in enumerate(item.series):
+                self._parse_formulas(key, series, series.spec, (*path, "series", index), given["series"][index])
             item.spec = valid
         except AnalysisError as error:
             self.problems.append(error.at(key))
@@ -126,26 +138,35 @@ class Outline:
         if not is_identifier(name):
             message = _("“{name}” cannot be a name. Use up to 60 letters, digits and _, starting with a letter.")
             raise AnalysisError("bad-name", message.format(name=excerpt(name)))
-        if spec is schema.FitSpec and name in BUILT_IN:
+        if spec is schema.FitSpec and name not in self.fits:
             raise AnalysisError("bad-name", _("“{name}” is a function. Give the fit another name.").format(name=name))
 
-    def _parse_formulas(self, key: str, item: Item, spec: Any) -> None:
-        formula = getattr(spec, "formula", None)
-        if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
-            formula = spec.model
-        item.tree = None if formula is None else self.parsed(key, formula)
-        components = enumerate(getattr(spec, "u", ()))
-        item.sizes = {index: self.parsed(key, c.formula) for index, c in components if c.formula is not None}
-        # A condition names the columns beside y bare.
-        where = getattr(spec, "where", ())
-        item.conditions = [self.parsed(f"tables.{table_of(spec)}", text) for text in where]
+    def _parse_formulas(self, key: str, item: Item, spec: Any, path: Key, given: Any) -> None:
+        def place(name: str, index: int) -> Key:
+            return (*path, name, index) if isinstance(given[name], list) else (*path, name)
 
-    def parsed(self, key: str, formula: str) -> Node:
+        formula, name = getattr(spec, "formula", None), "curve" if isinstance(spec, schema.SeriesSpec) else "formula"
+        if isinstance(spec, schema.FitSpec) and not named_model(spec.model, spec.parameters):
+            formula, name = spec.model, "model"
+        item.tree = None if formula is None else self.parsed(key, formula, (*path, name))
+        item.sizes = {
+            index: self.parsed(key, component.formula, (*place("u", index), "formula"))
+            for index, component in enumerate(getattr(spec, "u", ()))
+            if component.formula is not None
+        }
+        # A condition names the columns beside y bare.
+        where = enumerate(getattr(spec, "where", ()))
+        item.conditions = [self.parsed(f"tables.{table_of(spec)}", text, place("where", i)) for i, text in where]
+
+    def parsed(self, key: str, formula: str, path: Key) -> Node:
+        """Parse the formula that stands at `path`, with the names that the definition `key` can see."""
         self._formula_characters += min(len(formula), limits.FORMULA_CHARACTERS)
         if self._formula_characters > limits.ALL_FORMULAS_CHARACTERS:
             message = _("The worksheet’s formulas are longer than {limit} characters together.")
             raise AnalysisError("too-long", message.format(limit=limits.ALL_FORMULAS_CHARACTERS))
-        return parse(formula, callables_at(key, self._spec))
+        source = Source.of(path, formula, callables_at(key, self._spec))
+        self.sources[source.tree] = source
+        return source.tree
 
     def _mentioned(self, item: Item) -> set[str]:
         keys: list[str | None] = [f"tables.{item.table}"] if item.table else []

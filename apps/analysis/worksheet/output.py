@@ -8,6 +8,7 @@ import numpy as np
 
 from apps.analysis.checking.hints import hint
 from apps.analysis.checking.judging import judge_entered
+from apps.analysis.problems import Problem
 from apps.analysis.propagation.budget import BudgetRow
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
@@ -26,10 +27,18 @@ def as_json(analysis: Analysis) -> Json:
             "quantities": _quantities(analysis),
             "tables": _each(analysis, analysis.worksheet.tables, lambda where: where.tables, _table),
             "fits": _each(analysis, analysis.worksheet.fits, lambda where: where.fits, _fit),
-            "problems": [_fields(problem, "where level code message row") for problem in analysis.problems],
+            "problems": [_problem(problem) for problem in analysis.problems],
         }
     result: Json = _strict(document)
     return result
+
+
+def _problem(problem: Problem) -> Json:
+    readings = [
+        {"text": reading.text, "changes": [{"key": list(c.key), "value": c.value} for c in reading.changes]}
+        for reading in problem.interpretations
+    ]
+    return _fields(problem, "where level code message row") | {"interpretations": readings}
 
 
 def _each(

@@ -1,9 +1,17 @@
 """What the names in one formula stand for."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
+from apps.analysis.formulas.ambiguity.formula import About
+from apps.analysis.formulas.ambiguity.rewriting import Key
+from apps.analysis.formulas.ambiguity.settling import settle
 from apps.analysis.formulas.compiler import Symbol
+from apps.analysis.formulas.expressions import Expression
+from apps.analysis.formulas.tree import Node
+from apps.analysis.problems import AnalysisError
+from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.definitions import ColumnDefinition, Definition, FitDefinition, Measurable
 from apps.analysis.worksheet.outline import Outline
@@ -24,6 +32,36 @@ class WorksheetScope:
     table: str | None = None
     local: Mapping[str, Unit] = field(default_factory=dict)
     run_of: str | None = None
+
+    def compiled(self, tree: Node, unit: Unit | None, is_test: bool = False) -> tuple[Node, Expression]:
+        """Compile one of the outline's formulas as it is meant, or refuse it if it has two sensible readings."""
+        source = self.outline.sources[tree]
+        settled = self.outline.settled[source.key] = settle(source, self, unit, is_test)
+        return settled.source.tree, settled.expression
+
+    def about(self, name: str, asking: Key) -> About:
+        """Return what the worksheet says of a name, or of a fit, besides its unit."""
+        if name in self.local:
+            is_parameter = name != "x"
+            x = self.outline.items[f"fits.{asking[1]}"].spec.x if asking[0] == "fits" else ""
+            if is_parameter:
+                return About(unit_key=(*asking[:2], "parameters", name, "unit"))
+            return self.about(x, asking) if "." in x else About()
+        found = self.definitions.get(self.outline.owner(name, self.table) or f"fits.{name}")
+        if isinstance(found, FitDefinition):
+            parameter = name.partition(".")[2]
+            axes = [found.y] if parameter in ("intercept", "c0", "offset") else [] if parameter else [found.x, found.y]
+            taken = (log for axis in axes for log in self.about(axis.name, asking).logarithms)
+            return About(logarithms=tuple(replace(log, sign=0) for log in taken))
+        if not isinstance(found, Measurable):
+            return About()
+        path = tuple(found.key.split("."))
+        if settled := self.outline.settled.get((*path, "formula")):
+            return About(found.label, terms=settled.terms, logarithms=settled.logarithms)
+        value, given = None, getattr(self.outline.items[found.key].spec, "value", None)
+        with suppress(AnalysisError):
+            value = None if given is None else read_value(given, found.unit).value * found.unit.factor
+        return About(found.label, (*path, "unit") if found.key in self.outline.declared else None, value)
 
     def symbol(self, name: str) -> Symbol | None:
         if name in self.local:

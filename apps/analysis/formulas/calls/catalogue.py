@@ -8,12 +8,14 @@ from apps.analysis.formulas.calls.elementary import ELEMENTARY
 from apps.analysis.formulas.calls.picking import PICKING
 from apps.analysis.formulas.calls.reading_off import FITTED, READING_OFF
 from apps.analysis.formulas.calls.summaries import SUMMARIES
+from apps.analysis.formulas.parser import Callables
 from apps.analysis.formulas.tree import Call, Node, walk
 from apps.analysis.language import gettext as _
 
 CATALOGUE = {function.name: function for function in [*ELEMENTARY, *SUMMARIES, *PICKING, *ACROSS_ROWS, *READING_OFF]}
-# No fit may have one of these names, and before a bracket they are always calls. `log` is there to be refused.
-BUILT_IN = frozenset({"log", *(name for name, function in CATALOGUE.items() if function.is_reserved)})
+# `log` is there to be refused.
+FUNCTION_NAMES = frozenset({"log", *CATALOGUE})
+BUILT_IN = FUNCTION_NAMES
 
 
 def groups() -> dict[str, list[FormulaFunction]]:
@@ -27,9 +29,11 @@ def groups() -> dict[str, list[FormulaFunction]]:
     }
 
 
-def callables(fits: Iterable[str], own_names: Iterable[str]) -> frozenset[str]:
-    """The names that a bracket after them calls. After any of a worksheet's `own_names` it multiplies."""
-    return BUILT_IN | frozenset(fits) | (CATALOGUE.keys() - set(own_names))
+def callables(fits: Collection[str], own_names: Iterable[str]) -> Callables:
+    """Return the names that a bracket calls: `max(a, b)` always does, and `max (a + b)` unless max is an own name."""
+    names = Callables(FUNCTION_NAMES.union(fits))
+    names.also_values = FUNCTION_NAMES.intersection(own_names).difference(fits)
+    return names
 
 
 def function_of(call: Call, fits: Collection[str]) -> FormulaFunction:

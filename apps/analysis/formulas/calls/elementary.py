@@ -9,6 +9,7 @@ from apps.analysis.formulas.expressions import Expression, absolute, applied, co
 from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.tree import Call, Name, Node, Sum
 from apps.analysis.language import gettext as _
+from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import ONE, Unit
 
 
@@ -24,6 +25,13 @@ def _root(call: Written) -> Expression:
 def _size(call: Written) -> Expression:
     argument = absolute(call.arguments[0])
     return _applied(call, [argument], argument.unit)
+
+
+def _in_kelvin(call: Written) -> Expression:
+    given = call.arguments[0]
+    kelvin = converted(absolute(given), read_unit("K"))
+    level = given.unit.level if given.unit.level in (0, 1) else None
+    return _applied(call, [kelvin], replace(kelvin.unit, level=level, degrees=given.unit.degrees))
 
 
 def _direction(call: Written) -> Expression:
@@ -53,7 +61,7 @@ def _applied(call: Written, arguments: list[Expression], unit: Unit = ONE) -> Ex
 def _function(
     name: str, summary: Callable[[], str], compile_call: Callable[[Written], Expression] = _of_a_number, form: str = "x"
 ) -> FormulaFunction:
-    return FormulaFunction(name, [form], compile_call, summary, is_reserved=True)
+    return FormulaFunction(name, [form], compile_call, summary)
 
 
 ELEMENTARY = [
@@ -72,4 +80,5 @@ ELEMENTARY = [
     _function("sinh", lambda: _("hyperbolic sine")),
     _function("cosh", lambda: _("hyperbolic cosine")),
     _function("tanh", lambda: _("hyperbolic tangent")),
+    _function("in_kelvin", lambda: _("a temperature, counted from absolute zero"), _in_kelvin, "T"),
 ]

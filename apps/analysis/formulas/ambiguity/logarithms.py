@@ -1,0 +1,120 @@
+"""Logarithms whose value depends on the unit in which their argument happens to be declared."""
+
+import math
+from dataclasses import replace
+
+from apps.analysis.formulas.ambiguity.formula import Formula, Logarithm
+from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Spot
+from apps.analysis.formulas.ambiguity.terms import KEEPING_THE_UNIT, listed
+from apps.analysis.formulas.tree import Call, Name, Node, Product, Sum, fold
+from apps.analysis.language import gettext as _
+from apps.analysis.units.parsing import plain_spelling, read_unit
+from apps.analysis.units.unit import Unit
+
+MOST_FOLLOWED = 12
+# In these the unit of a logarithm cancels, or is put back.
+_DIFFERENCES = ("sd", "diff")
+
+
+def logarithms_in(formula: Formula) -> dict[Node, list[Logarithm]]:
+    """Return for each part the logarithms of units that shift its value, also those in the names that it uses."""
+    found: dict[Node, list[Logarithm]] = {}
+
+    def visit(node: Node, below: list[list[Logarithm]]) -> list[Logarithm]:
+        logs: list[Logarithm] = []
+        if isinstance(node, Name):
+            logs = list(formula.about(node).logarithms)
+        elif isinstance(node, Sum):
+            signed = zip(node.terms, below, strict=True)
+            logs = [replace(log, sign=log.sign * sign) for (sign, _term), part in signed for log in part]
+        elif isinstance(node, Product):
+            logs = [log for part in below for log in part]
+        elif isinstance(node, Call):
+            logs = _of_call(formula, node, below)
+        found[node] = list(logs[:MOST_FOLLOWED])
+        return found[node]
+
+    fold(formula.tree, visit)
+    return found
+
+
+def _of_call(formula: Formula, call: Call, below: list[list[Logarithm]]) -> list[Logarithm]:
+    argument, fits = call.arguments[0], formula.context.fit_names()
+    if call.function in fits or (call.function == "x_at" and argument.text in fits):
+        fit = call.function if call.function in fits else argument.text
+        given = [replace(log, sign=0) for log in below[-1]]
+        return [*formula.context.about(fit, formula.source.key).logarithms, *given]
+    if call.function in ("ln", "log10"):
+        unit = dict(formula.parts[call].logarithms).get(argument.text)
+        is_named = unit and (unit.dimension or "%" in unit.label) and not _is_over_a_unit(argument)
+        return [Logarithm(call.function, formula.spot(argument), unit)] if unit and is_named else []
+    return below[0] if call.function in KEEPING_THE_UNIT and call.function not in _DIFFERENCES else []
+
+
+def _is_over_a_unit(node: Node) -> bool:
+    return isinstance(node, Product) and any(power < 0 and "[" in factor.text for power, factor in node.factors)
+
+
+def open_logarithm(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
+    """Find logarithms in two units, of a concentration that is not molar, or of a percentage as its number."""
+    return _in_two_units(formula, logarithms) or _not_molar(formula, logarithms) or _of_percent(formula, logarithms)
+
+
+def _in_two_units(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
+    for node in reversed(formula.nodes):
+        # A comparison has no logarithms of its own, but its sides must agree.
+        logs = logarithms[node] or [log for part in node.children for log in logarithms[part]][:MOST_FOLLOWED]
+        if isinstance(node, Call) and not logarithms[node]:
+            continue
+        for first in logs:
+            alike = [log for log in logs if log.unit.dimension == first.unit.dimension]
+            if any(not math.isclose(log.unit.factor, first.unit.factor) for log in alike):
+                cause = _("The logarithms of “{names}” are of numbers in different units.")
+                likely = Choice(_("All are taken in {unit}").format(unit=first.unit.label), _over(alike, first.unit))
+                former = Choice(_("Each is taken in its own unit"), _over(alike), is_former=True)
+                return Ambiguity(cause.format(names=listed([log.argument for log in alike])), [likely, former])
+    return None
+
+
+def _not_molar(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
+    """Find a pH, a pK or a Nernst term. The bare ln(c) of a plot is in any unit, and so is ln(c0) - ln(c)."""
+    molar, tree, result = read_unit("mol/L"), formula.tree, formula.expression.unit
+    is_bare = isinstance(tree, Call | Name) and result.label not in ("pH", "pOH")
+    is_energy = dict(result.dimension).get("kg") == 1
+    powers = {log: dict(log.unit.dimension).get("mol", 0) for log in logarithms[tree] if log.sign}
+    logs = [
+        log
+        for log, power in powers.items()
+        if power and (wanted := molar**power).dimension == log.unit.dimension
+        if not math.isclose(log.unit.factor, wanted.factor)
+    ]
+    net = sum(log.sign * powers[log] for log in logarithms[tree] if log in logs)
+    is_slope = not is_energy and all(log.function == "ln" for log in logs)
+    if not net or is_bare or is_slope:
+        return None
+    edits = {spot: edit for log in logs for spot, edit in _over([log], molar ** powers[log]).items()}
+    cause = _("The logarithm of “{names}” depends on its unit, and pH and its like take mol/L.")
+    former = _("It is taken in {unit}").format(unit=logs[0].unit.label)
+    return Ambiguity(
+        cause.format(names=listed([log.argument for log in logs])),
+        [Choice(_("It is taken in {unit}").format(unit="mol/L"), edits), Choice(former, _over(logs), is_former=True)],
+    )
+
+
+def _of_percent(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
+    """Find 2 - log10(T), where the 2 is the logarithm of 100 %."""
+    for node in formula.nodes:
+        if isinstance(node, Sum) and any(term in formula.plain_numbers for term in node.children):
+            logs = [log for log in logarithms[node] if not log.unit.dimension]
+            if sum(log.sign for log in logs):
+                spots = [log.argument for log in logs]
+                cause = _("The logarithm of “{names}” may be that of its number of percent, or of the fraction.")
+                fraction = {spot: spot.in_product("{} / 100[%]") for spot in spots}
+                choices = [Choice(_("45 % is 45"), _over(logs)), Choice(_("45 % is 0.45"), fraction, is_former=True)]
+                return Ambiguity(cause.format(names=listed(spots)), choices)
+    return None
+
+
+def _over(logs: list[Logarithm], unit: Unit | None = None) -> dict[Spot, Edit]:
+    """Return the edits that divide each argument by `unit`, or else by its own."""
+    return {log.argument: log.argument.in_product(f"{{}} / 1[{plain_spelling(unit or log.unit)}]") for log in logs}

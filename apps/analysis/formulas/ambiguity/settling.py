@@ -1,0 +1,153 @@
+"""Compiling a formula as it is meant: taking its only sensible reading, or refusing it with all of them."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice, product
+
+from apps.analysis.formulas.ambiguity.by_hand import converted_twice, number_without_unit
+from apps.analysis.formulas.ambiguity.formula import Context, Formula, Logarithm, Term
+from apps.analysis.formulas.ambiguity.logarithms import logarithms_in, open_logarithm
+from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Source, Spot
+from apps.analysis.formulas.ambiguity.rotations import missing_two_pi
+from apps.analysis.formulas.ambiguity.spelling import Fork, forks
+from apps.analysis.formulas.ambiguity.temperatures import open_temperature, without_term
+from apps.analysis.formulas.ambiguity.terms import Expansion
+from apps.analysis.formulas.compiler import Parts, compile_formula, compile_test
+from apps.analysis.formulas.expressions import CELSIUS_ZERO, Expression
+from apps.analysis.formulas.tree import Name, Node, Number, Sum, walk
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
+from apps.analysis.units.unit import Unit
+
+# Readings are compiled until their texts add up to this length, and this many are offered.
+CHARACTERS_TRIED, MOST_OFFERED = 4_000, 4
+
+
+@dataclass(frozen=True)
+class Settled:
+    """A formula as it is meant. `terms` and `logarithms` are what a formula that uses its result must know of it.
+
+    If the letter of the formula gives another number, `overruled` is the error that would offer both readings.
+    """
+
+    source: Source
+    expression: Expression
+    terms: tuple[Term, ...]
+    logarithms: tuple[Logarithm, ...]
+    overruled: AnalysisError | None = None
+
+
+def settle(source: Source, context: Context, unit: Unit | None, is_test: bool = False) -> Settled:
+    """Compile a formula for a result in `unit`, or a condition. Raise `AnalysisError` if it has several readings."""
+    reader = _Reader(context, unit, is_test)
+    formula, is_as_written = reader.spelled(source)
+    settled, ambiguity = _examined(formula)
+    if ambiguity and ambiguity.is_plain and all(spot.source is formula.source for spot in ambiguity.choices[0].edits):
+        meant = formula.source.edited({spot.node: edit for spot, edit in ambiguity.choices[0].edits.items()})
+        taken, further = _examined(reader.compiled(meant))
+        if not further:
+            return replace(taken, overruled=ambiguity.error() if is_as_written else None)
+    if ambiguity and not is_as_written:
+        ambiguity = replace(ambiguity, choices=[replace(choice, is_former=False) for choice in ambiguity.choices])
+    if ambiguity:
+        raise ambiguity.error()
+    return settled
+
+
+def _examined(formula: Formula) -> tuple[Settled, Ambiguity | None]:
+    expansion, logarithms = Expansion(formula), logarithms_in(formula)
+    ambiguity = (
+        converted_twice(formula, expansion)
+        or number_without_unit(formula, expansion)
+        or missing_two_pi(formula, expansion)
+        or open_logarithm(formula, logarithms)
+        or open_temperature(formula)
+    )
+    # Whoever declares no unit for a step may think of it in the units of its parts.
+    terms = () if formula.wanted and formula.wanted.symbols else tuple(expansion.terms)
+    return Settled(formula.source, formula.expression, terms, tuple(logarithms[formula.tree])), ambiguity
+
+
+@dataclass(frozen=True)
+class _Reader:
+    context: Context
+    unit: Unit | None
+    is_test: bool
+
+    def compiled(self, source: Source) -> Formula:
+        parts: Parts = {}
+        if self.is_test:
+            expression = compile_test(source.tree, self.context, parts)
+        else:
+            expression = compile_formula(source.tree, self.context, self.unit, parts)
+        return Formula(source, self.context, self.unit, parts, expression)
+
+    def spelled(self, source: Source) -> tuple[Formula, bool]:
+        """Return the one reading of the text whose units fit, and whether that is the plain one from the left."""
+        found = list(forks(source))
+        try:
+            as_written = self.compiled(source)
+        except AnalysisError as error:
+            if error.code not in ("unit-mismatch", "unit-power"):
+                raise
+            if not (others := self._fitting(source, found)):
+                return self._mended(source, error), False
+            if len(others) > 1 or not self._tries_all(source, found):
+                raise Ambiguity(found[0].cause, [choice for choice, _formula in others]).error() from None
+            return others[0][1], False
+        found = [fork for fork in found if not fork.is_usual]
+        others = self._fitting(source, found)
+        if not others and self._tries_all(source, found):
+            return as_written, True
+        former = Choice("", {Spot(source, fork.node): fork.ways[fork.former] for fork in found}, is_former=True)
+        choices = [choice for choice, _formula in others[: MOST_OFFERED - 1]]
+        position = 0 if all(fork.former == 0 for fork in found) else len(choices)
+        raise Ambiguity(found[0].cause, [*choices[:position], former, *choices[position:]]).error()
+
+    def _tries_all(self, source: Source, found: list[Fork]) -> bool:
+        return math.prod(len(fork.ways) for fork in found) <= _most_tried(source)
+
+    def _fitting(self, source: Source, found: list[Fork]) -> list[tuple[Choice, Formula]]:
+        """Return the other readings that compile, the likeliest first."""
+        fitting = []
+        for picked in islice(product(*(range(len(fork.ways)) for fork in found)), _most_tried(source)):
+            if any(index != fork.former for index, fork in zip(picked, found, strict=True)):
+                edits = {fork.node: fork.ways[index] for index, fork in zip(picked, found, strict=True)}
+                with suppress(AnalysisError):
+                    choice = Choice("", {Spot(source, node): edit for node, edit in edits.items()})
+                    fitting.append((choice, self.compiled(source.edited(edits))))
+        return fitting[:MOST_OFFERED]
+
+    def _mended(self, source: Source, error: AnalysisError) -> Formula:
+        """Return a formula whose units fit once daltons are taken per mole. Offer to drop a bare 273.15."""
+        if daltons := dict(self._per_mole(source)):
+            with suppress(AnalysisError):
+                return self.compiled(source.edited(daltons))
+        if zeros := dict(_without_zeros(source)):
+            try:
+                self.compiled(source.edited(zeros))
+            except AnalysisError:
+                raise error from None
+            choice = Choice(_("It only converts the unit"), {Spot(source, node): e for node, e in zeros.items()})
+            raise Ambiguity(_("Temperatures are converted for you, so 273.15 is not needed."), [choice]).error()
+        raise error
+
+    def _per_mole(self, source: Source) -> Iterator[tuple[Node, Edit]]:
+        for node in walk(source.tree):
+            if isinstance(node, Name) and (symbol := self.context.symbol(node.name)) and symbol.unit.is_in_daltons:
+                yield node, Spot(source, node).in_product("{} * const.N_A")
+
+
+def _without_zeros(source: Source) -> Iterator[tuple[Node, Edit]]:
+    """Yield the edits that drop a bare 273.15 which is added, or which the whole formula subtracts."""
+    for node in walk(source.tree):
+        for sign, term in node.terms if isinstance(node, Sum) and len(node.terms) > 1 else ():
+            is_zero = isinstance(term, Number) and not term.unit and abs(float(term.digits) - CELSIUS_ZERO) < 0.2
+            if is_zero and (sign > 0 or node is source.tree):
+                yield node, without_term(node, term)
+
+
+def _most_tried(source: Source) -> int:
+    return max(4, min(64, CHARACTERS_TRIED // len(source.text)))

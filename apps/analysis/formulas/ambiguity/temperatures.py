@@ -1,0 +1,328 @@
+"""Values in °C or °F that may be temperatures or differences of two, and kelvins that may be either."""
+
+import math
+import random
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from apps.analysis.arrays import Reals
+from apps.analysis.formulas.ambiguity.formula import Formula
+from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Spot
+from apps.analysis.formulas.ambiguity.terms import listed
+from apps.analysis.formulas.expressions import CELSIUS_ZERO
+from apps.analysis.formulas.program import Lookup, Reduce, run
+from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, walk
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import Change
+from apps.analysis.units.parsing import read_unit
+
+_DIFFERENCE = re.compile(
+    r"^(?:[dDΔ∆δ]_?(?:[Tθϑ]|[Tt]heta|[Tt]emp|t$)|[Dd]elta)|[Δ∆]"
+    r"|(?i:(?<![a-z])(?:rise|drop|diff|difference|change|increase|decrease|depression|elevation)(?![a-z]))"
+)
+# Beside these a temperature is absolute: the gas constant and Boltzmann's, by their units and values in SI.
+_THERMAL_CONSTANTS = {"J/(mol K)": 8.314, "J/K": 1.381e-23, "J/(kg K)": 287.05}
+_THERMAL_NAMES = re.compile(r"const\.(?:R|k|k_B|sigma)|R|R_(?:gas|air|s|specific)|k_?[Bb]")
+# No step of temperature in a teaching laboratory is typed as this many kelvins.
+LARGEST_STEP = 200
+
+
+def open_temperature(formula: Formula) -> Ambiguity | None:
+    """Find a value whose number depends on whether it is a temperature or a difference."""
+    if not any(formula.unit(node).is_temperature for node in formula.nodes):
+        return None
+    searches = (_zero_by_hand, _kelvins_subtracted, _taken_in_kelvin, _result_from_kelvin, _result_per_degree)
+    return next(filter(None, (search(formula) for search in searches)), None)
+
+
+def _zero_by_hand(formula: Formula) -> Ambiguity | None:
+    """Find 273.15 added to °C, or taken from kelvins for a result in °C."""
+    for node in formula.nodes:
+        for sign, term in node.terms if isinstance(node, Sum) and len(node.terms) > 1 else ():
+            if not _is_zero(formula, term):
+                continue
+            on_a_scale = any(formula.unit(other).offset for other in node.children if other is not term)
+            is_result = formula.expression.unit.offset and _is_linear(formula, node)
+            if not (on_a_scale if sign > 0 else is_result and not on_a_scale):
+                continue
+            cause = _("Temperatures are converted for you, so “{text}” may convert one a second time.")
+            spot = formula.spot(term)
+            return Ambiguity(
+                cause.format(text=spot.text),
+                [
+                    Choice(_("It only converts the unit"), {formula.spot(node): without_term(node, term)}),
+                    Choice(_("It is a step as well"), {spot: _as_a_step(formula, spot, sign)}, is_former=True),
+                ],
+            )
+    return None
+
+
+def _is_zero(formula: Formula, node: Node) -> bool:
+    unit = formula.unit(node)
+    value = float(node.digits) * unit.factor if isinstance(node, Number) else formula.about(node).value
+    # A name such as T_ice is a temperature of its own, unless it is added.
+    is_step = isinstance(node, Number) or (not unit.offset and _sign_of(formula, node) > 0)
+    return unit.is_temperature and unit.level != 0 and is_step and abs((value or 0) - CELSIUS_ZERO) < 0.2
+
+
+def _sign_of(formula: Formula, term: Node) -> int:
+    parent = formula.source.parents[term]
+    return next(sign for sign, node in parent.terms if node is term) if isinstance(parent, Sum) else 1
+
+
+def _is_linear(formula: Formula, node: Node | None) -> bool:
+    """Tell whether a part reaches the result as a temperature, through sums and means."""
+    while node is not None and formula.unit(node).is_temperature:
+        node = formula.source.parents.get(node)
+    return node is None
+
+
+def without_term(total: Sum, term: Node) -> Edit:
+    """Return the edit that leaves a term out of a sum."""
+
+    def edit(_text: str, below: Any) -> str:
+        kept = [(sign, text) for (sign, node), text in zip(total.terms, below, strict=True) if node is not term]
+        return "".join((" + " if sign > 0 else " - ") + text for sign, text in kept).removeprefix(" + ").strip()
+
+    return edit
+
+
+def _as_a_step(formula: Formula, spot: Spot, sign: int) -> Edit:
+    """Return the edit that writes a term as the step which the engine takes it for."""
+    unit = formula.unit(spot.node)
+    if isinstance(spot.node, Number) and (sign > 0 or not unit.offset):
+        return spot.replaced(f"{float(spot.node.digits) * unit.factor + unit.offset:.12g}[Δ°C]")
+    if isinstance(spot.node, Number):
+        return spot.replaced("in_kelvin({})")
+    return spot.in_product("{} / 1[K] * 1[Δ°C]")
+
+
+def _kelvins_subtracted(formula: Formula) -> Ambiguity | None:
+    """Find t - T, with t in °C and T in K. It matters only where the result is not taken in kelvin."""
+    for node in formula.nodes:
+        if not (isinstance(node, Sum) and formula.unit(node).offset) or node.text in formula.expression.in_kelvin:
+            continue
+        if formula.unit(formula.tree).offset and not formula.expression.unit.offset:
+            continue
+        for term in _subtracted_kelvins(formula, node):
+            on_a_scale = [formula.spot(other) for other in node.children if formula.unit(other).offset]
+            spot = formula.spot(term)
+            likely = {other: other.replaced("in_kelvin({})") for other in on_a_scale}
+            if isinstance(term, Number):
+                celsius = float(term.digits) * formula.unit(term).factor - CELSIUS_ZERO
+                likely = {
+                    spot: spot.replaced(f"{celsius:.12g}[°C]" if celsius >= 0 else f"({celsius:.12g}[Δ°C] + 0[°C])")
+                }
+            return Ambiguity(
+                _("“{text}” may be a temperature, or a step down from one.").format(text=spot.text),
+                [
+                    Choice(_("It is a temperature"), likely),
+                    Choice(_("It is a step"), {spot: _as_a_step(formula, spot, -1)}, is_former=True),
+                ],
+            )
+    return None
+
+
+def _subtracted_kelvins(formula: Formula, total: Sum) -> Iterator[Node]:
+    for sign, term in total.terms:
+        unit = formula.unit(term)
+        if sign < 0 and not unit.offset and unit.level != 0:
+            is_large = isinstance(term, Number) and float(term.digits) * unit.factor > LARGEST_STEP
+            if is_large or (unit.level and not _is_named_difference(formula, term)):
+                yield term
+
+
+def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
+    """Find a value in °C that is counted from absolute zero, unless the law plainly needs that."""
+    nodes = [node for node in formula.nodes if _is_taken_in_kelvin(formula, node) and _may_be_difference(formula, node)]
+    if not nodes or _is_alike_on_any_scale(formula):
+        return None
+    named = [part for node in nodes for part in _temperatures_in(formula, node) if _is_named_difference(formula, part)]
+    differences = named or [part for node in nodes for part in _differences_in(formula, node)]
+    edits: dict[Spot, Edit] = {}
+    units = []
+    for spot in map(formula.spot, differences):
+        symbol = formula.unit(spot.node).label
+        if key := formula.about(spot.node).unit_key:
+            units.append(Change(key, f"Δ{symbol}"))
+        elif isinstance(spot.node, Number):
+            edits[spot] = spot.replaced(f"{spot.node.digits}[Δ{symbol}]")
+        else:
+            edits[spot] = spot.in_sum(f"{{}} - 0[{symbol}]")
+    spots = list(map(formula.spot, nodes))
+    cause = _("“{text}” may be a temperature, which counts from absolute zero here, or a difference of two.")
+    return Ambiguity(
+        cause.format(text=listed(list(map(formula.spot, differences)))),
+        [
+            Choice(_("It is a difference"), edits, tuple(dict.fromkeys(units))),
+            Choice(_("It is a temperature"), {spot: spot.replaced("in_kelvin({})") for spot in spots}, is_former=True),
+        ],
+    )
+
+
+def _is_taken_in_kelvin(formula: Formula, node: Node) -> bool:
+    unit, parent = formula.unit(node), formula.source.parents.get(node)
+    if not unit.offset or unit.level == 0:
+        return False
+    if parent is None:
+        return unit.level != 1 or not formula.expression.unit.offset
+    if isinstance(parent, Call) and parent.function == "in_kelvin":
+        return False
+    is_here = formula.parts[node].text in formula.parts[parent].in_kelvin and not formula.unit(parent).offset
+    return is_here and formula.parts[node].text in formula.expression.in_kelvin
+
+
+def _may_be_difference(formula: Formula, node: Node) -> bool:
+    if isinstance(node, Sum) and any(_subtracted_kelvins(formula, node)):
+        return False
+    if any(_is_named_difference(formula, part) for part in _temperatures_in(formula, node)):
+        return True
+    parent = formula.source.parents.get(node)
+    if parent is None:
+        return formula.unit(node).level != 1
+    if isinstance(parent, Call):
+        return parent.function not in ("sqrt", "ln", "log10") and not (
+            parent.function == "sum" and formula.expression.unit.is_temperature
+        )
+    return not (isinstance(parent, Power) or _needs_absolute(formula, node))
+
+
+def _needs_absolute(formula: Formula, node: Node) -> bool:
+    """Tell whether a factor's product is one of the laws of absolute temperature: R T, p V / T, 1 / T or T1 / T2."""
+    top = node
+    while isinstance(parent := formula.source.parents.get(top), Product):
+        top = parent
+    factors = list(_factors(top, 1))
+    own = next((power for power, factor in factors if node in walk(factor)), 1)
+    others = [(power, f) for power, f in factors if node not in walk(f) and f not in formula.plain_numbers]
+    if any(_is_thermal_constant(formula, factor) for _power, factor in others):
+        return True
+    if any(formula.unit(factor).is_temperature and power != own for power, factor in others):
+        return True
+    if any("K" in dict(formula.unit(f).dimension) and not formula.unit(f).is_temperature for _power, f in others):
+        return False
+    of_a_gas = {read_unit(text).dimension for text in ("Pa", "L")}
+    is_gas = any(formula.unit(part).dimension in of_a_gas for _power, factor in others for part in walk(factor))
+    return is_gas or (own < 0 and not others)
+
+
+def _factors(node: Node, power: int) -> Iterator[tuple[int, Node]]:
+    if isinstance(node, Product):
+        for own, factor in node.factors:
+            yield from _factors(factor, power * own)
+    else:
+        yield power, node
+
+
+def _is_thermal_constant(formula: Formula, node: Node) -> bool:
+    unit = formula.unit(node)
+    if isinstance(node, Name) and _THERMAL_NAMES.fullmatch(node.name) and dict(unit.dimension).get("K", 0) < 0:
+        return True
+    value = float(node.digits) * unit.factor if isinstance(node, Number) else formula.about(node).value
+    return value is not None and any(
+        unit.dimension == read_unit(text).dimension and math.isclose(value, size, rel_tol=0.005)
+        for text, size in _THERMAL_CONSTANTS.items()
+    )
+
+
+def _temperatures_in(formula: Formula, node: Node) -> list[Node]:
+    return [part for part in walk(node) if formula.unit(part).offset and isinstance(part, Name)]
+
+
+def _differences_in(formula: Formula, node: Node) -> list[Node]:
+    """Return the parts that would have to be differences: in T1 + T2 the second, and otherwise each name."""
+    if isinstance(node, Sum) and len(node.terms) > 1:
+        return [term for term in node.children if formula.unit(term).offset][-1:]
+    if isinstance(node, Product | Sum):
+        return [
+            part for child in node.children if formula.unit(child).offset for part in _differences_in(formula, child)
+        ]
+    return [node]
+
+
+def _is_named_difference(formula: Formula, node: Node) -> bool:
+    if not isinstance(node, Name):
+        return False
+    return any(map(_DIFFERENCE.search, (node.name.rpartition(".")[2], formula.about(node).label)))
+
+
+def _is_alike_on_any_scale(formula: Formula) -> bool:
+    """Tell whether the zero of temperature drops out, as from m c T2 - m c T1 or a mixture's weighted temperature.
+
+    The formula is worked out for arbitrary values, and again with every temperature raised by the same step.
+    """
+    expression, step = formula.expression, 10.0
+    if any(isinstance(one, Reduce) and any(a.in_kelvin for a in one.arguments) for one in expression.steps):
+        return False
+
+    def result(shift: float) -> float:
+        def value(load: Any, stack: list[Reals]) -> Reals:
+            if isinstance(load, Lookup):
+                stack.pop()
+            is_shifted = load.unit.is_temperature and load.unit.level == 1
+            return np.float64(random.Random(load.text).uniform(1, 2) + is_shifted * shift / load.unit.factor)  # noqa: S311
+
+        with np.errstate(all="ignore"):
+            return float(run(expression.steps, value))
+
+    if expression.is_condition or (expression.unit.is_temperature and not expression.unit.offset):
+        return False
+    moved = step / expression.unit.factor if expression.unit.offset else 0
+    is_single = len(_temperatures_in(formula, formula.tree)) < 2
+    return not is_single and math.isclose(result(step) - moved, result(0), rel_tol=1e-7)
+
+
+def _result_from_kelvin(formula: Formula) -> Ambiguity | None:
+    """Find a result in °C that comes out in kelvins, which may be a difference: Q / (m c)."""
+    found, wanted, tree = formula.unit(formula.tree), formula.expression.unit, formula.tree
+    if found.offset or found.level == 0 or not wanted.offset or _is_explicit(tree):
+        return None
+    for node in formula.nodes:
+        unit = formula.unit(node)
+        is_temperature = unit.is_temperature and unit.level and not _is_named_difference(formula, node)
+        is_large = isinstance(node, Number) and unit.is_temperature and float(node.digits) > LARGEST_STEP
+        is_law = (
+            isinstance(node, Call) and node.function in ("ln", "log10") or unit.dimension == read_unit("Pa").dimension
+        )
+        if (
+            (is_temperature and not isinstance(node, Product | Sum))
+            or is_large
+            or is_law
+            or _is_thermal_constant(formula, node)
+        ):
+            return None
+    spot, key = formula.spot(tree), formula.source.key
+    if key[-1:] == ("formula",) and "u" not in key[2:]:
+        likely = Choice(_("It is a difference"), {}, (Change((*key[:-1], "unit"), f"Δ{wanted.label}"),))
+    else:
+        likely = Choice(_("It is a difference"), {spot: spot.in_sum("{} + 0[°C]")})
+    former = Choice(_("It is a temperature"), {spot: spot.replaced("in_kelvin({})")}, is_former=True)
+    cause = _("The formula gives kelvins, which may be a temperature to convert to {unit}, or a difference.")
+    return Ambiguity(cause.format(unit=wanted.label), [likely, former])
+
+
+def _result_per_degree(formula: Formula) -> Ambiguity | None:
+    """Find a result in kelvins that comes through a coefficient per °C, and so may count from 0 °C."""
+    found, wanted, spot = formula.unit(formula.tree), formula.expression.unit, formula.spot(formula.tree)
+    if not (found.is_temperature and found.degrees > 0 and wanted.level and not wanted.offset):
+        return None
+    names = [str(name) for name in formula.source.key[-2:-1]]
+    if _is_explicit(formula.tree) or any(map(_DIFFERENCE.search, names)):
+        return None
+    scale = "°F" if any("°F" in dict(formula.unit(node).symbols) for node in formula.nodes) else "°C"
+    return Ambiguity(
+        _("This comes through a coefficient per {unit}, so it may be a temperature or a difference.").format(
+            unit=scale
+        ),
+        [
+            Choice(_("It is a temperature"), {spot: spot.in_sum(f"{{}} + 0[{scale}]")}),
+            Choice(_("It is a difference"), {spot: spot.replaced("in_kelvin({})")}, is_former=True),
+        ],
+    )
+
+
+def _is_explicit(tree: Node) -> bool:
+    return isinstance(tree, Call) and tree.function == "in_kelvin"
