@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from apps.analysis.formulas.calls.catalogue import BUILT_IN, CATALOGUE
+from apps.analysis.formulas.calls.catalogue import CATALOGUE
 from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.parser import parse
 from apps.analysis.formulas.symbolic import partial_derivative
@@ -158,7 +158,7 @@ def test_derivatives_agree_with_finite_differences(formula, x, y):
     assume(result and math.isfinite(result.u) and abs(result.value) < 1e4)
     computed = next(row.sensitivity for row in result.budget if row.source == "x")
     assert computed == pytest.approx(expected, rel=1e-5, abs=1e-5)
-    shown = partial_derivative(parse(formula, BUILT_IN), "x")
+    shown = partial_derivative(parse(formula, CATALOGUE), "x")
     if shown and (evaluated := analyse(**given, q=shown.text).quantities.get("q")):
         assert evaluated.value == pytest.approx(expected, rel=1e-5, abs=1e-5)
 
@@ -168,7 +168,7 @@ def test_derivatives_agree_with_finite_differences(formula, x, y):
     [("a / x * s", "-a * s / x^2"), ("4 pi^2 l / x^2", "-8 * pi^2 * l / x^3"), ("sqrt(x)", "1 / 2 / sqrt(x)")],
 )
 def test_shown_derivatives_read_as_a_person_would_write_them(formula, derivative):
-    assert partial_derivative(parse(formula, BUILT_IN), "x").text == derivative
+    assert partial_derivative(parse(formula, CATALOGUE), "x").text == derivative
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,9 @@ import random
 import pytest
 
 from apps.analysis.problems import AnalysisError
-from apps.analysis.units.parsing import looks_like_a_unit, read_unit, read_unit_as, respelled, spelling_doubt
+from apps.analysis.units.parsing import looks_like_a_unit, open_spellings, read_unit, read_unit_as, respelled
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet import compile_worksheet
-from apps.analysis.worksheet.doubts import reading_doubts
 from tests.analysis.helpers import analyse, value_and_u
 
 
@@ -87,14 +86,14 @@ def test_joined_symbols_mean_what_they_do_apart():
     ("text", "label", "is_in_doubt"),
     [
         ("ms^-2", "ms⁻²", True),
-        ("Nm^-1", "N/m", True),
-        ("J/kg K", "J/(kg·K)", True),
+        ("Nm^-1", "N/m", False),
+        ("J/kg K", "J/(kg·K)", False),
         ("V/m s", "V·s/m", True),
-        ("W/mK", "W/(m·K)", True),
-        ("KΩ", "kΩ", True),
-        ("Cm", "cm", True),
-        ("Bar", "bar", True),
-        ("kgs", "kg", True),
+        ("W/mK", "W/(m·K)", False),
+        ("KΩ", "kΩ", False),
+        ("Cm", "cm", False),
+        ("Bar", "bar", False),
+        ("kgs", "kg", False),
         ("Kg", "kg", False),
         ("kgm^-3", "kg/m³", False),
         ("mPas", "mPa·s", False),
@@ -106,20 +105,17 @@ def test_joined_symbols_mean_what_they_do_apart():
         ("arb. units", "a.u.", False),
     ],
 )
-def test_a_declared_unit_says_how_it_was_read_if_that_is_open(text, label, is_in_doubt):
-    unit = read_unit(text)
-    assert (unit.label, bool(spelling_doubt(unit))) == (label, is_in_doubt)
+def test_a_declared_unit_is_refused_only_if_two_readings_are_sensible(text, label, is_in_doubt):
+    problems = compile_worksheet({"format": 1, "quantities": {"x": {"unit": text}}}).problems
+    assert (read_unit(text).label, [problem.code for problem in problems]) == (label, ["ambiguous"] * is_in_doubt)
+    for reading in (reading for problem in problems for reading in problem.interpretations):
+        assert not open_spellings(reading.text)
+        assert (read_unit(reading.text).dimension == read_unit(text).dimension) == reading.is_former
 
 
 def test_a_formulas_dimension_settles_its_unit():
     assert respelled(read_unit("ms-1"), read_unit("km/h").dimension).label == "m/s"
     assert respelled(read_unit("mN"), read_unit("J").dimension).label == "mN"
-
-
-def test_doubts_stand_at_their_definition():
-    quantities = {"g": {"unit": "ms^-2"}, "f": {"unit": "1/s", "value": "120 rpm"}, "v": {"unit": "m/s"}}
-    definitions = compile_worksheet({"format": 1, "quantities": quantities}).definitions.values()
-    assert {p.where for d in definitions for p in reading_doubts(d)} == {"quantities.g", "quantities.f"}
 
 
 def test_words_are_told_from_units():

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 from apps.analysis import limits
 from apps.analysis.formulas.calls.catalogue import CATALOGUE
@@ -11,7 +12,7 @@ from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Pow
 from apps.analysis.markup import mathml
 from apps.analysis.markup.elements import Element, Inline, element
 from apps.analysis.markup.mathml import THIN, bracketed, operator, row
-from apps.analysis.numbers.display import show_exact
+from apps.analysis.numbers.display import show_decimal, show_exact
 from apps.analysis.units.parsing import read_unit
 
 TALLEST = 10
@@ -111,7 +112,10 @@ def _number(text: str) -> _Piece:
 def _piece(node: Node, below: list[_Piece]) -> _Piece:
     match node:
         case Number():
-            return _number(show_exact(float(node.digits), read_unit(node.unit).label, 15))
+            label = read_unit(node.unit).label
+            if re.fullmatch(r"[0-9]{1,6}\.[0-9]{0,8}0", node.digits):  # Typed zeros stay.
+                return _number(show_decimal(Decimal(node.digits), label))
+            return _number(show_exact(float(node.digits), label, 15))
         case Name():
             return _Piece(mathml.symbol(node.name))
         case Text():

@@ -106,9 +106,9 @@ def _by_hand(formula: Formula, conversion: Conversion) -> tuple[list[Spot], floa
             is_only_pi = all(spot.node.text in ("pi", "π") for spot, _value in chosen)
             if not is_only_pi and any(_is_near(size, scale) for scale in scales):
                 return [spot for spot, _value in chosen], 1
-    if conversion.unit.label == "°" and not (term.unit.angles or term.pi):  # 360 dt / T
-        if whole := [spot for spot, value in term.numbers if value in (180, 360) and spot.node.text in ("180", "360")]:
-            return whole[:1], 1
+    whole = [spot for spot, value in term.numbers if value in (180, 360) and spot.node.text in ("180", "360")]
+    if whole and conversion.unit.label == "°" and not (term.unit.angles or term.pi):  # 360 dt / T
+        return whole[:1], 1
     for spot, value in term.numbers:
         if spot.node.text in ("200", "2000") and value < 1:
             left = 2 ** (math.log(value) / math.log(float(spot.node.text)))

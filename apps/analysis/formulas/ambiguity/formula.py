@@ -41,7 +41,7 @@ class Logarithm:
 
 @dataclass(frozen=True)
 class About:
-    """What is known of a name besides its unit: where that is declared, a given value in SI, and its formula's parts."""
+    """What is known of a name: where its unit is declared, its given value in SI, and its formula's parts."""
 
     label: str = ""
     unit_key: Key | None = None
@@ -78,10 +78,7 @@ class Formula:
         found: set[Node] = set()
 
         def visit(node: Node, below: list[bool]) -> bool:
-            if isinstance(node, Number):
-                is_plain = not node.unit
-            else:
-                is_plain = all(below) if below else self.is_pi(node)
+            is_plain = all(below) if below else self.is_pi(node) or (isinstance(node, Number) and not node.unit)
             if is_plain and not (isinstance(node, Call) and self.parts[node].constant is None):
                 found.add(node)
             return node in found

@@ -284,15 +284,10 @@ def _result_from_kelvin(formula: Formula) -> Ambiguity | None:
         unit = formula.unit(node)
         is_temperature = unit.is_temperature and unit.level and not _is_named_difference(formula, node)
         is_large = isinstance(node, Number) and unit.is_temperature and float(node.digits) > LARGEST_STEP
-        is_law = (
-            isinstance(node, Call) and node.function in ("ln", "log10") or unit.dimension == read_unit("Pa").dimension
-        )
-        if (
-            (is_temperature and not isinstance(node, Product | Sum))
-            or is_large
-            or is_law
-            or _is_thermal_constant(formula, node)
-        ):
+        is_given = is_temperature and not isinstance(node, Product | Sum)
+        is_logarithm = isinstance(node, Call) and node.function in ("ln", "log10")
+        is_pressure = unit.dimension == read_unit("Pa").dimension
+        if is_given or is_large or is_logarithm or is_pressure or _is_thermal_constant(formula, node):
             return None
     spot, key = formula.spot(tree), formula.source.key
     if key[-1:] == ("formula",) and "u" not in key[2:]:
