@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import excerpt
-from apps.analysis.tables.dates import lacks_years
+from apps.analysis.tables.dates import lacks_years, with_dashes
 from apps.analysis.tables.instruments import computed_times, with_scope_settings
 from apps.analysis.tables.joining import join_neighbours
 from apps.analysis.tables.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT, WITH_UNIT, kind
@@ -49,13 +49,14 @@ def _read_column(
     layout: Layout, cells: Sequence[str], name: str, heading: Heading, grouping: str, notes: Notes
 ) -> FileColumn | None:
     unit, *other_units = unit_spellings(heading, name, notes)
+    cells = cells if unit else with_dashes(cells)
     reader = ColumnReader(unit, grouping, names_time(name), is_in_minutes(cells, name, unit, notes))
     read = reader.read(cells)
     if reader.has_bare_numbers and read.unit and not unit and not reader.times:
         cells = _with_units_throughout(cells, name, reader, notes)
         reader = ColumnReader("", grouping, names_time(name))
         read = reader.read(cells)
-    column = None if lacks_years(cells) else as_time_axis(replace(read, name=name), cells, reader, notes)
+    column = None if lacks_years(cells, name) else as_time_axis(replace(read, name=name), cells, reader, notes)
     if column is None:
         message = _("The dates in “{name}” cannot be read, so it was left out. Write each of them as in 2026-03-16.")
         notes.append(message.format(name=name))

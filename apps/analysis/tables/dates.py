@@ -4,11 +4,14 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from itertools import pairwise
+from math import gcd
 
 from apps.analysis.language import gettext as _
 from apps.analysis.tables.questions import Notes
 
 _ORDERS = {"dmy": ("%d", "%m", "%y"), "mdy": ("%m", "%d", "%y"), "ymd": ("%y", "%m", "%d")}
+_NAMES_DATE = re.compile("date|day|datum|fecha|dia|día", re.I)
+_COMPACT = re.compile("20[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])")
 
 # Each date as it is written, with the day that it stands for.
 Days = dict[str, date]
@@ -36,11 +39,22 @@ def read_dates(written: Sequence[str], name: str, notes: Notes) -> Days | None:
     return readings[notes.ask_of(name, "dates", text.format(name=name, date=distinct[0]), answers)]
 
 
-def lacks_years(cells: Sequence[str]) -> bool:
-    """Return whether the cells are dates such as 02/03, which would pass for fractions."""
-    filled = [cell for cell in cells[:200] if cell]
-    is_pairs = all(re.fullmatch(r"[0-3]?[0-9]/[0-3]?[0-9]", cell) for cell in filled)
-    return is_pairs and any(re.search(r"\b0[0-9]", cell) for cell in filled)
+def lacks_years(cells: Sequence[str], name: str) -> bool:
+    """Return whether the cells are dates such as 02/03 or 3/9, which would pass for fractions that nobody writes so."""
+    pairs = [re.fullmatch(r"([0-3]?[0-9])/([0-3]?[0-9])", cell) for cell in cells[:200] if cell]
+    found = [(pair[1], pair[2]) for pair in pairs if pair and min(int(pair[1]), int(pair[2])) <= 12]
+    if not found or len(found) < len(pairs):
+        return False
+    is_odd = any(int(top) > int(bottom) or gcd(int(top), int(bottom)) % 3 == 0 for top, bottom in found)
+    return is_odd or any(part[0] == "0" for pair in found for part in pair) or bool(_NAMES_DATE.fullmatch(name))
+
+
+def with_dashes(cells: Sequence[str]) -> Sequence[str]:
+    """Return a column of dates such as 20260316 as 2026-03-16, and any other column as it is."""
+    filled = list(filter(None, cells))
+    if len(filled) < 2 or not all(map(_COMPACT.fullmatch, filled)):
+        return cells
+    return [cell and f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" for cell in cells]
 
 
 def _read(written: list[str], order: str) -> Days | None:

@@ -9,7 +9,7 @@ from apps.analysis.problems import AnalysisError
 from apps.analysis.tables import quantity_names as names
 from apps.analysis.tables.model import ColumnChoice, DataFile, FileColumn
 from apps.analysis.tables.names import folded
-from apps.analysis.tables.unit_names import split_power
+from apps.analysis.tables.unit_names import is_lab_unit, split_power
 from apps.analysis.units.parsing import read_unit, read_unit_as
 from apps.analysis.worksheet.definitions import Measurable
 
@@ -76,9 +76,15 @@ def possible_units(column: FileColumn, target: Measurable) -> list[str]:
     """Return the units to choose from, if the header may name one that was not taken. Otherwise there are none."""
     if column.unit or not target.unit.label or _same_name(column, target, exactly=True):
         return []
-    unit = names.trailing_unit(column.name)[1]
+    whole = (column.name, column.name.removeprefix(target.symbol))  # As in mA, and in ImA.
+    unit = names.trailing_unit(column.name)[1] or next(
+        (u for u in whole if len(u) > 1 and is_lab_unit(u) and _fits(u, target)), ""
+    )
     if unit and _fits(unit, target):
-        return [] if read_unit_as(unit, target.unit).factor == target.unit.factor else [unit, target.unit.text]
+        given = read_unit_as(split_power(unit)[1] or target.unit.text, target.unit)
+        return (
+            [] if (given.factor, given.offset) == (target.unit.factor, target.unit.offset) else [unit, target.unit.text]
+        )
     return [target.unit.text] if names.has_unknown_unit(column.name) else []
 
 
@@ -148,7 +154,8 @@ class _Matching:
         if not _could_fit(column, target) or names.is_derived(column.name) or (unit and not _fits(unit, target)):
             return
         is_unnamed = re.fullmatch(_("Column {letter}").format(letter="[A-Z]+"), column.name) is not None
-        if is_begun or is_unnamed or names.says_nothing(column.name) or len(self.targets) == 1:
+        is_spelled_out = not target.unit.label and column.name.startswith(target.symbol) and len(column.name) > 5
+        if is_begun or is_unnamed or is_spelled_out or names.says_nothing(column.name) or len(self.targets) == 1:
             self._give(target, [index])
 
     def _give(self, target: Measurable, indices: list[int]) -> None:
@@ -177,10 +184,10 @@ def _holds_readings(column: FileColumn) -> bool:
 
 
 def _unit_in_name(column: FileColumn, target: Measurable) -> str:
-    """Return the unit at the end of a name such as "m g". In I_A and t_min it may be an index, so it is not taken."""
+    """Return the unit at the end of a name such as "m g", if it can be nothing else."""
     stem, unit = names.trailing_unit(column.name)
-    is_index = column.name[len(stem) :].startswith("_") and (unit.isupper() or unit in ("min", "cm")) and len(stem) < 3
-    return "" if is_index or _same_name(column, target, exactly=True) else unit
+    is_sure = names.is_surely_unit(stem, column.name[len(stem) : len(stem) + 1], unit)
+    return unit if is_sure and not _same_name(column, target, exactly=True) else ""
 
 
 def _fits(unit: str, target: Measurable) -> bool:

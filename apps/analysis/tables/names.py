@@ -167,8 +167,10 @@ def _follows(name: str, mark: str, rest: str) -> bool:
     if mark not in (" ", "_"):
         # In T/T (K) the slash divides, and the unit comes later.
         return not re.search(r"\w ?\([^()]*\)$", rest) and (is_lab_unit(rest) or (mark != "/" and is_unit(rest)))
-    if not is_lab_unit(rest) or rest[0] in "(/" or " " in rest or rest.lower() in _ALSO_WORDS:
+    if not is_lab_unit(rest) or rest[0] in "(/" or rest.lower() in _ALSO_WORDS:
         return False
+    if " " in rest:
+        return mark == " " and re.search(r"-[1-4]$", normalised(rest)) is not None
     if rest[0] in "°%" or "/" in rest:
         return True
     if mark == " " and len(rest) > 1 and rest != "cm":  # x cm may be the centre of mass.

@@ -3,7 +3,7 @@
 import re
 
 from apps.analysis.tables.names import CONDITION, folded
-from apps.analysis.tables.unit_names import is_lab_unit, tidy_unit
+from apps.analysis.tables.unit_names import is_lab_unit, is_unit, tidy_unit
 
 # Words that name one kind of quantity, without accents, by a unit of that kind.
 _WORDS = {
@@ -29,9 +29,11 @@ _UNIT_OF_SYMBOL = {"U": "V"}
 _RUN = re.compile(r"^[^:]+: ?| (?:run|data set) ?#? ?[0-9]+$| \([0-9]+\)$", re.I)
 _DERIVED = re.compile(
     r"\b(?:ln|lg|log\d*|sqrt|sin|cos|tan|delta|change|difference|diff|step|squared|inverse|fit|residuals?)\b"
-    r"|[Δ∆²³^√]|\b1 ?/",
+    r"|\b(?:tolerance|accuracy|precision|resolution|spread|noise|offset|drift|expected|predicted|theor\w+)\b"
+    r"|[Δ∆²³^√]|\b1 ?/|(?-i:^(?:[dsuδ] ?[A-Z]|u [a-z]|d[a-z])$)",
     re.I,
 )
+_PREFIX = "(?:mill?i|mi[ck]ro|nano|centi|kilo|mega)"
 _SAYS_NOTHING = re.compile(r"(?:values?|readings?|data|signal|measurement|ch|channel|sensor|y) ?[0-9]*|[0-9]*")
 _COUNTS_ROWS = re.compile(r"(?:trial|run|no|nr|n|number|index|sample|row|point|measurement)s?(?: no| number)?|")
 
@@ -61,15 +63,27 @@ def may_count_rows(name: str) -> bool:
 
 
 def trailing_unit(name: str) -> tuple[str, str]:
-    """Split a name such as "m g" or "t_min" before what may be its unit. The unit is "" if there is no such end."""
-    found = re.fullmatch(r"(.*?[^\W_])(?:[ _-]+([^\s_]+)| ?[(/] ?(d)\)?)", without_run(name))
-    unit = tidy_unit(found[2] or found[3]) if found else ""
-    if found and (unit == "d" or is_lab_unit(unit)) and not re.search(r"\b[0-9][0-9.,]*$", found[1]):
-        return found[1], unit
+    """Split a name such as "m g", "t_min" or "c mmol per L" before what may be its unit, which is "" without one."""
+    name = without_run(name)
+    if days := re.fullmatch(r"(.+?) ?[(/] ?d\)?", name):
+        return days[1], "d"
+    for gap in re.finditer(r"(?<=[^\W_])(?:[ _]+|-(?=[^\W\d]))", name):
+        stem, unit = name[: gap.start()], tidy_unit(name[gap.end() :].replace(" per ", "/"))
+        is_known = unit == "d" or is_lab_unit(unit) or (len(unit) > 4 and "(" not in unit and is_unit(unit))
+        if is_known and not re.search(r"\b[0-9][0-9.,]*$", stem):
+            return stem, unit
     return name, ""
 
 
+def is_surely_unit(stem: str, gap: str, unit: str) -> bool:
+    """Return whether a name's end can only be its unit. In I_A, t_min, "x in" and "Length chain" it may be a label."""
+    if unit == "in" or (gap == "_" and len(stem) < 3 and (unit.isupper() or unit in ("min", "cm"))):
+        return False
+    return unit == "d" or is_lab_unit(unit) or re.search(f"^{_PREFIX}|/|-[1-4]", unit) is not None
+
+
 def has_unknown_unit(name: str) -> bool:
-    """Return whether the name has brackets, a slash or a power, where a unit that was not recognised may stand."""
+    """Return whether the name has brackets, a slash, a power or a prefix, where an unknown unit may stand."""
     rest = re.sub(r"\((?:CH ?[0-9]|[0-9]+)\)", "", name, flags=re.I)
-    return re.search(r"[(\[/^]", re.sub(rf"[(\[]{CONDITION.pattern}[)\]]", "", rest)) is not None
+    rest = re.sub(rf"[(\[]{CONDITION.pattern}[)\]]", "", rest)
+    return re.search(rf"[(\[/^]|[ _]{_PREFIX}", rest, re.I) is not None

@@ -86,6 +86,9 @@ OHM = {"V": {"unit": "V"}, "I": {"unit": "A"}}
         ("V,Reading", (0, 1)),
         ("V,Current uncertainty (A)", (0, None)),
         ("V,R", (0, None)),
+        ("V,u_I (A)", (0, None)),
+        ("V,dI (A),reading", (0, None)),
+        ("V,tolerance (A)", (0, None)),
         ("V,Resistance", (0, None)),
         ("ln V,I", (None, 1)),
         ("ΔU (V),I", (None, 1)),
@@ -124,13 +127,28 @@ def test_uncertainties_with_another_name_go_by_their_unit():
         ("x_ms", "s", 0.005),
         ("x cm", "m", 0.05),
         ("x (d)", "h", 120),
+        ("x milliamps", "A", 0.005),
+        ("x mmol L-1", "mol/L", 0.005),
+        ("x mmol per L", "mol/L", 0.005),
+        ("x m s-1", "km/h", 18),
     ],
 )
 def test_a_unit_without_brackets(header, unit, value):
     assert filled(f"y,{header}\n1,5", x=unit, y="")["x"] == pytest.approx([value])
 
 
-@pytest.mark.parametrize(("header", "unit"), [("x_A", "mA"), ("x_min", "s"), ("x (ticks)", "s")])
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("x_A", "mA"),
+        ("x_min", "s"),
+        ("x (ticks)", "s"),
+        ("mA", "A"),
+        ("x in", "m"),
+        ("x chain", "m"),
+        ("x miliamps", "A"),
+    ],
+)
 def test_what_may_be_a_unit_must_be_settled(header, unit):
     with pytest.raises(AnalysisError, match=f"--unit x={unit}"):
         filled(f"{header}\n5\n7", x=unit)

@@ -94,6 +94,8 @@ def test_a_question_stops_only_the_columns_that_depend_on_it():
         (lines("3/2/26", "3/9/26", "3/16/26"), [0, 7, 14]),
         (lines("05/01/2026", "12/01/2026", "02/02/2026"), [0, 7, 28]),
         (lines("02.03.2026", "03.03.2026"), [0, 1]),
+        (lines("20260302", "20260401"), [0, 30]),
+        (lines("1/2", "3/4", "1/30"), [0.5, 0.75, 1 / 30]),
         (lines("28-Feb-26", "2-Mar-26"), [0, 2]),
         (lines("March 2, 2026", "April 1, 2026"), [0, 30]),
     ],
@@ -103,7 +105,9 @@ def test_the_only_sensible_reading_is_taken(content, expected):
     assert (data.columns[-1].values, asked(data)) == (expected, {})
 
 
-@pytest.mark.parametrize("cells", [("02/03", "09/03"), ("31/02/2026", "31/04/2026"), ("16/03/2026", "03/17/2026")])
+@pytest.mark.parametrize(
+    "cells", [("02/03", "09/03"), ("3/2", "3/9"), ("31/02/2026", "31/04/2026"), ("16/03/2026", "03/17/2026")]
+)
 def test_dates_that_cannot_be_read_give_no_numbers(cells):
     data = read(lines(*cells))
     assert (list(values(data)), "dates in “y”" in data.notes[0]) == (["n"], True)
