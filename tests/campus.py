@@ -21,7 +21,7 @@ def on_campus(assignment, student):
         deployment="1", key="c", title="Simulated course", course=assignment.course, members_url=f"{URL}/members"
     )
     context.links.create(key="l", title=f"Resit of {student.name}", assignment=assignment)
-    enrol(context, person := student.lti_people.create(issuer=URL, subject="subject-8153"), "student")
+    person = student.lti_people.create(issuer=URL, subject="subject-8153")
     column, mark = context.columns.create(assignment=assignment, url=f"{URL}/1"), Decimal("6.25")
     column.sent_marks.create(
         user=student, subject=person.subject, mark=mark, out_of=10, is_confirmed=True, sent_at=timezone.now()
@@ -37,4 +37,5 @@ def on_campus(assignment, student):
         "roles": ["Learner"],
     }
     message = Message(kind="LtiResourceLinkRequest", deployment="1", context="c", link="l", **said)
+    enrol(context, person, message)
     return platform.launches.create(nonce="n", subject=person.subject, message=message.model_dump())

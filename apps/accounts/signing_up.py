@@ -1,6 +1,6 @@
 """Making an account, with a password or with the university sign-in that the visitor has just come back from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
@@ -24,8 +24,8 @@ LINK_ON_NETWORK = Limit(
 class SignUpForm(AddressForm, NameForm):
     password = new_password_field(_("Password"))
 
-    def __init__(self, request: HttpRequest) -> None:
-        super().__init__(request.POST or None)
+    def __init__(self, request: HttpRequest, initial: Mapping[str, str] | None = None) -> None:
+        super().__init__(request.POST or None, initial=dict(initial or {}))
         self.request, self.newcomer = request, university.newcomer(request)
         if self.newcomer:
             del self.fields["password"]

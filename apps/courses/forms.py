@@ -93,7 +93,7 @@ class CourseForm(forms.ModelForm):
             "team_size": _("2 for pairs. A student may always work alone."),
             "closes_own_analyses": _(
                 "An own analysis can compute a result that a student should work out. With this, they cannot use "
-                "any while an open experiment hides a checked or withheld result from them."
+                "any from when they begin such an experiment until they have its results, or it closes."
             ),
         }
 
@@ -143,7 +143,9 @@ class TeamCodeForm(forms.Form):
 
 class ListingForm(forms.Form):
     typed_id = forms.CharField(
-        label=_("Your ID number or login"), max_length=254, widget=forms.TextInput({"autocomplete": "off"})
+        label=_("Your ID number, login or address at the university"),
+        max_length=254,
+        widget=forms.TextInput({"autocomplete": "off"}),
     )
 
 
@@ -201,7 +203,10 @@ class MemberForm(ReachForm):
     shares_open_work = forms.BooleanField(
         label=_("Also add them to what that team is working on now"),
         required=False,
-        help_text=_("For a latecomer. They become an author of its unsubmitted reports that have room."),
+        help_text=_(
+            "For a latecomer. They become an author of its unsubmitted reports that have room, even if the lab has "
+            "passed."
+        ),
     )
     student_id = forms.CharField(label=_("ID number"), max_length=60, required=False)
     surname = forms.CharField(label=_("Surname, for sorting"), max_length=150, required=False)

@@ -27,7 +27,6 @@ NETWORK = Limit(
     ),
 )
 TEAM_CODES = Limit("team code", 10, 5, _("You have tried too many team codes."))
-LISTED_IDS = Limit("listed id", 10, 30, _("You have tried too many IDs."))
 
 
 def try_code(request: HttpRequest, typed: str) -> Course | None:

@@ -37,7 +37,9 @@ class Course(models.Model):
     # How many of each student's lowest marks are left out of their total.
     drop_lowest = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
     # See `apps/reviews/closing.py`.
-    closes_own_analyses = models.BooleanField(_("close own analyses while results are hidden"), default=False)
+    closes_own_analyses = models.BooleanField(
+        _("close own analyses while a student works on an experiment that hides a result"), default=True
+    )
     paper = models.CharField(
         _("paper of reports"), max_length=8, choices=[("a4", "A4"), ("letter", "Letter")], default="a4"
     )
@@ -159,21 +161,58 @@ class ListedDetails(models.Model):
         self.platform_ids = self.platform_ids | other.platform_ids
 
 
+class Confirmation(models.TextChoices):
+    """Whether anything but their own typing says who a student is."""
+
+    # They joined with the code, in a course without a class list.
+    UNASKED = "unasked"
+    AWAITED = "awaited"
+    GIVEN = "given"
+
+
+class Participant(ListedDetails):
+    """What a course records of someone with an account, both while they are in it and after they have left."""
+
+    role = models.CharField(max_length=20, choices=Role, default=Role.STUDENT)
+    confirmation = models.CharField(max_length=10, choices=Confirmation, default=Confirmation.GIVEN)
+    # The class list's, which staff compare with the one that the student typed.
+    listed_name = models.CharField(max_length=150, blank=True)
+    # The class list's too, which is the one that a learning platform knows.
+    listed_email = models.EmailField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.confirmation == Confirmation.GIVEN
+
+    @property
+    def has_listing(self) -> bool:
+        """Tell whether they hold a row of the class list."""
+        return bool(self.listed_name or self.listed_email or self.student_id or self.platform_ids.keys() - {LTI_USER})
+
+    def take_identity_from(self, other: "Participant") -> None:
+        self.take_details_from(other)
+        self.listed_name = other.listed_name or self.listed_name
+        self.listed_email = other.listed_email or self.listed_email
+        self.confirmation = other.confirmation
+
+
 class MembershipManager(models.Manager["Membership"]):
     def get_queryset(self) -> models.QuerySet["Membership"]:
         return super().get_queryset().select_related("user")
 
 
-class Membership(ListedDetails):
+class Membership(Participant):
     course = models.ForeignKey(Course, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
-    role = models.CharField(max_length=20, choices=Role, default=Role.STUDENT)
     team = models.ForeignKey(Team, models.SET_NULL, null=True, related_name="memberships")
     section = models.ForeignKey(Section, models.SET_NULL, null=True, related_name="students")
-    # The class list's, which staff compare with the one that the student typed.
-    listed_name = models.CharField(max_length=150, blank=True)
-    # The class list's too, which is the one that a learning platform knows.
-    listed_email = models.EmailField(blank=True)
+    # When they came into their team, if that is known.
+    placed_at = models.DateTimeField(null=True)
+    # The ID, login or address under which a waiting student says that they are listed.
+    claimed_as = models.CharField(max_length=254, blank=True)
     # These two are an assistant's.
     assisted_sections = models.ManyToManyField(Section, related_name="assistants")
     sees_all_sections = models.BooleanField(default=False)
@@ -202,6 +241,18 @@ class Membership(ListedDetails):
         return sorted(folded(self.listed_name).split()) not in ([], sorted(folded(self.name).split()))
 
     @property
+    def is_waiting(self) -> bool:
+        """Tell whether this student is still to be confirmed. They can work meanwhile, and see nothing of the class."""
+        return self.confirmation == Confirmation.AWAITED and not self.is_staff
+
+    @property
+    def team_names(self) -> list[str]:
+        """List their team as they may see it. Only a confirmed student learns who else the class list puts in it."""
+        if self.team is None:
+            return []
+        return self.team.names if self.is_waiting else self.team.listed_names
+
+    @property
     def is_staff(self) -> bool:
         return self.role != Role.STUDENT
 
@@ -224,7 +275,7 @@ class Membership(ListedDetails):
 
 
 class Expected(ListedDetails):
-    """Someone on the class list who has not joined yet. Whoever joins as this person takes over the rest."""
+    """Someone on the class list who has not joined. Whoever is confirmed as this person takes it over."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="expected")
     email = models.EmailField(blank=True)
@@ -244,8 +295,11 @@ class Expected(ListedDetails):
         return self.name or self.email or self.student_id or gettext("Name not given")
 
 
-class FormerStudent(ListedDetails):
-    """Someone who was removed or made staff. Their marks stay in the gradebook, and their place can be given back."""
+class FormerStudent(Participant):
+    """Someone who was removed, with the `role` that they had, or a student who was made staff.
+
+    Their marks stay in the gradebook. Only staff can give them their place back.
+    """
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="former_students")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
+from django.db.models import prefetch_related_objects
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.courses import services
-from apps.courses.matching import keys_of, plain_id
-from apps.courses.models import LTI_USER, Course, Expected, Membership, Student, Team
+from apps.courses.mail import tell_of_waiting
+from apps.courses.matching import Key, keys_of, plain_id, trusted_keys, typed_keys
+from apps.courses.models import LTI_USER, Confirmation, Course, Expected, FormerStudent, Membership, Student, Team
 from apps.courses.roster import Listed
-from apps.courses.selectors import by_surname, students_of
+from apps.courses.selectors import by_surname, joined_students, students_of
+from apps.courses.signals import partner_coming, student_confirmed, team_formed
 
 
 @dataclass(frozen=True)
@@ -45,22 +49,42 @@ class Placement:
 
 
 class RosterPlan:
-    """`absent` are the course's students who are not on the list, and `staff` the rows that are left out as staff."""
+    """What importing these rows would do.
+
+    `absent` are the course's students who are not on the list. The rows of `staff`, and of people who were `removed`,
+    are left out. The `unconfirmed` students seem to be on the list, but only by what they typed, so their rows wait.
+    """
 
     def __init__(self, course: Course, rows: Sequence[Listed]) -> None:
         self.course, students = course, students_of(course)
-        staff = {member.email for member in course.memberships.all() if member.is_staff and member.email}
-        self.staff = [row for row in rows if row.email in staff]
-        rows = [row for row in rows if row.email not in staff]
-        matches = _match(rows, students)
-        people = [matches.get(place, (None, ""))[0] for place in range(len(rows))]
-        labels = [f"{row.group}/{row.team}" if row.team else "" for row in rows]
+        staff = {member.user_id: member.email for member in course.memberships.all() if member.is_staff}
+        addresses = set(staff.values()) - {""}
+        self.staff, self.removed = [row for row in rows if row.email in addresses], list[Listed]()
+        rows = [row for row in rows if row.email not in addresses]
+        matches = _match(rows, students, list(course.former_students.select_related("user")))
+        kept = list[tuple[Listed, Student | None, str]]()
+        for place, row in enumerate(rows):
+            person, kind = matches.get(place, (None, ""))
+            if isinstance(person, FormerStudent):
+                (self.staff if person.user_id in staff else self.removed).append(row)
+            else:
+                kept.append((row, person, kind))
+        people = [person for _row, person, _kind in kept]
+        labels = [f"{row.group}/{row.team}" if row.team else "" for row, _person, _kind in kept]
         teams = _teams_by_label(course, labels, people, students)
         self.placements = []
-        for place, (row, known, label) in enumerate(zip(rows, people, labels, strict=True)):
-            is_by_name = isinstance(known, Membership) and matches[place][1] == "name"
+        for (row, known, kind), label in zip(kept, labels, strict=True):
+            is_by_name = isinstance(known, Membership) and kind == "name"
             self.placements.append(Placement(row, known, is_by_name, *_place(row, known, label, teams.get(label))))
-        self.absent = sorted(set(students) - set(people), key=by_surname)
+        unmatched = sorted((student for student in set(students) - set(people) if student), key=by_surname)
+        open_keys = {key for row, person, _kind in kept if not isinstance(person, Membership) for key in _keys(row)}
+        self.unconfirmed = [
+            student
+            for student in unmatched
+            if isinstance(student, Membership) and not student.is_confirmed and open_keys & {*typed_keys(student)}
+        ]
+        left = set(unmatched) - set(self.unconfirmed)
+        self.absent = [student for student in unmatched if student in left]
 
     @property
     def new(self) -> list[Placement]:
@@ -112,23 +136,44 @@ def import_roster(course: Course, rows: Sequence[Listed], removes_absent: bool =
             course.teams.filter(pk=team.pk).update(listed_as=label)
             services.move_team(team, sections[placement.section])
     section_of = dict(course.teams.values_list("pk", "section"))
+    for placement in plan.placements:  # Before anyone moves, while the teams are still those that did their labs.
+        coming_to = teams.get(placement.label)
+        if isinstance(placement.known, Membership) and coming_to not in (None, placement.known.team):
+            partner_coming.send(Membership, membership=placement.known, team=coming_to)
+    left = {label: list[Team]() for p in plan.placements if (label := p.label) and p.team is None}
     for placement in plan.placements:
-        row, student = placement.listed, placement.known or Expected(course=course)
-        student.take_details_from(
-            Expected(student_id=row.student_id, surname=row.surname, platform_ids=row.platform_ids)
-        )
-        if isinstance(student, Expected):
-            student.email, student.name = row.email or student.email, row.name or student.name
-        else:
-            student.listed_name = row.name or student.listed_name
-            student.listed_email = row.email or student.listed_email
-        student.team, student.section = teams.get(placement.label, placement.team), sections[placement.section]
-        if student.team:
-            student.section_id = section_of[student.team.pk]
-        if isinstance(student, Expected) and LTI_USER in row.platform_ids:
+        if placement.label in left and placement.known and placement.known.team:
+            left[placement.label].append(placement.known.team)
+        new = teams.get(placement.label, placement.team)
+        section = sections[placement.section]
+        section_id = section_of[new.pk] if new else section.pk if section else None
+        _store(placement.known or Expected(course=course), placement.listed, new, section_id)
+    for label, former in left.items():
+        if former:
+            team_formed.send(Team, team=teams[label], former=former)
+    if plan.placements:
+        unasked = joined_students(course).filter(confirmation=Confirmation.UNASKED)
+        if unasked.update(confirmation=Confirmation.AWAITED):
+            tell_of_waiting(course)
+    return plan
+
+
+def _store(student: Student, row: Listed, team: Team | None, section_id: int | None) -> None:
+    former_team = student.team
+    student.take_details_from(Expected(student_id=row.student_id, surname=row.surname, platform_ids=row.platform_ids))
+    student.team, student.section_id = team, section_id
+    if isinstance(student, Expected):
+        student.email, student.name = row.email or student.email, row.name or student.name
+        if LTI_USER in row.platform_ids:
             _take_address(student)
         student.save()
-    return plan
+        return
+    was_confirmed, student.confirmation = student.is_confirmed, Confirmation.GIVEN
+    student.listed_name, student.listed_email = row.name or student.listed_name, row.email or student.listed_email
+    student.placed_at = student.placed_at if team == former_team else timezone.now()
+    student.save()
+    if not was_confirmed:
+        student_confirmed.send(Membership, membership=student, former_team=former_team, shares_past_work=False)
 
 
 def _take_address(listing: Expected) -> None:
@@ -148,29 +193,50 @@ def _take_address(listing: Expected) -> None:
     twin.delete()
 
 
-def _match(rows: Sequence[Listed], students: Sequence[Student]) -> dict[int, tuple[Student, str]]:
+def _keys(row: Listed) -> list[Key]:
+    return list(keys_of(row.email, row.student_id, row.platform_ids, row.name))
+
+
+def _match(
+    rows: Sequence[Listed], students: Sequence[Student], former: Sequence[FormerStudent]
+) -> dict[int, tuple[Student | FormerStudent, str]]:
     """By a row's place, who it is and what that was told by. Surer keys go first, and nobody is matched twice."""
-    row_keys = [dict(keys_of(row.email, row.student_id, row.platform_ids, row.name)) for row in rows]
-    free = {s: dict(keys_of(s.email, s.student_id, s.platform_ids, s.name)) for s in students}
-    matches: dict[int, tuple[Student, str]] = {}
+    everyone: list[Student | FormerStudent] = [*students, *former]
+    prefetch_related_objects([one.user for one in everyone if not isinstance(one, Expected)], "identities")
+    holders = defaultdict[Key, list[Student | FormerStudent]](list)
+    for person in everyone:
+        for key in trusted_keys(person):
+            holders[key].append(person)
+    row_keys, taken = [dict(_keys(row)) for row in rows], set[Student | FormerStudent]()
+    matches: dict[int, tuple[Student | FormerStudent, str]] = {}
     for kind in ("lti", "email", "canvas", "id", "login", "name"):
-        holders = defaultdict(list)
-        for student, keys in free.items():
-            holders[keys.get(kind)].append(student)
         wanted = {place: keys[kind] for place, keys in enumerate(row_keys) if kind in keys and place not in matches}
         claims = Counter(wanted.values())
         for place, value in wanted.items():
-            if claims[value] == len(found := holders[value]) == 1 and _is_credible(kind, rows[place], found[0]):
+            if claims[value] > 1:
+                continue
+            found = _likeliest(kind, [person for person in holders[kind, value] if person not in taken])
+            if len(found) == 1 and _is_credible(kind, rows[place], found[0]):
                 matches[place] = (found[0], kind)
-                del free[found[0]]
+                taken.add(found[0])
     return matches
 
 
-def _is_credible(kind: str, row: Listed, student: Student) -> bool:
+def _likeliest(kind: str, people: list[Student | FormerStudent]) -> list[Student | FormerStudent]:
+    """Prefer those in the course to those who have left, and the row with an address, since only one may have it."""
+    rows: list[Student | FormerStudent] = [one for one in people if kind == "email" and isinstance(one, Expected)]
+    return rows or [one for one in people if not isinstance(one, FormerStudent)] or people
+
+
+def _is_credible(kind: str, row: Listed, student: Student | FormerStudent) -> bool:
     """A login or a name counts only where no address or ID says that these are two people."""
     ids_differ = row.student_id and student.student_id and plain_id(row.student_id) != plain_id(student.student_id)
     are_both_known = LTI_USER in row.platform_ids and LTI_USER in student.platform_ids
-    return kind not in ("login", "name") or not (ids_differ or are_both_known or (row.email and student.email))
+    address = student.email if isinstance(student, Expected) else student.listed_email or student.user.address
+    if kind not in ("login", "name"):
+        return True
+    is_proven = isinstance(student, Expected) or student.is_confirmed
+    return is_proven and not (ids_differ or are_both_known or (row.email and address))
 
 
 def _teams_by_label(

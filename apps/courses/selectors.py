@@ -10,6 +10,7 @@ from apps.accounts.selectors import token_hash
 from apps.courses import codes
 from apps.courses.models import (
     AssistantInvitation,
+    Confirmation,
     Course,
     Expected,
     FormerStudent,
@@ -65,6 +66,10 @@ def joined_students(course: Course) -> QuerySet[Membership]:
     return course.memberships.filter(role=Role.STUDENT).select_related("team", "section")
 
 
+def waiting_students(course: Course) -> QuerySet[Membership]:
+    return joined_students(course).filter(confirmation=Confirmation.AWAITED)
+
+
 def students_of(course: Course) -> list[Student]:
     """Those who have joined and those who are only listed, by surname."""
     return sorted([*joined_students(course), *course.expected.select_related("team", "section")], key=by_surname)
@@ -111,10 +116,29 @@ def students_matching(students: list[Student], query: Mapping[str, object]) -> l
     )
 
 
+def lacks_team(student: Student) -> bool:
+    """Tell whether they are to be paired. A waiting student is not: their row of the class list stands for them."""
+    return student.team is None and not (isinstance(student, Membership) and student.is_waiting)
+
+
+def teams_without_lab_days(course: Course) -> list[Team]:
+    """Return the teams that have none, although other teams of their section do."""
+    timetabled = set(course.teams.filter(lab_days__isnull=False).values_list("section", flat=True))
+    return [team for team in teams_of(course).filter(lab_days=None) if team.section_id in timetabled]
+
+
+def has_class_list(course: Course) -> bool:
+    listed = joined_students(course).exclude(listed_name="", listed_email="")
+    return course.expected.exists() or listed.exists()
+
+
 def must_find_listing(member: Membership) -> bool:
-    """Whether the student may be on the class list in a row that has no address."""
-    is_known = member.is_staff or member.student_id or member.platform_ids or member.team_id
-    return not is_known and member.course.expected.filter(email="").exists()
+    """Tell whether to ask a waiting student for their ID, since the class list has rows without an address."""
+    return member.is_waiting and not member.claimed_as and member.course.expected.filter(email="").exists()
+
+
+def removed_from(course: Course) -> QuerySet[FormerStudent]:
+    return course.former_students.exclude(user__memberships__course=course).select_related("user")
 
 
 def open_assistant_invitations() -> QuerySet[AssistantInvitation]:

@@ -8,13 +8,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.accounts.addresses import proven_addresses
 from apps.accounts.models import User
 from apps.accounts.selectors import token_hash
 from apps.accounts.services import INVITATION_LIFETIME
 from apps.courses import codes
-from apps.courses.matching import listing_for, listing_with_id
+from apps.courses.mail import tell_of_waiting
+from apps.courses.matching import listing_with_id, proven_listing
 from apps.courses.models import (
     AssistantInvitation,
+    Confirmation,
     Course,
     Expected,
     FormerStudent,
@@ -25,8 +28,15 @@ from apps.courses.models import (
     Student,
     Team,
 )
-from apps.courses.selectors import students_of
-from apps.courses.signals import marks_changed, partner_joined
+from apps.courses.selectors import has_class_list, lacks_team, students_of
+from apps.courses.signals import (
+    listing_claimed,
+    marks_changed,
+    partner_coming,
+    partner_joined,
+    student_confirmed,
+    team_formed,
+)
 from apps.web.http import RefusedError
 from apps.web.listing import folded
 
@@ -58,51 +68,83 @@ def note_code_in_use(course: Course) -> None:
 
 
 @transaction.atomic
-def enrol(user: User, course: Course, platform_ids: Mapping[str, str] | None = None) -> Membership:
-    """Make them a student, in the place that they had before or that the class list gives them.
-
-    `platform_ids` are for someone who comes from a learning platform, and not with the course's code.
-    """
-    lock_course(course.pk)
-    membership, is_new = Membership.objects.get_or_create(course=course, user=user)
-    if is_new:
-        _restore_place(membership)
-    if platform_ids:
-        membership.platform_ids |= platform_ids
-        membership.save(update_fields=["platform_ids"])
-    else:
-        note_code_in_use(course)
-    if listing := listing_for(membership, may_guess=is_new):
-        take_over(membership, listing)
+def enrol(user: User, course: Course) -> Membership:
+    """Let in someone who has the course's code. A proven address gets them their row of the class list at once."""
+    membership = admit(user, course)
+    note_code_in_use(course)
+    claim_by_address(membership)
+    if membership.is_waiting:
+        tell_of_waiting(course)
     return membership
 
 
+def admit(user: User, course: Course) -> Membership:
+    """Return their membership, which is an unconfirmed student's if they are new. Call it inside a transaction."""
+    lock_course(course.pk)
+    if known := course.memberships.filter(user=user).first():
+        return known
+    if course.former_students.filter(user=user).exists():
+        raise RefusedError(_("You were removed from this course. Only its instructor can bring you back."))
+    confirmation = Confirmation.AWAITED if has_class_list(course) else Confirmation.UNASKED
+    return course.memberships.create(user=user, confirmation=confirmation)
+
+
 @transaction.atomic
-def claim_listing(membership: Membership, typed_id: str) -> None:
-    """Give the student the class list's row that has this ID number or login."""
+def claim_by_address(membership: Membership) -> None:
+    """Give them the row that has an address which they have proven to be theirs, if there is one."""
     _lock(membership)
-    if (listing := listing_with_id(membership.course, typed_id)) is None:
-        raise RefusedError(
-            _("Nobody who is still to join has this ID on the class list. Check it, or ask your instructor.")
+    if listing := proven_listing(membership, proven_addresses(membership.user)):
+        take_over(membership, listing)
+
+
+def take_over(membership: Membership, listing: Expected | None, shares_past_work: bool = False) -> None:
+    """Confirm them as the person of that row, or with None as not listed. Call it with the course locked.
+
+    They get the row's details, section and team. Someone who was confirmed before keeps the team that they have.
+    """
+    former_team, was_confirmed = membership.team, membership.is_confirmed
+    membership.confirmation, membership.claimed_as = Confirmation.GIVEN, ""
+    if listing:
+        membership.take_details_from(listing)
+        membership.listed_name = listing.name or membership.listed_name
+        membership.listed_email = listing.email or membership.listed_email
+        if not (membership.is_staff or (was_confirmed and former_team)):
+            _take_place(membership, listing, shares_past_work)
+        listing_claimed.send(Membership, membership=membership, listing=listing)
+        listing.delete()
+    membership.save()
+    if not was_confirmed:
+        student_confirmed.send(
+            Membership, membership=membership, former_team=former_team, shares_past_work=shares_past_work
         )
-    take_over(membership, listing)
+    if membership.team and membership.team != former_team:
+        partner_joined.send(Membership, membership=membership, shares_past_work=shares_past_work)
+    marks_changed.send(Course, course_id=membership.course_id)
 
 
-def take_over(membership: Membership, listing: Expected) -> None:
-    """Give them that row's details and, unless they have a team already, its section and team."""
-    membership.take_details_from(listing)
-    membership.listed_name, membership.listed_email = listing.name, listing.email
-    is_placed = membership.team is None and not membership.is_staff
-    if is_placed:
-        membership.section, membership.team = listing.section or membership.section, listing.team
-    _put(membership, membership.team)
-    listing.delete()
-    if is_placed and membership.team:
-        partner_joined.send(Membership, membership=membership)
+def _take_place(membership: Membership, listing: Expected, shares_past_work: bool) -> None:
+    """Put them into the row's team. Where the list names none, a team that they have formed goes to their section."""
+    own = membership.team
+    if listing.team:
+        if listing.team != own and not shares_past_work:
+            partner_coming.send(Membership, membership=membership, team=listing.team)
+        _put(membership, listing.team)
+    elif listing.section:
+        if own and own.section is None:
+            move_team(own, listing.section)
+        membership.section = listing.section
+        _put(membership, own if own and own.section == listing.section else None)
 
 
-def forget_expected(course: Course) -> None:
-    course.expected.all().delete()
+@transaction.atomic
+def bring_back(former: FormerStudent) -> Membership:
+    """Give someone who was removed their role again, and a student their place. Only staff do this."""
+    course = former.course
+    lock_course(course.pk)
+    membership, is_new = course.memberships.get_or_create(user=former.user, defaults={"role": former.role})
+    if is_new and not membership.is_staff:
+        _restore_place(membership)
+    return membership
 
 
 @transaction.atomic
@@ -116,8 +158,9 @@ def remove_students(students: Collection[Student]) -> None:
 
 @transaction.atomic
 def remove_member(membership: Membership) -> None:
-    """Take them out of the course. Their work and marks stay, and a student's place is remembered."""
+    """Take them out of the course. Their work and marks stay, and they are remembered, so that they stay out."""
     _leave_role(membership)
+    _remember(membership)
     membership.delete()
 
 
@@ -128,6 +171,9 @@ def change_role(membership: Membership, role: str) -> None:
     if role == membership.role:
         return
     _leave_role(membership)
+    if not membership.is_staff:
+        _remember(membership)
+        membership.confirmation = Confirmation.GIVEN
     membership.role, membership.team, membership.section = role, None, None
     membership.sees_all_sections = role == Role.ASSISTANT
     membership.assisted_sections.clear()
@@ -141,17 +187,23 @@ def _leave_role(membership: Membership) -> None:
     others = membership.course.memberships.filter(role=Role.INSTRUCTOR).exclude(pk=membership.pk)
     if not others.exists():
         raise RefusedError(_("A course needs an instructor. Make someone else an instructor first."))
+
+
+def _remember(membership: Membership) -> None:
+    former = FormerStudent.objects.get_or_create(course=membership.course, user=membership.user)[0]
     if not membership.is_staff:
-        former = FormerStudent.objects.get_or_create(course=membership.course, user=membership.user)[0]
         former.team, former.section = membership.team, membership.section
-        former.take_details_from(membership)
-        former.save()
+    former.role = membership.role
+    former.take_identity_from(membership)
+    former.save()
 
 
 def _restore_place(membership: Membership) -> None:
     """Give a former student their details and section back, and their team if it has room."""
     if former := membership.course.former_students.filter(user=membership.user).first():
-        membership.take_details_from(former)
+        membership.take_identity_from(former)
+        if not membership.is_confirmed and has_class_list(membership.course):
+            membership.confirmation = Confirmation.AWAITED
         membership.section = former.section
         _put(membership, former.team if former.team and _has_room(former.team) else None)
         former.delete()
@@ -281,7 +333,7 @@ def new_team(course: Course, section: Section | None = None, listed_as: str = ""
 def pair_up(course: Course) -> None:
     """Put the students who have no team into new teams, by surname within each section."""
     lock_course(course.pk)
-    alone = sorted((s for s in students_of(course) if s.team is None), key=lambda student: student.section_id or 0)
+    alone = sorted(filter(lacks_team, students_of(course)), key=lambda student: student.section_id or 0)
     for _section, grouped in groupby(alone, lambda student: student.section_id):
         students = list(grouped)
         for start in range(0, len(students), course.team_size):
@@ -292,9 +344,10 @@ def pair_up(course: Course) -> None:
 def form_team(course: Course, students: Sequence[Student]) -> Team:
     if len(sections := {student.section for student in students} - {None}) > 1:
         raise RefusedError(_("These students are in different sections. Move them into one first."))
-    team = new_team(course, next(iter(sections), None))
+    team, former = new_team(course, next(iter(sections), None)), [s.team for s in students if s.team]
     for student in students:
         place_in_team(student, team)
+    team_formed.send(Team, team=team, former=former)
     return team
 
 
@@ -319,7 +372,7 @@ def place_in_team(student: Student, team: Team | None, shares_open_work: bool = 
         return
     _put(student, team)
     if team and shares_open_work:
-        partner_joined.send(Membership, membership=student)
+        partner_joined.send(Membership, membership=student, shares_past_work=True)
 
 
 @transaction.atomic
@@ -348,7 +401,9 @@ def join_team(membership: Membership, typed_code: str) -> Team:
     if membership.section not in (None, team.section):
         raise RefusedError(_("That team is in another section. Ask your instructor to move you."))
     leave_team(membership)
-    place_in_team(membership, team, shares_open_work=True)
+    partner_coming.send(Membership, membership=membership, team=team)
+    _put(membership, team)
+    partner_joined.send(Membership, membership=membership, shares_past_work=False)
     return team
 
 
@@ -367,6 +422,8 @@ def _has_room(team: Team) -> bool:
 
 
 def _put(student: Student, team: Team | None) -> None:
+    if isinstance(student, Membership) and student.team != team:
+        student.placed_at = timezone.now()
     student.team = team
     if team:
         student.section_id = team.section_id

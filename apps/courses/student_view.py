@@ -10,7 +10,10 @@ from apps.courses.models import Membership, Role
 
 # Holds the id of the student's membership. One's own stands for a student who has just joined.
 SESSION_KEY = "viewing-as"
-_ALWAYS_ALLOWED = ("student-view", "end-student-view", "sign-in", "sign-out", "language")
+_ALWAYS_ALLOWED = (
+    *("student-view", "end-student-view", "sign-in", "sign-out", "language"),
+    *("lti-login", "lti-launch", "lti-pick"),
+)
 
 
 def student_seen_by(user: User, membership_id: int) -> Membership | None:

@@ -3,15 +3,18 @@
 from collections.abc import Collection
 
 from django.db import transaction
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, F, Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
-from apps.courses.models import Membership
+from apps.courses.models import Membership, Team
 from apps.courses.services import lock_course
+from apps.datasets.latecomers import LAB_LASTS, passed, still_open
 from apps.datasets.models import Sheet
 from apps.datasets.signals import members_corrected
 from apps.experiments.models import Assignment
+from apps.experiments.selectors import gradable
 from apps.web.http import RefusedError
 
 
@@ -30,11 +33,46 @@ def begin_sheet(sheet: Sheet) -> None:
         begun.is_begun, begun.section_id = True, section_id
 
 
-def share_open_work(member: Membership) -> None:
+def share_open_work(member: Membership, shares_past_work: bool) -> None:
     """Add a latecomer to what their team is working on, where they have begun nothing of their own."""
-    sheets = _with_room_for(member).exclude(assignment__sheets__members=member.user)
-    for sheet in {sheet.assignment_id: sheet for sheet in sheets}.values():
+    sheets = list(_with_room_for(member).exclude(assignment__sheets__members=member.user))
+    for sheet in {s.assignment_id: s for s in (sheets if shares_past_work else still_open(sheets))}.values():
         _add(sheet, member.user)
+
+
+def close_past_labs(team: Team, to: Membership) -> None:
+    """Record who is in the team on each lab of its that has passed and is not begun, before a latecomer comes.
+
+    Readings may still be on paper, and the latecomer would otherwise become a member when they are typed in. Partners
+    who arrive together, both after the lab, are not parted.
+    """
+    earlier = list(team.memberships.exclude(placed_at__gt=timezone.now() - LAB_LASTS).values_list("user", flat=True))
+    if not earlier:
+        return
+    assignments = gradable(team.course).exclude(sheets__members=to.user).exclude(sheets__members__in=earlier)
+    for sheet in passed([Sheet(assignment=assignment, team=team) for assignment in assignments]):
+        kind = {"has_individual_reports": sheet.assignment.has_individual_reports}
+        begin_sheet(sheet.assignment.sheets.get_or_create(team=team, is_begun=False, readings=None, defaults=kind)[0])
+
+
+def bring_work_along(member: Membership, former_team: Team | None, shares_past_work: bool) -> None:
+    """Give a newly confirmed student's unsubmitted work the team and the dates that the class list has for them.
+
+    A sheet moves once all its members are in that team. Partners there who have begun nothing join it as latecomers.
+    """
+    # The results that they may see have changed.
+    Sheet.objects.filter(members=member.user, assignment__course=member.course_id).update(revision=F("revision") + 1)
+    team = member.team
+    if team is None or former_team in (None, team) or (former_team and former_team.section_id):
+        return
+    partners = list(team.memberships.all())
+    for sheet in _never_submitted().filter(team=former_team, members=member.user, assignment__team=None):
+        if set(sheet.people) <= {partner.user for partner in partners}:
+            Sheet.objects.filter(Q(pk=sheet.pk) | Q(readings=sheet)).update(team=team, section=team.section_id)
+            for partner in partners:
+                free = _with_room_for(partner).filter(pk=sheet.pk).exclude(assignment__sheets__members=partner.user)
+                if free and (shares_past_work or still_open(list(free))):
+                    _add(sheet, partner.user)
 
 
 def sheet_to_change_to(member: Membership, sheet: Sheet) -> Sheet | None:
@@ -43,7 +81,7 @@ def sheet_to_change_to(member: Membership, sheet: Sheet) -> Sheet | None:
         return None
     if not _never_submitted().filter(pk=sheet.pk).exists():
         return None
-    return _with_room_for(member).filter(assignment=sheet.assignment_id).first()
+    return next(iter(still_open(list(_with_room_for(member).filter(assignment=sheet.assignment_id)))), None)
 
 
 @transaction.atomic
@@ -88,7 +126,7 @@ def _with_room_for(member: Membership) -> QuerySet[Sheet]:
         team=member.team_id, takes_latecomers=True, assignment__state=Assignment.State.PUBLISHED
     )
     counted = sheets.exclude(members__in=outsiders).annotate(size=Count("members", distinct=True))
-    return counted.filter(size__lt=member.course.team_size).order_by("pk")
+    return counted.filter(size__lt=member.course.team_size).select_related("assignment__course", "team").order_by("pk")
 
 
 def _add(sheet: Sheet, user: User) -> None:

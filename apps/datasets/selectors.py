@@ -2,7 +2,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from django.core.exceptions import ObjectDoesNotExist
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404
 
 from apps.accounts.models import User
@@ -10,7 +10,7 @@ from apps.analysis.report.blocks import Photograph, Report
 from apps.analysis.report.placing import caption_from
 from apps.analysis.report.sections import Writing
 from apps.analysis.worksheet import Entries
-from apps.courses.models import Membership
+from apps.courses.models import Confirmation, Membership
 from apps.courses.selectors import as_viewed, joined_students
 from apps.datasets.cells import OF_THE_TEXT, Part, entries_from
 from apps.datasets.closing import require_own_analyses_open
@@ -69,6 +69,17 @@ def takes_part(member: Membership, sheet: Sheet) -> bool:
     readings = sheet.readings_sheet
     begun = Sheet.objects.filter(members=member.user_id, assignment=sheet.assignment_id).values_list("pk", flat=True)
     return readings.pk in begun or not (begun or readings.is_begun or readings.team_id != member.team_id)
+
+
+def is_unconfirmed(sheet: Sheet) -> bool:
+    """Tell whether all whose sheet it is are waiting to be confirmed, so that it may show nothing of the class."""
+    if sheet.team_id is None:
+        return False
+    readings = sheet.readings_sheet
+    whose = Q(user__sheets=readings) if readings.is_begun else Q(team=readings.team_id)
+    whose = Q(user=sheet.author_id) if sheet.author_id else whose
+    states = Membership.objects.filter(whose, course=sheet.assignment.course_id).values_list("confirmation", flat=True)
+    return set(states) == {Confirmation.AWAITED}
 
 
 def oversees(member: Membership, sheet: Sheet) -> bool:

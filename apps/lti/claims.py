@@ -26,6 +26,7 @@ _MEMBERS = "https://purl.imsglobal.org/spec/lti-nrps/claim/namesroleservice"
 _PICKING = f"{DEEP_LINKING}deep_linking_settings"
 _IN_COURSE = "http://purl.imsglobal.org/vocab/lis/v2/membership"
 _TEST_USER = "http://purl.imsglobal.org/vocab/lti/system/person#TestUser"
+_SITE_ADMINISTRATOR = "http://purl.imsglobal.org/vocab/lis/v2/system/person#Administrator"
 
 Key = Annotated[str, Field(min_length=1, max_length=255)]
 # Canvas sends null for what it leaves out.
@@ -59,6 +60,9 @@ class Message(BaseModel):
     return_url: Annotated[str, Field(max_length=20_000)] = _at(_PICKING, "deep_link_return_url")
     return_data: Any = Field(None, validation_alias=AliasPath(_PICKING, "data"))
     takes_several: Flag = Field(False, validation_alias=AliasPath(_PICKING, "accept_multiple"))
+    product: Title = _at(f"{CORE}tool_platform", "product_family_code")
+    # Their role on the platform's class list, if Labsite has asked for it.
+    listed_role: str = ""
     name: str
     surname: str
     email: str
@@ -67,7 +71,7 @@ class Message(BaseModel):
     def from_claims(cls, claims: Mapping[str, Any]) -> "Message":
         """Raises pydantic's `ValidationError`."""
         person = {"name": name_in(claims), "surname": text_in(claims, "family_name"), "email": address_in(claims)}
-        return cls.model_validate(all_storable(dict(claims)) | person)
+        return cls.model_validate(all_storable(dict(claims)) | person | {"listed_role": ""})
 
     @property
     def is_deep_linking(self) -> bool:
@@ -75,7 +79,24 @@ class Message(BaseModel):
 
     @property
     def role(self) -> Role | None:
+        """Return the role that the launch names. Unless it `has_exact_roles`, that may be too much or too little."""
         return role_among(self.roles)
+
+    @property
+    def has_exact_roles(self) -> bool:
+        """Tell whether it is from Canvas, which marks its assistants and previews a course as another person."""
+        return self.product == "canvas"
+
+    @property
+    def is_surely_instructor(self) -> bool:
+        is_vouched = self.is_deep_linking or self.listed_role == Role.INSTRUCTOR or _SITE_ADMINISTRATOR in self.roles
+        return self.role == Role.INSTRUCTOR and (is_vouched or self.has_exact_roles)
+
+    @property
+    def may_tie_course(self) -> bool:
+        """Tell whether they may choose the course. Where nothing casts doubt, someone who teaches here may too."""
+        is_doubted = bool(self.listed_role) or self.product == "moodle"
+        return self.is_surely_instructor or (self.role == Role.INSTRUCTOR and not is_doubted)
 
 
 def role_among(roles: Iterable[object]) -> Role | None:

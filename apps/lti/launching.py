@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 from joserfc.errors import JoseError
+from joserfc.jwt import ClaimsOption, JWTClaimsRegistry
 from pydantic import ValidationError
 
 from apps.accounts.claims import verified_claims
@@ -151,16 +152,15 @@ def _check_envelope(platform: Platform, claims: Mapping[str, Any], nonce: str) -
     if not (is_ours and platform.client_id in audiences):
         reason = gettext_noop("The launch is addressed to another tool. Check the client ID.")
         raise LaunchError(reason, f"aud: {audience}, azp: {party} ≠ {platform.client_id}")
-    now, made, ends = time.time(), claims.get("iat"), claims.get("exp")
-    if not (
-        isinstance(made, int | float)
-        and isinstance(ends, int | float)
-        and made - CLOCKS_DIFFER_SECONDS <= now <= ends + CLOCKS_DIFFER_SECONDS
-    ):
+    now, needed = int(time.time()), ClaimsOption(essential=True)
+    times = {name: claims.get(name) for name in ("iat", "exp")}
+    try:
+        JWTClaimsRegistry(now, CLOCKS_DIFFER_SECONDS, iat=needed, exp=needed).validate(times)
+    except JoseError:
         reason = gettext_noop(
             "The launch has expired, or is dated in the future. Try again; if it lasts, check both servers’ clocks."
         )
-        raise LaunchError(reason, f"iat: {made}, exp: {ends}, now: {now:.0f}")
+        raise LaunchError(reason, f"iat: {times['iat']}, exp: {times['exp']}, now: {now}") from None
     if claims.get("nonce") != nonce:
         raise LaunchError(EXPIRED, "nonce: of another login")
     target = str(claims.get(f"{CORE}target_link_uri") or settings.PUBLIC_URL)

@@ -99,6 +99,8 @@ class Person(models.Model):
     subject = models.CharField(max_length=255)
     # Whether it was linked to an account that existed, and not given a new one.
     opens_older_account = models.BooleanField(default=False)
+    # Whether the platform has let them create courses. See `roles.py`.
+    was_granted_teaching = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

@@ -9,8 +9,11 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.services import create_account
 from apps.courses import services as courses
+from apps.courses.claiming import enrol_from_platform
 from apps.courses.models import LTI_USER, Membership, Role
+from apps.lti.claims import Message
 from apps.lti.models import Context, Launch, Person, Platform
+from apps.lti.roles import follow_role, role_at_launch
 from apps.lti.selectors import message_of
 from apps.prelabs.models import PrelabResponse
 from apps.web.http import RefusedError
@@ -56,41 +59,23 @@ def unlink(person: Person) -> bool:
     return True
 
 
-def grant_teaching(platform: Platform, user: User) -> None:
-    """Let one of the platform's instructors create courses, if the administrator has allowed that."""
-    if platform.grants_teaching and not user.can_teach:
-        user.can_teach = True
-        user.save(update_fields=["can_teach"])
-
-
 @transaction.atomic
-def enrol(context: Context, person: Person, role: Role) -> tuple[Membership, bool]:
+def enrol(context: Context, person: Person, message: Message) -> tuple[Membership, bool]:
     """Give them their place in the course, and say whether they are new to this context.
 
-    A role that was changed in Labsite stays until it changes on the platform.
+    Raises `RefusedError` for someone who was removed from it.
     """
     course, ids = context.course, platform_ids_of(context.platform, person.subject)
-    courses.lock_course(course.pk)
+    member = courses.admit(person.user, course)
     is_listed = course.expected.filter(**{f"platform_ids__{LTI_USER}": ids[LTI_USER]}).exists()
     place, is_new = context.enrolments.get_or_create(person=person, defaults={"role": Role.STUDENT})
-    place.is_listed_as_learner |= is_listed
-    role = Role.ASSISTANT if role == Role.INSTRUCTOR and place.is_listed_as_learner else role
-    known = course.memberships.filter(user=person.user).first()
-    member = courses.enrol(person.user, course, ids)
-    if known is None or (place.role != role and not (is_new and known.is_staff)):
-        _change_role(member, role, is_new=known is None)
-    place.role = role
-    place.save()
-    if role == Role.INSTRUCTOR:
-        grant_teaching(context.platform, person.user)
-    return member, is_new
+    place.is_listed_as_learner |= is_listed or message.listed_role == Role.STUDENT
+    place.is_listed_as_learner &= not message.is_surely_instructor
+    follow_role(place, member, role_at_launch(place, message))
+    return enrol_from_platform(person.user, course, ids, message.email), is_new
 
 
-def _change_role(member: Membership, role: Role, is_new: bool) -> None:
-    """Change it, unless they are the course's last instructor. A newcomer is not remembered as a former student."""
-    try:
-        courses.change_role(member, role)
-    except RefusedError:
-        return
-    if is_new and member.is_staff and not member.user.sheets.filter(assignment__course=member.course).exists():
-        member.course.former_students.filter(user=member.user).delete()
+def is_previewing(context: Context, person: Person, message: Message) -> bool:
+    """Tell whether one of the platform's staff has come as a student, as with Moodle's "Switch role to"."""
+    staff = context.enrolments.exclude(role=Role.STUDENT)
+    return message.role == Role.STUDENT and staff.filter(person=person).exists()

@@ -44,10 +44,9 @@ def untie_course(context: Context) -> None:
 
 @transaction.atomic
 def follow_launch(launch: Launch, context: Context, person: Person) -> tuple[Membership, Link | None]:
-    """Take over what a launch says of its person, its course and its activity."""
+    """Take over what a launch says of its person, its course and its activity. Raises `RefusedError`."""
     message = message_of(launch)
-    assert message.role
-    member, is_new = people.enrol(context, person, message.role)
+    member, is_new = people.enrol(context, person, message)
     _update_context(context, message)
     link, has_new_column = _follow_link(context, message) if message.link else (None, False)
     if member.is_staff and context.members_url:

@@ -8,7 +8,17 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Invitation, User
 from apps.accounts.selectors import open_invitations
-from apps.courses.models import LTI_USER, AssistantInvitation, Course, Expected, FormerStudent, Role, Section, Team
+from apps.courses.models import (
+    LTI_USER,
+    AssistantInvitation,
+    Confirmation,
+    Course,
+    Expected,
+    FormerStudent,
+    Role,
+    Section,
+    Team,
+)
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
 from apps.experiments.models import Handout, Version
 from apps.lti.models import Context, Launch, Link
@@ -75,8 +85,12 @@ def anonymise(person: User, by: User) -> None:
     about_members.filter(review__submission__authors=person).update(subject=alias)
 
     around = User.objects.filter(Q(memberships__course__in=courses) | Q(submissions__sheet__team__course__in=courses))
-    names |= {*listings.values_list("name", flat=True), *person.memberships.values_list("listed_name", flat=True)}
-    mentions = Mentions(names, person.email, _names_of(around.exclude(pk=person.pk).distinct()), alias)
+    names |= set(listings.values_list("name", flat=True))
+    for places in (person.memberships.all(), FormerStudent.objects.filter(user=person)):
+        names |= set(places.values_list("listed_name", flat=True))
+    mentions = Mentions(
+        names, person.address or person.email, _names_of(around.exclude(pk=person.pk).distinct()), alias
+    )
     for model, to_course in WRITTEN.items():
         mentions.replace_in(model._default_manager.filter(**{f"{to_course}__in": courses}))
     # The names of imported files, which are often their owner's.
@@ -117,8 +131,10 @@ def _close_account(person: User, alias: str) -> None:
     worked_in = person.sheets.values("assignment__course")
     person.memberships.filter(team=None).exclude(role=Role.STUDENT, course__in=worked_in).delete()
     for places in (person.memberships.all(), FormerStudent.objects.filter(user=person)):
-        places.update(student_id="", surname="", platform_ids={})
-    person.memberships.update(listed_name="", listed_email="")
+        places.update(student_id="", surname="", platform_ids={}, listed_name="", listed_email="")
+    person.memberships.update(claimed_as="")
+    # Nobody is left to confirm.
+    person.memberships.filter(confirmation=Confirmation.AWAITED).update(confirmation=Confirmation.GIVEN)
     CalendarFeed.objects.filter(membership__user=person).delete()
     person.identities.all().delete()
     person.tokens.all().delete()

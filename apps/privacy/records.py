@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import F
 
+from apps.accounts.addresses import proven_addresses
 from apps.accounts.models import User
 from apps.courses.models import Expected, FormerStudent, Membership
 from apps.datasets.models import Edit, Sheet
@@ -26,7 +27,7 @@ _EXPERIMENT = {"course": F("assignment__course__title"), "experiment": F("assign
 def account_record(person: User) -> Record:
     details = ("name", "former_names", "email", "is_email_confirmed", "can_teach", "is_administrator")
     # Anyone can sign up with any address, and would learn its owner's name and student ID.
-    listings = Expected.objects.filter(email=person.email) if person.is_email_confirmed else Expected.objects.none()
+    listings = Expected.objects.filter(email__in=proven_addresses(person))
     return {
         "format": 1,
         **{name: getattr(person, name) for name in (*details, "wants_mail", "language", "created_at", "last_login")},
@@ -45,7 +46,7 @@ def account_record(person: User) -> Record:
         "undelivered": list(person.deliveries.values("kind", "about", "queued_at", "reason")),
         "courses": [_membership(member) for member in person.memberships.select_related("course", "team")],
         "class_lists": [_listing(listing) for listing in listings],
-        "former_courses": [{"title": f.course.title, **_details(f)} for f in FormerStudent.objects.filter(user=person)],
+        "former_courses": [_participation(former) for former in FormerStudent.objects.filter(user=person)],
         "prelab_answers": list(
             PrelabResponse.objects.filter(user=person).values("answers", "handed_in_at", **_EXPERIMENT)
         ),
@@ -106,14 +107,13 @@ def _listing(listing: Expected) -> Record:
     }
 
 
+def _participation(person: Membership | FormerStudent) -> Record:
+    recorded = {name: getattr(person, name) for name in ("role", "confirmation", "listed_name", "listed_email")}
+    return {"title": person.course.title, **recorded, **_details(person)}
+
+
 def _membership(member: Membership) -> Record:
-    record: Record = {
-        "title": member.course.title,
-        "role": member.role,
-        "listed_name": member.listed_name,
-        "listed_email": member.listed_email,
-        **_details(member),
-    }
+    record = _participation(member) | {"claimed_as": member.claimed_as, "placed_in_team_at": member.placed_at}
     if team := member.team:
         record["team"] = {"number": team.number, "group": team.group, "members": team.names}
     if member.is_staff:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.analysis.language import current_language
 from apps.courses import services as courses
+from apps.courses.claiming import confirm
 from apps.courses.models import Course, Membership, Role, Section
 from apps.courses.roster import Listed
 from apps.courses.roster_changes import import_roster
@@ -96,8 +97,10 @@ def _enrol_everyone(course: Course, student: User) -> list[Section]:
         for n in range(1, 2 * PAIRS * SECTIONS + 1)
     ]
     import_roster(course, [replace(rows[0], email=student.email), *rows[1:]])
-    for user in (student, *(User.objects.create_user(row.email, row.name) for row in rows[1:])):
-        courses.enrol(user, course)
+    if (member := courses.enrol(student, course)).is_waiting:
+        confirm(member, course.expected.get(email=student.email))
+    for row in rows[1:]:
+        courses.enrol(User.objects.create_user(row.email, row.name, is_email_confirmed=True), course)
     return list(course.sections.all())
 
 

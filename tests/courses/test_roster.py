@@ -5,11 +5,10 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from apps.accounts.models import User
 from apps.analysis.problems import AnalysisError
 from apps.courses import services
 from apps.courses.roster import Listed, read_roster
-from apps.courses.roster_changes import RosterPlan, import_roster
+from apps.courses.roster_changes import import_roster
 from tests import factories
 from tests.confirming import post_confirmed
 
@@ -155,26 +154,6 @@ def test_a_new_list_says_whom_it_moves_and_then_moves_them(lab, client_of):
     assert lab.course.former_students.get().user == other.user
 
 
-def test_without_addresses_students_are_found_by_login_name_or_id(lab, client_of):
-    rows = [
-        ("Test One", "S1", {"login": "tone"}),
-        ("Ana Prueba Uno", "S2", {}),
-        ("Luis Prueba Dos", "00.000.003-A", {}),
-    ]
-    listed = [Listed("", name, number, "1", "A", platform_ids=ids) for name, number, ids in rows]
-    import_roster(lab.course, listed)
-    by_login = services.enrol(User.objects.create_user("tone@test.example", "T. O."), lab.course)
-    by_name = services.enrol(factories.user("PRUEBA UNO, Ana"), lab.course)
-    by_id = services.enrol(factories.user("Luis"), lab.course)
-    client, url = client_of(by_id.user), reverse("find-listing", args=[lab.course.pk])
-    assert url in client.get(reverse("course", args=[lab.course.pk])).text
-    assert "Nobody who is still to join" in client.post(url, {"typed_id": "S1"}).text
-    client.post(url, {"typed_id": "3a"})
-    assert [(m.student_id, m.section.name) for m in by_login.team.memberships.all()] == [(row[1], "A") for row in rows]
-    assert by_name.team == by_login.team
-    assert RosterPlan(lab.course, listed).unchanged == 3
-
-
 def test_two_people_of_one_name_are_not_taken_for_each_other(lab):
     import_roster(
         lab.course,
@@ -194,7 +173,7 @@ def test_rows_that_cannot_be_used_are_named():
 
 
 def test_listed_students_land_in_their_team_whenever_they_join(lab, client_of):
-    early, late = factories.member(lab.course), factories.user()
+    early, late = factories.member(lab.course), factories.user(is_email_confirmed=True)
     content = as_text(
         ",",
         [

@@ -24,4 +24,5 @@ def tied(platform, lab):
     """The lab, whose instructor has tied the platform's course to it."""
     page = link_account(platform, lab.instructor, "teacher", "Instructor")
     page.client.post(reverse("lti-arrive"), {"course": lab.course.pk}, follow=True)
+    platform.asked.clear()
     return lab

@@ -40,6 +40,7 @@ class MockPlatform(ThreadingHTTPServer):
         self.signing_key = self.published_key = KEY
         self.members, self.columns, self.scores, self.tokens = [], {}, {}, {}
         self.asked, self.refusals, self.configuration, self._numbers = [], [], {}, itertools.count(1)
+        self.editing_teachers = {"teacher"}
         self.tool_keys, self.registered, self.next_page = {"keys": []}, None, f"{self.url}/members"
 
     def register(self):
@@ -129,10 +130,11 @@ class MockPlatform(ThreadingHTTPServer):
         return 200, {"access_token": token, "token_type": "Bearer", "expires_in": 3600}
 
     def _members(self, first, limit):
+        members = [*self.members, *({"user_id": who, "roles": ["Instructor"]} for who in sorted(self.editing_teachers))]
         links = [f'<{self.url}/members>; rel="first"']
-        if first + limit < len(self.members):
+        if first + limit < len(members):
             links.append(f'<{self.next_page}?limit={limit}&from={first + limit}>; rel="next"')
-        return 200, {"members": self.members[first : first + limit]}, {"Link": ",".join(links)}
+        return 200, {"members": members[first : first + limit]}, {"Link": ",".join(links)}
 
     def _score(self, number, headers, score):
         if headers["Content-Type"] != "application/vnd.ims.lis.v1.score+json":

@@ -1,13 +1,17 @@
 import pytest
 from django.urls import reverse
 
+from apps.accounts.models import User
+from apps.courses.claiming import confirm
+from apps.courses.claims import claims_in
 from apps.courses.roster import Listed
 from apps.courses.roster_changes import import_roster
-from apps.courses.services import claim_listing, remove_member
+from apps.courses.services import enrol
 from apps.outbox.selectors import held_up
 from apps.outbox.services import deliver_due
+from tests import factories
 from tests.lti.platform import ROLE, mock_platform
-from tests.lti.visiting import arrive
+from tests.lti.visiting import arrive, link_account
 
 
 def member(subject, role="Learner", **fields):
@@ -45,20 +49,28 @@ def test_a_platform_that_withholds_names_or_repeats_an_address_is_still_listed(p
     assert "Name not given" in client_of(tied.instructor).get(reverse("people", args=[tied.course.pk])).text
 
 
-def test_moodles_non_editing_teacher_becomes_an_assistant_and_stays_off_the_list(platform, tied):
-    platform.members = [member("ta")]
+def test_a_row_that_only_a_name_points_to_waits_for_staff(platform, tied):
+    import_roster(tied.course, [Listed("", "Simulated ana", "N1", "4", "Monday")])
+    place = arrive(platform).user.memberships.get()
+    assert (place.is_waiting, place.student_id, place.team) == (True, "", None)
+    (claim,) = claims_in(tied.course)
+    confirm(claim.student, claim.listing)
+    assert arrive(platform).user.memberships.get().student_id == "N1"
+
+
+def test_the_platforms_address_claims_a_row_and_that_of_a_linked_account_does_not(platform, tied):
+    other = factories.user("Someone Else")
+    import_roster(tied.course, [Listed("ana@campus.example", "Ana", "N1"), Listed(other.email, "Victim", "N2")])
+    link_account(platform, other, "other")
+    assert [user.memberships.get().student_id for user in (arrive(platform).user, other)] == ["N1", ""]
+
+
+def test_the_list_gives_no_row_to_an_account_that_only_typed_its_address(platform, tied):
+    squatter = enrol(User.objects.create_user("ana@campus.example", "Simulated ana"), tied.course)
+    platform.members = [member("ana", lis_person_sourcedid="N1")]
     deliver_due()
-    for _launch in range(2):
-        user = arrive(platform, "ta", "Instructor").user
-        deliver_due()
-        assert (user.memberships.get().role, user.can_teach, listed(tied.course)) == ("assistant", False, [])
-        remove_member(user.memberships.get())
-
-
-def test_a_later_launch_takes_no_namesakes_row(platform, tied):
-    import_roster(tied.course, [Listed("", "Simulated ana", number) for number in ("N1", "N2")])
-    claim_listing(arrive(platform).user.memberships.get(), "N1")
-    assert (arrive(platform).user.memberships.get().student_id, tied.course.expected.count()) == ("N1", 1)
+    assert (factories.fresh(squatter).platform_ids, factories.fresh(squatter).is_waiting) == ({}, True)
+    assert arrive(platform).user.memberships.get().student_id == "N1"
 
 
 def test_rows_from_a_file_merge_with_the_platforms_once_it_shares_addresses(platform, tied):

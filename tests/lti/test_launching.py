@@ -11,7 +11,6 @@ from joserfc.jwk import OctKey, RSAKey
 from apps.accounts.models import User
 from apps.accounts.services import reset_password
 from apps.courses.models import Course
-from apps.courses.services import change_role, remove_member
 from apps.experiments.services import copy_course
 from apps.lti.models import Launch, Person, Platform
 from tests import factories
@@ -189,17 +188,9 @@ def test_a_reset_password_ends_a_link_that_opens_older_account_with_the_old_one(
     ],
 )
 def test_roles(platform, tied, roles, role):
+    platform.editing_teachers.add("ana")
     page = arrive(platform, claims={f"{CORE}roles": roles})
     assert (role_of(page), page.user.can_teach) == (role, role == "instructor")
-
-
-def test_a_role_set_here_lasts_until_the_platform_changes_its_own(platform, tied):
-    change_role(arrive(platform, role="Instructor").user.memberships.get(), "assistant")
-    assert role_of(arrive(platform, role="Instructor")) == "assistant"
-    page = arrive(platform)
-    assert role_of(page) == "student"
-    remove_member(page.user.memberships.get())
-    assert role_of(arrive(platform)) == "student"
 
 
 def test_only_a_course_that_one_instructs_can_be_chosen(platform, lab):

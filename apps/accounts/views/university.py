@@ -21,7 +21,7 @@ from apps.accounts.signing_in import let_in, next_url, try_own_password
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request
 
-SIGN_UP_ROUTES = ("join-course", "invitation", "assistant-invitation")
+SIGN_UP_ROUTES = ("join-course", "personal-link", "invitation", "assistant-invitation")
 FRESH = timedelta(minutes=10)
 TO_VOUCH_FOR = "university-to-vouch-for"
 

@@ -20,6 +20,7 @@ from apps.courses.models import Membership
 from apps.courses.roster import LARGEST_LIST, ClassList, Listed
 from apps.courses.roster_changes import RosterPlan, import_roster
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
+from apps.courses.views.people import tell_of_lab_days
 from apps.web.heavy import heavy
 from apps.web.http import Request
 
@@ -73,6 +74,7 @@ def preview_of(member: Membership, students: list[Listed]) -> dict[str, Any]:
 
 def _import(request: Request, member: Membership, students: list[Listed]) -> HttpResponse:
     plan = RosterPlan(member.course, students)
+    teams = set(member.course.teams.all())
     removes = "remove_absent" in request.POST
     if question := change_or_ask(
         request, member, lambda: import_roster(member.course, students, removes), what=_("Import a class list")
@@ -82,4 +84,5 @@ def _import(request: Request, member: Membership, students: list[Listed]) -> Htt
     messages.success(
         request, message.format(new=len(plan.new), changed=len(plan.changed), removed=len(plan.absent) * removes)
     )
-    return redirect("people", member.course_id)
+    tell_of_lab_days(request, member.course, teams)
+    return redirect("waiting" if plan.unconfirmed else "people", member.course_id)

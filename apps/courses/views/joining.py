@@ -1,4 +1,4 @@
-"""Getting into a course: with its code, or with an assistant's invitation."""
+"""Getting into a course: with its code, a personal link or an assistant's invitation."""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from apps.accounts.models import User
 from apps.accounts.signing_in import let_in
 from apps.accounts.signing_up import SignUpForm
-from apps.courses import services
+from apps.courses import claiming, services
 from apps.courses.codes import qr_code
 from apps.courses.forms import JoinCodeForm
 from apps.courses.joining import try_code
+from apps.courses.models import Membership
 from apps.courses.selectors import INSTRUCTORS, STAFF, assistant_invitation_for, membership_or_404, must_find_listing
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url
@@ -53,13 +54,38 @@ def join_course(request: HttpRequest, code: str) -> HttpResponse:
     form = SignUpForm(request)
     if isinstance(request.user, User):
         if request.method == "POST" or course.memberships.filter(user=request.user).exists():
-            services.enrol(request.user, course)
+            try:
+                services.enrol(request.user, course)
+            except RefusedError as refusal:
+                messages.error(request, str(refusal))
+                return redirect("home")
             return redirect("course", course.pk)
     elif user := form.create_account(course.join_code, lambda user: services.enrol(user, course)):
-        member = course.memberships.get(user=user)
-        route = "course" if member.team else "find-listing" if must_find_listing(member) else "team"
-        return let_in(request, user, reverse(route, args=[course.pk]))
+        return let_in(request, user, _first_page(course.memberships.get(user=user)))
     return render(request, "courses/sign_up.html", {"form": form, "course": course})
+
+
+def _first_page(member: Membership) -> str:
+    route = "find-listing" if must_find_listing(member) else "course" if member.team or member.is_waiting else "team"
+    return reverse(route, args=[member.course_id])
+
+
+@heavy
+@login_not_required
+def personal_link(request: HttpRequest, token: str) -> HttpResponse:
+    """Opening the link does not use it up, since mail scanners open links too."""
+    if (listing := claiming.listing_of_link(token)) is None:
+        return render(request, "courses/link_gone.html", status=404)
+    course, form = listing.course, SignUpForm(request, initial={"name": listing.name, "email": listing.email})
+    if request.method == "POST" and isinstance(request.user, User):
+        try:
+            return redirect(_first_page(claiming.enrol_by_link(request.user, listing)))
+        except RefusedError as refusal:
+            messages.error(request, str(refusal))
+            return redirect("home")
+    if user := form.create_account(token, lambda user: claiming.enrol_by_link(user, listing)):
+        return let_in(request, user, _first_page(course.memberships.get(user=user)))
+    return render(request, "courses/sign_up.html", {"form": form, "course": course, "listing": listing})
 
 
 @heavy

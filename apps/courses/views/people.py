@@ -1,6 +1,6 @@
 """The staff's pages for a course's people and teams."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
-from apps.courses import selectors, services
+from apps.courses import claiming, selectors, services
 from apps.courses.confirming import Question, change_or_ask, released_marks
 from apps.courses.forms import AssistantForm, MemberForm
-from apps.courses.models import Course, Membership, Role, Student
+from apps.courses.models import Course, Membership, Role, Student, Team
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url, whole_number
@@ -43,10 +43,10 @@ def people(request: Request, course_id: int) -> HttpResponse:
         "everyone": students,
         "students": selectors.students_matching(students, request.GET),
         "sections": selectors.sections_seen_by(member),
-        "alone": sum(student.team is None for student in students),
+        "alone": sum(map(selectors.lacks_team, students)),
         "expected": sum(not isinstance(student, Membership) for student in students),
         "staff": course.memberships.exclude(role=Role.STUDENT).prefetch_related("assisted_sections"),
-        "former": course.former_students.exclude(user__memberships__course=course).select_related("user"),
+        "former": selectors.removed_from(course),
         "invitations": selectors.open_assistant_invitations().filter(course=course),
         "form": form,
         "links": links,
@@ -58,20 +58,38 @@ def _act(request: Request, member: Membership, action: str) -> HttpResponse | No
     course, given = member.course, request.POST
     match action:
         case "pair":
-            services.pair_up(course)
-        case "groups":
-            names = {team.pk: given.get(f"group.{team.pk}", team.group) for team in selectors.teams_of(course)}
-            services.set_groups(course, {pk: name.strip()[:100] for pk, name in names.items()})
-        case "forget":
-            services.forget_expected(course)
+            return _change_teams(request, member, partial(services.pair_up, course))
         case _ if "withdraw" in given:
             services.withdraw_assistant_invitation(course, whole_number(given["withdraw"]))
         case _ if "restore" in given:
-            former = get_object_or_404(course.former_students, pk=whole_number(given["restore"]), user__is_active=True)
-            services.enrol(former.user, course)
+            removed = selectors.removed_from(course).filter(user__is_active=True)
+            former = get_object_or_404(removed, pk=whole_number(given["restore"]))
+            return change_or_ask(request, member, partial(services.bring_back, former), what=_("People"))
         case _:
             return _act_on_ticked(request, member, action)
     return None
+
+
+def _change_teams(
+    request: Request, member: Membership, change: Callable[[], object], question: Question | None = None
+) -> HttpResponse | None:
+    """Make a change that may form teams, or return the page that asks first."""
+    before = set(member.course.teams.all())
+    if page := change_or_ask(request, member, change, what=_("People"), question=question):
+        return page
+    tell_of_lab_days(request, member.course, before)
+    return None
+
+
+def tell_of_lab_days(request: Request, course: Course, older: Collection[Team]) -> None:
+    """Say which of the teams that are not among the `older` ones have taken over lab days, and which lack them."""
+    timetabled = course.teams.filter(lab_days__isnull=False).distinct()
+    if inherited := [str(team) for team in timetabled if team not in older]:
+        message = _("With the lab days of a team that their members left: {teams}. Check them under Timetable.")
+        messages.warning(request, message.format(teams=", ".join(inherited)))
+    if lacking := [str(team) for team in selectors.teams_without_lab_days(course) if team not in older]:
+        message = _("Without lab days: {teams}. Use Timetable → Fill in the lab days.")
+        messages.warning(request, message.format(teams=", ".join(lacking)))
 
 
 def _act_on_ticked(request: Request, member: Membership, action: str) -> HttpResponse | None:
@@ -81,7 +99,7 @@ def _act_on_ticked(request: Request, member: Membership, action: str) -> HttpRes
         raise RefusedError(_("Tick the students first."))
     question = _about_removing(course, students) if action == "remove" else None
     change = partial(_change, course, students, action)
-    if page := change_or_ask(request, member, change, what=_("People"), question=question):
+    if page := _change_teams(request, member, change, question):
         return page
     moved = _("Done. Experiments that are begun stay with the students who began them.")
     messages.success(request, _("Done.") if action == "remove" else moved)
@@ -116,9 +134,18 @@ def _about_removing(course: Course, people: Sequence[Student]) -> Question:
     title = ngettext("Remove {count} person from the course?", "Remove {count} people from the course?", len(people))
     lines = [
         _("Their work stays. Their marks stay in the gradebook, under the former students."),
-        _("A student can be brought back under People, or can join again with the course’s code."),
+        _("They cannot join again by themselves. You can bring them back under People."),
     ]
     return Question(title.format(count=len(people)), _("Remove"), lines, _what_they_leave(course, people))
+
+
+def _about_taking_back(other: Membership) -> Question:
+    title = _("Give the row of {name} back to the class list?").format(name=other.listed_name or other.name)
+    line = _(
+        "The account of {name} ({address}) is removed from the course, and loses that row’s ID, section and team. "
+        "The listed student can then be confirmed. Work and marks stay with the account: correct them under Who did it."
+    )
+    return Question(title, _("Give it back"), [line.format(name=other.name, address=other.email)])
 
 
 def _what_they_leave(course: Course, people: Sequence[Student]) -> list[str]:
@@ -150,6 +177,9 @@ def _save_person(request: Request, member: Membership, other: Membership, form: 
         onward = redirect("home") if other == member else redirect("people", member.course_id)
         removing = _about_removing(member.course, [other])
         return change_or_ask(request, member, lambda: services.remove_member(other), question=removing) or onward
+    if "take_back" in request.POST and other.has_listing and not other.is_staff:
+        onward, mistaken = redirect("people", member.course_id), _about_taking_back(other)
+        return change_or_ask(request, member, lambda: claiming.take_back(other), question=mistaken) or onward
     question = None
     if not other.is_staff and form.cleaned_data["role"] != Role.STUDENT:
         lines = [
@@ -165,7 +195,7 @@ def _save_person(request: Request, member: Membership, other: Membership, form: 
         )
         question = Question(title, _("Change the role"), lines, items)
     change = partial(_apply, other, form, form.cleaned_data)
-    page = change_or_ask(request, member, change, what=_("People"), question=question)
+    page = _change_teams(request, member, change, question)
     return page or redirect("course" if other == member else "people", member.course_id)
 
 
@@ -174,6 +204,8 @@ def _apply(other: Membership, form: MemberForm, given: dict[str, Any]) -> None:
     if other.role == Role.ASSISTANT:
         services.set_reach(other, *form.chosen_reach())
     elif other.role == Role.STUDENT:
-        team = services.new_team(other.course, other.section) if given["alone"] else given["team"]
-        services.place_in_team(other, team, given["shares_open_work"])
+        if given["alone"]:
+            services.form_team(other.course, [other])
+        else:
+            services.place_in_team(other, given["team"], given["shares_open_work"])
         services.set_details(other, **{name: given[name] for name in ("student_id", "surname") if name in form.data})

@@ -7,11 +7,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
-from apps.courses import services
+from apps.courses import claiming, services
 from apps.courses.codes import qr_code
 from apps.courses.forms import ListingForm, TeamCodeForm
-from apps.courses.joining import LISTED_IDS, TEAM_CODES
-from apps.courses.selectors import STUDENTS, membership_or_404, must_find_listing
+from apps.courses.joining import TEAM_CODES
+from apps.courses.selectors import STUDENTS, membership_or_404
 from apps.web.http import RefusedError, Request, absolute_url
 
 
@@ -26,7 +26,7 @@ def team(request: Request, course_id: int) -> HttpResponse:
             return redirect("course", course_id)
         except RefusedError as refusal:
             form.add_error("code", str(refusal))
-    context: dict[str, object] = {"member": member, "form": form, "is_unlisted": must_find_listing(member)}
+    context: dict[str, object] = {"member": member, "form": form}
     if member.team:
         names = member.team.names
         has_room = not member.team.is_settled and len(names) < member.course.team_size
@@ -58,16 +58,13 @@ def leave_team(request: Request, course_id: int) -> HttpResponse:
 
 @require_http_methods(["GET", "POST"])
 def find_listing(request: Request, course_id: int) -> HttpResponse:
-    """For a class list without addresses: the student says which row is theirs."""
+    """Let a waiting student say which row is theirs. The answer is the same whether or not there is such a row."""
     member = membership_or_404(request.user, course_id, STUDENTS)
-    if not must_find_listing(member):
+    if not member.is_waiting:
         return redirect("course", course_id)
-    form = ListingForm(request.POST or None)
+    form = ListingForm(request.POST or None, initial={"typed_id": member.claimed_as})
     if form.is_valid():
-        LISTED_IDS.take(request.user.pk)
-        try:
-            services.claim_listing(member, form.cleaned_data["typed_id"])
-            return redirect("course", course_id)
-        except RefusedError as refusal:
-            form.add_error("typed_id", str(refusal))
+        claiming.say_listed_as(member, form.cleaned_data["typed_id"])
+        messages.success(request, _("Saved. The staff see it when they confirm you."))
+        return redirect("course", course_id)
     return render(request, "courses/find_listing.html", {"member": member, "form": form})

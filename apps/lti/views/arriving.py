@@ -20,7 +20,7 @@ from apps.courses import student_view
 from apps.courses.forms import CourseForm
 from apps.courses.models import Course, Membership, Role
 from apps.courses.services import create_course
-from apps.lti import people, selectors, services
+from apps.lti import people, roles, selectors, services
 from apps.lti.models import Launch, Link
 from apps.web.http import RefusedError, Request, whole_number
 
@@ -29,13 +29,17 @@ _PENDING = "lti-launch"
 
 def admit(request: HttpRequest, launch: Launch) -> HttpResponse:
     """Sign in the launch's person. For a newcomer, sign out whoever was here, so that linking takes a fresh proof."""
-    if selectors.message_of(launch).role != Role.INSTRUCTOR and selectors.context_of(launch) is None:
-        return render(request, "lti/not_set_up.html")
+    if not selectors.message_of(launch).may_tie_course and selectors.context_of(launch) is None:
+        return _not_set_up(request, launch)
     if person := selectors.person_of(launch):
         return _sign_in(request, launch, person.user)
     logout(request)
     request.session[_PENDING] = launch.nonce
     return redirect("lti-welcome")
+
+
+def _not_set_up(request: HttpRequest, launch: Launch) -> HttpResponse:
+    return render(request, "lti/not_set_up.html", {"may_teach": selectors.message_of(launch).role == Role.INSTRUCTOR})
 
 
 def _sign_in(request: HttpRequest, launch: Launch, user: User) -> HttpResponse:
@@ -86,12 +90,20 @@ def arrive(request: Request, launch: Launch) -> HttpResponse:
     if person is None or person.user != request.user:
         return redirect("home" if person else "lti-welcome")
     if (context := selectors.context_of(launch)) is None:
-        if message.role != Role.INSTRUCTOR:
-            return render(request, "lti/not_set_up.html")
-        people.grant_teaching(launch.platform, request.user)
+        if not message.may_tie_course:
+            return _not_set_up(request, launch)
+        if message.is_surely_instructor:
+            roles.grant_teaching(launch.platform, person)
+            request.user = person.user
         return _choose_course(request, launch)
-    member, link = services.follow_launch(launch, context, person)
     del request.session[_PENDING]
+    try:
+        member, link = services.follow_launch(launch, context, person)
+    except RefusedError as refusal:
+        messages.error(request, str(refusal))
+        return redirect("home")
+    if member.is_staff and people.is_previewing(context, person, message):
+        request.session[student_view.SESSION_KEY], member.role = member.pk, Role.STUDENT
     if message.is_deep_linking:
         text = _("Assign your experiments here. Then go back to {platform}’s window, and pick one.")
         messages.success(request, text.format(platform=launch.platform))

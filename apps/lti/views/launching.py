@@ -10,11 +10,10 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext_noop
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from apps.lti import keys, launching, selectors, services
+from apps.lti import class_lists, keys, launching, selectors, services
 from apps.lti.framing import framed_by, platform_route
 from apps.lti.launching import EXPIRED, LaunchError
 from apps.lti.views.arriving import admit
@@ -47,8 +46,9 @@ def login(request: HttpRequest) -> HttpResponse:
     url, nonce = launching.authentication_url(platform, asked)
     response = HttpResponseRedirect(url)
     is_secure = settings.SESSION_COOKIE_SECURE
-    response.set_cookie(
-        *_cookie_for(nonce),
+    response.set_signed_cookie(
+        _cookie_for(nonce),
+        nonce,
         max_age=launching.LOGIN_SECONDS,
         path=reverse("lti-enter"),
         secure=is_secure,
@@ -64,6 +64,7 @@ def login(request: HttpRequest) -> HttpResponse:
 def launch(request: HttpRequest) -> HttpResponse:
     """Take the platform's POST. It comes from another site, so the cookie is looked for in the GET that follows."""
     accepted = launching.accept_launch(request.POST)
+    class_lists.ask_for_role(accepted)
     if selectors.message_of(accepted).is_deep_linking and request.headers.get("Sec-Fetch-Dest") != "document":
         return picker(request, accepted)
     onward = HttpResponseRedirect(f"{reverse('lti-enter')}?launch={accepted.nonce}", status=303)
@@ -75,8 +76,8 @@ def launch(request: HttpRequest) -> HttpResponse:
 def enter(request: HttpRequest) -> HttpResponse:
     if (accepted := selectors.recent_launch(request.GET.get("launch", ""))) is None or accepted.is_entered:
         raise LaunchError(EXPIRED)
-    name, proof = _cookie_for(accepted.nonce)
-    if not constant_time_compare(request.COOKIES.get(name, ""), proof):
+    name = _cookie_for(accepted.nonce)
+    if request.get_signed_cookie(name, None) != accepted.nonce:
         reason = gettext_noop(
             "This launch began in another browser, or this one keeps no cookies for Labsite. Allow them, and open "
             "Labsite from the platform again."
@@ -98,6 +99,6 @@ def _may_be_framed(request: HttpRequest) -> bool:
     return "text/html" in request.headers.get("Accept", "")
 
 
-def _cookie_for(nonce: str) -> tuple[str, str]:
-    """A name and a value for each login, so that two tabs do not disturb each other."""
-    return f"labsite_lti_{nonce[:12]}", salted_hmac("LTI browser", nonce, algorithm="sha256").hexdigest()
+def _cookie_for(nonce: str) -> str:
+    """Name a cookie for each login, so that two tabs do not disturb each other."""
+    return f"labsite_lti_{nonce[:12]}"
