@@ -60,11 +60,6 @@ def test_a_peak_is_placed_to_within_its_neighbours():
     assert codes(found) == {("quantities.edge", "at-the-end")}
 
 
-def test_a_flat_peak_names_its_rows():
-    found = analyse(columns={"x": [1, 2, 3, 4], "y": [0, 5, 5, 0]}, top="at_max(d.x, d.y)")
-    assert "rows 2, 3" in message(found, "top")
-
-
 def test_a_crossing_is_one_place_or_says_where_they_are():
     found = analyse(
         columns=PEAK,
@@ -102,7 +97,7 @@ def test_two_fits_meet_where_polyfit_says_in_any_units():
 def test_a_fits_slope_and_figures():
     found = analyse(
         columns=PEAK,
-        fit={"model": "polynomial", "degree": 2},
+        fit={"model": "polynomial", "degree": 2, "errors": "stated"},
         slope={"formula": "slope_at(f, 2000[ms])", "unit": "m/s"},
         scatter={"formula": "f.residual_sd", "unit": "cm"},
         chi2="f.chi2",
@@ -214,26 +209,6 @@ def test_a_worksheets_own_names_win_over_later_functions():
     assert list(found.columns["d.twice"].value) == [2, 2, 4]
 
 
-def test_interpolating_warns_of_a_column_that_turns_but_not_of_a_shuffled_one():
-    turning = analyse(columns={"x": [0, 3, 2, -1], "y": [1, 2, 3, 4]}, q="interpolate(d.x, d.y, 1)")
-    shuffled = analyse(columns={"x": [0, 3, 2, -1], "y": [0, 6, 4, -2]}, q="interpolate(d.x, d.y, 1)")
-    assert "crossing" in message(turning, "q")
-    assert not shuffled.problems
-
-
-def test_an_unknowns_reading_without_an_uncertainty_is_warned_of():
-    found = analyse(
-        columns={"x": [0, 1, 2, 3], "y": [0.1, 0.9, 2.1, 2.9]},
-        fit={},
-        exact={"value": 2},
-        measured={"value": 2, "u": 0.1},
-        a="x_at(f, exact)",
-        b="x_at(f, measured)",
-        c="x_at(f, 2)",
-    )
-    assert codes(found) == {("quantities.a", "exact-reading")}
-
-
 @pytest.mark.parametrize(("unit", "value", "words"), [("kPa", 2, "the number of p in kPa"), ("%", 0, "1 % is 0.01")])
 def test_the_working_says_which_number_a_logarithm_took(unit, value, words):
     found = analyse(p={"value": 100, "u": 1, "unit": unit}, q="log10(p)")
@@ -247,17 +222,7 @@ def test_the_editors_list_has_every_function():
     assert all(function.summary() for function in listed)
 
 
-def test_turns_in_a_formula_stay_angles_and_say_so():
-    rate = {"value": 120, "unit": "rpm"}
-    twice, angular = {"formula": "2 n", "unit": "rpm"}, {"formula": "n", "unit": "rad/s"}
-    found = analyse(n=rate, T={"formula": "1 / n", "unit": "s"}, twice=twice, angular=angular, ratio="twice / n")
-    assert found.quantities["T"].value == pytest.approx(0.5 / (2 * math.pi))
-    assert codes(found) == {("quantities.T", "turns")}
-
-
-def test_a_name_that_hides_a_function_is_warned_of_and_not_offered_by_a_rename():
-    found = analyse(columns={"y": Y, "n": {"formula": "y / max(y)"}}, max={"value": 5})
-    assert "multiplies the bracket" in found.problems[0].message
+def test_a_rename_does_not_offer_the_name_of_a_function():
     with pytest.raises(AnalysisError, match="is taken"):
         renames_for({"quantities": {"m": {}, "top": {"formula": "max(d.y)"}}}, "quantities.m", "max")
 

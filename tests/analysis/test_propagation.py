@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from apps.analysis.propagation.budget import dominant
+from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet import Entry, compile_worksheet, evaluate
 from tests.analysis.helpers import COLUMN, analyse, codes, value_and_u
 
@@ -174,14 +175,41 @@ def test_monte_carlo_does_not_expand_a_limit_again():
     )
 
 
-def test_monte_carlo_says_when_a_tables_formula_is_not_redone():
+def test_monte_carlo_gives_no_result_if_a_tables_formula_bends():
     analysis = analyse(
         columns={"x": [1, 2]}, k={"value": 1, "u": 0.5}, q={"formula": "sum(exp(d.x k))", "monte_carlo": True}
     )
     assert codes(analysis) == {("quantities.q", "monte-carlo")}
+    assert not analysis.monte_carlo
+    straight = analyse(
+        columns={"x": [1, 2]}, k={"value": 1, "u": 0.5}, q={"formula": "sum(d.x k)", "monte_carlo": True}
+    )
+    assert straight.monte_carlo["q"].sd == pytest.approx(1.5, rel=0.01)
+    assert not straight.problems
 
 
 def test_nothing_is_computed_from_both_sides_of_an_invalid_correlation():
     given = {name: {"value": 1, "u": 1} for name in "ab"}
     analysis = analyse(**given, one="2 a", both="one + b", keys={"correlations": [{"between": ["a", "b"], "r": 1.5}]})
     assert set(analysis.quantities) == {"a", "b", "one"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "mean_square"),
+    [("a^2", 3 * 2**4), ("a b", (2 * 3) ** 2), ("abs(a)", 2**2), ("(a - twin)^2", 0), ("(a + 0.5)^2", 4 + 3 * 2**4)],
+)
+def test_a_formula_that_is_flat_gets_the_uncertainty_of_its_higher_orders(formula, mean_square):
+    found = analyse(a={"value": 0, "u": 2}, b={"value": 0, "u": 3}, twin="a", q=formula)
+    assert found.quantities["q"].u == pytest.approx(math.sqrt(mean_square), abs=1e-12)
+    assert codes(found) == ({("quantities.q", "first-order")} if mean_square else set())
+
+
+def test_monte_carlo_does_not_count_the_higher_orders_twice():
+    found = simulated("z^2", z={"value": 0, "u": 10})
+    assert (found.mean, found.sd) == pytest.approx((100, 100 * math.sqrt(2)), rel=0.01)
+
+
+def test_a_row_in_which_the_formula_is_flat_has_an_error_bar():
+    found = analyse(columns={"x": {"values": [0, 1], "u": 0.1}, "y": {"formula": "x^2"}})
+    assert uncertainty(found.columns["d.y"]) == pytest.approx([math.sqrt(3) * 0.01, 0.2])
+    assert not found.problems

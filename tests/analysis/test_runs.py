@@ -59,11 +59,12 @@ def test_each_run_has_its_own_fit_and_shares_what_comes_from_outside():
     assert as_json(found)["tables"]["trace"]["runs"][1]["columns"]["scaled"]["values"] == [0, 1, 2.05, 3]
 
 
-def test_two_results_of_one_run_stay_correlated_and_its_systematic_error_is_its_own():
+def test_two_results_of_one_run_stay_correlated_and_its_systematic_error_is_that_of_all_runs():
     end = runs().columns["runs.end"]
     at_three = 0.1 * math.sqrt(1 / 4 + 1.5**2 / 5)
-    assert uncertainty(end.row_errors()) == pytest.approx([math.hypot(at_three, 0.05)] * 2)
-    assert uncertainty(end.shared_errors()) == pytest.approx([0, 0], abs=1e-12)
+    assert uncertainty(end.row_errors()) == pytest.approx([at_three] * 2)
+    assert uncertainty(end.shared_errors()) == pytest.approx([0.05, 0.05])
+    assert uncertainty(end.at(0) - end.at(1)) == pytest.approx(math.sqrt(2) * at_three)
 
 
 def test_a_runs_result_is_still_its_own_when_it_goes_back_into_the_run():

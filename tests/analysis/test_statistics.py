@@ -37,8 +37,11 @@ def test_counts_are_their_own_scatter(counts, u):
     assert analyse(N={"readings": counts, "u": "counts"}).quantities["N"].u == pytest.approx(u)
 
 
-def test_identical_readings_never_pass_for_exact_in_silence():
-    assert codes(analyse(x={"readings": [0.1, 0.1, 0.1]})) == {("quantities.x", "no-uncertainty")}
+def test_equal_readings_without_an_uncertainty_are_as_good_as_their_last_digit():
+    found = analyse(columns={"y": ["0.10"] * 3}, x={"readings": ["0.10"] * 3}, q="mean(d.y)")
+    assert [result.u for result in found.quantities.values()] == pytest.approx([0.01 / math.sqrt(12)] * 2)
+    assert not found.problems
+    assert codes(analyse(x={"readings": [0.1]})) == {("quantities.x", "no-uncertainty")}
 
 
 @pytest.mark.parametrize(("rule", "flagged"), [("chauvenet", [5]), ("2s", []), ("none", [])])
@@ -152,3 +155,58 @@ def test_class_columns_from_one_reading_stay_correlated():
 def test_without_a_class_the_rest_is_still_computed():
     analysis = analyse(x={"value": 1, "u": 0.1}, pooled="mean(class.x)")
     assert (list(analysis.quantities), codes(analysis)) == (["x"], {("quantities.pooled", "no-class")})
+
+
+def test_two_groups_of_one_table_are_compared_by_welchs_test_and_pairs_by_the_paired_one():
+    a, b = [10.0, 14, 18, 12, 16, 14], [9.9, 10.1]
+    groups = analyse(
+        columns={"g": [1] * 6 + [2] * 2, "y": a + b},
+        a="mean(where(d.y, d.g == 1))",
+        b={"formula": "mean(where(d.y, d.g == 2))", "reference": "a"},
+    )
+    assert groups.comparisons["b"].p == pytest.approx(stats.ttest_ind(a, b, equal_var=False).pvalue)
+    before, after = [1.0, -1, 0, 0], [3.0, 3, 4, 2]
+    pairs = analyse(columns={"a": before, "b": after}, a="mean(d.a)", b={"formula": "mean(d.b)", "reference": "a"})
+    assert pairs.comparisons["b"].p == pytest.approx(stats.ttest_rel(before, after).pvalue)
+
+
+def test_a_percent_error_is_of_the_reference_even_if_that_is_the_less_precise():
+    assert analyse(a={"value": "8.0 ± 0.1", "reference": "10.0 ± 0.2"}).comparisons["a"].relative == pytest.approx(0.2)
+
+
+def test_a_weighted_mean_of_counted_rates_is_all_counts_over_all_the_time():
+    counts = {name: {"value": count, "u": "counts"} for name, count in {"a": 0, "b": 9, "c": 21}.items()}
+    found = analyse(**counts, rate="weighted_mean(a / 1, b / 4, c / 10)").quantities
+    assert value_and_u(found["a"]) == (0, 1)
+    assert value_and_u(found["rate"]) == pytest.approx((30 / 15, math.sqrt(30) / 15), rel=0.02)
+    assert found["rate"].value == pytest.approx(2)
+
+
+def test_values_that_disagree_widen_their_weighted_mean_to_their_scatter():
+    found = analyse(
+        columns={"y": {"values": [500, 540], "u": 3}},
+        a={"value": "500 ± 3"},
+        b={"value": "540 ± 3"},
+        two="weighted_mean(a, b)",
+        rows="weighted_mean(d.y)",
+    )
+    for name in ("two", "rows"):
+        assert value_and_u(found.quantities[name]) == pytest.approx((520, stats.sem([500, 540])))
+
+
+def test_bars_that_are_a_share_of_the_value_do_not_pull_a_weighted_mean_down():
+    found = analyse(columns={"y": {"values": [9, 10, 11], "u": {"percent": 10}}}, q="weighted_mean(d.y)")
+    assert value_and_u(found.quantities["q"]) == pytest.approx((10, 1 / math.sqrt(3)))
+
+
+def test_rounding_does_not_average_away_among_equal_rows():
+    found = analyse(columns={"y": {"values": [12.3] * 9, "u": {"resolution": 0.1}}}, q="mean(d.y)")
+    assert found.quantities["q"].u == pytest.approx(0.1 / math.sqrt(12))
+
+
+def test_a_midrange_keeps_shared_errors_and_is_never_surer_than_its_ends():
+    columns = {"y": {"values": [1, 3, 2], "u": {"standard": 0.75, "systematic": True}}}
+    same = {"value": "5 ± 2"}
+    found = analyse(columns=columns, a=same, b=same, rows="midrange(d.y)", two="midrange(a, b)").quantities
+    assert value_and_u(found["rows"]) == pytest.approx((2, 1.25))
+    assert value_and_u(found["two"]) == pytest.approx((5, math.sqrt(2)))

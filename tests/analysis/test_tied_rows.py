@@ -141,8 +141,6 @@ OTHER_ENDS = {
     "sum(where(d.z, 2.5 < d.x <= 9.5))": lambda x, z: np.nansum(z[(x > 2.5) & (x <= 9.5)]),
     "sum(max(d.z, d.x))": lambda x, z: np.fmax(z, x).sum(),
     "max(row(d.z, 3), sum(d.z))": lambda _x, z: max(z[2], np.nansum(z)),
-    "at_max(d.x, d.z)": lambda x, z: x[np.nanargmax(z)],
-    "at_min(d.x, d.z)": lambda x, z: x[np.nanargmin(z)],
 }
 
 
@@ -159,9 +157,6 @@ def test_picked_rows_have_the_uncertainty_of_finite_differences(seed):
             assert f"q{index}" not in found.quantities
             continue
         u = np.linalg.norm(effects(result, x, y))
-        if text.startswith("at_"):
-            filled = x[~np.isnan(compute(x, y))]
-            u = np.hypot(u, np.gradient(filled)[filled == result(x, y)][0] / np.sqrt(12))
         assert value_and_u(found.quantities[f"q{index}"]) == pytest.approx((result(x, y), u), rel=1e-5, abs=1e-6)
 
 

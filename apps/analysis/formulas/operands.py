@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from apps.analysis.arrays import Indices
+import numpy as np
+
+from apps.analysis.arrays import Indices, Mask
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
-from apps.analysis.problems import NotYetError, excerpt
+from apps.analysis.problems import AnalysisError, NotYetError, excerpt
+from apps.analysis.propagation.derivation import Derivation, columns_behind
 from apps.analysis.statistics.neighbours import filled_rows
+from apps.analysis.statistics.stretches import Blend, Selection
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Sample
 from apps.analysis.units.unit import Unit
 
 if TYPE_CHECKING:
     from apps.analysis.fitting.result import Fit
-    from apps.analysis.propagation.derivation import Derivation
 
 
 @dataclass
@@ -39,7 +42,7 @@ class Operands:
     excluded: Mapping[int, str] = field(default_factory=dict)
     is_class: bool = False
     # How each argument that is a column was computed.
-    derivations: Sequence["Derivation"] = ()
+    derivations: Sequence[Derivation] = ()
     cautions: list[tuple[str, str]] = field(default_factory=list)
     account: object = None
 
@@ -49,6 +52,27 @@ class Operands:
         if len(rows) < at_least:
             raise self.waiting()
         return rows
+
+    @property
+    def gaps(self) -> Mask:
+        """The rows that a condition took out of the columns, and that nothing may therefore bridge."""
+        gaps = np.zeros(len(next(number.value for number in self.numbers if number.is_column)), dtype=bool)
+        for item in columns_behind(self.derivations):
+            if isinstance(item.account, Selection):
+                if item.account.is_unclear:
+                    message = _(
+                        "“{text}” cannot tell whether the rows of “{rows}” are one series or separate stretches, "
+                        "since some stand alone. Put the rows of each series together, or in a table of their own."
+                    )
+                    raise AnalysisError("gaps", message.format(text=excerpt(self.text), rows=excerpt(item.text)))
+                gaps |= item.account.gaps
+        return gaps
+
+    @property
+    def blended_rows(self) -> int:
+        """The most readings that smoothing or a running sum has blended into one row of the columns."""
+        blends = (item.account for item in columns_behind(self.derivations))
+        return max((blend.rows for blend in blends if isinstance(blend, Blend)), default=1)
 
     def waiting(self) -> NotYetError:
         return NotYetError(_("“{text}” is waiting for more complete rows.").format(text=excerpt(self.text)))

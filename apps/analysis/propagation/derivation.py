@@ -10,7 +10,6 @@ import numpy as np
 from apps.analysis.arrays import Reals
 from apps.analysis.formulas.functions import ADD, Function
 from apps.analysis.formulas.program import Apply, Constant, run
-from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.units.unit import Unit
 
@@ -95,26 +94,10 @@ class Derivation:
     @cached_property
     def sensitivities(self) -> dict[Input, float]:
         """∂f/∂x for each input, exact, in the result's unit per the input's."""
-        return self._sensitivities_at({item: item.number.value for item in self.inputs})
-
-    def stationary_inputs(self) -> list[Input]:
-        """Uncertain inputs whose derivative vanishes here but not nearby, so that first order misses their effect."""
-        sizes = {item: uncertainty(item.number) for item in self.inputs}
-        # Unequal steps, so that inputs which enter as a difference do not move together.
-        moved = {item: item.number.value + sizes[item] / (index + 2) for index, item in enumerate(self.inputs)}
-        nearby = self._sensitivities_at(moved)
-        return [
-            item for item, slope in self.sensitivities.items() if sizes[item] and abs(slope) < 1e-9 * abs(nearby[item])
-        ]
-
-    def first_failing_row(self, column: Uncertain) -> int | None:
-        """Where a column's uncertainty is infinite, or is zero only because the formula is flat there."""
-        if not column.terms:
-            return None
-        sizes = np.where(np.isnan(column.value), 1.0, sum(np.abs(term) for term in column.terms.values()))
-        failing = [*np.flatnonzero(~np.isfinite(sizes))[:1]]
-        failing += [row for row in np.flatnonzero(sizes == 0)[:3] if self.at(row).stationary_inputs()]
-        return int(min(failing)) if failing else None
+        if not self.inputs:
+            return {}
+        result = self({item: Uncertain(item.number.value, {item: 1.0}) for item in self.inputs})
+        return {item: float(result.terms.get(item, 0.0)) for item in self.inputs}
 
     def at(self, row: Any) -> "Derivation":
         """One row of a column's formula."""
@@ -131,12 +114,6 @@ class Derivation:
             return inputs[step] if isinstance(step, Input) else step
 
         return Derivation(tuple(map(in_row, self.steps)), self.uses)
-
-    def _sensitivities_at(self, point: Mapping[Input, Reals]) -> dict[Input, float]:
-        if not point:
-            return {}
-        result = self({item: Uncertain(value, {item: 1.0}) for item, value in point.items()})
-        return {item: float(result.terms.get(item, 0.0)) for item in point}
 
 
 def columns_behind(derivations: Iterable[Derivation]) -> Iterator[Input]:

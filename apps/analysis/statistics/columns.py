@@ -54,18 +54,25 @@ class Consistency:
         return self.p < 0.05
 
 
-def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tuple[Uncertain, MeanOfColumn]:
+def mean(
+    column: Uncertain, origin: Origin, sample: Sample, linear: bool, blended_rows: int = 1
+) -> tuple[Uncertain, MeanOfColumn]:
     """The mean, with the larger of s/√n and √Σu²/n as its random part; what the rows share is propagated on top.
 
     Both measure the same thing, so adding them would count it twice. The scatter is stored as the direction of the
     deviations in the table's `sample`, which correlates two means by their sample covariance / n. s/√n holds for
-    independent rows only, so tied rows always propagate their readings' errors.
+    independent rows only, so tied rows always propagate their readings' errors. If those have none, but each row
+    blends w readings, the rows count as n/w independent ones.
     """
     summary = summarise(column.value)
+    column = _with_common_rounding(column)
+    if blended_rows > 1 and summary.sd and not column.row_errors().terms:
+        column = _with_blended_scatter(column, origin, summary, min(blended_rows, summary.n))
     weights = ~np.isnan(column.value) / summary.n
     shared = column.shared_errors().weighted_sum(weights)
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
-    account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear), column.is_tied)
+    is_tied = column.is_tied or blended_rows > 1
+    account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear), is_tied)
     if not account.from_scatter:
         random = own.terms
     elif summary.sem:
@@ -76,6 +83,27 @@ def mean(column: Uncertain, origin: Origin, sample: Sample, linear: bool) -> tup
     else:
         random = {}
     return Uncertain(np.float64(summary.mean), random | shared.terms), account
+
+
+def _with_common_rounding(column: Uncertain) -> Uncertain:
+    """Make a rounding error common to the rows if they are all equal, since it averages away only if they vary."""
+    present = ~np.isnan(column.value)
+    if np.count_nonzero(present) < 2 or np.ptp(column.value[present]):
+        return column
+    terms = {
+        Source(replace(key.origin, systematic=True), float(np.max(key.u[present])))
+        if isinstance(key, RowErrors) and key.origin.is_rounding
+        else key: term
+        for key, term in column.terms.items()
+    }
+    return Uncertain(column.value, terms)
+
+
+def _with_blended_scatter(column: Uncertain, origin: Origin, summary: Summary, window: int) -> Uncertain:
+    """Give each row the error s·√w that the readings behind a mean of w must have had."""
+    origin = replace(scatter_origin(origin, summary.n), dof=max(summary.n / window - 1, 1))
+    size = np.full(len(column.value), (summary.sd or 0.0) * math.sqrt(window))
+    return Uncertain(column.value, column.terms | {RowErrors(origin, size): size})
 
 
 def weighted_mean(
@@ -157,13 +185,6 @@ def weights_for(values: Array, u: Array) -> tuple[Array, Consistency]:
     weights /= weights.sum()
     pulls = (values[present] - weights[present] @ values[present]) / u[present]
     return weights, Consistency(float(pulls @ pulls), len(pulls) - 1)
-
-
-def midrange(values: Array, origin: Origin) -> Uncertain:
-    """(max + min)/2 ± (max − min)/2. The values' own uncertainties are set aside."""
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    origin = replace(origin, component="range", method=_("half the distance from the smallest to the largest value"))
-    return Uncertain.of(low / 2 + high / 2, [Source(origin, high / 2 - low / 2)])
 
 
 def correlation(columns: Sequence[Array]) -> float | None:

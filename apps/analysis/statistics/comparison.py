@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from apps.analysis.numbers.rounding import trimmed
+from apps.analysis.statistics import angles
 from apps.analysis.statistics.distributions import two_sided_p
 from apps.analysis.uncertainty.estimate import Estimate
 
@@ -51,12 +52,13 @@ class Comparison:
 def compare(result: Estimate, reference: Estimate) -> Comparison:
     """z = |a − b| / u(a − b), so what the two share cancels; p is two-sided, from Student's t.
 
-    Both are in one unit. The relative discrepancy refers to the one with the smaller uncertainty.
+    Both are in one unit. The relative discrepancy is a share of the reference. Angles differ the short way round.
     """
-    difference = Estimate(result.number - reference.number, result.unit.interval, result.conventions)
+    difference = Estimate(
+        angles.difference(result.number, reference.number, result.unit), result.unit.interval, result.conventions
+    )
     discrepancy = abs(difference.value)
-    base = abs(result.value if result.u < reference.u else reference.value)
-    relative = discrepancy / base if base else None
+    relative = discrepancy / abs(reference.value) if reference.value else None
     if not 0 < difference.u < math.inf:
         return Comparison(reference, discrepancy, difference.u, relative, None, None, None)
     z = discrepancy / difference.u

@@ -11,10 +11,12 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
+from apps.analysis.statistics import angles
 from apps.analysis.statistics.consensus import level_consensus
 from apps.analysis.statistics.sample import Summary, outliers, summarise
 from apps.analysis.statistics.steps import rounding_steps
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.counting import counting_error
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
 
@@ -24,10 +26,10 @@ USUAL_REPEATS = 3
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`values` has NaN for the excluded among `all_values`. `flagged` are the outliers by the course's rule.
+    """`values` has NaN for the excluded among `all_values`, and angles moved by whole turns to lie side by side.
 
-    `asked` is the instructor's number of readings, if there is one. `gain` is the share by which twice as many
-    readings would shrink the uncertainty.
+    `flagged` are the outliers by the course's rule. `asked` is the instructor's number of readings, if there is one.
+    `gain` is the share by which twice as many readings would shrink the uncertainty.
     """
 
     values: Array
@@ -86,6 +88,7 @@ def combine_readings(
     """
     values = all_values.copy()
     values[list(excluded)] = np.nan
+    values = angles.gathered(values, origin.unit)
     summary = summarise(values)
     whole = [replace(source, origin=replace(source.origin, systematic=True)) for source in components]
     instrument_error = uncertainty(Uncertain.of(0, whole), conventions.linear)
@@ -119,7 +122,9 @@ def scatter_origin(origin: Origin, n: int) -> Origin:
 
 
 def _scatter(summary: Summary, origin: Origin, counts: bool) -> Source:
-    poisson = math.sqrt(max(summary.mean, 0) / summary.n) if counts else 0.0
-    if poisson > (summary.sem or 0):
-        return Source(replace(origin, component="counts", method=_("counting, √(mean/n)")), poisson)
+    if counts:
+        counted = replace(origin, component="counts", method=_("counting, √(mean/n)"))
+        poisson = counting_error(counted, summary.mean * summary.n, summary.n)
+        if poisson.u > (summary.sem or 0):
+            return poisson
     return Source(scatter_origin(origin, summary.n), summary.sem or 0.0)

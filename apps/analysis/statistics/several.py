@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from apps.analysis.arrays import Array, Reals
+from apps.analysis.language import gettext as _
 from apps.analysis.statistics.columns import MeanOfColumn
 from apps.analysis.statistics.readings import scatter_origin
 from apps.analysis.statistics.sample import summarise
@@ -54,6 +55,23 @@ def mean_of(numbers: Sequence[Uncertain], origin: Origin, linear: bool) -> tuple
         random = Uncertain.of(mean, [Source(scatter if sem >= own else bars, float(size))]).terms
     account = MeanOfColumn(summarise(values), float(own), uncertainty(common, linear))
     return common + Uncertain(0.0, random), account
+
+
+def midrange(numbers: Sequence[Uncertain], count: int, origin: Origin) -> Uncertain:
+    """Return (max + min)/2 ± (max − min)/2 of `count` values, of which `numbers` hold at least the extremes.
+
+    It has count − 1 degrees of freedom. The two extremes' own errors stand in if they come to more, and errors that
+    they share are propagated on top.
+    """
+    ordered = sorted(numbers, key=lambda number: float(number.value))
+    ends = [Uncertain(number.value, number.terms) for number in (ordered[0], ordered[-1])]
+    own, common = (chain(0.0, [(0.5, part) for part in parts]) for parts in _own_and_common(ends))
+    low, high = (float(number.value) for number in ends)
+    if (half := high / 2 - low / 2) >= uncertainty(own):
+        method = _("half the distance from the smallest to the largest value")
+        origin = replace(origin, component="range", method=method, dof=max(count - 1, 1))
+        own = Uncertain.of(0.0, [Source(origin, half)])
+    return Uncertain(np.float64(low / 2 + high / 2)) + own + common
 
 
 def _stacked(numbers: Sequence[Uncertain]) -> Array:

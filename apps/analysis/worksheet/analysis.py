@@ -16,13 +16,15 @@ from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_percent
 from apps.analysis.numbers.typed import without_name
 from apps.analysis.problems import AnalysisError, BlockedError, Problem, excerpt, suggestion
-from apps.analysis.propagation.derivation import Derivation, Input
+from apps.analysis.propagation.curvature import is_straight
+from apps.analysis.propagation.derivation import Derivation, Input, columns_behind
 from apps.analysis.propagation.monte_carlo import MonteCarlo, Simulation
 from apps.analysis.statistics.comparison import Comparison, compare
 from apps.analysis.statistics.readings import Readings
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Source
+from apps.analysis.units.parsing import reading_conversion
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.cautions import cautions
 from apps.analysis.worksheet.compiling_runs import refuse_other_runs
@@ -207,7 +209,7 @@ class Analysis:
         given, conventions = quantity.spec.reference, self.worksheet.conventions
         if isinstance(given, str) and all(map(is_identifier, given.strip().split("."))):
             other = self._named(given.strip())
-            number = affine(*other.unit.conversion_to(quantity.unit))(other.number)
+            number = affine(*reading_conversion(other.unit, quantity.unit))(other.number)
             return Estimate(number, quantity.unit, conventions)
         reading = read_value(given, quantity.unit, quantity.clock)
         origin = Origin(quantity.name, "reference", unit=quantity.unit, shared=True)
@@ -247,24 +249,21 @@ class Analysis:
                 problems.append(Problem(quantity.key, "error", "too-much-work", message))
                 continue
             steps += simulation.steps
+            if not _tables_are_straight(simulation):
+                message = _(
+                    "There is no Monte Carlo result: it does not redo a table’s formulas row by row, and one of "
+                    "those bends within the uncertainties. Work the result out from the means instead."
+                )
+                problems.append(Problem(quantity.key, "warning", "monte-carlo", message))
+                continue
             found = simulation.run(result)
             if found is not None:
                 simulations[name] = found
-            if any(self._is_computed_by_rows(item) for item in simulation.inputs):
-                message = _(
-                    "Monte Carlo does not redo a table’s formulas row by row, so it cannot tell whether the usual "
-                    "rule holds for those."
-                )
-                problems.append(Problem(quantity.key, "warning", "monte-carlo", message))
             if found is None or found.undefined:
                 message = _("The formula is undefined for {share} of the Monte Carlo draws, which are left out.")
                 share = show_percent(found.undefined) if found else _("most")
                 problems.append(Problem(quantity.key, "warning", "monte-carlo", message.format(share=share)))
         return simulations, problems
-
-    def _is_computed_by_rows(self, item: Input) -> bool:
-        column = self.worksheet.columns.get(item.name)
-        return item.is_reduction and (column is None or column.formula is not None)
 
     def _unreadable_answers(self) -> Iterator[Problem]:
         for name, quantity in self.worksheet.quantities.items():
@@ -273,3 +272,11 @@ class Analysis:
                     read_value(without_name(answer), quantity.unit, quantity.clock)
             except AnalysisError as error:
                 yield error.at(f"{quantity.key}.answer")
+
+
+def _tables_are_straight(simulation: Simulation) -> bool:
+    """Tell whether the columns behind a simulation may be drawn as linear in their sources."""
+    formulas = [derivation for item in simulation.inputs for derivation in item.behind]
+    formulas += [derivation for item in columns_behind(formulas) for derivation in item.behind]
+    with np.errstate(all="ignore"):
+        return all(map(is_straight, set(formulas)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import Problem
+from apps.analysis.propagation.curvature import Flatness
 from apps.analysis.worksheet.results import Result
 from apps.analysis.worksheet.state import State
 
@@ -24,10 +25,11 @@ def cautions(state: State, results: Mapping[str, Result]) -> Iterator[Problem]:
 def _first_order_caution(result: Result) -> str | None:
     if not math.isfinite(result.u):
         return _("The formula is infinitely steep here, so the usual rule gives no uncertainty. Use Monte Carlo.")
-    if result.derivation and (stationary := result.derivation.stationary_inputs()):
-        message = _(
-            "The formula is flat in “{names}” at this point, so the usual rule misses that uncertainty. "
-            "Monte Carlo shows its effect."
-        )
-        return message.format(names=", ".join(item.text for item in stationary))
+    for item in result.derivation.inputs if result.derivation else ():
+        if isinstance(item.account, Flatness):
+            message = _(
+                "The formula is flat in “{names}” near this point, so the uncertainty includes the second order, "
+                "which the usual rule misses. Monte Carlo shows how the result is distributed."
+            )
+            return message.format(names=", ".join(item.account.names))
     return None

@@ -14,6 +14,7 @@ from apps.analysis.formulas.functions import ADD
 from apps.analysis.formulas.program import Apply
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Problem, in_row
+from apps.analysis.propagation.curvature import higher_orders, with_flat_rows
 from apps.analysis.propagation.derivation import Derivation, Input
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.number import Uncertain
@@ -29,7 +30,7 @@ from apps.analysis.worksheet.definitions import (
     Reach,
     TableDefinition,
 )
-from apps.analysis.worksheet.entries import Entry, entries_by_run, entries_of_runs, entry_for, exclusions
+from apps.analysis.worksheet.entries import Entry, as_list, entries_by_run, entries_of_runs, entry_for, exclusions
 from apps.analysis.worksheet.repeated_rows import measure_repeated_rows
 from apps.analysis.worksheet.running_fits import run_fit
 from apps.analysis.worksheet.runs import in_each_run, pool_runs
@@ -75,10 +76,13 @@ def _quantity(state: State, definition: QuantityDefinition, faults: list[Analysi
             raise AnalysisError("out-of-range", _("The readings are too large to compute with. Check them."))
         return Value(number, readings=readings)
     number, derivation = Binder(state, definition).quantity(definition.formula)
-    for origin, size in measuring.declared_sizes(definition, number.value):
-        extra = Input(
-            definition.name, origin.component, Uncertain.of(0.0, [Source(origin, abs(size))]), definition.unit
-        )
+    extras = [
+        Input(definition.name, origin.component, Uncertain.of(0.0, [Source(origin, abs(size))]), definition.unit)
+        for origin, size in measuring.declared_sizes(definition, number.value)
+    ]
+    if curvature := higher_orders(derivation, number, measuring.origin_of(definition), state.meter):
+        extras.insert(0, curvature)
+    for extra in extras:
         number, derivation = number + extra.number, Derivation((*derivation.steps, extra, Apply(ADD)), derivation.uses)
     return Value(number, derivation)
 
@@ -119,18 +123,30 @@ def _column(state: State, definition: ColumnDefinition, faults: list[AnalysisErr
         else:
             number = measuring.measure_column(definition, entry, length, faults)
         faults[:] = [fault for fault in faults if not rows or fault.row not in rows.excluded]
-        return Value(number)
+        return Value(number, last_digit=0.0 if number.terms else _last_digit(definition, entry))
     if definition.gathers_runs:
         number, derivation = _gathered(state, definition), None
     else:
         number, derivation = Binder(state, definition).column(definition.formula, definition.table)
+        number = with_flat_rows(derivation, number, measuring.origin_of(definition))
     for component in (component for component in definition.components if component.formula):
         number = replace(number, value=np.where(np.isnan(component.size(0, 0)), np.nan, number.value))
     number = measuring.with_column_errors(number, measuring.declared_sizes(definition, number.value))
-    if derivation and (row := derivation.first_failing_row(number)) is not None:
-        message = _("The formula is flat or infinitely steep here, so the usual rule gives no proper uncertainty.")
+    if derivation and (row := _first_infinite_row(number)) is not None:
+        message = _("The formula is infinitely steep here, so the usual rule gives no uncertainty.")
         state.problems.append(Problem(definition.key, "warning", "first-order", in_row(row, message), row))
     return Value(number, derivation)
+
+
+def _first_infinite_row(column: Uncertain) -> int | None:
+    sizes = sum(np.abs(term) for term in column.terms.values())
+    rows = np.flatnonzero(~np.isfinite(sizes) & ~np.isnan(column.value))
+    return int(rows[0]) if len(rows) else None
+
+
+def _last_digit(definition: ColumnDefinition, entry: Entry) -> float:
+    cells = entry.values[: measuring.CELLS_LOOKED_AT]
+    return measuring.last_digit_of(definition, [cell for row in cells for cell in as_list(row)])
 
 
 def _gathered(state: State, column: ColumnDefinition) -> Uncertain:

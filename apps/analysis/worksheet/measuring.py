@@ -1,7 +1,9 @@
 """Measured quantities and columns: typed cells, with the uncertainties that the worksheet gives them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +12,12 @@ from apps.analysis.arrays import Array, Mask, Reals
 from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, NotYetError, in_row
+from apps.analysis.statistics import angles
 from apps.analysis.statistics.readings import Readings, combine_readings
+from apps.analysis.uncertainty.counting import counting_error
+from apps.analysis.uncertainty.estimated import EstimatedRowErrors
 from apps.analysis.uncertainty.number import Uncertain
+from apps.analysis.uncertainty.resolution import Resolution
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Sample, Source
 from apps.analysis.units.reading import Reading, read_value
 from apps.analysis.worksheet.cells import Cells, read_cells, read_stated
@@ -19,6 +25,7 @@ from apps.analysis.worksheet.definitions import ColumnDefinition, Measurable, Qu
 from apps.analysis.worksheet.entries import Entry, is_blank
 
 Sizes = list[tuple[Origin, Reals]]
+CELLS_LOOKED_AT = 5
 
 
 def origin_of(definition: Measurable) -> Origin:
@@ -54,14 +61,28 @@ def measure_readings(
         raise NotYetError(_("Enter the readings."))
     typed = cells.typed_u[present & ~np.isnan(cells.typed_u)]
     last_digit = np.fmin.reduce(cells.last_digits[present])
-    mean = Reading(float(np.mean(cells.values[present])), last_digit, float(typed.mean()) if len(typed) else None)
+    values = angles.gathered(cells.values[present], definition.unit)
+    mean = Reading(float(np.mean(values)), last_digit, float(typed.mean()) if len(typed) else None)
     stated = next(
         (read_stated(cell, definition, mean.value) for cell in entry.uncertainties if not is_blank(cell)), None
     )
     counted = [component.name for component in definition.components if component.spec.kind == "counts"]
     others = [s for s in _sources(definition, mean, stated, entry.estimated) if s.origin.component not in counted]
     origin = origin_of(definition)
+    shows_no_error = len(values) > 1 and not np.ptp(values) and not counted and not any(s.u for s in others)
+    if shows_no_error and isinstance(definition, QuantityDefinition):
+        step = last_digit_of(definition, [entry.values[row] for row in np.flatnonzero(present)[:CELLS_LOOKED_AT]])
+        others = [Resolution(step, definition.unit, conventions).of(origin)]
     return combine_readings(cells.values, excluded, origin, others, conventions, definition.spec.repeat, bool(counted))
+
+
+def last_digit_of(definition: Measurable, cells: Sequence[Any]) -> float:
+    """Return the finest last digit among the first few cells, or 0 if none of them can be read."""
+    digits = []
+    for cell in cells[:CELLS_LOOKED_AT]:
+        with suppress(AnalysisError):
+            digits += [] if is_blank(cell) else [read_value(cell, definition.unit, definition.clock).last_digit]
+    return min(digits, default=0.0)
 
 
 def measure_column(definition: ColumnDefinition, entry: Entry, length: int, faults: list[AnalysisError]) -> Uncertain:
@@ -97,13 +118,22 @@ def declared_sizes(definition: Measurable, value: Reals) -> Sizes:
     return _sizes(definition, value, np.nan, None, None, "")
 
 
-def with_column_errors(column: Uncertain, sizes: Sizes) -> Uncertain:
-    """A systematic component is one error for all rows; any other is independent from row to row."""
+def with_column_errors(column: Uncertain, sizes: Sizes, dofs: Mapping[str, Array] | None = None) -> Uncertain:
+    """A systematic component is one error for all rows; any other is independent from row to row.
+
+    `dofs` has each row's degrees of freedom for the components that were estimated row by row.
+    """
     terms = dict(column.terms)
     for origin, size in sizes:
-        sized = np.broadcast_to(size, column.value.shape)
-        if typical := np.fmax.reduce(np.abs(sized), initial=0.0):
-            terms[Source(origin, float(typical)) if origin.systematic else RowErrors(origin, np.abs(sized))] = size
+        sized = np.abs(np.broadcast_to(size, column.value.shape))
+        if not (typical := np.fmax.reduce(sized, initial=0.0)):
+            continue
+        if origin.systematic:
+            terms[Source(origin, float(typical))] = size
+        elif dofs and origin.component in dofs:
+            terms[EstimatedRowErrors(origin, sized, dofs[origin.component])] = size
+        else:
+            terms[RowErrors(origin, sized)] = size
     return Uncertain(column.value, terms)
 
 
@@ -115,7 +145,10 @@ def _sources(definition: Measurable, reading: Reading, stated_u: float | None, h
     if definition.asks_uncertainty and reading.u is None and stated_u is None:
         raise NotYetError(_("State the uncertainty beside the value."))
     sizes = _sizes(definition, reading.value, reading.last_digit, reading.u, stated_u, how)
-    return [Source(origin, abs(float(size))) for origin, size in sizes]
+    return [
+        counting_error(origin, reading.value) if origin.is_count else Source(origin, abs(float(size)))
+        for origin, size in sizes
+    ]
 
 
 def _sizes(definition: Measurable, value: Reals, last_digit: Reals, typed_u: Reals, stated_u: Reals, how: str) -> Sizes:

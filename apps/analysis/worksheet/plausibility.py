@@ -15,7 +15,9 @@ MOST_REPORTED = 20
 
 def implausible(state: State, definition: Measurable) -> Iterator[Problem]:
     value, (low, high) = state.values[definition.name], definition.plausible or (-np.inf, np.inf)
-    values = value.readings.values if value.readings else value.number.value
+    values = value.number.value
+    if value.readings:
+        values = np.where(np.isnan(value.readings.values), np.nan, value.readings.all_values)
     if isinstance(definition, ColumnDefinition) and definition.table in state.tables:
         values = state.tables[definition.table].kept(value.number).value
     outside = np.flatnonzero((values < low) | (values > high))[:MOST_REPORTED].tolist()

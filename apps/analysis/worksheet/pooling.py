@@ -9,6 +9,7 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.language import gettext as _
 from apps.analysis.uncertainty.combining import by_basis, loadings
+from apps.analysis.uncertainty.estimated import EstimatedRowErrors
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Source
 
@@ -21,7 +22,7 @@ def pool_teams(names: Sequence[str], teams: Sequence[Mapping[str, Uncertain]]) -
     """
     values = {name: np.full(len(teams), np.nan) for name in names}
     terms: dict[str, dict[object, Array]] = {name: {} for name in names}
-    own: dict[tuple[str, str, int], RowErrors] = {}
+    own: dict[tuple[str, str, int], EstimatedRowErrors] = {}
     dofs: dict[RowErrors, float] = {}
 
     def put(name: str, key: object, row: int, term: float) -> None:
@@ -44,8 +45,10 @@ def pool_teams(names: Sequence[str], teams: Sequence[Mapping[str, Uncertain]]) -
             for source, weights in zip(group, mixing, strict=False):
                 slot = _free_slot(source.origin, taken)
                 if slot not in own:
-                    own[slot] = RowErrors(_of_a_team(source.origin), np.zeros(len(teams)))
-                own[slot].u[row] = source.u
+                    own[slot] = EstimatedRowErrors(
+                        _of_a_team(source.origin), np.zeros(len(teams)), np.full(len(teams), np.inf)
+                    )
+                own[slot].u[row], own[slot].dofs[row] = source.u, source.origin.dof
                 dofs[own[slot]] = dofs.get(own[slot], 0.0) + source.origin.dof
                 for name, number in team.items():
                     if term := math.fsum(w * number.terms.get(s, 0.0) for w, s in zip(weights, group, strict=True)):

@@ -22,6 +22,7 @@ def measure_repeated_rows(
     """Each row is reduced as a repeated quantity is. Its errors are its own, unless a component is `systematic`."""
     values = np.full(length, np.nan)
     sizes: dict[str, tuple[Origin, Array]] = {}
+    dofs = np.full(length, np.inf)
     for row, cells in enumerate(entry.values[:length]):
         in_this_row: list[AnalysisError] = []
         readings = Entry(as_list(cells), entry.uncertainties[row : row + 1], entry.estimated)
@@ -34,11 +35,17 @@ def measure_repeated_rows(
         else:
             values[row] = number.value
             for source, term in number.terms.items():
-                origin, column = sizes.get(source.origin.component) or (source.origin, np.zeros(length))
-                column[row] = term
-                sizes[origin.component] = (min(origin, source.origin, key=lambda one: one.dof), column)
+                found = source.origin
+                if found.component == "scatter":
+                    dofs[row] = found.dof
+                elif found.is_count:  # Fits and means take a column's counts together, so no row stands by itself.
+                    found = replace(found, dof=np.inf)
+                origin, column = sizes.get(source.origin.component) or (found, np.zeros(length))
+                column[row] = 0.0 if found.is_count and not number.value else term
+                sizes[origin.component] = (min(origin, found, key=lambda one: one.dof), column)
         faults += [AnalysisError(fault.code, in_row(row, fault.message), row) for fault in in_this_row]
-    return with_column_errors(Uncertain(values), [_as_declared(definition, values, *size) for size in sizes.values()])
+    declared = [_as_declared(definition, values, *size) for size in sizes.values()]
+    return with_column_errors(Uncertain(values), declared, {"scatter": dofs})
 
 
 def _for_row(definition: ColumnDefinition, row: int) -> ColumnDefinition:

@@ -8,8 +8,10 @@ from apps.analysis.arrays import Array
 from apps.analysis.formulas.functions import affine
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, BlockedError, excerpt
+from apps.analysis.statistics import angles
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
+from apps.analysis.units.parsing import reading_conversion
 from apps.analysis.worksheet.definitions import ColumnDefinition
 from apps.analysis.worksheet.outline import as_name
 from apps.analysis.worksheet.state import State
@@ -28,12 +30,12 @@ def row_scores(state: State, column: ColumnDefinition, single: Callable[[ColumnD
         message = _("“{name}” cannot be compared with: name a column of numbers in this table, or a quantity.")
         raise AnalysisError("mixed-tables", message.format(name=excerpt(name)))
     elif sibling.name in state.values:
-        reference = affine(*sibling.unit.conversion_to(column.unit))(state.values[sibling.name].number)
+        reference = affine(*reading_conversion(sibling.unit, column.unit))(state.values[sibling.name].number)
     else:
         raise BlockedError(name)
     if column.name not in state.values:
         raise BlockedError(column.name)
     with np.errstate(all="ignore"):
-        difference = state.values[column.name].number - reference
+        difference = angles.difference(state.values[column.name].number, reference, column.unit)
         z = np.abs(difference.value) / uncertainty(difference, state.worksheet.conventions.linear)
     return np.where(np.isfinite(z), z, np.nan)

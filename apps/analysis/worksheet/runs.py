@@ -10,6 +10,7 @@ from apps.analysis.arrays import Array
 from apps.analysis.formulas.constants import CONSTANTS
 from apps.analysis.language import gettext as _
 from apps.analysis.uncertainty.combining import covariance, degrees_of_freedom, uncertainty
+from apps.analysis.uncertainty.estimated import EstimatedRowErrors
 from apps.analysis.uncertainty.number import Uncertain, chain
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Source
 from apps.analysis.worksheet.definitions import Definition
@@ -60,12 +61,15 @@ def _stand_in(run: Run, key: Any, column: Uncertain) -> Uncertain:
 def pool_runs(state: State, table: str, results: Sequence[Uncertain | None], origin: Origin) -> Uncertain:
     """A column with each run's result in its row.
 
-    An error from outside the runs stays shared. A run's own errors become its row's. Each pooled column adds one
-    `RowErrors`, for the part that the run's earlier results do not explain (Gram–Schmidt), so that two results of one
+    An error from outside the runs stays shared, and so does a column's systematic one: all runs use one instrument.
+    A run's own errors become its row's. Each pooled column adds one `RowErrors`,
+    for the part that the run's earlier results do not explain (Gram–Schmidt), so that two results of one
     run stay correlated. Limits of error, which add linearly, are taken whole instead.
     """
     outside, runs, linear = set(_known_errors(state)), state.runs[table], state.worksheet.conventions.linear
-    fresh = RowErrors(replace(origin, component="runs", method=_("each run’s own budget")), np.zeros(len(runs)))
+    origin = replace(origin, component="runs", method=_("each run’s own budget"))
+    fresh = EstimatedRowErrors(origin, np.zeros(len(runs)), np.full(len(runs), np.inf))
+    instruments = _instrument_errors(runs)
     terms: dict[Any, Array] = {}
     owns = []
 
@@ -81,6 +85,8 @@ def pool_runs(state: State, table: str, results: Sequence[Uncertain | None], ori
                 put(key, run.index, term / size if size else 0.0)
             elif source in outside or source.basis in outside or source.origin.name in CONSTANTS:
                 put(source, run.index, term)
+            elif source in instruments:
+                put(instruments[source], run.index, term)
             else:
                 own.terms[source] = term
         owns.append(own)
@@ -91,10 +97,23 @@ def pool_runs(state: State, table: str, results: Sequence[Uncertain | None], ori
         size = uncertainty(rest, linear)
         size = size if size > NEW_ERROR * uncertainty(own, linear) else 0.0
         fresh.u[run.index], run.stand_ins[fresh] = size, chain(0.0, [(1 / size, rest)] if size else [])
+        fresh.dofs[run.index] = degrees_of_freedom(own)
         run.pooled.append(fresh)
         put(fresh, run.index, size)
     fresh.origin = _with_type_of(owns, fresh.origin)
     return Uncertain(np.array([result.value if result else np.nan for result in results], dtype=float), terms)
+
+
+def _instrument_errors(runs: Sequence[Run]) -> dict[Source, Source]:
+    """Map each run's copy of a column's systematic error to the first run's."""
+    first: dict[tuple[str, str], Source] = {}
+    return {
+        key: first.setdefault((name, key.origin.component), key)
+        for run in runs
+        for name, value in run.values.items()
+        for key in value.number.terms
+        if isinstance(key, Source) and key.origin.systematic and key.origin.name == name and key.basis is None
+    }
 
 
 def _with_type_of(owns: Sequence[Uncertain], origin: Origin) -> Origin:

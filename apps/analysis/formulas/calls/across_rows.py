@@ -10,7 +10,8 @@ from apps.analysis.formulas.operands import Operands
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, excerpt, listed_rows
-from apps.analysis.statistics import neighbours
+from apps.analysis.statistics import angles, neighbours
+from apps.analysis.statistics.stretches import Blend
 from apps.analysis.uncertainty.mixing import accumulated
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.units.unit import ONE
@@ -21,12 +22,20 @@ def _empty(given: Operands) -> Uncertain:
     return Uncertain(np.full(len(given.numbers[0].value), np.nan))
 
 
+def _continued(given: Operands) -> list[Uncertain]:
+    """Return the columns, with any angle going on past the end of its scale."""
+    pairs = zip(given.numbers, given.units, strict=True)
+    return [angles.continued(number, unit) for number, unit in pairs if number.is_column]
+
+
 def _compile_diff(call: Written) -> Expression:
     return call.computed(_diff, call.columns(1), call.arguments[0].unit.interval, is_column=True)
 
 
 def _diff(given: Operands) -> Uncertain:
-    return neighbours.differences(given.numbers[0], given.meter) if len(given.filled(1, 0)) > 1 else _empty(given)
+    if len(given.filled(1, 0)) < 2:
+        return _empty(given)
+    return neighbours.differences(_continued(given)[0], given.gaps, given.meter)
 
 
 def _compile_derivative(call: Written) -> Expression:
@@ -35,10 +44,11 @@ def _compile_derivative(call: Written) -> Expression:
 
 
 def _derivative(given: Operands) -> Uncertain:
-    (xs, ys), rows = given.numbers, given.filled(2, 0)
+    (xs, ys), gaps = _continued(given), given.gaps
+    rows = neighbours.accompanied(given.filled(2, 0), gaps)
     if len(rows) < 2:
         return _empty(given)
-    slopes = neighbours.derivative(xs, ys, given.meter)
+    slopes = neighbours.derivative(xs, ys, gaps, given.meter)
     if len(missing := rows[np.isnan(slopes.value[rows])]):
         message = _("“{text}” has no value in rows {rows}, because x repeats there. Exclude one of the equal rows.")
         given.warn("repeated-x", message.format(text=excerpt(given.text), rows=listed_rows(missing)))
@@ -59,7 +69,8 @@ def _smooth(given: Operands) -> Uncertain:
         raise AnalysisError("arguments", message.format(number=show_exact(window)))
     if len(given.filled(1, 0)) < window:
         return _empty(given)
-    return neighbours.moving_mean(given.numbers[0], int(window), given.meter)
+    given.account = Blend(int(window))
+    return neighbours.moving_mean(_continued(given)[0], int(window), given.gaps, given.meter)
 
 
 def _compile_area(is_running: bool, call: Written) -> Expression:
@@ -70,17 +81,24 @@ def _compile_area(is_running: bool, call: Written) -> Expression:
 
 def _area(given: Operands) -> Uncertain:
     given.filled(2, at_least=2)
-    return neighbours.integral(given.numbers[0], given.numbers[1], given.meter)
+    return neighbours.integral(_continued(given)[0], given.numbers[1], given.gaps, given.meter)
 
 
 def _running_area(given: Operands) -> Uncertain:
-    xs, ys = given.numbers
-    return neighbours.running_integral(xs, ys, given.meter) if len(given.filled(2, 0)) else _empty(given)
+    if not (rows := len(given.filled(2, 0))):
+        return _empty(given)
+    given.account = Blend(rows)
+    return neighbours.running_integral(_continued(given)[0], given.numbers[1], given.gaps, given.meter)
+
+
+def _running_sum(given: Operands) -> Uncertain:
+    given.account = Blend(len(given.filled(1, 0)))
+    return accumulated(given.numbers[0], given.meter)
 
 
 def _compile_running_sum(call: Written) -> Expression:
     column = absolute(call.columns(1)[0])
-    return call.computed(lambda given: accumulated(given.numbers[0], given.meter), [column], column.unit, True)
+    return call.computed(_running_sum, [column], column.unit, True)
 
 
 def _tied() -> str:

@@ -1,23 +1,24 @@
 """Picking rows of a table: by their size, their place, their name or a condition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from apps.analysis.arrays import Array, Indices, Reals
+from apps.analysis.arrays import Reals
+from apps.analysis.formulas.calls import peaks
 from apps.analysis.formulas.calls.definition import FormulaFunction, Written
 from apps.analysis.formulas.calls.summaries import in_one_unit
 from apps.analysis.formulas.expressions import Expression, applied, converted
 from apps.analysis.formulas.functions import Function
 from apps.analysis.formulas.operands import Operands
+from apps.analysis.formulas.program import Apply
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError, NotYetError, excerpt, listed_rows
+from apps.analysis.statistics.stretches import Selection, selection
 from apps.analysis.uncertainty.number import Uncertain, chain
-from apps.analysis.uncertainty.resolution import Resolution
-from apps.analysis.uncertainty.sources import Source
 from apps.analysis.units.unit import ONE
 
 Choose = Callable[..., Reals]
@@ -25,7 +26,8 @@ Choose = Callable[..., Reals]
 
 def _compile_extreme(choose: Choose, call: Written) -> Expression:
     if len(call.arguments) == 1:
-        return _compile_pick(choose, call)
+        compute = partial(peaks.extreme, 1 if choose is np.argmax else -1)
+        return call.computed(compute, call.columns(1), call.arguments[0].unit)
     if any(argument.table for argument in call.arguments):
         return call.computed(partial(_extreme_by_row, choose), in_one_unit(call), call.arguments[0].unit, True)
 
@@ -52,10 +54,9 @@ def _extreme_by_row(choose: Choose, given: Operands) -> Uncertain:
     return chain(np.take_along_axis(values, chosen[None], axis=0)[0], [(1.0, part) for part in parts])
 
 
-def _compile_pick(choose: Choose, call: Written) -> Expression:
+def _compile_pick(index: int, call: Written) -> Expression:
     def pick(given: Operands) -> Uncertain:
-        rows, column = given.filled(1, at_least=1), given.numbers[0]
-        return column.at(int(rows[choose(column.value[rows])]))
+        return given.numbers[0].at(int(given.filled(1, at_least=1)[index]))
 
     return call.computed(pick, call.columns(1), call.arguments[0].unit)
 
@@ -100,76 +101,59 @@ def _row(given: Operands, row: int) -> Uncertain:
     return column.at(row)
 
 
-def _compile_place(choose: Choose, call: Written) -> Expression:
-    return call.computed(partial(_place_of_extreme, choose), call.columns(2), call.arguments[0].unit)
+def _compile_place(sign: int, call: Written) -> Expression:
+    return call.computed(partial(peaks.place_of_extreme, sign), call.columns(2), call.arguments[0].unit)
 
 
-def _place_of_extreme(choose: Choose, given: Operands) -> Uncertain:
-    """x in the chosen row, with half the distance between its neighbours as a resolution; at an end, the one step."""
-    xs, ys = given.numbers
-    rows = given.filled(2, at_least=2)
-    index = int(choose(ys.value[rows]))
-    around = xs.value[rows[max(index - 1, 0) : index + 2]]
-    _doubt_place(given, rows, index, around)
-    step = float(np.abs(np.diff(around)).mean())
-    resolution = Resolution(step, given.origin.unit.interval, given.conventions)
-    origin = replace(given.origin, component="resolution", method=resolution.method, shape=resolution.shape)
-    return xs.at(rows[index]) + Uncertain.of(0.0, [Source(origin, resolution.u)])
-
-
-def _doubt_place(given: Operands, rows: Indices, index: int, around: Array) -> None:
-    ys = given.numbers[1].value
-    equal = rows[ys[rows] == ys[rows[index]]]
-    if index in (0, len(rows) - 1):
-        message = _("“{text}” falls on row {rows}, at an end of the table, so the true peak may lie beyond the data.")
-        given.warn("at-the-end", message.format(text=excerpt(given.text), rows=rows[index] + 1))
-    elif len(equal) > 1:
-        message = _("“{text}” could be any of the rows {rows}. The first is taken; a fit would find the peak better.")
-        given.warn("flat-peak", message.format(text=excerpt(given.text), rows=listed_rows(equal)))
-    elif np.prod(np.diff(around)) < 0:
-        message = _("Around row {rows} x is not in order, so “{text}” gets too wide an uncertainty. Sort the rows.")
-        given.warn("unsorted", message.format(text=excerpt(given.text), rows=rows[index] + 1))
-
-
-def _where(given: Operands) -> Uncertain:
+def _where(by_name: Sequence[bool], given: Operands) -> Uncertain:
+    """Empty the rows that fail a condition. `by_name` says which of the conditions are tests for equality."""
     column, *conditions = given.numbers
-    met = np.all(np.broadcast_arrays(*(condition.value == 1 for condition in conditions)), axis=0)
+    outcomes = [np.broadcast_to(condition.value, column.value.shape) for condition in conditions]
+    met = np.all([outcome == 1 for outcome in outcomes], axis=0)
+    each = [selection(outcome == 1, outcome == 0, named) for outcome, named in zip(outcomes, by_name, strict=True)]
+    given.account = Selection(np.any([one.gaps for one in each], axis=0), any(one.is_unclear for one in each))
     return Uncertain(np.where(met, column.value, np.nan), column.terms)
 
 
 def _compile_where(call: Written) -> Expression:
     (column,) = call.columns(1)
-    return replace(call.computed(_where, call.arguments, column.unit, is_column=True), is_text=column.is_text)
+    tests = (condition.steps[-1] for condition in call.arguments[1:])
+    compute = partial(_where, [isinstance(test, Apply) and test.function.name == "=" for test in tests])
+    return replace(call.computed(compute, call.arguments, column.unit, is_column=True), is_text=column.is_text)
 
 
 def _one_row() -> str:
     return _("The value is that of one row, with that row’s uncertainty.")
 
 
+def _extreme() -> str:
+    return _(
+        "The value is that of one row, with that row’s uncertainty. Where a curve’s top is lost in noise, its "
+        "highest row would be too high, so the value is read off a polynomial through the rows around it."
+    )
+
+
 def _peak() -> str:
-    return _("The true peak may lie anywhere between the rows, so their spacing there counts as a resolution.")
+    return _(
+        "The true peak may lie anywhere between the rows, so their spacing there counts as a resolution. Where noise "
+        "could make several rows the highest, the peak is that of a polynomial through the rows around it."
+    )
 
 
 PICKING = [
     FormulaFunction(
-        "max", ["column", "a, b, …"], partial(_compile_extreme, np.argmax), lambda: _("largest value"), _one_row
+        "max", ["column", "a, b, …"], partial(_compile_extreme, np.argmax), lambda: _("largest value"), _extreme
     ),
     FormulaFunction(
-        "min", ["column", "a, b, …"], partial(_compile_extreme, np.argmin), lambda: _("smallest value"), _one_row
+        "min", ["column", "a, b, …"], partial(_compile_extreme, np.argmin), lambda: _("smallest value"), _extreme
     ),
-    FormulaFunction(
-        "first", ["column"], partial(_compile_pick, lambda _values: 0), lambda: _("first filled row"), _one_row
-    ),
-    FormulaFunction(
-        "last", ["column"], partial(_compile_pick, lambda _values: -1), lambda: _("last filled row"), _one_row
-    ),
+    FormulaFunction("first", ["column"], partial(_compile_pick, 0), lambda: _("first filled row"), _one_row),
+    FormulaFunction("last", ["column"], partial(_compile_pick, -1), lambda: _("last filled row"), _one_row),
     FormulaFunction(
         "row", ["column, n"], _compile_row, lambda: _("one row, by its number or its name"), _one_row, text_at=1
     ),
-    FormulaFunction("at_max", ["xs, ys"], partial(_compile_place, np.argmax), lambda: _("x where y is largest"), _peak),
-    FormulaFunction(
-        "at_min", ["xs, ys"], partial(_compile_place, np.argmin), lambda: _("x where y is smallest"), _peak
-    ),
+    FormulaFunction("at_max", ["xs, ys"], partial(_compile_place, 1), lambda: _("x where y is largest"), _peak),
+    FormulaFunction("at_min", ["xs, ys"], partial(_compile_place, -1), lambda: _("x where y is smallest"), _peak),
     FormulaFunction(
         "where",
         ["column, condition, …"],

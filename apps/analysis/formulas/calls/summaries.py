@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from apps.analysis.arrays import Array
 from apps.analysis.formulas.calls.definition import FormulaFunction, Written
 from apps.analysis.formulas.expressions import Expression, absolute, converted
 from apps.analysis.formulas.operands import Operands
@@ -12,9 +13,10 @@ from apps.analysis.language import dof_in_words
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError
-from apps.analysis.statistics import columns, several
+from apps.analysis.statistics import angles, columns, several
 from apps.analysis.statistics.sample import summarise
 from apps.analysis.uncertainty.number import Uncertain
+from apps.analysis.uncertainty.resolution import Resolution
 from apps.analysis.units.unit import ONE
 
 
@@ -54,36 +56,66 @@ def _of_column_or_quantities(compute: Compute) -> Callable[[Written], Expression
     return compile_call
 
 
+def _gathered(given: Operands) -> list[Uncertain]:
+    """Return the one column or the several values, with angles moved to lie side by side."""
+    numbers, unit = given.numbers, given.units[0]
+    if len(numbers) == 1:
+        return [angles.gathered_column(numbers[0], unit)]
+    if not angles.full_turn(unit):
+        return list(numbers)
+    values = angles.gathered(np.array(np.broadcast_arrays(*(number.value for number in numbers))), unit)
+    return [Uncertain(value, number.terms) for value, number in zip(values, numbers, strict=True)]
+
+
 def _mean(given: Operands) -> Uncertain:
-    given.filled(1, at_least=1)
-    number, given.account = columns.mean(given.numbers[0], given.origin, given.sample, given.conventions.linear)
+    rows, (column,) = given.filled(1, at_least=1), _gathered(given)
+    if not column.terms and len(rows) > 1 and not np.ptp(column.value[rows]):
+        column += _last_digit(given)
+    linear = given.conventions.linear
+    number, given.account = columns.mean(column, given.origin, given.sample, linear, given.blended_rows)
     return number
 
 
+def _last_digit(given: Operands) -> Uncertain:
+    """Return 0 with the error of rounding to the typed digits, which is all that equal readings show."""
+    (derivation,) = given.derivations
+    typed = [item for item in derivation.inputs if item.last_digit]
+    if len(derivation.steps) > 1 or not typed:
+        return Uncertain(0.0)
+    return Uncertain.of(0.0, [Resolution(typed[0].last_digit, given.origin.unit, given.conventions).of(given.origin)])
+
+
 def _mean_of_several(given: Operands) -> Uncertain:
-    number, given.account = several.mean_of(given.numbers, given.origin, given.conventions.linear)
+    number, given.account = several.mean_of(_gathered(given), given.origin, given.conventions.linear)
     return number
 
 
 def _sd(given: Operands) -> Uncertain:
     given.filled(1, at_least=2)
-    return Uncertain(np.float64(summarise(given.numbers[0].value).sd))
+    return Uncertain(np.float64(summarise(_gathered(given)[0].value).sd))
 
 
 def _weighted_mean(given: Operands) -> Uncertain:
     """Of a column. The binder combines quantities itself, so that each keeps its row in the budget."""
     given.filled(1, at_least=1)
-    column = columns.weighable(given.numbers[0]) if given.is_class else given.numbers[0]
-    number, consistency = columns.weighted_mean(column, given.sample, given.conventions.linear)
+    (column,) = _gathered(given)
+    column = columns.weighable(column) if given.is_class else column
+    number, consistency = columns.weighted_mean(column, given.sample, given.conventions.linear, given.origin)
     given.account = consistency
     given.cautions += disagreement(consistency)
     return number
 
 
 def _midrange(given: Operands) -> Uncertain:
-    if given.numbers[0].is_column:
-        given.filled(1, at_least=1)
-    return columns.midrange(np.hstack([number.value for number in given.numbers]), given.origin)
+    numbers, count = _gathered(given), len(given.numbers)
+    if numbers[0].is_column:
+        count, values = len(given.filled(1, at_least=1)), numbers[0].value
+        numbers = [numbers[0].at(int(row)) for row in {np.nanargmin(values), _last_largest(values)}]
+    return several.midrange(numbers, count, given.origin)
+
+
+def _last_largest(values: Array) -> int:
+    return len(values) - 1 - int(np.nanargmax(values[::-1]))
 
 
 def _compile_sum(call: Written) -> Expression:
@@ -113,7 +145,6 @@ SUMMARIES = [
         ["column", "a, b, …"],
         _of_column_or_row(_mean, _mean_of_several, is_spread=False),
         lambda: _("mean, with its error"),
-        is_reserved=True,
     ),
     FormulaFunction(
         "weighted_mean",
@@ -121,7 +152,6 @@ SUMMARIES = [
         _of_column_or_quantities(_weighted_mean),
         lambda: _("mean in which precise values count more"),
         lambda: _("In a weighted mean each value counts by 1/u², so the more precise ones count more."),
-        is_reserved=True,
     ),
     FormulaFunction(
         "midrange",
@@ -129,23 +159,20 @@ SUMMARIES = [
         _of_column_or_quantities(_midrange),
         lambda: _("middle of the largest and smallest value"),
         lambda: _("The midrange is the middle of the largest and smallest value, ± half their distance."),
-        is_reserved=True,
     ),
     FormulaFunction(
         "sd",
         ["column", "a, b, …"],
-        _of_column_or_row(_sd, lambda given: Uncertain(several.sd_of(given.numbers)), is_spread=True),
+        _of_column_or_row(_sd, lambda given: Uncertain(several.sd_of(_gathered(given))), is_spread=True),
         lambda: _("standard deviation"),
         lambda: _("The standard deviation s is the typical distance of one value from the mean, dividing by n − 1."),
-        is_reserved=True,
     ),
-    FormulaFunction("sum", ["column"], _compile_sum, lambda: _("sum of the rows"), is_reserved=True),
+    FormulaFunction("sum", ["column"], _compile_sum, lambda: _("sum of the rows")),
     FormulaFunction(
         "count",
         ["column"],
         lambda call: call.computed(_count, call.columns(1), ONE),
         lambda: _("number of filled rows"),
-        is_reserved=True,
         text_at=0,
     ),
     FormulaFunction(
@@ -154,6 +181,5 @@ SUMMARIES = [
         lambda call: call.computed(_correlation, call.columns(2), ONE),
         lambda: _("correlation coefficient of two columns"),
         lambda: _("A correlation near +1 or −1 means that the two columns rise and fall together; near 0, not."),
-        is_reserved=True,
     ),
 ]
