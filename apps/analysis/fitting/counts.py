@@ -6,7 +6,7 @@ happen to be low, which pulls a curve down by about one count in every row.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
@@ -63,8 +63,8 @@ class Counts:
 
         Several counts in one row share the move in proportion to their variances.
         """
-        counts, column = self.start, self.column_at(self.start)
-        variances = [(each.values + 0.5) / each.repeats for each in self.readings]
+        counts, column = self._first_guess
+        variances = [(np.abs(count) + 0.5) / each.repeats for count, each in zip(counts, self.readings, strict=True)]
         damping = np.ones(len(self.rows))
         for _step in range(NEWTON_STEPS):
             slopes, gap = self._slopes(column), np.where(self.rows, heights - column.value, 0.0)
@@ -108,6 +108,20 @@ class Counts:
             column = self.expecting(mean).column
         return column
 
+    @cached_property
+    def _first_guess(self) -> tuple[Sequence[Array], Uncertain]:
+        """The counts to start from, and the column there.
+
+        The curve fixes only one count in a row. Where there are several, as in N − B, each is first taken from its
+        neighbours, if it agrees with them, so that a row's weight does not follow its own scatter.
+        """
+        counts = self.start
+        if len(counts) > 1 and np.count_nonzero(self.rows) > 1:
+            guesses = [_from_neighbours(values, self.rows) for values in counts]
+            is_defined = np.isfinite(self.column_at(guesses).value)
+            counts = [np.where(is_defined, guess, values) for guess, values in zip(guesses, counts, strict=True)]
+        return counts, self.column_at(counts)
+
     def _slopes(self, column: Uncertain) -> list[Array]:
         return [np.broadcast_to(column.terms.get(index, 0.0), self.rows.shape) for index in range(len(self.readings))]
 
@@ -134,6 +148,15 @@ class Expectation:
             return Misfit(float(deviance), free * float(mean), free * float(variance), is_deviance=True)
         excess = sum(np.sum(np.square(share) / total[rows]) for share, total in zip(shares, self.totals, strict=True))
         return Misfit(float(residuals @ residuals), dof, 2 * dof + free * float(excess), is_deviance=False)
+
+
+def _from_neighbours(counts: Array, rows: Mask) -> Array:
+    """Return the mean of the counts in up to three rows on either side, or a row's own if that lies 4σ from it."""
+    own, window = counts[rows], np.array([1, 1, 1, 0, 1, 1, 1])
+    sums, numbers = (np.convolve(values, window)[3:-3] for values in (own, np.ones(len(own))))
+    guesses = counts.copy()
+    guesses[rows] = np.where(np.abs(own - sums / numbers) < 4 * np.sqrt(sums / numbers + 1), sums / numbers, own)
+    return guesses
 
 
 @cache

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from apps.analysis.fitting.bars import bars_at_curve, pooled_bars
 from apps.analysis.fitting.counts import Counts
 from apps.analysis.fitting.fit import points_of
 from apps.analysis.fitting.residuals import Objective
@@ -22,6 +23,10 @@ def refitted(fit: Fit, x: Uncertain, y: Uncertain, counts: Counts | None, linear
     Only the parameters' values are new. They are exact for a linear model without errors in x, and else near.
     Counts take their bars from the curve at each step.
     """
+    if fit.adjusts_bars:
+        x, y, _pooled = pooled_bars(x, y)
+        rows = np.flatnonzero(~np.isnan(x.value + y.value))
+        y = bars_at_curve(y, rows, fit.curve.value(x.value[rows])) or y
     points = points_of(x, counts.about(counts.start).column if counts else y, linear)
     model = fit.curve.model_with({name: number.value for name, number in fit.curve.constants.items()})
     values = np.array([parameter.value for parameter in fit.curve.parameters], dtype=float)

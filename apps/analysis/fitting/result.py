@@ -69,6 +69,9 @@ class Fit:
     misfit: Misfit | None = None
     # The points share readings, so χ² does not follow its distribution.
     is_tied: bool = False
+    # Whether bars that would make poor weights are replaced, and whether some were pooled over the rows.
+    adjusts_bars: bool = False
+    has_pooled_bars: bool = False
     # Looks for strays and a bend, which is put off until someone asks.
     examine: Callable[[], Diagnosis | None] | None = None
     flags_strays: bool = True

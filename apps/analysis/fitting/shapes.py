@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Shape(Model):
 
     searches = True
     steps = 12
+    refined_trials = REFINED_TRIALS
 
     def __init__(self, x: Array) -> None:
         self.origin, self.span = float(x.min()), float(np.ptp(x)) or 1.0
@@ -68,10 +70,11 @@ class Shape(Model):
             """n·ln Σr², which changes as χ² does. Fits that are exact but for rounding tie."""
             return len(t) * math.log(np.mean(np.square(residuals(theta))) + 1e-16) + self.handicap(theta, t)
 
+        refine = partial(least_squares, method="lm", x_scale="jac", ftol=1e-3 / len(t))
         trials = sorted(self.trials(t, varying), key=misfit)
         refined = [
-            least_squares(residuals, theta, method="lm", x_scale="jac", max_nfev=REFINING_STEPS * (len(theta) + 1)).x
-            for theta in trials[: REFINED_TRIALS if len(t) < LONG_TABLE else REFINED_IN_LONG_TABLE]
+            refine(residuals, theta, max_nfev=REFINING_STEPS * (len(theta) + 1)).x
+            for theta in trials[: self.refined_trials if len(t) < LONG_TABLE else REFINED_IN_LONG_TABLE]
         ]
         return [np.append(theta, self._linear_fit(t, y, theta)[0]) for theta in sorted(refined, key=misfit)[:1]]
 
@@ -87,6 +90,8 @@ class Decay(Shape):
     """amplitude·exp(−x/tau) + offset. Growth has a negative tau."""
 
     size, never_zero = 3, (0,)
+    # The best rates of a scan lie side by side, and lead to the same minimum.
+    refined_trials = 2
 
     def terms(self, t: Reals, theta: Sequence[Reals]) -> list[Reals]:
         return [EXP(MULTIPLY(theta[0], t))]

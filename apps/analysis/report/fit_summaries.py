@@ -59,10 +59,7 @@ def _method(fit: Fit) -> str:
         "orthogonal": _("Orthogonal least squares through {n} points."),
         "poisson": _("Poisson maximum likelihood for the counts behind {n} points."),
     }[fit.method].format(n=fit.n)
-    if fit.from_scatter:
-        errors = _("The uncertainties come from the scatter about the curve, with {dof}.")
-        return f"{method} {errors.format(dof=dof_in_words(fit.dof))}"
-    return f"{method} {fits.stated_errors(fit)}"
+    return f"{method} {fits.source_of_errors(fit)}"
 
 
 def _quality(definition: FitDefinition, fit: Fit) -> str:

@@ -99,19 +99,23 @@ def _method(fit: Fit) -> str:
     }[fit.method].format(n=fit.n)
 
 
-def stated_errors(fit: Fit) -> str:
+def source_of_errors(fit: Fit) -> str:
+    if fit.from_scatter and fit.is_tied:
+        return _(
+            "The uncertainties come from the scatter about the curve, allowing for the readings that points share."
+        )
+    if fit.from_scatter:
+        text = _("The uncertainties come from the scatter about the curve, with {dof}.")
+        return text.format(dof=dof_in_words(fit.dof))
     if fit.is_deviance:
         return _("The uncertainties come from the statistics of counting.")
+    if fit.has_pooled_bars:
+        return _("The uncertainties come from the error bars, pooled over the rows since each rests on few readings.")
     return _("The uncertainties come from the error bars.")
 
 
 def _errors(definition: FitDefinition, fit: Fit) -> str:
-    if fit.from_scatter:
-        text = _("The uncertainties come from the scatter about the curve, with {dof}.").format(
-            dof=dof_in_words(fit.dof)
-        )
-    else:
-        text = stated_errors(fit)
+    text = source_of_errors(fit)
     if fit.from_scatter and fit.verdict == "poor" and definition.spec.errors is None:
         text += " " + _("The error bars alone would make them too small.")
     if fit.errors == "larger":
@@ -143,9 +147,6 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
 def _verdict(definition: FitDefinition, fit: Fit) -> Block | None:
     if fit.is_tied:
         text = _("The points share readings, so their errors are not independent, and χ² cannot judge the fit.")
-        if fit.from_scatter:
-            doubt = _("Nor does their scatter give the uncertainties reliably. Take those from the error bars.")
-            return paragraph(text, doubt, tone="warning")
         return paragraph(text, _("The uncertainties are traced back to those readings."), tone="note")
     doubts = [problem.message for problem in doubts_about(definition, fit)]
     if fit.verdict is None:

@@ -8,7 +8,8 @@ import numpy as np
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.fitting import models
 from apps.analysis.fitting.counts import Counts
-from apps.analysis.fitting.fit import FitRequest, fit_columns
+from apps.analysis.fitting.fit import fit_columns
+from apps.analysis.fitting.request import FitRequest
 from apps.analysis.fitting.result import Fit
 from apps.analysis.formulas.program import Load, Reduce
 from apps.analysis.language import dof_in_words
@@ -24,6 +25,7 @@ from apps.analysis.worksheet.definitions import FitDefinition, Reach
 from apps.analysis.worksheet.fit_rows import check_range, rows_outside
 from apps.analysis.worksheet.fit_warnings import doubts_about
 from apps.analysis.worksheet.lineage import Lineage
+from apps.analysis.worksheet.shared_readings import assumed_ties
 from apps.analysis.worksheet.state import State
 
 # The codes with which a fit finds no curve, for which a stray or a half-filled table may be the cause.
@@ -110,6 +112,7 @@ def prepare_fit(state: State, definition: FitDefinition) -> tuple[FitRequest, Un
         constants,
         Lineage(columns, state.values[definition.y.name], definition.y.name).steps,
         counts,
+        None if x.row_errors().terms or y.row_errors().terms else assumed_ties(state, definition),
     )
     return request, x, y
 

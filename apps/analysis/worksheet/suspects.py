@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from apps.analysis.arrays import Array
-from apps.analysis.fitting.fit import examine_unfitted, points_to_fit
+from apps.analysis.fitting.examining import examine_unfitted
+from apps.analysis.fitting.fit import points_to_fit
 from apps.analysis.fitting.result import Points
 from apps.analysis.fitting.strays import Diagnosis
 from apps.analysis.formulas.program import Apply, Constant, Reduce
@@ -90,7 +91,7 @@ def _examined(state: State, definition: FitDefinition) -> tuple[Diagnosis | None
             request, x, y = prepare_fit(replace(state, problems=[], meter=Meter()), definition)
         except AnalysisError:
             return None
-        if not (x.is_tied or y.is_tied):
+        if not (x.is_tied or y.is_tied or request.ties):
             points = points_to_fit(request, x, y, state.worksheet.conventions.linear)
             return examine_unfitted(request, points), points
     return None
