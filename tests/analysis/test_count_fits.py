@@ -166,3 +166,8 @@ def test_the_weighted_mean_of_rates_is_all_counts_over_all_the_time():
     columns = {"N": counted([0, 7, 3, 12]), "t": [1, 4, 2, 5]}
     found = analyse(columns=columns, rate="weighted_mean(d.N / d.t)").quantities["rate"]
     assert value_and_u(found) == pytest.approx((22 / 12, np.sqrt(22) / 12))
+
+
+def test_counts_that_are_told_to_weight_themselves_are_warned_of():
+    found = analyse(columns={"x": T.tolist(), "y": counted(N + 1)}, fit={"method": "weighted"})
+    assert (found.fits["f"].method, ("fits.f", "weighted-counts") in codes(found)) == ("weighted", True)

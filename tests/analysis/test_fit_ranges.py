@@ -7,7 +7,7 @@ from apps.analysis.checking.concealing import conceal
 from apps.analysis.editing.additions import refusals
 from apps.analysis.editing.remarks import at_fields
 from apps.analysis.editing.renaming import renamed, renames_for
-from apps.analysis.editing.units import keeping_meaning
+from apps.analysis.editing.units import keeping_meaning, units_in
 from apps.analysis.exports.worksheet_file import as_toml, filled_worksheet
 from apps.analysis.figures.rendering import render
 from apps.analysis.markup.plain import to_plain
@@ -130,7 +130,8 @@ def test_a_range_follows_a_rename_and_a_change_of_unit():
     keys = keys_with({"range": ["s", 0.7]}, s={"unit": "s", "value": 0.3})
     assert renamed(keys, renames_for(keys, "quantities.s", "start"))["fits"]["f"]["range"] == ["start", 0.7]
     edited = keys_with({"range": ["s", 0.7]}, "ms", s={"unit": "s", "value": 0.3})
-    meant = keeping_meaning(edited, keys, compile_worksheet(keys), compile_worksheet(edited), {})
+    before, after = (units_in(compile_worksheet(version)) for version in (keys, edited))
+    meant, _waiting = keeping_meaning(edited, keys, before, after)
     assert meant["fits"]["f"]["range"] == ["s", "0.7 s"]
 
 

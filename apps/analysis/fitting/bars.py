@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from apps.analysis.arrays import Array, Indices
+from apps.analysis.arrays import Array, Indices, Mask
 from apps.analysis.fitting.minimising import Minimum
 from apps.analysis.fitting.result import Points
 from apps.analysis.uncertainty.estimated import EstimatedRowErrors
@@ -36,7 +36,7 @@ def pooled_bars(x: Uncertain, y: Uncertain) -> tuple[Uncertain, Uncertain, dict[
                 # A row whose readings agree has no term to show how the column depends on them; its neighbours do.
                 known = np.flatnonzero(sizes)
                 slopes = np.interp(np.arange(len(rows)), known, term[rows][known] / sizes[known])
-                variances, dofs[key] = _moderated(np.square(sizes / sizes.max()), dof)
+                variances, dofs[key] = _moderated(np.square(sizes / sizes.max()), column.value[rows], dof)
                 term[rows] = slopes * sizes.max() * np.sqrt(variances)
                 terms[key] = term
         columns.append(replace(column, terms=terms))
@@ -52,15 +52,17 @@ def _dof_in_a_row(errors: RowErrors, rows: Indices) -> float:
     return errors.origin.dof if errors.origin.kind == "A" or errors.origin.component == "stated" else math.inf
 
 
-def _moderated(variances: Array, dof: float) -> tuple[Array, float]:
+def _moderated(variances: Array, values: Array, dof: float) -> tuple[Array, float]:
     """Return (ν₀·trend + ν·s²)/(ν₀ + ν) for each row, and the degrees of freedom of a sum over the rows.
 
     This is the empirical Bayes estimate for variances that scatter about a trend as an inverse χ² with ν₀ degrees of
     freedom. ν₀ follows from how much more the rows' s² differ than chance makes them, and is infinite if they do not.
     """
-    typical = np.median(variances[variances > 0]) * dof / special.chdtri(dof, 0.5)
-    alike = variances * dof < typical * special.chdtri(dof, UNLIKE_THE_OTHERS)
-    trend = _trend(variances[alike], dof)
+    trend = np.full(len(values), np.median(variances[variances > 0]) * dof / special.chdtri(dof, 0.5))
+    for _round in range(2):
+        alike = variances * dof < trend * special.chdtri(dof, UNLIKE_THE_OTHERS)
+        trend = _trend(variances, values, alike, dof)
+    trend = trend[alike]
     excess = (np.var(variances[alike] / trend) - 2 / dof) / (1 + 2 / dof)
     own_share = dof / (dof + 4 + 2 / excess) if excess > 0 else 0.0
     moderated = variances.copy()
@@ -69,14 +71,19 @@ def _moderated(variances: Array, dof: float) -> tuple[Array, float]:
     return moderated, dof * np.count_nonzero(alike) / (1 if is_even else 2)
 
 
-def _trend(variances: Array, dof: float) -> Array:
-    """Return the likeliest variances that grow or fall geometrically from row to row, or their mean if it will do."""
-    places = np.linspace(-0.5, 0.5, len(variances))
-    growths = np.linspace(-8, 8, 33)
-    levels = np.array([np.mean(variances * np.exp(-growth * places)) for growth in growths])
+def _trend(variances: Array, values: Array, alike: Mask, dof: float) -> Array:
+    """Return the likeliest variances of the `alike` rows' kind, or their mean if that will do.
+
+    They may go as a power of the values, or grow or fall geometrically from row to row.
+    """
+    scales = [np.linspace(0, 1, len(values))]
+    if values.all() and np.ptp(logarithms := np.log(np.abs(values))):
+        scales.append((logarithms - logarithms.min()) / np.ptp(logarithms))
+    shapes = [np.exp(growth * (scale - scale[alike].mean())) for scale in scales for growth in np.linspace(-12, 12, 49)]
+    levels, mean = [np.mean((variances / shape)[alike]) for shape in shapes], variances[alike].mean()
     best = int(np.argmin(levels))
-    is_real = dof * len(variances) * math.log(variances.mean() / levels[best]) > special.chdtri(1, 0.05)
-    return levels[best] * np.exp(growths[best] * places) if is_real else np.full(len(variances), variances.mean())
+    is_real = dof * np.count_nonzero(alike) * math.log(mean / levels[best]) > special.chdtri(1, 0.05)
+    return levels[best] * shapes[best] if is_real else np.full(len(values), mean)
 
 
 def dof_of_bars(x: Uncertain, y: Uncertain, points: Points, minimum: Minimum, pooled: dict[RowErrors, float]) -> float:

@@ -3,8 +3,12 @@
 import numpy as np
 
 from apps.analysis.arrays import Array
+from apps.analysis.fitting.models import FormulaModel
 from apps.analysis.fitting.residuals import Objective
-from apps.analysis.fitting.solver import Solution
+from apps.analysis.fitting.shapes import DampedSine
+from apps.analysis.fitting.solver import Solution, undetermined
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
 from apps.analysis.statistics.distributions import coverage_factor
 
 # The share of its expected rise that χ² must keep. For tau = 1/rate, a quarter is where the rate's interval reaches 0.
@@ -12,7 +16,24 @@ LEAST_RISE = 0.25
 STEPS, HALVINGS = 12, 6
 
 
-def loose_parameter(objective: Objective, solution: Solution, scale: float, dof: float) -> int | None:
+def refuse_if_loose(objective: Objective, solution: Solution, scale: float, dof: float) -> None:
+    """Raise if the points leave a parameter so loose that its uncertainty would not describe it."""
+    model, index = objective.model, _loose_parameter(objective, solution, scale, dof)
+    if index is None:
+        return
+    if isinstance(model, FormulaModel):
+        message = _(
+            "The points do not determine “{name}”: very different values fit them about as well. Measure over a range "
+            "that shows its effect, or take it out of the model."
+        )
+        raise AnalysisError("fit-undetermined", message.format(name=model.names[index]))
+    if isinstance(model, DampedSine) and index == 1:
+        message = _("The points do not show the wave dying away. Measure for longer, or fit a sine wave.")
+        raise AnalysisError("fit-undetermined", message)
+    raise undetermined()
+
+
+def _loose_parameter(objective: Objective, solution: Solution, scale: float, dof: float) -> int | None:
     """Return the index of a parameter whose 95 % interval is far wider than its uncertainty says, if there is one.
 
     With the parameter held k·u from its best value and the others refitted, χ² should rise by k²·scale², where

@@ -9,21 +9,20 @@ import numpy as np
 from apps.analysis.arrays import Array
 from apps.analysis.conventions import Conventions
 from apps.analysis.fitting.bars import bars_at_curve, dof_of_bars, pooled_bars
-from apps.analysis.fitting.counts import Misfit
 from apps.analysis.fitting.curves import Prediction
-from apps.analysis.fitting.determinacy import loose_parameter
+from apps.analysis.fitting.determinacy import refuse_if_loose
 from apps.analysis.fitting.examining import counts_as_evidence, examine
-from apps.analysis.fitting.futility import has_one_minimum, is_futile
+from apps.analysis.fitting.futility import has_one_minimum, refuse_if_futile
 from apps.analysis.fitting.minimising import Minimum, minimise
-from apps.analysis.fitting.models import FormulaModel, Model
+from apps.analysis.fitting.models import Model
 from apps.analysis.fitting.parameter_errors import Solved, own_moves, shared_moves
 from apps.analysis.fitting.request import FitRequest
-from apps.analysis.fitting.result import Errors, Fit, Method, Points
-from apps.analysis.fitting.solver import solution_at, solve, undetermined
+from apps.analysis.fitting.residuals import Objective
+from apps.analysis.fitting.result import Errors, Fit, Method, Points, chance_of
+from apps.analysis.fitting.solver import Solution, solution_at, solve
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, in_row
-from apps.analysis.statistics.distributions import chi2_tail
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
@@ -64,24 +63,30 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         y, points = moved, points_of(x, moved, linear)
         objective = replace(minimum.objective, uy=points.uy)
         minimum = Minimum(objective, solve(objective, [minimum.solution.parameters]))
-    objective, solution, misfit = minimum.objective, minimum.solution, None
+    solution, misfit = minimum.solution, None
     chi2, evidence = None if method == "ordinary" else solution.state.chi2, points
+    # The curve is judged against chance with the first of these, and moved by errors with the second.
+    judged = moving = minimum
     if minimum.expectation:
+        # Counts keep the bars that they began with, which suit a level line too; errors move the expected counts.
+        judged = _at(replace(minimum.objective, y=points.y, uy=points.uy), solution)
+        moving = _at(replace(minimum.objective, x=solution.state.x, y=_heights(minimum)), solution)
         misfit = minimum.expectation.misfit(solution.state.residuals, solution.state.sigma, dof)
-        points, chi2 = replace(points, uy=objective.uy), misfit.value
-        evidence, y = counts_as_evidence(points, y, objective, solution, linear), minimum.expectation.column
-        # The shared errors are those of the expected counts, so they move a curve that passes through these.
-        objective = replace(objective, x=solution.state.x, y=_heights(minimum))
-    if request.errors is None and chi2 is not None and dof and not is_tied and _contradicts_bars(chi2, dof, misfit):
+        points, chi2 = replace(points, uy=minimum.objective.uy), misfit.value
+        evidence, y = counts_as_evidence(points, y, minimum.objective, solution, linear), minimum.expectation.column
+    bars_dof, is_judged = dof_of_bars(x, y, points, minimum, pooled), request.errors is None and dof and not is_tied
+    if is_judged and chi2 is not None and chance_of(chi2, dof, bars_dof, misfit) < CONTRADICTION:
         errors = "scatter"
 
-    sample, solved = Sample(), Solved(points, method, errors, objective, solution)
-    origin = replace(request.origin, component="fit", method=_("error bars of the points"))
-    origin = replace(origin, dof=dof_of_bars(x, y, points, minimum, pooled))
+    sample, solved = Sample(), Solved(points, method, errors, minimum.objective, solution)
+    origin = replace(request.origin, component="fit", method=_("error bars of the points"), dof=bars_dof)
     moves, from_scatter = own_moves(origin, x, request.ties or y, solved, sample, linear, meter)
-    _check_determined(request, minimum, trusts_bars=not (from_scatter or (method == "ordinary" and dof)))
-    at_expected = solution_at(objective, solution.parameters) if minimum.expectation else solution
-    moves |= shared_moves(request, x, y, points, objective, at_expected)
+    if not has_one_minimum(minimum.objective, solution):
+        trusts_bars = not (from_scatter or (method == "ordinary" and dof))
+        refuse_if_futile(judged.objective, judged.solution, trusts_bars)
+        scale = 1.0 if trusts_bars else math.sqrt(solution.state.chi2 / dof)
+        refuse_if_loose(moving.objective, moving.solution, scale, math.inf if trusts_bars else dof)
+    moves |= shared_moves(request, x, y, points, moving.objective, moving.solution)
     own = [
         Uncertain(value, {source: float(move[index]) for source, move in moves.items()})
         for index, value in enumerate(solution.parameters)
@@ -101,9 +106,14 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         is_tied=is_tied,
         adjusts_bars=adjusts_bars,
         has_pooled_bars=bool(pooled),
+        bars_dof=bars_dof,
         examine=None if is_tied else partial(examine, request, evidence, model, solution.parameters),
         flags_strays=conventions.outliers != "none",
     )
+
+
+def _at(objective: Objective, solution: Solution) -> Minimum:
+    return Minimum(objective, solution_at(objective, solution.parameters))
 
 
 def _heights(minimum: Minimum) -> Array:
@@ -132,40 +142,6 @@ def points_to_fit(request: FitRequest, x: Uncertain, y: Uncertain, linear: bool)
         column = counts.about(halfway).column
         y = replace(column, value=np.where(np.isnan(y.value), column.value, y.value))
     return points_of(x, y, linear)
-
-
-def _contradicts_bars(chi2: float, dof: int, misfit: Misfit | None) -> bool:
-    return (misfit.p if misfit else chi2_tail(chi2, dof)) < CONTRADICTION
-
-
-def _check_determined(request: FitRequest, minimum: Minimum, trusts_bars: bool) -> None:
-    """Refuse a curve that explains nothing, or whose parameters' uncertainties would not describe them."""
-    objective, solution = minimum.objective, minimum.solution
-    model, dof = objective.model, len(objective.x) - objective.model.size
-    if has_one_minimum(objective, solution):
-        return
-    if is_futile(objective, solution, trusts_bars):
-        message = _(
-            "The fitted curve explains too little of how the points vary for its parameters to mean anything. Look at "
-            "the figure for a misread row, and choose a model that has the points’ shape, or a range of x in which "
-            "this one does."
-        )
-        if isinstance(model, FormulaModel):
-            message += " " + _("If the model is right, read closer starting values off the figure.")
-        raise AnalysisError("futile-fit", message)
-    scale = 1.0 if trusts_bars else math.sqrt(solution.state.chi2 / dof)
-    index = loose_parameter(objective, solution, scale, math.inf if trusts_bars else dof)
-    if index is not None and isinstance(model, FormulaModel):
-        message = _(
-            "The points do not determine “{name}”: very different values fit them about as well. Measure over a range "
-            "that shows its effect, or take it out of the model."
-        )
-        raise AnalysisError("fit-undetermined", message.format(name=model.names[index]))
-    if index == 1 and request.model == "damped-sine":
-        message = _("The points do not show the wave dying away. Measure for longer, or fit a sine wave.")
-        raise AnalysisError("fit-undetermined", message)
-    if index is not None:
-        raise undetermined()
 
 
 def _method(request: FitRequest, points: Points, y: Uncertain) -> Method:

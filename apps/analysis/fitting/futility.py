@@ -5,8 +5,11 @@ import math
 import numpy as np
 from scipy.special import fdtrc
 
+from apps.analysis.fitting.models import FormulaModel
 from apps.analysis.fitting.residuals import Objective
 from apps.analysis.fitting.solver import Solution
+from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError
 from apps.analysis.statistics.distributions import chi2_tail
 
 FALSE_ALARMS = 0.05
@@ -14,7 +17,19 @@ FALSE_ALARMS = 0.05
 MOST_LEFT_IN_A_PATTERN, MOST_LEFT_UNSEARCHED = 0.5, 0.05
 
 
-def is_futile(objective: Objective, solution: Solution, trusts_bars: bool) -> bool:
+def refuse_if_futile(objective: Objective, solution: Solution, trusts_bars: bool) -> None:
+    if _is_futile(objective, solution, trusts_bars):
+        message = _(
+            "The fitted curve explains too little of how the points vary for its parameters to mean anything. Look at "
+            "the figure for a misread row, and choose a model that has the points’ shape, or a range of x in which "
+            "this one does."
+        )
+        if isinstance(objective.model, FormulaModel):
+            message += " " + _("If the model is right, read closer starting values off the figure.")
+        raise AnalysisError("futile-fit", message)
+
+
+def _is_futile(objective: Objective, solution: Solution, trusts_bars: bool) -> bool:
     """Return whether the curve explains no more than chance would, or under half while it misses a pattern.
 
     Chance is judged against the weighted mean, by the fall in χ² if the fit `trusts_bars` and else by the F test. Its
@@ -23,7 +38,7 @@ def is_futile(objective: Objective, solution: Solution, trusts_bars: bool) -> bo
     """
     state, size, n = solution.state, len(solution.parameters), len(objective.x)
     total = _about_mean(objective, solution)
-    if state.chi2 > MOST_LEFT_IN_A_PATTERN * total and _has_pattern(objective, solution):
+    if state.chi2 > MOST_LEFT_IN_A_PATTERN * total and _has_pattern(objective, solution, is_strict=True):
         return True
     if size <= 2 and _is_monotonic(objective, solution):
         return False
@@ -60,8 +75,12 @@ def _is_monotonic(objective: Objective, solution: Solution) -> bool:
     return not ((rises > 0).any() and (rises < 0).any())
 
 
-def _has_pattern(objective: Objective, solution: Solution) -> bool:
-    """Return whether the residuals' autocorrelation at a lag of 1 or 2 exceeds 3/√n. Any wave shows at one of them."""
+def _has_pattern(objective: Objective, solution: Solution, is_strict: bool = False) -> bool:
+    """Return whether the residuals' autocorrelation at a lag of 1 or 2 exceeds 3/√n. Any wave shows at one of them.
+
+    A few large residuals side by side can do that too, so the strict test also takes 3σ from the products themselves.
+    """
     residuals = solution.state.residuals[np.argsort(objective.x, kind="stable")]
     limit = 3 / math.sqrt(len(residuals)) * (residuals @ residuals)
-    return any(abs(residuals[lag:] @ residuals[:-lag]) > limit for lag in (1, 2))
+    products = (residuals[lag:] * residuals[:-lag] for lag in (1, 2))
+    return any(abs(each.sum()) > max(limit, 3 * is_strict * float(np.linalg.norm(each))) for each in products)

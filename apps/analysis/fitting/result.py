@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.special import fdtrc
 
 from apps.analysis.arrays import Array, Reals
 from apps.analysis.fitting.counts import Misfit
@@ -34,6 +35,13 @@ class Points:
     y: Array
     ux: Array
     uy: Array
+
+
+def chance_of(chi2: float, dof: int, bars_dof: float, misfit: Misfit | None) -> float:
+    """Return the chance of a larger χ². With bars that are themselves estimates, χ²/dof follows the F distribution."""
+    if misfit:
+        return misfit.p
+    return chi2_tail(chi2, dof) if bars_dof > 1e6 else float(fdtrc(dof, bars_dof, chi2 / dof))
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,7 @@ class Fit:
     # Whether bars that would make poor weights are replaced, and whether some were pooled over the rows.
     adjusts_bars: bool = False
     has_pooled_bars: bool = False
+    bars_dof: float = math.inf
     # Looks for strays and a bend, which is put off until someone asks.
     examine: Callable[[], Diagnosis | None] | None = None
     flags_strays: bool = True
@@ -142,7 +151,7 @@ class Fit:
     def p_chi2(self) -> float | None:
         if self.chi2 is None or not self.dof or self.is_tied:
             return None
-        return self.misfit.p if self.misfit else chi2_tail(self.chi2, self.dof)
+        return chance_of(self.chi2, self.dof, self.bars_dof, self.misfit)
 
     @property
     def expected_chi2(self) -> float:

@@ -39,10 +39,16 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
     try:
         fit = fit_columns(request, x, y, state.worksheet.conventions, state.meter)
     except AnalysisError as error:
-        if error.code in NO_CURVE and _has_rows_to_come(state, definition):
+        if error.code in (*NO_CURVE, "too-few-points") and _has_rows_to_come(state, definition):
             message = _("The rows so far do not determine the curve. Go on measuring.")
-            raise NotYetError(message) from None
+            raise NotYetError(message if error.code in NO_CURVE else error.message) from None
         raise
+    if definition.spec.method not in ("auto", "poisson", "ordinary") and _has_counts(y):
+        message = _(
+            "This method weights each count by its own √N, which pulls the curve down by about one count in every "
+            "row. Leave the method to be chosen automatically, and the counts are fitted by their likelihood."
+        )
+        state.problems.append(Problem(definition.key, "warning", "weighted-counts", message))
     if fit.verdict == "poor":
         if fit.is_deviance:
             message = _("The counts lie further from the curve than chance allows (deviance {chi2} for {dof}).")
@@ -51,6 +57,10 @@ def run_fit(state: State, definition: FitDefinition) -> Fit:
         message = message.format(chi2=show_exact(fit.chi2 or 0, digits=3), dof=dof_in_words(fit.dof))
         state.problems.append(Problem(definition.key, "warning", "poor-fit", f"{message} {why_poor(definition, fit)}"))
     return fit
+
+
+def _has_counts(column: Uncertain) -> bool:
+    return any(key.origin.is_count for key in column.row_errors().terms)
 
 
 def _has_rows_to_come(state: State, definition: FitDefinition) -> bool:
@@ -69,9 +79,8 @@ def fitted_columns(state: State, definition: FitDefinition) -> tuple[Uncertain, 
     """Return x and y, which are empty in the rows that the fit leaves out, and the counts to be fitted, if any."""
     rows, name = state.tables[definition.x.table], definition.y.name
     x, y = (rows.weighable(rows.kept(state.values[column.name].number)) for column in (definition.x, definition.y))
-    has_counts = any(key.origin.is_count for key in y.row_errors().terms)
     # A running integral starts at an exact 0, which is no measurement; a count of 0 is one.
-    y = weighable(y) if y.is_tied and not has_counts else y
+    y = weighable(y) if y.is_tied and not _has_counts(y) else y
     if np.isnan(x.value + y.value).all():
         raise NotYetError(_("The fit is waiting for the table’s readings."))
     check_range(state, definition, ~np.isnan(x.value + y.value))
