@@ -4,13 +4,12 @@ import math
 from dataclasses import replace
 
 from apps.analysis.fitting.catalogue import NAMED_MODELS, named_model
-from apps.analysis.formulas.compiler import compile_formula
 from apps.analysis.formulas.parser import is_identifier
 from apps.analysis.formulas.program import Lookup
 from apps.analysis.formulas.tree import Name, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, excerpt, suggestion
-from apps.analysis.units.parsing import read_unit
+from apps.analysis.units.parsing import read_unit, reading_conversion
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.compiling_plots import compile_axes, compile_conditions, needs_of
 from apps.analysis.worksheet.definitions import (
@@ -66,7 +65,7 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
             message = _("The parameter “{name}” must appear in the model, and cannot be x.")
             raise AnalysisError("fit-undetermined", message.format(name=excerpt(name)))
     parameters = {name: read_unit(parameter.unit) for name, parameter in spec.parameters.items()}
-    formula = compile_formula(item.tree, replace(scope, local={"x": plot.x.unit, **parameters}), plot.y.unit)
+    tree, formula = replace(scope, local={"x": plot.x.unit, **parameters}).compiled(item.tree, plot.y.unit)
     hides_local = any("" in getattr(step, "needs", ()) or isinstance(step, Lookup) for step in formula.steps)
     if formula.table or hides_local:
         raise AnalysisError(
@@ -74,7 +73,7 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
         )
     plot = replace(plot, needs=plot.needs | formula.needs - {""})
     return FitDefinition(
-        **vars(plot), parameters=parameters, range=ends, tree=item.tree, formula=formula, conditions=conditions
+        **vars(plot), parameters=parameters, range=ends, tree=tree, formula=formula, conditions=conditions
     )
 
 
@@ -89,6 +88,6 @@ def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: Works
             known = [item.name for key, item in scope.outline.items.items() if key.startswith("quantities.")]
             message = _("“{name}” is not a quantity.").format(name=excerpt(name))
             raise AnalysisError("unknown-name", message + suggestion(name, known))
-        return NamedValue(name, quantity.key, *quantity.unit.conversion_to(x.unit))
+        return NamedValue(name, quantity.key, *reading_conversion(quantity.unit, x.unit))
     except AnalysisError as error:
         raise AnalysisError("bad-range", _("In the range: {message}").format(message=error.message)) from None

@@ -157,7 +157,6 @@ READING_OFF = [
         _compile_interpolation,
         lambda: _("y between two rows of a table"),
         lambda: _("The value is read off a straight line between the two neighbouring rows of the table."),
-        is_reserved=True,
     ),
     FormulaFunction(
         "crossing",
@@ -172,7 +171,6 @@ READING_OFF = [
         lambda call: _on_fit(call, _inverse, call.fits[0].y, call.fits[0].x),
         lambda: _("x where a fitted curve has this y"),
         lambda: _("The fitted curve is read backwards, from y to x; its own uncertainty is part of the budget."),
-        is_reserved=True,
     ),
     FormulaFunction(
         "slope_at",
