@@ -43,7 +43,7 @@ def class_stamp(assignment: Assignment) -> str:
 
 
 def blocks_for_student(member: Membership, assignment: Assignment) -> list[Block]:
-    if not (assignment.shows_class and has_opened_for(member, assignment)):
+    if member.is_waiting or not (assignment.shows_class and has_opened_for(member, assignment)):
         return []
     sheet = sheet_of(member, assignment)
     return class_page_blocks(*class_analysis(assignment, sheet, hidden_from(member, assignment, sheet)))

@@ -130,16 +130,14 @@ def _explained(definition: Measurable, rows: Sequence[object]) -> Iterator[tuple
     """Say how cells were read, as (row, reading, message).
 
     Each way of writing a value is explained once, at its first cell: an import in mV has hundreds that are all alike.
-    A comma that might mark thousands is asked about every time.
     """
     seen: set[str] = set()
-    has_thousands_comma = formats.get_format("THOUSAND_SEPARATOR") == ","
     for row, cells in enumerate(rows):
         for reading, cell in enumerate(as_list(cells)):
             text = "" if is_blank(cell) else str(cell).strip()
-            ambiguous, way = has_thousands_comma and could_be_thousands(text), re.sub("[-−+]?[0-9]+", "0", text)
+            way = re.sub("[-−+]?[0-9]+", "0", text)
             is_news = text and way not in seen and not _is_plain(definition, text)
-            if (ambiguous or is_news) and (message := _how_read(definition, text, ambiguous)):
+            if is_news and (message := _how_read(definition, text)):
                 seen.add(way)
                 yield row, reading, message
 
@@ -151,15 +149,13 @@ def _is_plain(definition: Measurable, text: str) -> bool:
     return bool(re.fullmatch(rf"{NUMBER}(\s*±\s*{NUMBER})?\s*({re.escape(definition.unit.label)})?", text))
 
 
-def _how_read(definition: Measurable, cell: str, ambiguous: bool) -> str | None:
+def _how_read(definition: Measurable, cell: str) -> str | None:
     try:
         reading = read_value(cell, definition.unit, definition.clock)
     except AnalysisError:
         return None
     unit = definition.unit.label
     shown = show_clock(reading.value * definition.unit.factor) if definition.clock else show_exact(reading.value, unit)
-    message = _("Read as {value}.").format(
+    return _("Read as {value}.").format(
         value=shown if reading.u is None else f"{shown} ± {show_exact(reading.u, unit)}"
     )
-    thousands = _("If you meant thousands, leave the comma out.") if ambiguous else ""
-    return " ".join(filter(None, (message, reading.doubt, thousands)))

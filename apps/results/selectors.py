@@ -25,6 +25,7 @@ from apps.datasets.models import Sheet
 from apps.datasets.selectors import (
     entries_of,
     instructor_sheet,
+    is_unconfirmed,
     oversees,
     sheet_and_reader_or_404,
     takes_part,
@@ -53,10 +54,10 @@ def own_analysis(sheet: Sheet, hidden: Collection[str], entries: Entries | None 
 
 
 def class_analysis(assignment: Assignment, sheet: Sheet | None, hidden: Collection[str]) -> tuple[Analysis, Audience]:
-    """As a team gets it: without names, and without the class while the instructor does not show it."""
+    """As a team gets it: without names, and without the class while that is not shown or the team is unconfirmed."""
     worksheet, entries = worksheet_for(assignment, sheet, hidden), entries_of(sheet, instructor_sheet(assignment))
     entries = with_last_tries(entries, assignment, sheet)
-    if assignment.team_id or not assignment.shows_class:
+    if assignment.team_id or not assignment.shows_class or (sheet and is_unconfirmed(sheet)):
         return conceal(evaluate(worksheet, entries), hidden), Audience()
     dataset = class_dataset(assignment)
     analysis = dataset.evaluate(worksheet, entries)

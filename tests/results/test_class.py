@@ -6,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from apps.courses.models import Confirmation
 from apps.datasets.models import FrozenClass
 from apps.datasets.services import open_sheet
 from apps.experiments.library import library_source
@@ -200,6 +201,16 @@ def test_hidden_names_stay_hidden_on_the_board(six_teams, client_of):
     assert "Olga" in client_of(lab.instructor).get(url).text
     factories.configure(lab.assignment, hides_names=True)
     assert "Olga" not in client_of(lab.instructor).get(url).text
+
+
+def test_a_student_who_waits_to_be_confirmed_sees_nothing_of_the_class(six_teams, client_of):
+    lab = six_teams
+    lab.classmate.memberships.update(confirmation=Confirmation.AWAITED)
+    client = client_of(lab.classmate)
+    page = text_of(client.get(reverse("class", args=[lab.assignment.pk])))
+    assert ("once you are confirmed" in page, "27.78" in page) == (True, False)
+    assert "29.37" not in client.get(reverse("submit", args=[lab.other_sheet.pk])).text
+    assert "waits to be confirmed" in client_of(lab.instructor).get(reverse("board", args=[lab.assignment.pk])).text
 
 
 def test_the_instructor_decides_when_students_see_the_class(six_teams, client_of):

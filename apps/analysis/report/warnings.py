@@ -92,7 +92,7 @@ def _suspects(analysis: Analysis) -> Iterator[_Warning]:
 
 
 def _readings(analysis: Analysis) -> Iterator[_Warning]:
-    """Yield the page's other doubts: too few readings, rows far from their reference, and how a value was read."""
+    """Yield the page's other doubts: too few readings, and rows that are far from their reference."""
     worksheet, asked = analysis.worksheet, {suspect.name for suspect in analysis.suspects}
     for name, readings in analysis.readings.items():
         if readings.still_needed or (readings.advice == "replace" and name not in asked):
@@ -105,21 +105,6 @@ def _readings(analysis: Analysis) -> Iterator[_Warning]:
                 len(rows),
             )
             yield _Warning(worksheet.columns[name].title, text.format(rows=listed_rows(rows)))
-    for definition in (worksheet.quantities | worksheet.columns).values():
-        if definition.spec.is_entered and not (definition.is_text or is_secret(analysis, definition.key)):
-            parts = analysis.runs_in_use(definition.per) or [analysis]
-            cells = (
-                cell for part in parts for row in entry_for(definition, part.entries).values for cell in as_list(row)
-            )
-            yield from _doubts_in_reading(definition, cells)
-
-
-def _doubts_in_reading(definition: Measurable, cells: Iterable[object]) -> Iterator[_Warning]:
-    """Read one cell for each way of writing a value, since an import has thousands that are all alike."""
-    for cell in {re.sub("[0-9]+", "0", cell): cell for cell in cells if isinstance(cell, str)}.values():
-        with suppress(AnalysisError):
-            if doubt := read_value(cell, definition.unit, definition.clock).doubt:
-                yield _Warning(definition.title, doubt, "read-as")
 
 
 def _in_items_left_out(outline: Sequence[Part]) -> Iterator[_Warning]:
