@@ -102,6 +102,11 @@ def test_a_short_pendulum_is_no_wrong_unit():
     assert held(analysed(PENDULUM, [{"l": length, "T": period} for length, period in readings])) == {}
 
 
+def test_directions_on_both_sides_of_zero_all_count():
+    teams = [{"x": value} for value in (0.1, 0.2, 0.05, 0.15, 0.1, 0.2, 359.9)]
+    assert held(analysed(MEAN.replace("u = 0.1", 'u = 0.1, unit = "°"'), teams)) == {}
+
+
 def test_blunders_do_not_mask_each_other():
     values = [9.7, 9.8, 9.9, 9.85, 9.75, 98, 97, 0.98]
     assert set(held(analysed(MEAN, [{"x": value} for value in values]))) == {5, 6, 7}

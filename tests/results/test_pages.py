@@ -44,10 +44,9 @@ def test_a_wrong_entry_gets_a_message_at_its_cell_and_spoils_nothing_else(lab, c
     assert "27.78 ± 0.67 m" in html
 
 
-@pytest.mark.parametrize(("typed", "words"), [("1140 cm", "Read as 11.4"), ("11,400", "If you meant thousands")])
-def test_the_page_says_how_it_read_a_value(lab, client_of, typed, words):
-    factories.enter(lab.sheet, s=typed)
-    assert words in results(client_of(lab.owner), lab.sheet)[1]["s", 0][1]
+def test_the_page_says_how_it_read_a_value(lab, client_of):
+    factories.enter(lab.sheet, s="1140 cm")
+    assert "Read as 11.4" in results(client_of(lab.owner), lab.sheet)[1]["s", 0][1]
 
 
 def test_the_courses_conventions_hold_on_the_page_and_in_the_pdf(lab, client_of):

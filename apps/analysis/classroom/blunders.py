@@ -13,6 +13,7 @@ from apps.analysis.arrays import Array
 from apps.analysis.classroom.pooled import FEWEST_TEAMS, pooled_columns, robust_spread
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.display import show_exact
+from apps.analysis.statistics import angles
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Measurable, Reach
 
@@ -137,6 +138,7 @@ def _outliers(analysis: Analysis) -> Iterator[Blunder]:
         values = np.array(
             [own.number.value if (own := team.state.values.get(column.symbol)) else np.nan for team in analysis.teams]
         )
+        values = angles.gathered(values, column.unit)
         if np.count_nonzero(~np.isnan(values)) < FEWEST_TEAMS:
             continue
         centre, spread = robust_spread(np.unique(values[~np.isnan(values)]))

@@ -21,6 +21,7 @@ from apps.analysis.classroom.blunders import (
 from apps.analysis.classroom.far_off import centre_and_sigma, far_off
 from apps.analysis.classroom.pooled import GROSS, pooled_columns
 from apps.analysis.language import gettext as _
+from apps.analysis.statistics import angles
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, Worksheet, quantity_key
@@ -164,7 +165,9 @@ class _Screening:
             return np.full(len(self.analysis.teams), np.nan), np.zeros(len(self.analysis.teams))
         values = number.value.copy()
         values[[*self.excluded, *self.found]] = np.nan
-        return values, uncertainty(number.row_errors(), self.analysis.worksheet.conventions.linear)
+        return angles.gathered(values, column.unit), uncertainty(
+            number.row_errors(), self.analysis.worksheet.conventions.linear
+        )
 
 
 def _sources(worksheet: Worksheet, columns: Sequence[ColumnDefinition]) -> set[str]:

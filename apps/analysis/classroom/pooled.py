@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.analysis.arrays import Array
-from apps.analysis.statistics import columns
+from apps.analysis.statistics import angles, columns
 from apps.analysis.statistics.columns import Consistency
 from apps.analysis.statistics.sample import Summary
 from apps.analysis.uncertainty.combining import uncertainty
@@ -60,7 +60,7 @@ def pool(analysis: Analysis, column: ColumnDefinition, rows: Sequence[int] | Non
     number = table.kept(analysis.columns[column.name])
     if rows is not None:
         number = Uncertain(np.where(np.isin(np.arange(table.length), rows), number.value, np.nan), number.terms)
-    present = ~np.isnan(number.value)
+    number, present = angles.gathered_column(number, column.unit), ~np.isnan(number.value)
     if not present.any():
         return None
     mean, account = columns.mean(number, Origin(column.name, unit=column.unit), Sample(), conventions.linear)
@@ -80,7 +80,7 @@ def without_gross_errors(analysis: Analysis, column: ColumnDefinition) -> Pooled
 
     An instructor may choose to count such a team, and the class should then see what that does.
     """
-    values = analysis.tables[CLASS].kept(analysis.columns[column.name]).value
+    values = angles.gathered(analysis.tables[CLASS].kept(analysis.columns[column.name]).value, column.unit)
     present = values[~np.isnan(values)]
     if len(np.unique(present)) < FEWEST_TEAMS:
         return None

@@ -69,6 +69,9 @@ def _component_title(component: str) -> str:
         "fit": _("Fit"),
         "formula": _("Worked out"),
         "runs": _("Runs"),
+        "curvature": _("Curvature"),
+        "disagreement": _("Disagreement"),
+        "peak": _("Peak"),
         "teams": _("The teams’ error bars"),
     }
     return titles.get(component, component)

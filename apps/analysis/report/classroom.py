@@ -25,6 +25,7 @@ from apps.analysis.report.phrases import (
 from apps.analysis.report.pooled import comparison_blocks, pooled_statistics
 from apps.analysis.report.quantities import averaged_column, quantity_result
 from apps.analysis.report.tables import cell_text, column_heading
+from apps.analysis.statistics import angles
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, QuantityDefinition, Reach
 
@@ -110,15 +111,18 @@ def teams_figure(analysis: Analysis, quantity: QuantityDefinition, audience: Aud
     same_unit, reference = column.unit.conversion_to(quantity.unit) == (1, 0), _reference(analysis, quantity, column)
     sound = without_gross_errors(analysis, column)
     drawn = sound or pooled
-    values, reach = analysis.columns[column.name].value, 2 * np.ptp(drawn.values)
+    values, reach = angles.gathered(analysis.columns[column.name].value, column.unit), 2 * np.ptp(drawn.values)
     bars = [
         ErrorBar(
-            str(place), own.value, own.u, "excluded" if row in excluded else "own" if row == audience.own else "plain"
+            str(place),
+            float(values[row]),
+            own.u,
+            "excluded" if row in excluded else "own" if row == audience.own else "plain",
         )
         for place, row in enumerate(_ranked(analysis), 1)
         if (own := analysis.teams[row].quantities.get(column.symbol)) and not np.isnan(values[row])
         # A blunder must not squeeze all the others into one line.
-        if abs(own.value - drawn.summary.mean) <= reach
+        if abs(values[row] - drawn.summary.mean) <= reach
     ]
     # A team keeps its number, which goes by the first pooled result. This may be another.
     bars.sort(key=lambda bar: bar.value)

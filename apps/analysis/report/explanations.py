@@ -256,7 +256,9 @@ def _mean(account: MeanOfColumn, unit: str, lead: str) -> list[str]:
 
 def consistency(account: Consistency) -> str:
     text = _("About it, χ² = {chi2} for {dof} ({p}).")
-    return text.format(chi2=show_number(account.chi2, 3), dof=dof_in_words(account.dof), p=p_text(account.p))
+    text = text.format(chi2=show_number(account.chi2, 3), dof=dof_in_words(account.dof), p=p_text(account.p))
+    widened = _("The values disagree, so the uncertainty is multiplied by √(χ²/ν).")
+    return f"{text} {widened}" if account.is_poor else text
 
 
 def conventions_in_words(conventions: Conventions) -> list[str]:

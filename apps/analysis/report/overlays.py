@@ -17,6 +17,7 @@ from apps.analysis.report.phrases import axis_label, result_text
 from apps.analysis.report.points import PlottedPoints, plotted_points, point_notes
 from apps.analysis.report.series_parts import SeriesPart, parts_of
 from apps.analysis.report.tracing import banded_curve, curve_places, drawable, fitted_curve
+from apps.analysis.units.parsing import reading_conversion
 from apps.analysis.worksheet.analysis import Analysis
 from apps.analysis.worksheet.definitions import Mark, PlotDefinition, Series
 from apps.analysis.worksheet.running_curves import curve_at, is_ready
@@ -96,7 +97,7 @@ def _label(plot: PlotDefinition, series: Series, names: Sequence[str] = ()) -> s
 def _conversions(plot: PlotDefinition, series: Series) -> tuple[Conversion, Conversion]:
     assert series.columns
     x, y = series.columns
-    return x.unit.conversion_to(plot.units["x"]), y.unit.conversion_to(plot.units[series.spec.axis])
+    return reading_conversion(x.unit, plot.units["x"]), reading_conversion(y.unit, plot.units[series.spec.axis])
 
 
 def _converted(values: Sequence[float], scale: float, shift: float = 0.0) -> list[float]:

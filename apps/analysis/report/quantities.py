@@ -16,6 +16,7 @@ from apps.analysis.report.budgets import budget_blocks
 from apps.analysis.report.phrases import paragraph, problem_notes, result_text, stand_in, symbol, waiting_note
 from apps.analysis.report.tables import typed_text
 from apps.analysis.report.working import working
+from apps.analysis.statistics import angles
 from apps.analysis.statistics.sample import outliers, shapiro_wilk, summarise
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.worksheet.analysis import Analysis
@@ -103,7 +104,7 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition, even_of_one
         return []
     has_rows = column and np.count_nonzero(~np.isnan(analysis.columns[column.name].value)) > 1
     if column and has_rows and column.unit.conversion_to(quantity.unit) == (1, 0):
-        number = analysis.columns[column.name]
+        number = angles.gathered_column(analysis.columns[column.name], column.unit)
         bars = plots.bars_of(
             number.value, uncertainty(number, result.conventions.linear), list(analysis.tables[column.table].excluded)
         )
@@ -111,7 +112,7 @@ def error_bar_plot(analysis: Analysis, quantity: QuantityDefinition, even_of_one
         caption = _("The values behind {name}, each with its error bar. The band is their mean with its uncertainty.")
     elif result.readings and result.readings.summary.n > 1:
         entry = entry_for(quantity, analysis.entries)
-        values = result.readings.all_values
+        values = angles.gathered(result.readings.all_values, quantity.unit)
         bars = plots.bars_of(values, np.full(len(values), result.readings.instrument_error), list(entry.excluded))
         spec = ErrorBars(_("Reading"), plots.axis_of(quantity), bars, mean, reference, table=quantity.name)
         caption = _(
@@ -167,7 +168,7 @@ def worked_example(analysis: Analysis, column: ColumnDefinition, in_full: bool =
 
 
 def column_summary(analysis: Analysis, column: ColumnDefinition) -> list[Block]:
-    values = analysis.tables[column.table].kept(analysis.columns[column.name]).value
+    values = angles.gathered(analysis.tables[column.table].kept(analysis.columns[column.name]).value, column.unit)
     gives_away = any(column.key in analysis.worksheet.definitions[key].needs for key in analysis.concealed)
     if gives_away or np.count_nonzero(~np.isnan(values)) < 2:
         return []
