@@ -10,7 +10,7 @@ from apps.analysis.language import gettext as _
 from apps.analysis.tables.questions import Notes
 
 _ORDERS = {"dmy": ("%d", "%m", "%y"), "mdy": ("%m", "%d", "%y"), "ymd": ("%y", "%m", "%d")}
-_NAMES_DATE = re.compile("date|day|datum|fecha|dia|día", re.I)
+NAMES_DATE = re.compile("date|day|datum|fecha|dia|día", re.I)
 _COMPACT = re.compile("20[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])")
 
 # Each date as it is written, with the day that it stands for.
@@ -46,7 +46,7 @@ def lacks_years(cells: Sequence[str], name: str) -> bool:
     if not found or len(found) < len(pairs):
         return False
     is_odd = any(int(top) > int(bottom) or gcd(int(top), int(bottom)) % 3 == 0 for top, bottom in found)
-    return is_odd or any(part[0] == "0" for pair in found for part in pair) or bool(_NAMES_DATE.fullmatch(name))
+    return is_odd or any(part[0] == "0" for pair in found for part in pair) or bool(NAMES_DATE.fullmatch(name))
 
 
 def with_dashes(cells: Sequence[str]) -> Sequence[str]:

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 from apps.analysis.language import gettext as _
 from apps.analysis.tables import kinds
-from apps.analysis.tables.dates import read_dates
+from apps.analysis.tables.dates import NAMES_DATE, read_dates
 from apps.analysis.tables.model import FileColumn
 from apps.analysis.tables.names import folded
 from apps.analysis.tables.questions import Notes
@@ -50,9 +50,18 @@ def as_time_axis(column: FileColumn, cells: Sequence[str], reader: ColumnReader,
     if reader.dates:
         return _with_dates(column, reader, notes)
     if not reader.times:
-        return column
+        return _from_serial_dates(column, notes) if NAMES_DATE.fullmatch(column.name) and not column.unit else column
     column = _with_plain_numbers(column, cells, reader, notes)
     return column if reader.in_minutes else _through_midnight(column, notes)
+
+
+def _from_serial_dates(column: FileColumn, notes: Notes) -> FileColumn:
+    """Count dates from the earliest, if a spreadsheet has saved them as its own days since 1900, such as 46083."""
+    days = [value for value in column.values if value is not None]
+    if not days or not 30_000 < min(days) <= max(days) < 70_000:
+        return column
+    notes.append(_("“{name}” counts from the start of {date}.").format(name=column.name, date=int(min(days))))
+    return _shifted(replace(column, unit="d"), dict.fromkeys(range(len(column.values)), -int(min(days))))
 
 
 def _with_dates(column: FileColumn, reader: ColumnReader, notes: Notes) -> FileColumn | None:

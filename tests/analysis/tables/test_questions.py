@@ -96,6 +96,7 @@ def test_a_question_stops_only_the_columns_that_depend_on_it():
         (lines("02.03.2026", "03.03.2026"), [0, 1]),
         (lines("20260302", "20260401"), [0, 30]),
         (lines("1/2", "3/4", "1/30"), [0.5, 0.75, 1 / 30]),
+        (lines("46083", "46090.5", name="Date"), [0, 7.5]),
         (lines("28-Feb-26", "2-Mar-26"), [0, 2]),
         (lines("March 2, 2026", "April 1, 2026"), [0, 30]),
     ],
