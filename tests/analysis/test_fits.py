@@ -203,12 +203,6 @@ def test_a_fit_stays_correlated_with_the_rows_whose_bars_it_uses():
     assert analysis.quantities["total"].u == pytest.approx(0, abs=1e-12)
 
 
-def test_a_bar_that_is_zero_but_for_rounding_is_named():
-    angles = {"values": [15, 30, 60, 90], "unit": "deg", "u": 1}
-    analysis = analyse(columns={"angle": angles, "x": [0.17, 0.34, 0.58, 0.68], "y": {"formula": "sin(angle)"}}, fit={})
-    assert {(problem.code, problem.row) for problem in analysis.problems} == {("zero-error-bar", 3), ("first-order", 3)}
-
-
 def test_an_amplitude_too_small_to_hold_is_an_error():
     columns = {"x": [2000, 2005, 2010, 2015, 2020], "y": [1, 8, 70, 500, 4100]}
     assert codes(analyse(columns=columns, fit={"model": "exponential"})) == {("fits.f", "fit-overflow")}

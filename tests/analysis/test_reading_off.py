@@ -89,3 +89,9 @@ def test_interpolating_on_a_loop_lists_both_answers_and_gives_none():
     found = analyse(columns=columns, q="interpolate(d.x, d.y, 3)", top="interpolate(d.x, d.y, 4)")
     (problem,) = found.problems
     assert (list(found.quantities), problem.level, "2.5; 3.5" in problem.message) == (["top"], "error", True)
+
+
+def test_a_crossing_does_not_bridge_rows_that_a_condition_leaves_out():
+    columns = {"x": range(9), "y": [4, 3, 2, 9, 9, 9, -1, 0.5, 2]}
+    found = analyse(columns=columns, q="crossing(d.x, where(d.y, d.y < 5), 1)")
+    assert found.quantities["q"].value == pytest.approx(7 + 1 / 3)

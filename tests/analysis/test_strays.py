@@ -50,3 +50,8 @@ def test_the_report_names_the_tables_row_unless_the_course_flags_nothing():
 def test_a_wrong_model_is_not_blamed_on_a_row():
     text = report_on((X**2).tolist())
     assert ("the model is wrong" in text, "lies far" in text) == (True, False)
+
+
+def test_angles_on_both_sides_of_zero_are_no_strays():
+    angles = {"values": [0.1, 0.3, 359.9, 0.2, 0.0, 0.1, 0.2], "unit": "deg"}
+    assert analyse(columns={"a": angles}, m="mean(d.a)").suspects == []

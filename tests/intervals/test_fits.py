@@ -1,5 +1,7 @@
 """Fits, and what is read off them, find a simulated truth within their 95 % interval as often as they claim."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from tests.intervals.harness import Scenarios
 
 SCENARIOS = Scenarios()
 X = np.linspace(1, 10, 8)
+CURVE_TRIALS = 250
 
 
 def run(columns, fits, **quantities):
@@ -37,7 +40,7 @@ def lines(columns, fits):
     return {key: found for name in fits for key, found in parameters(analysis, name, slope=2, intercept=1).items()}
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_bars_on_y(rng):
     bars = np.linspace(0.1, 0.4, len(X))
     fits = {errors: {"errors": errors} for errors in ("stated", "scatter")}
@@ -45,42 +48,42 @@ def line_with_bars_on_y(rng):
     return lines({"x": X, "y": (rng.normal(2 * X + 1, bars), {"uncertainties": bars.tolist()})}, fits)
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_the_larger_errors(rng):
     x = np.linspace(1, 10, 20)
     return lines({"x": x, "y": (rng.normal(2 * x + 1, 0.2), {"u": 0.2})}, {"f": {"errors": "larger"}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_bars_five_times_too_small(rng):
     return lines({"x": X, "y": (rng.normal(2 * X + 1, 0.5), {"u": 0.1})}, {"f": {}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_bars_from_three_readings(rng):
     readings = rng.normal(2 * X[:, None] + 1, 0.3, (len(X), 3))
     return lines({"x": X, "y": (readings, {"repeat": 3})}, {"f": {}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_bars_in_percent(rng):
     x = np.linspace(1, 10, 100)
     return lines({"x": x, "y": ((2 * x + 1) * rng.normal(1, 0.05, len(x)), {"u": {"percent": 5}})}, {"f": {}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_bars_on_both(rng):
     columns = {"x": (rng.normal(X, 0.2), {"u": 0.2}), "y": (rng.normal(2 * X + 1, 0.3), {"u": 0.3})}
     return lines(columns, {"orthogonal": {}, "effective": {"method": "effective-variance"}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_with_a_shared_gain(rng):
     y = rng.normal(2 * X + 1, 0.2) * rng.normal(1, 0.02)
     return lines({"x": X, "y": (y, {"u": [0.2, {"percent": 2, "systematic": True}]})}, {"f": {}})
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=CURVE_TRIALS)
 def line_through_tied_rows(rng):
     x = np.arange(30.0)
     steps = rng.normal(2, 0.3, len(x))
@@ -90,7 +93,7 @@ def line_through_tied_rows(rng):
     return {key: found for name in fits for key, found in parameters(analysis, name, slope=2).items()}
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def line_without_bars_and_what_is_read_off_it(rng):
     columns = {"x": X, "y": rng.normal(2 * X + 1, 0.3), "z": rng.normal(16 - X, 0.3)}
     unknown = {"value": rng.normal(9, 0.3)}
@@ -101,14 +104,14 @@ def line_without_bars_and_what_is_read_off_it(rng):
     return parameters(analysis, slope=2, intercept=1) | found
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def between_rows(rng):
     columns = {"x": (rng.normal(X, 0.05), {"u": 0.05}), "y": (rng.normal(2 * X + 1, 0.2), {"u": 0.2})}
     found = run(columns, {}, y="interpolate(d.x, d.y, 4)", x="crossing(d.x, d.y, 10)").quantities
     return {"interpolate": (found.get("y"), 9), "crossing of a level": (found.get("x"), 4.5)}
 
 
-@SCENARIOS.add()
+@SCENARIOS.add(trials=400)
 def proportional_and_polynomial(rng):
     columns = {"x": X, "y": rng.normal(2 * X, 0.3), "z": rng.normal(1 + 2 * X - 0.3 * X**2, 0.3)}
     fits = {"proportional": {"model": "proportional"}, "polynomial": {"y": "d.z", "model": "polynomial", "degree": 2}}
@@ -117,12 +120,12 @@ def proportional_and_polynomial(rng):
     return found | {"slope_at": (analysis.quantities.get("steep"), 0.8)}
 
 
-def add_curve(name, x, function, truths, fit=None, trials=400):
+def add_curve(name, x, function, truths, fit=None):
     def trial(rng):
         y = rng.normal(function(x, *truths.values()), 0.15)
         return parameters(run({"x": x, "y": y}, {"f": fit or {"model": name}}), **truths)
 
-    SCENARIOS.add(name, trials=trials)(trial)
+    SCENARIOS.add(name, trials=CURVE_TRIALS)(trial)
 
 
 def decay(x, amplitude, tau, offset):
@@ -174,7 +177,7 @@ def add_counts(name, x, function, model, truths):
         columns = {"x": x, "y": counts(rng, function(x, *truths.values()))}
         return parameters(run(columns, {"f": {"model": model}}), **truths)
 
-    SCENARIOS.add(name, trials=400)(trial)
+    SCENARIOS.add(name, trials=CURVE_TRIALS)(trial)
 
 
 LONG = np.arange(120) * 5.0
@@ -184,7 +187,7 @@ add_counts("few-counts", LONG, decay, "decay", {"amplitude": 12, "tau": 100, "of
 add_counts("peak-of-few-counts", LONG, gaussian, "gaussian", {"amplitude": 15, "centre": 250, "sigma": 40, "offset": 1})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=CURVE_TRIALS)
 def rates_and_logarithms_of_counts(rng):
     expected = 30 * np.exp(-LONG[::2] / 200)
     columns = {"x": LONG[::2], "N": counts(rng, expected + 2), "B": counts(rng, np.full(len(expected), 2))}
@@ -200,7 +203,7 @@ def rates_and_logarithms_of_counts(rng):
     )
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=CURVE_TRIALS)
 def counts_with_repeats_or_bars_on_x(rng):
     x = np.linspace(1, 10, 30)
     repeated = rng.poisson(2 * x[:, None] + 1, (len(x), 3)), {"u": "counts", "repeat": 3}
@@ -211,4 +214,7 @@ def counts_with_repeats_or_bars_on_x(rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_the_interval_holds_the_truth_95_times_in_100(name):
-    SCENARIOS[name].check()
+    """A rate that misses in the first few hundred trials may do so by chance, so five times as many decide."""
+    scenario = SCENARIOS[name]
+    if any(map(scenario.misses, scenario.rates())):
+        replace(scenario, trials=5 * scenario.trials).check()

@@ -17,10 +17,12 @@ from apps.analysis.fitting.strays import Diagnosis
 from apps.analysis.formulas.program import Apply, Constant, Reduce
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError
+from apps.analysis.statistics.angles import gathered
 from apps.analysis.statistics.consensus import level_consensus
 from apps.analysis.statistics.sample import outliers
 from apps.analysis.statistics.steps import rounding_steps
 from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.units.unit import Unit
 from apps.analysis.worksheet.binding import Binder
 from apps.analysis.worksheet.definitions import CLASS, ColumnDefinition, FitDefinition, Measurable, QuantityDefinition
 from apps.analysis.worksheet.entries import as_list, entry_for
@@ -165,7 +167,7 @@ def _of_means(state: State, definition: QuantityDefinition | ColumnDefinition, p
     """In a column with a summary, and in whatever this definition's formula takes the mean of."""
     if isinstance(definition, ColumnDefinition) and definition.spec.summary and definition.per == per:
         lineage = Lineage(state, state.values[definition.name], definition.name)
-        yield from _of_column(lineage, definition.key, definition.table, by_rule=True)
+        yield from _of_column(lineage, definition.unit, definition.key, definition.table, by_rule=True)
     steps = definition.formula.steps if definition.formula else ()
     inputs = [step for step in steps if not isinstance(step, Apply | Constant)]
     for step in {step.text: step for step in inputs if isinstance(step, Reduce)}.values():
@@ -179,10 +181,10 @@ def _of_means(state: State, definition: QuantityDefinition | ColumnDefinition, p
             lineage = Lineage(state, Value(*Binder(scratch, definition).column(argument, table.name)))
         except AnalysisError:
             continue
-        yield from _of_column(lineage, definition.key, table.name, by_rule=len(inputs) == 1)
+        yield from _of_column(lineage, argument.unit, definition.key, table.name, by_rule=len(inputs) == 1)
 
 
-def _of_column(lineage: Lineage, key: str, table: str, by_rule: bool) -> Iterator[Suspect]:
+def _of_column(lineage: Lineage, unit: Unit, key: str, table: str, by_rule: bool) -> Iterator[Suspect]:
     """Values that should agree. With `by_rule`, also those that the course's rule for outliers flags."""
     state = lineage.state
     if table == CLASS or table not in state.tables:
@@ -191,7 +193,7 @@ def _of_column(lineage: Lineage, key: str, table: str, by_rule: bool) -> Iterato
     rows = np.flatnonzero(np.isfinite(column.value))
     if len(rows) < 3:
         return
-    values, bars = column.value[rows], uncertainty(column.row_errors())[rows]
+    values, bars = gathered(column.value[rows], unit), uncertainty(column.row_errors())[rows]
     usable = bars if ((bars > 0) & np.isfinite(bars)).all() else None
     strays = [] if column.is_tied else level_consensus(values, lineage.steps(rows), usable).strays.tolist()
     ruled = outliers(values, state.worksheet.conventions.outliers) if by_rule else []
@@ -246,7 +248,7 @@ def _of_repeated_rows(state: State, column: ColumnDefinition) -> Iterator[Suspec
     for row, cells in enumerate(entry_for(column, state.entries).values[:MOST_ASKED]):
         read = {i: value for i, cell in enumerate(as_list(cells)) if (value := value_of(column, cell)) is not None}
         if len(read) > 1 and row not in excluded:
-            rows[row] = (list(read), np.array(list(read.values())))
+            rows[row] = (list(read), gathered(np.array(list(read.values())), column.unit))
     sds, sizes = (np.array([of(values) for _places, values in rows.values()]) for of in (_sd, np.median))
     for index, (row, (places, values)) in enumerate(rows.items()):
         usual = 0.0

@@ -108,8 +108,16 @@ def _level_passed(given: Operands) -> Uncertain:
         message = _("“{text}” has no answer: the column stays between {low} and {high}, and never passes the level.")
         low, high = (show_exact(end(ys.value), given.units[1].label, 4) for end in (np.nanmin, np.nanmax))
         raise AnalysisError("no-crossing", message.format(text=excerpt(given.text), low=low, high=high))
+    found = [one for one in found if not (one.t and _bridges_a_gap(given, *one.rows))]
+    if not found:
+        message = _("“{text}” has no answer: the column passes the level only in rows that its condition leaves out.")
+        raise AnalysisError("no-crossing", message.format(text=excerpt(given.text)))
     _refuse_several(given, [crossing.x for crossing in found], _("Choose one with where(column, condition)."))
     return found[0].with_errors(xs, above)
+
+
+def _bridges_a_gap(given: Operands, first: int, second: int) -> bool:
+    return second > first + 1 and bool(given.gaps[first:second].any())
 
 
 def _curves_meet(first: NamedFit, second: NamedFit, given: Operands) -> Uncertain:
