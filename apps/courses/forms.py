@@ -12,12 +12,13 @@ from apps.courses.models import Course, Logo, Membership, Role, Section, Team
 from apps.courses.roster import ClassList
 from apps.courses.services import set_logo
 from apps.web.fields import ProseField, Ticks
+from apps.web.stale import MergingMixin
 
 _AS_PRESET = ("", _("As in the preset"))
 CODE_INPUT = {"autocapitalize": "characters", "autocomplete": "off", "spellcheck": "false", "class": "code"}
 
 
-class CourseForm(forms.ModelForm):
+class CourseForm(MergingMixin, forms.ModelForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         choices=lambda: [(zone, zone.replace("_", " ")) for zone in sorted(available_timezones())],
@@ -100,10 +101,10 @@ class CourseForm(forms.ModelForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.initial = {**self.initial, **self.instance.convention_choices}
-        # A box that is not ticked is not sent, so `paper` tells the page from a program that knows nothing of covers.
-        for name in ("paper", "has_cover"):
-            self.fields[name].disabled = self.is_bound and not {"paper", name} & self.data.keys()
-        if not Logo.objects.filter(course=self.instance.pk).exists():
+        if self.instance.pk is None:  # A new course starts with the defaults of these.
+            for name in ("closes_own_analyses", *self.STATIONERY):
+                del self.fields[name]
+        elif not Logo.objects.filter(course=self.instance.pk).exists():
             del self.fields["removes_logo"]
 
     def clean_logo(self) -> bytes:
@@ -114,7 +115,7 @@ class CourseForm(forms.ModelForm):
         return [self[name] for name in self.STATIONERY if name in self.fields]
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in (*self.OVERRIDES, *self.STATIONERY)]
+        return [field for field in self.visible_fields() if field.name not in (*self.OVERRIDES, *self.STATIONERY)]
 
     def override_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.OVERRIDES]
@@ -126,10 +127,10 @@ class CourseForm(forms.ModelForm):
         chosen = {name: self.cleaned_data[name] for name in ("preset", *self.OVERRIDES)}
         self.instance.convention_choices = {name: value for name, value in chosen.items() if value}
         # A new logo is meant to be seen.
-        self.instance.has_cover |= bool(self.cleaned_data["logo"])
+        self.instance.has_cover |= bool(logo := self.cleaned_data.get("logo", b""))
         course: Course = super().save(commit)
-        if commit and (self.cleaned_data["logo"] or self.cleaned_data.get("removes_logo")):
-            set_logo(course, self.cleaned_data["logo"])
+        if commit and (logo or self.cleaned_data.get("removes_logo")):
+            set_logo(course, logo)
         return course
 
 
@@ -186,7 +187,7 @@ class AssistantForm(ReachForm):
     field_order = ["note"]
 
 
-class MemberForm(ReachForm):
+class MemberForm(MergingMixin, ReachForm):
     role = forms.ChoiceField(
         label=_("Role"),
         choices=Role.choices,
@@ -223,7 +224,7 @@ class MemberForm(ReachForm):
         return [self[name] for name in ("team", "alone", "shares_open_work", "student_id", "surname")]
 
 
-class SectionsForm(forms.Form):
+class SectionsForm(MergingMixin, forms.Form):
     """Each section's name and a new assistant for it, and the names of new sections."""
 
     new = ProseField(label=_("New sections"), required=False, max_length=5_000, help_text=_("One on each line."))

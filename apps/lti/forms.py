@@ -1,10 +1,14 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
-from apps.lti.models import Platform
+from apps.experiments.models import Assignment
+from apps.lti.models import Context, Link, Platform
 from apps.web.addresses import secure_origin
+from apps.web.stale import MergingMixin
 
 _NOT_SECURE = _("“%(url)s” must be a whole address that starts with https://.")
 
@@ -46,7 +50,7 @@ class RegistrationForm(forms.Form):
     addresses = AddressesField()
 
 
-class PlatformForm(forms.ModelForm):
+class PlatformForm(MergingMixin, forms.ModelForm):
     addresses = AddressesField()
     deployments = LinesField(
         label=_("Deployment IDs"), required=False, help_text=_("One to a line. If there are none, any is taken.")
@@ -83,3 +87,29 @@ class PlatformForm(forms.ModelForm):
                 message = _("Another server is registered with this issuer. Give one of them an issuer of its own.")
                 self.add_error("issuer", message)
         return given
+
+
+class ContextForm(MergingMixin, forms.Form):
+    """Whether a platform's course gets marks, and what each of its activities opens, unless picking has fixed that."""
+
+    sends_marks = forms.BooleanField(label=_("Send released marks to its gradebook"), required=False)
+
+    def __init__(self, context: Context, experiments: Sequence[Assignment], arrived: int, data: Any) -> None:
+        super().__init__(data, prefix=str(context.pk), initial={"sends_marks": context.sends_marks})
+        hint = ngettext("{count} mark has arrived there.", "{count} marks have arrived there.", arrived)
+        self.fields["sends_marks"].help_text = hint.format(count=arrived)
+        self.experiments, self.links = {str(one.pk): one for one in experiments}, dict[str, Link]()
+        for number, link in enumerate(context.links.all(), 1):
+            if not (link.is_fixed and link.assignment):
+                self.links[f"link-{link.pk}"] = link
+                label = _("“{name}” opens") if link.title else _("Link {number} opens")
+                self.fields[f"link-{link.pk}"] = forms.ChoiceField(
+                    label=label.format(name=link.title, number=number),
+                    choices=[("", _("The whole course")), *((key, str(one)) for key, one in self.experiments.items())],
+                    initial=link.assignment_id,
+                    required=False,
+                )
+
+    def changed_links(self) -> dict[Link, Assignment | None]:
+        chosen = {link: self.experiments.get(self.cleaned_data[name]) for name, link in self.links.items()}
+        return {link: experiment for link, experiment in chosen.items() if experiment != link.assignment}

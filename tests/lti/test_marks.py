@@ -21,6 +21,7 @@ from tests import factories
 from tests.confirming import post_confirmed
 from tests.lti.platform import GRADES, SCOPES, mock_platform
 from tests.lti.visiting import arrive, graded_link, link_account
+from tests.web.test_stale_forms import as_sent
 
 
 @pytest.fixture
@@ -250,7 +251,7 @@ def test_all_marks_can_be_sent_again_also_those_that_were_hidden(platform, pair,
     release(pair)
     client.post(reverse("deliveries", args=[pair.course.pk]), {"dismiss": ""})
     platform.scores.clear()
-    form = {"context": pair.course.lti_contexts.get().pk, "sends_marks": "on", "resend": ""}
-    client.post(reverse("course-platforms", args=[pair.course.pk]), form)
+    url = reverse("course-platforms", args=[pair.course.pk])
+    client.post(url, as_sent(client.get(url), resend=""))
     deliver_due()
     assert platform.marks() == {"olga": 7.5, "pau": 7.5}

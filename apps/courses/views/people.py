@@ -208,4 +208,4 @@ def _apply(other: Membership, form: MemberForm, given: dict[str, Any]) -> None:
             services.form_team(other.course, [other])
         else:
             services.place_in_team(other, given["team"], given["shares_open_work"])
-        services.set_details(other, **{name: given[name] for name in ("student_id", "surname") if name in form.data})
+        services.set_details(other, student_id=given["student_id"], surname=given["surname"])

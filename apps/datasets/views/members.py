@@ -16,13 +16,16 @@ from apps.web.http import RefusedError, Request
 @heavy
 @require_http_methods(["GET", "POST"])
 def correct_members(request: Request, sheet_id: int) -> HttpResponse:
-    """While names are hidden from markers, only an instructor gets here."""
+    """While names are hidden, the page names nobody and changes nothing, for instructors too."""
     sheet, member = sheet_or_404(request.user, sheet_id)
     sheet, assignment = sheet.readings_sheet, sheet.assignment
-    if not member.is_staff or sheet.team_id is None or (assignment.hides_names and not member.is_instructor):
+    if not member.is_staff or sheet.team_id is None:
         raise Http404
     if member.user in sheet.people:  # A former student does not decide on their own work.
         raise Http404
+    context = {"member": member, "assignment": assignment, "sheet": sheet}
+    if assignment.hides_names:
+        return render(request, "datasets/members.html", context)
     students = [student for student in joined_students(member.course) if member.looks_after(student.section_id)]
     form = MembersForm(sheet.people, sorted(students, key=by_surname), request.POST or None)
     if form.is_valid():
@@ -36,9 +39,7 @@ def correct_members(request: Request, sheet_id: int) -> HttpResponse:
             return question
         messages.success(request, _("Saved. Other experiments, and the teams, stay as they are."))
         return redirect("assignment", assignment.pk)
-    return render(
-        request, "datasets/members.html", {"member": member, "assignment": assignment, "sheet": sheet, "form": form}
-    )
+    return render(request, "datasets/members.html", context | {"form": form})
 
 
 @require_POST

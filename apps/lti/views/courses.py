@@ -1,7 +1,6 @@
 """An instructor's page for the platforms' courses that lead to theirs."""
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -15,6 +14,7 @@ from apps.courses.views.class_lists import preview_of
 from apps.experiments.selectors import all_experiments
 from apps.lti import services
 from apps.lti.class_lists import students_on_platforms
+from apps.lti.forms import ContextForm
 from apps.lti.marks import send_all_again
 from apps.lti.models import Context, SentMark
 from apps.outbox.kinds import DeliveryError
@@ -26,29 +26,43 @@ from apps.web.http import Request, whole_number
 def platforms(request: Request, course_id: int) -> HttpResponse:
     member = membership_or_404(request.user, course_id, INSTRUCTORS)
     contexts = member.course.lti_contexts.select_related("platform").prefetch_related("links__assignment__version")
+    chosen = None
     if "context" in request.POST:
-        context = get_object_or_404(contexts, pk=whole_number(request.POST["context"]))
-        return _untie(request, member, context) if "untie" in request.POST else _save(request, member, context)
-    arrived = SentMark.objects.filter(is_confirmed=True, mark__isnull=False)
+        chosen = get_object_or_404(contexts, pk=whole_number(request.POST["context"]))
+        if "untie" in request.POST:
+            return _untie(request, member, chosen)
+    arrived, experiments = (
+        SentMark.objects.filter(is_confirmed=True, mark__isnull=False),
+        all_experiments(member.course),
+    )
+    forms = {
+        context: ContextForm(
+            context,
+            list(experiments),
+            arrived.filter(column__context=context).count(),
+            request.POST if context == chosen else None,
+        )
+        for context in contexts
+    }
+    if chosen and forms[chosen].is_valid():
+        return _save(request, chosen, forms[chosen])
     shown = {
         "member": member,
-        "contexts": [(context, arrived.filter(column__context=context).count()) for context in contexts],
+        "contexts": forms.items(),
         "has_class_list": any(context.members_url for context in contexts),
-        "experiments": list(all_experiments(member.course)),
         "held_up": deliveries_held_up(member),
     }
     return render(request, "lti/course.html", shown)
 
 
-def _save(request: Request, member: Membership, context: Context) -> HttpResponse:
-    services.set_sends_marks(context, "sends_marks" in request.POST)
-    for link in context.links.filter(Q(is_fixed=False) | Q(assignment=None)):
-        if (chosen := request.POST.get(f"link-{link.pk}")) is not None:
-            services.point_link(link, all_experiments(member.course).filter(pk=whole_number(chosen)).first())
+def _save(request: Request, context: Context, form: ContextForm) -> HttpResponse:
+    services.set_sends_marks(context, form.cleaned_data["sends_marks"])
+    for link, experiment in form.changed_links().items():
+        services.point_link(link, experiment)
     if "resend" in request.POST:
         send_all_again(context)
     messages.success(request, _("All marks are being sent again.") if "resend" in request.POST else _("Saved."))
-    return redirect("course-platforms", member.course_id)
+    return redirect("course-platforms", context.course_id)
 
 
 def _untie(request: Request, member: Membership, context: Context) -> HttpResponse:
