@@ -30,8 +30,7 @@ from apps.analysis.worksheet.loading import parse_toml
 from apps.datasets.cells import OF_THE_TEXT, Address, Part, Write, cell_name, open_cells, shapes_of
 from apps.datasets.members import begin_sheet
 from apps.datasets.models import Cell, Edit, FrozenClass, Sheet
-from apps.datasets.moves import Move as Move
-from apps.datasets.moves import assumed_units, present_cells, unit_changes
+from apps.datasets.moves import Move, assumed_units, present_cells, unit_changes
 from apps.datasets.signals import sheet_moved
 from apps.experiments.models import Assignment, Version, compiled
 from apps.web.http import RefusedError
@@ -53,7 +52,7 @@ def writes_after_moves(
     return [Write(Address(*change[:3]), *change[3:]) for change in changes], closed
 
 
-def move_sheets(assignment: Assignment, previous: Version, renames: Renames, clarifies: bool = False) -> None:
+def move_sheets(assignment: Assignment, previous: Version, renames: Renames, clarifies: bool) -> None:
     """Move every sheet to the new version. Frozen ones too, since they may be reopened."""
     conventions, removed = assignment.course.conventions, partial(removed_after, previous.number)
     for sheet in assignment.sheets.filter(readings=None).select_for_update().order_by("pk"):

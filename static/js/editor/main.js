@@ -48,7 +48,9 @@ async function mergeAndSave(replacing = null, choices = {}) {
   }
   if (status !== 409) return say(body.message, "error");
   hasWarned = true;
-  if (body.clashes) element("newer").replaceChildren(clashesForm(body.clashes, (chosen) => mergeAndSave(body.state, chosen)));
+  // Choosing a name can bring up further questions, and the earlier answers hold for those too.
+  const earlier = body.state === replacing ? choices : {};
+  if (body.clashes) element("newer").replaceChildren(clashesForm(body.clashes, (chosen) => mergeAndSave(body.state, { ...earlier, ...chosen })));
   else warnOfNewer(body.state);
   element("newer").querySelector("input, button").focus();
   say(gettext("Not saved yet. Choose which version stays."), "error");
