@@ -9,15 +9,18 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
-from apps.analysis.editing.keys import with_changes
+from apps.analysis.editing.keys import name_at, with_changes
 from apps.analysis.editing.writing import written
 from apps.analysis.language import current_language
 from apps.analysis.problems import AnalysisError, Problem
-from apps.analysis.worksheet import Worksheet, compile_worksheet, evaluate
+from apps.analysis.worksheet import compile_worksheet, evaluate
 from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.experiments.library import library_names, library_source
 from apps.experiments.models import Assignment
+from apps.experiments.versions import whereabouts
 from apps.web.fields import MomentField, check_year
+from apps.web.http import whole_number
+from apps.web.stale import MergingMixin
 
 OWN = "own"
 
@@ -49,18 +52,21 @@ class AssignmentForm(forms.ModelForm):
         help_texts = {"max_mark": _("Only for an experiment without a rubric.")}
 
 
-class SettingsForm(forms.ModelForm):
-    """The page for dates sets `due_at`. It is taken here too, for programs that send it.
+class SettingsForm(MergingMixin, forms.ModelForm):
+    """An experiment's options, and for each result that students could work out, whether they must and how often.
 
-    A box that is not ticked is not sent, so `has_options` tells the page from a program that knows nothing of them.
+    A result's fields are named as in the `version` that the page showed, so that they find it after a rename.
     """
 
-    OPTIONS = ("has_individual_reports", "takes_pdf", "requires_prelab")
-    due_at = MomentField(required=False)
+    MODES = [
+        ("computed", _("Computed for the students")),
+        ("checked", _("Checked: they answer first, with hints")),
+        ("withheld", _("Withheld until marking")),
+    ]
 
     class Meta:
         model = Assignment
-        fields = ["due_at", "has_individual_reports", "takes_pdf", "requires_prelab", "allows_additions", "max_mark"]
+        fields = ["has_individual_reports", "takes_pdf", "requires_prelab", "allows_additions", "max_mark"]
         localized_fields = ["max_mark"]
         help_texts = {
             "allows_additions": _("Not in an experiment with secrets, which a team’s formula could print."),
@@ -75,15 +81,29 @@ class SettingsForm(forms.ModelForm):
 
     def __init__(self, data: Any, instance: Assignment) -> None:
         super().__init__(data, instance=instance)
-        for name in self.OPTIONS:
-            self.fields[name].disabled = self.is_bound and not {"has_options", name} & data.keys()
+        versions = instance.version.experiment.versions
+        self.version = (data and versions.filter(number=whole_number(data.get("version"))).first()) or instance.version
+        earlier = {now: name_at(then) for then, now in whereabouts(self.version).items()}
+        self.results: dict[str, tuple[str, str]] = {}
+        for quantity in instance.worksheet.quantities.values():
+            if quantity.formula or quantity.spec.is_repeated or quantity.spec.mode != "computed":
+                name = earlier.get(quantity.key, f"{quantity.name}.new")
+                reveal, tries = self.results[quantity.name] = f"reveal.{name}", f"tries.{name}"
+                label = f"{quantity.label} ({quantity.plain_symbol})" if quantity.label else quantity.title
+                self.fields[reveal] = forms.ChoiceField(label=label, choices=self.MODES, initial=quantity.spec.mode)
+                self.fields[tries] = forms.IntegerField(
+                    label=_("Tries"), min_value=1, max_value=100, initial=quantity.spec.tries
+                )
 
-    def shown_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name != "due_at"]
+    def options(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.Meta.fields]
 
-    def clean_due_at(self) -> datetime:
-        due_at: datetime = self.cleaned_data["due_at"] or self.instance.due_at
-        return due_at
+    def pairs(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
+        return [(self[reveal], self[tries]) for reveal, tries in self.results.values()]
+
+    def reveals(self) -> dict[str, tuple[str, int]]:
+        given = self.cleaned_data
+        return {name: (given[reveal], given[tries]) for name, (reveal, tries) in self.results.items()}
 
 
 class HandoutForm(forms.Form):
@@ -160,35 +180,3 @@ class NewAssignmentForm(AssignmentForm):
 
 def _errors_in(source: str) -> list[Problem]:
     return [problem for problem in evaluate(compile_worksheet(source)).problems if problem.level == "error"][:20]
-
-
-class RevealForm(forms.Form):
-    """For each result that students could work out themselves: whether they must, and how many tries they get."""
-
-    MODES = [
-        ("computed", _("Computed for the students")),
-        ("checked", _("Checked: they answer first, with hints")),
-        ("withheld", _("Withheld until marking")),
-    ]
-
-    def __init__(self, worksheet: Worksheet, data: Any) -> None:
-        super().__init__(data)
-        self.results = [
-            q for q in worksheet.quantities.values() if q.formula or q.spec.is_repeated or q.spec.mode != "computed"
-        ]
-        for quantity in self.results:
-            label = f"{quantity.label} ({quantity.plain_symbol})" if quantity.label else quantity.title
-            self.fields[f"reveal.{quantity.name}"] = forms.ChoiceField(
-                label=label, choices=self.MODES, initial=quantity.spec.mode
-            )
-            self.fields[f"tries.{quantity.name}"] = forms.IntegerField(
-                label=_("Tries"), min_value=1, max_value=100, initial=quantity.spec.tries
-            )
-
-    def pairs(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
-        return [(self[f"reveal.{quantity.name}"], self[f"tries.{quantity.name}"]) for quantity in self.results]
-
-    def choices(self) -> dict[str, tuple[str, int]]:
-        return {
-            q.name: (self.cleaned_data[f"reveal.{q.name}"], self.cleaned_data[f"tries.{q.name}"]) for q in self.results
-        }

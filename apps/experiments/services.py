@@ -127,7 +127,7 @@ def choose_reveals(assignment: Assignment, by: User, choices: Mapping[str, tuple
         return
     for name, (mode, tries) in changed.items():
         document["quantities"][name].update({"reveal": mode, "tries": tries})
-    adopt_version(assignment, tomlkit.dumps(document), by)
+    revise_experiment(assignment, tomlkit.dumps(document), by, {})
 
 
 @transaction.atomic

@@ -55,5 +55,6 @@ def test_an_uploaded_worksheet_is_settled_before_it_is_assigned(lab, client_of):
     page = client.post(url, form | {"source": page.context["form"]["source"].value(), "interpretation": 1})
     source = page.context["form"]["source"].value()
     assert ("# Timed by eye." in source, lab.course.assignments.count()) == (True, 1)
-    client.post(url, form | {"source": source})
+    done = client.post(url, form | {"source": source})
+    assert done.status_code == 302, done.context["form"].errors
     assert frequency(Assignment.objects.latest("pk").worksheet) == pytest.approx(3 / 2 * math.pi)

@@ -11,7 +11,9 @@ from apps.experiments import services
 from apps.experiments.models import Experiment
 from apps.results.services import submit_report
 from tests import factories
+from tests.experiments.editing import Page
 from tests.factories import changes_on, confirm, fresh
+from tests.web.test_stale_forms import as_sent
 
 SCRIPTED = b'<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>'
 
@@ -112,12 +114,28 @@ def test_a_copy_has_the_sections_handouts_and_closing_dates(lab):
     assert (made.closes_at.date(), lab.assignment.handouts.count()) == (date(2041, 1, 13), 1)
 
 
-def test_a_program_that_knows_only_the_first_settings_leaves_the_others_alone(lab, client_of):
-    factories.configure(lab.assignment, takes_pdf=True)
+def test_settings_that_were_left_open_undo_no_later_edit(lab, client_of):
     client, url = client_of(lab.instructor), reverse("assignment-settings", args=[lab.assignment.pk])
-    reveals = client.get(url).context["reveals"]
-    form = {name: field.initial for name, field in reveals.fields.items()} | {"max_mark": 10}
-    client.post(url, form | {"due_at": "2041-01-01T12:00"})
-    assert (fresh(lab.assignment).takes_pdf, fresh(lab.assignment).due_at.year) == (True, 2041)
-    client.post(url, form | {"has_options": ""})
-    assert (fresh(lab.assignment).takes_pdf, fresh(lab.assignment).due_at.year) == (False, 2041)
+    old = client.get(url)
+    client.post(url, as_sent(client.get(url), takes_pdf="on", **{"reveal.H": "withheld"}))
+    page = Page(client, reverse("edit-experiment", args=[lab.assignment.pk]))
+    page.rename("quantities.H", "Z")
+    page.at("quantities")["H"] = {"label": "Double", "formula": "2 Z", "reveal": "checked"}
+    page.save()
+    assert client.post(url, as_sent(old, max_mark="20", **{"tries.H": "5"})).status_code == 302
+    saved = fresh(lab.assignment)
+    reveals = [
+        (saved.worksheet.quantities[name].spec.mode, saved.worksheet.quantities[name].spec.tries) for name in "ZH"
+    ]
+    assert (saved.takes_pdf, saved.max_mark, reveals) == (True, 20, [("withheld", 5), ("checked", 3)])
+
+
+def test_settings_ask_where_both_changed_the_same(lab, client_of):
+    client, url = client_of(lab.instructor), reverse("assignment-settings", args=[lab.assignment.pk])
+    old = client.get(url)
+    client.post(url, as_sent(old, **{"reveal.H": "withheld"}))
+    asked = client.post(url, as_sent(old, **{"reveal.H": "checked"}))
+    assert "Someone has changed this to “Withheld until marking”" in asked.text
+    assert fresh(lab.assignment).worksheet.quantities["H"].spec.mode == "withheld"
+    client.post(url, as_sent(asked))
+    assert fresh(lab.assignment).worksheet.quantities["H"].spec.mode == "checked"

@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -14,7 +13,7 @@ from apps.accounts.limits import limit_heavy_requests
 from apps.courses.confirming import Question, change_or_ask
 from apps.courses.selectors import INSTRUCTORS
 from apps.experiments import handouts, services
-from apps.experiments.forms import HandoutForm, RevealForm, SettingsForm
+from apps.experiments.forms import HandoutForm, SettingsForm
 from apps.experiments.models import Assignment
 from apps.experiments.selectors import assignment_or_404, handouts_of, has_work
 from apps.web.heavy import heavy
@@ -24,21 +23,22 @@ from apps.web.http import RefusedError, Request, whole_number
 @heavy
 def settings(request: Request, assignment_id: int) -> HttpResponse:
     assignment, member = assignment_or_404(request.user, assignment_id, INSTRUCTORS)
-    with timezone.override(member.course.time_zone):
-        form = SettingsForm(request.POST or None, instance=assignment)
-        reveals = RevealForm(assignment.worksheet, request.POST or None)
-        if form.is_valid() and reveals.is_valid():
+    form = SettingsForm(request.POST or None, instance=assignment)
 
-            def save() -> None:
-                services.choose_reveals(assignment, request.user, reveals.choices())
-                form.save()
+    def save() -> None:
+        services.choose_reveals(assignment, request.user, form.reveals())
+        form.save()
 
+    if form.is_valid():
+        try:
             if question := change_or_ask(request, member, save, assignment_id, what=_("Settings")):
                 return question
             messages.success(request, _("Saved."))
             return redirect("assignment", assignment_id)
-    context = {"member": member, "assignment": assignment, "form": form, "reveals": reveals}
-    return render(request, "experiments/settings.html", context | {"has_work": has_work(assignment)})
+        except RefusedError as refusal:
+            messages.error(request, str(refusal))
+    context = {"member": member, "assignment": assignment, "form": form, "has_work": has_work(assignment)}
+    return render(request, "experiments/settings.html", context)
 
 
 @heavy
