@@ -14,8 +14,8 @@ from apps.timetable.services import set_exception
 from tests import factories
 from tests.test_access import RULES, address_maker, arguments, routes  # noqa: F401
 
-# Pre-lab answers are each student's own, and are marked by name.
-BY_NAME = {"prelab"}
+# Pre-lab answers and exceptions are each student's own, and these pages do not say whose team or report is which.
+BY_NAME = {"prelab", "dates"}
 ABOUT_WORK = [
     route
     for route in routes()

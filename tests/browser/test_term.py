@@ -96,8 +96,19 @@ def check_timetable(course, first_day):
 def join(visit, course, number):
     page = visit(f"/join/{course.join_code}/", phone=True)
     sign_up(page, f"S{number:03} Simulated{number:03}", "Sign up and join")
-    expect(page.get_by_text(f"Section 1 · Team {number // 2 + 1}")).to_be_visible()
+    expect(page.get_by_text("You are not confirmed yet.")).to_be_visible()
     return page
+
+
+def confirm_section(helper, students):
+    helper.reload()
+    press(helper, "Confirm students")
+    press(helper, "Confirm all who are ticked")
+    press(helper, "Save all the same")  # The first report is overdue.
+    expect(helper.get_by_text(f"{len(students)} students are confirmed.")).to_be_visible()
+    for number, page in enumerate(students):
+        page.reload()
+        expect(page.get_by_text(f"Section 1 · Team {number // 2 + 1}")).to_be_visible()
 
 
 def open_experiment(page, course, title):
@@ -147,6 +158,7 @@ def test_a_whole_term(visit):
     helper = visit(links[0])
     sign_up(helper, "Helper Zero", "Sign up and join")
     ann, bob, cy, dee = (join(visit, course, number) for number in range(4))
+    confirm_section(helper, [ann, bob, cy, dee])
     check_timetable(course, first_day)
 
     # 2. The pairs' third experiment, still to come, gets a required pre-lab question and individual reports.
