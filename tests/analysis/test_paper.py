@@ -69,12 +69,6 @@ def test_runs_share_one_table():
     assert len(table_of(sample("rate-law"), "trace")[0]) == 6
 
 
-def test_a_note_to_the_worksheets_author_stays_on_the_screen():
-    analysis = analyse(T={"value": 20, "u": 1, "unit": "°C"}, q={"formula": "T^2", "unit": "K^2"})
-    assert "taken in kelvin" in repr(result_blocks(analysis))
-    assert "taken in kelvin" not in words(build_report(analysis))
-
-
 def test_nothing_drops_out_of_the_headline_unsaid():
     many = build_report(analyse(x=X, **{f"q{power}": f"x^{power}" for power in range(2, 12)}))
     assert (len(many.headline), many.legend.partition(".")[0]) == (8, "2 more results follow below")

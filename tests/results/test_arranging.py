@@ -14,7 +14,7 @@ from apps.results.services import submit_report
 from tests import factories
 from tests.factories import JULY, picture, text_of
 
-SETTINGS = {"title": "Lab", "team_size": 2, "time_zone": "UTC", "preset": "gum"}
+SETTINGS = {"title": "Lab", "team_size": 2, "time_zone": "UTC", "preset": "gum", "paper": "letter"}
 
 
 def arrange(client, sheet, **step):
@@ -66,7 +66,6 @@ def test_a_course_sets_paper_cover_and_logo_and_a_submission_keeps_them(lab, cli
     url, client = reverse("course-settings", args=[lab.course.pk]), client_of(lab.instructor)
     assert "not a picture" in text_of(client.post(url, SETTINGS | {"logo": SimpleUploadedFile("a.png", b"no")}))
     client.post(url, SETTINGS | {"paper": "letter", "logo": SimpleUploadedFile("a.png", picture(file_format="PNG"))})
-    client.post(url, SETTINGS)
     assert logo_of(copy_course(lab.course, lab.instructor, "Next", None)) == logo_of(lab.course) != b""
     submission = submit_report(factories.fresh(lab.sheet), lab.owner)
     client.post(url, SETTINGS | {"paper": "a4", "removes_logo": "on"})

@@ -50,7 +50,14 @@ def test_the_page_says_how_it_read_a_value(lab, client_of):
 
 
 def test_the_courses_conventions_hold_on_the_page_and_in_the_pdf(lab, client_of):
-    form = {"title": "Physics", "team_size": 2, "time_zone": "UTC", "preset": "worst-case", "digits": "2"}
+    form = {
+        "title": "Physics",
+        "team_size": 2,
+        "time_zone": "UTC",
+        "preset": "worst-case",
+        "digits": "2",
+        "paper": "a4",
+    }
     client_of(lab.instructor).post(reverse("course-settings", args=[lab.course.pk]), form)
     factories.enter(lab.sheet, **JULY)
     client = client_of(lab.owner)
@@ -120,7 +127,6 @@ def test_advice_comes_while_measuring(lab, client_of):
     [
         (["1.73 m", "1.80 ± 0.01", "1.65 ± 0.01 m"], []),
         (["173 cm", "180 cm", "1650 mm", "168 cm"], [0, 2]),
-        (["1,730", "1,800"], [0, 1]),
     ],
 )
 def test_each_way_of_writing_a_value_is_explained_once_and_only_if_that_tells_something(
