@@ -129,7 +129,10 @@ class Term:
             courses.remove_member(student) if self.random.random() < 0.5 else courses.change_role(student, "assistant")
 
     def bring_back(self):
-        courses.change_role(courses.enrol(self.random.choice(self.users), self.course), "student")
+        user = self.random.choice(self.users)
+        if not user.memberships.exists():
+            courses.bring_back(self.course.former_students.get(user=user))
+        courses.change_role(user.memberships.get(), "student")
 
     def edit_rubric(self):
         number, key = self.random.randrange(3), self.random.choice(CRITERIA)

@@ -59,7 +59,7 @@ class Line:
     @property
     def is_unconfirmed(self) -> bool:
         """Whether they have joined a course with a class list, and nobody has confirmed who they are."""
-        return getattr(self.student, "is_waiting", False)
+        return isinstance(self.student, Membership) and self.student.is_waiting
 
     @property
     def account(self) -> str:

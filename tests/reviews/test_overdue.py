@@ -168,3 +168,13 @@ def test_a_ticked_row_whose_people_have_changed_is_refused(lab, client_of):
     form = {"action": "extend", "ticked": row.key, "due_at": "2099-01-01T12:00"}
     page = client.post(reverse("act-on-reports", args=[lab.assignment.pk]), form, follow=True)
     assert ("The list has changed" in page.text, extended(lab)) == (True, set())
+
+
+def test_an_unconfirmed_student_has_a_row_but_no_address_that_a_platform_could_match(listed, client_of):
+    courses.enrol(factories.configure(factories.user("Maybe Nina"), email="nina@test.example"), listed.course)
+    client = client_of(listed.instructor)
+    rows = {row["Full name"]: (row["Email address"], row["Account"]) for row in download(client, listed, full="")}
+    assert (rows["Maybe Nina"], rows["Nina Never"]) == (("", "Not confirmed"), ("nina@test.example", "Not signed up"))
+    for platform in ("moodle", "canvas", "blackboard"):
+        assert "Maybe" not in str(download(client, listed, **{"for": platform}))
+    assert "under People: Maybe Nina" in client.get(reverse("platform-files", args=[listed.course.pk])).text

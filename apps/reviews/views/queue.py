@@ -157,7 +157,8 @@ def _rule_on_absence(
     done = _("Saved. Students passed over, since they have handed in or their work is not due yet: {count}.")
     done = done.format(count=len(ticked) - len(absent)) if len(absent) < len(ticked) else ""
     what, question = {"zero": _("Zero"), "excuse": _("Excused"), "clear": _("Neither zero nor excused")}[action], None
-    if listed := [str(one) for one in absent if isinstance(one, Expected)]:
+    hidden = _("Name hidden") if rows[0].assignment.hides_names else ""
+    if listed := [hidden or str(one) for one in absent if isinstance(one, Expected)]:
         line = _("This also holds for these students, who have not signed up:")
         question = Question(f"{rows[0].assignment}: {what}", _("Save, and change these marks"), [line], listed)
     page = _make(request, member, rows, change, what, done, question)
