@@ -1,7 +1,7 @@
 """What went wrong, where, in a student's words."""
 
 from collections.abc import Iterable, Mapping
-from copy import copy
+from copy import deepcopy
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -77,14 +77,19 @@ class BlockedError(Exception):
 
 
 def with_changes(keys: Mapping[str, Any], changes: Iterable[Change]) -> dict[str, Any]:
-    """Return a worksheet's keys with the changes made. Only the tables and lists on the way to them are copied."""
-    changed = dict(keys)
+    """Return a copy of a worksheet's keys with the changes made. A table that is missing on the way is added.
+
+    A place in a list also reaches a lone item that was written without brackets, as `u` and `where` may be.
+    """
+    changed = deepcopy(dict(keys))
     for change in changes:
         holder: Any = changed
-        for step in change.key[:-1]:
-            holder[step] = copy(holder[step])
-            holder = holder[step]
-        holder[change.key[-1]] = change.value
+        key, *inner = change.key
+        for step in inner:
+            item = holder.setdefault(key, {}) if isinstance(holder, dict) else holder[key]
+            if isinstance(step, str) or isinstance(item, list):
+                holder, key = item, step
+        holder[key] = change.value
     return changed
 
 

@@ -86,8 +86,8 @@ def test_a_line_gives_its_value_and_unit(bench, line, unit, value, label):
     [
         ("warm - cold", "{} + cold"),
         ("warm - cold", "{} × 2[J/K]"),
-        ("warm", "{} × 2[J/K]"),
-        ("warm + cold", "{} / 2"),
+        ("warm", "{} × const.k"),
+        ("in_kelvin(warm + cold)", "{} / 2"),
         ("sqrt(l)", "{}^2"),
         ("1 / t_1", "{} × l"),
         ("l × t_1", "{} / x"),
@@ -146,6 +146,19 @@ def test_only_readings_and_results_in_sight_are_known(bench):
     names = {entry.name_of(0) for entry in known_in(bench)}
     readings = {"l", "t_1", "cold", "warm", "x", "y_1", "d.x_1", "y__1", "m_1", "V_1_1", "V_2_1"}
     assert names == readings | {"back.slope", "back.intercept"}
+
+
+@pytest.mark.parametrize(
+    ("line", "unit", "offered"),
+    [("sin(30)", "", "sin(30°)"), ("l/100", "", "l"), ("x/2pi", "", "x/(2pi)"), ("x/y_1*100", "%", "x/y_1*100[%]")],
+)
+def test_a_line_with_two_readings_shows_both(bench, line, unit, offered):
+    with pytest.raises(AnalysisError) as refusal:
+        calculate(bench, line, unit)
+    lines = [reading.changes[0].value for reading in refusal.value.interpretations]
+    assert lines[0] == offered
+    assert all(text in refusal.value.message for text in lines)
+    assert len({calculate(bench, text, unit).result.value for text in lines}) == 2
 
 
 def test_a_logarithm_says_which_unit_it_dropped(bench):

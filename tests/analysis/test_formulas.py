@@ -80,49 +80,49 @@ def test_a_wrong_formula_spoils_only_itself(formula, code):
 
 
 @pytest.mark.parametrize(
-    ("formula", "unit", "value", "noted"),
+    ("formula", "unit", "value"),
     [
-        ("T2 - T1", "°C", 15, False),
-        ("(T1 + T2) / 2", "K", 300.65, False),
-        ("T1 + dT", "°C", 25, False),
-        ("T1 - 5[K]", "°C", 15, False),
-        ("T2 - 293.15[K]", "K", 15, False),
-        ("T1 * 2[kg] * 0.5[1/(kg °C)]", "", 20, False),
-        ("3[1/°C^2] T1^2", "", 1200, False),
-        ("T1 / (T2 - T1)", "", 293.15 / 15, True),
-        ("T1^4", "K^4", 293.15**4, True),
-        ("(1[kg] T1 + 2[kg] T2) / 3[kg]", "°C", 30, True),
-        ("T1 + (T2 - T1) exp(-1)", "°C", 20 + 15 / math.e, False),
-        ("T1 + 100[J] / 20[J/K]", "°C", 25, False),
-        ("ln(T2 - T1)", "", math.log(15), False),
-        ("ln(T1)", "", math.log(293.15), True),
+        ("T2 - T1", "°C", 15),
+        ("(T1 + T2) / 2", "K", 300.65),
+        ("T1 + dT", "°C", 25),
+        ("T1 - 5[K]", "°C", 15),
+        ("T2 - 293.15[K]", "K", 15),
+        ("T1 * 2[kg] * 0.5[1/(kg °C)]", "", 20),
+        ("3[1/°C^2] T1^2", "", 1200),
+        ("T1 / (T2 - T1)", "", 293.15 / 15),
+        ("T1^4", "K^4", 293.15**4),
+        ("(1[kg] T1 + 2[kg] T2) / 3[kg]", "°C", 30),
+        ("T1 + (T2 - T1) exp(-1)", "°C", 20 + 15 / math.e),
+        ("T1 + 100[J] / 20[J/K]", "°C", 25),
+        ("ln(T2 - T1)", "", math.log(15)),
+        ("ln(T1)", "", math.log(293.15)),
     ],
 )
-def test_temperatures(formula, unit, value, noted):
+def test_temperatures(formula, unit, value):
     given = {name: {"value": number, "unit": "°C"} for name, number in (("T1", 20), ("T2", 35))}
     analysis = analyse(**given, dT={"value": 5, "unit": "Δ°C"}, q={"formula": formula, "unit": unit})
     assert analysis.quantities["q"].value == pytest.approx(value)
-    assert codes(analysis) == ({("quantities.q", "kelvin")} if noted else set())
+    assert not codes(analysis)
 
 
 @pytest.mark.parametrize(
-    ("formula", "unit", "value", "noted"),
+    ("formula", "unit", "value", "is_open"),
     [
-        ("T - step", "°C", 20, True),
+        ("T - step", "°C", None, True),
         ("T + step", "°C", 40, False),
         ("T - step", "K", 293.15, False),
         ("15[V] / 0.5[V/°C]", "°C", 30, False),
-        ("15[V] / 0.5[V/°C]", "K", 30, True),
+        ("15[V] / 0.5[V/°C]", "K", None, True),
         ("16[V] / 0.5[V/°C] - T", "Δ°C", 2, False),
-        ("836[J] / 83.6[J/K]", "°C", -263.15, True),
+        ("836[J] / 83.6[J/K]", "°C", None, True),
     ],
 )
-def test_a_guess_between_a_temperature_and_a_difference_is_never_silent(formula, unit, value, noted):
+def test_a_guess_between_a_temperature_and_a_difference_is_never_silent(formula, unit, value, is_open):
     analysis = analyse(
         T={"value": 30, "unit": "°C"}, step={"value": 10, "unit": "K"}, q={"formula": formula, "unit": unit}
     )
-    assert analysis.quantities["q"].value == pytest.approx(value)
-    assert codes(analysis) == ({("quantities.q", "kelvin")} if noted else set())
+    assert codes(analysis) == ({("quantities.q", "ambiguous")} if is_open else set())
+    assert is_open or analysis.quantities["q"].value == pytest.approx(value)
 
 
 def test_a_difference_declared_in_celsius_stays_a_difference():

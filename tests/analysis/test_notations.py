@@ -74,9 +74,9 @@ def test_durations_come_back_as_python_prints_them():
         assert read_value(str(duration), read_unit("s")).value == pytest.approx(duration.total_seconds(), rel=1e-12)
 
 
-def test_a_time_without_decimals_says_how_it_was_read():
-    assert "minutes and seconds" in read_value("13:05", read_unit("min")).doubt
-    assert not read_value("13:05.2", read_unit("min")).doubt
+def test_the_unit_of_the_place_says_what_comes_before_the_colon():
+    assert read_value("13:05", read_unit("min")).value == pytest.approx(13 + 5 / 60)
+    assert read_value("13:05", read_unit("h")).value == pytest.approx(13 + 5 / 60)
 
 
 def test_the_report_keeps_the_digits_that_were_typed():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from apps.analysis.arrays import Reals
-from apps.analysis.formulas.ambiguity.rewriting import Key, Source, ambiguous
+from apps.analysis.formulas.ambiguity.rewriting import Key, ambiguous
 from apps.analysis.formulas.calls.catalogue import FUNCTION_NAMES
 from apps.analysis.formulas.expressions import Expression
 from apps.analysis.formulas.functions import FUNCTIONS
@@ -20,8 +20,9 @@ from apps.analysis.problems import AnalysisError, Change, Interpretation, Proble
 from apps.analysis.units.bench import FORMERLY
 from apps.analysis.units.open_cells import shows_decimal_comma
 from apps.analysis.units.reading import read_value
+from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.compiling import compile_worksheet
-from apps.analysis.worksheet.definitions import Measurable, Worksheet
+from apps.analysis.worksheet.definitions import FitDefinition, Measurable, Worksheet
 from apps.analysis.worksheet.doubts import NUMBER_KEYS, open_cell, refuse_open_cells, typed_numbers
 from apps.analysis.worksheet.outline import callables_at
 
@@ -49,7 +50,21 @@ def former_readings(keys: Mapping[str, Any]) -> list[Problem]:
 def former_cells(definition: Measurable, cells: list[str]) -> list[str]:
     """Return a team's cells for one definition, with the former reading written out in those that have two."""
     has_comma = shows_decimal_comma(cells)
-    return [found.former if (found := open_cell(cell, definition, has_comma)) else cell for cell in cells]
+    cells = [found.former if (found := open_cell(cell, definition, has_comma)) else cell for cell in cells]
+    return [_formerly(cell) if _has_changed(cell, definition.unit, definition.unit) else cell for cell in cells]
+
+
+def _has_changed(cell: str, old: Unit, new: Unit) -> bool:
+    """Tell whether a cell that had a number in a place in `old` has another, or none, in a place in `new`."""
+    if old is new and _formerly(cell) == cell:
+        return False
+    try:
+        before = read_value(_formerly(cell), old).value
+    except AnalysisError:
+        return False
+    with suppress(AnalysisError):
+        return not math.isclose(before, read_value(cell, new).value)
+    return True
 
 
 def _texts(given: Any, path: Key = ()) -> Iterator[tuple[Key, str]]:
@@ -81,11 +96,16 @@ def _function_names(keys: Mapping[str, Any], worksheet: Worksheet) -> Iterator[P
                 holder = holder[step]
             place = f"tables.{str(holder.get('y')).partition('.')[0]}"
         callables = callables_at(place, worksheet.spec)
-        if (former := _with_former_calls(text, callables)) != text:
-            with suppress(AnalysisError):
-                Source.of(key, former, callables)
-                cause = _("A name in this formula is both a function and one of the worksheet’s own.")
-                yield _problem(_place(key), cause, [Change(key, text)], [Change(key, former)])
+        change = Change(key, _with_former_calls(text, callables))
+        if change.value != text and not _is_wrong_at(_place(key), with_changes(keys, [change]), worksheet):
+            cause = _("A name in this formula is both a function and one of the worksheet’s own.")
+            yield _problem(_place(key), cause, [Change(key, text)], [change])
+
+
+def _is_wrong_at(place: str, keys: Mapping[str, Any], present: Worksheet) -> bool:
+    """Tell whether the former reading gave no number, so that there is nothing to keep."""
+    problems = (p for p in compile_worksheet(keys).problems if p not in present.problems and not p.interpretations)
+    return any(f"{problem.where}.".startswith(f"{place}.") for problem in problems)
 
 
 def _with_former_calls(text: str, callables: Callables) -> str:
@@ -104,15 +124,15 @@ def _changed_units(keys: Mapping[str, Any], worksheet: Worksheet) -> Iterator[Pr
     for key, text in _texts(keys):
         if _field(key) in _FORMULA_KEYS:
             former = re.sub(r"\[[^\[\]]*\]", lambda unit: _formerly(unit[0]), text)
-        elif _field(key) == "unit" or ((_field(key) in NUMBER_KEYS or key[0] == "sample") and re.match(r"\W*\d", text)):
-            former = text if key == ("sample", "note") else _formerly(text)
+        elif _field(key) == "unit" or (_unit_at(key, worksheet) and re.match(r"\W*\d", text)):
+            former = _formerly(text)
         else:
             continue
         if former != text:
             changes.append(Change(key, former))
             present.append(Change(key, text))
             names.update(_CHANGED_UNIT.findall(text))
-    if changes and _differs(worksheet, compile_worksheet(with_changes(keys, changes)), present, changes):
+    if changes and _differs(keys, worksheet, compile_worksheet(with_changes(keys, changes))):
         cause = _("“{units}” was read as another unit than a laboratory means by it.")
         yield _problem(_place(changes[0].key), cause.format(units=", ".join(sorted(names))), present, changes)
 
@@ -121,7 +141,7 @@ def _formerly(text: str) -> str:
     return _CHANGED_UNIT.sub(lambda name: FORMERLY[name[0]], text)
 
 
-def _differs(now: Worksheet, then: Worksheet, present: list[Change], former: list[Change]) -> bool:
+def _differs(keys: Mapping[str, Any], now: Worksheet, then: Worksheet) -> bool:
     """Tell whether anything that had a number gets another, or none. 200 px times 0.5 mm/px is 100 mm either way."""
     if any(problem.interpretations for problem in (*now.problems, *then.problems)):
         return True
@@ -131,28 +151,8 @@ def _differs(now: Worksheet, then: Worksheet, present: list[Change], former: lis
         for before, after in zip(_formulas(old), _formulas(new), strict=True):
             if not np.allclose(_probe(before), _probe(after), rtol=1e-9, atol=0, equal_nan=True):
                 return True
-    for typed, formerly in zip(present, former, strict=True):
-        if _field(typed.key) not in ("unit", *_FORMULA_KEYS):
-            value = _value(formerly, then)
-            if value is not None and not math.isclose(value, _value(typed, now) or 0):
-                return True
-    # A cell such as "5 kJ" converts to its column's unit, and that may be the one that changed.
-    units = {_place(change.key) for change in present if _field(change.key) == "unit"}
-    return any(_has_other_units(now.definitions.get(place), then.definitions.get(place)) for place in units)
-
-
-def _has_other_units(new: object, old: object) -> bool:
-    if not (isinstance(new, Measurable) and isinstance(old, Measurable)):
-        return False
-    for _key, text in typed_numbers(vars(new)["spec"].model_dump(), ()):
-        with suppress(AnalysisError):
-            before = read_value(_formerly(text), old.unit).value
-            try:
-                if not math.isclose(before, read_value(text, new.unit).value):
-                    return True
-            except AnalysisError:
-                return True
-    return False
+    places = ((text, _unit_at(key, then), _unit_at(key, now)) for key, text in _texts(keys))
+    return any(old and new and _has_changed(text, old, new) for text, old, new in places)
 
 
 def _formulas(definition: object) -> list[Expression]:
@@ -174,13 +174,22 @@ def _probe(formula: Expression) -> float:
         return float(run(formula.steps, value))
 
 
-def _value(cell: Change, worksheet: Worksheet) -> float | None:
-    name = str(cell.key[2]) if cell.key[0] == "sample" else ""
-    found = (worksheet.quantities | worksheet.columns).get(name) or worksheet.definitions.get(_place(cell.key))
-    found = getattr(found, "x", None) or found or worksheet.prelab.get(str(cell.key[1]))
-    with suppress(AnalysisError):
-        return read_value(cell.value, unit).value if (unit := getattr(found, "unit", None)) else None
-    return None
+def _unit_at(key: Key, worksheet: Worksheet) -> Unit | None:
+    """Return the unit of the number that a key holds, or None if it holds no number."""
+    found: object
+    if key[0] == "sample" and len(key) > 2:
+        found = worksheet.quantities.get(str(key[2])) or worksheet.columns.get(str(key[2]))
+    elif _field(key) not in NUMBER_KEYS:
+        return None
+    elif key[0] == "prelab":
+        question = worksheet.prelab.get(str(key[1]))
+        return question.unit if question and question.value is not None else None
+    else:
+        found = worksheet.definitions.get(_place(key))
+    if isinstance(found, FitDefinition):
+        return found.x.unit
+    # A definition that does not compile yet may do so with its former unit.
+    return ONE if found is None else found.unit if isinstance(found, Measurable) and not found.is_text else None
 
 
 def _sample(keys: Mapping[str, Any], worksheet: Worksheet) -> Iterator[Problem]:

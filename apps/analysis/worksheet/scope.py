@@ -42,10 +42,9 @@ class WorksheetScope:
     def about(self, name: str, asking: Key) -> About:
         """Return what the worksheet says of a name, or of a fit, besides its unit."""
         if name in self.local:
-            is_parameter = name != "x"
-            x = self.outline.items[f"fits.{asking[1]}"].spec.x if asking[0] == "fits" else ""
-            if is_parameter:
+            if name != "x":
                 return About(unit_key=(*asking[:2], "parameters", name, "unit"))
+            x = self.outline.items[f"fits.{asking[1]}"].spec.x if asking[0] == "fits" else ""
             return self.about(x, asking) if "." in x else About()
         found = self.definitions.get(self.outline.owner(name, self.table) or f"fits.{name}")
         if isinstance(found, FitDefinition):
@@ -57,7 +56,7 @@ class WorksheetScope:
             return About()
         path = tuple(found.key.split("."))
         if settled := self.outline.settled.get((*path, "formula")):
-            return About(found.label, terms=settled.terms, logarithms=settled.logarithms)
+            return About(found.label, None, None, settled.terms, settled.logarithms, settled.is_from_ice_point)
         value, given = None, getattr(self.outline.items[found.key].spec, "value", None)
         with suppress(AnalysisError):
             value = None if given is None else read_value(given, found.unit).value * found.unit.factor

@@ -48,6 +48,8 @@ class About:
     value: float | None = None
     terms: tuple[Term, ...] = ()
     logarithms: tuple[Logarithm, ...] = ()
+    # Whether it is in kelvins from which 273.15 K were taken.
+    is_from_ice_point: bool = False
 
 
 class Context(Scope, Protocol):

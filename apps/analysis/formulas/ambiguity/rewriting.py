@@ -1,14 +1,16 @@
 """Editing a formula's text node by node, so that the rest stays as its author typed it."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from apps.analysis.formulas.parser import parse
+from apps.analysis.formulas.parser import IDENTIFIER, parse
 from apps.analysis.formulas.tree import Call, Condition, Node, Sum, fold, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Change, Interpretation
 
+LONGEST_SHOWN = 120
 Key = tuple[str | int, ...]
 # Gives a node's new text from its present text and that of its children, with their brackets.
 Edit = Callable[[str, Sequence[str]], str]
@@ -47,9 +49,19 @@ class Source:
                     text, position = text + self.text[position : child.outer[0]] + new, child.outer[1]
             text += self.text[position : node.span[1]]
             text = edits[node](text, below) if node in edits else text
-            return self.text[node.outer[0] : node.span[0]] + text + self.text[node.span[1] : node.outer[1]]
+            opening, closing = self.text[node.outer[0] : node.span[0]], self.text[node.span[1] : node.outer[1]]
+            if node in edits and opening == "(" and re.fullmatch(IDENTIFIER, text) and self._stands_apart(node):
+                return text
+            return opening + text + closing
 
         return fold(self.tree, visit)
+
+    def _stands_apart(self, node: Node) -> bool:
+        """Tell whether a name in the node's place would run into nothing, and call nothing."""
+        start, end = node.outer
+        return not (
+            re.match(r"[\w.]", self.text[max(start - 1, 0) : start]) or re.match(r"[\w.]| *\(", self.text[end:])
+        )
 
     def edited(self, edits: Mapping[Node, Edit]) -> "Source":
         return Source.of(self.key, self.rewritten(edits), self.callables)
@@ -104,14 +116,24 @@ class Choice:
     units: tuple[Change, ...] = ()
     is_former: bool = False
 
-    def interpretation(self) -> Interpretation:
-        changes = []
+    def interpretation(self, here: Source) -> Interpretation:
+        """Return the reading as it is offered at the formula `here`. A change elsewhere names its definition."""
+        changes, shown = [], []
         for source in dict.fromkeys(spot.source for spot in self.edits):
-            edits = {spot.node: edit for spot, edit in self.edits.items() if spot.source is source}
-            changes.append(Change(source.key, source.rewritten(edits)))
-        written = "; ".join(change.value for change in (*changes, *self.units))
+            new = source.rewritten({spot.node: edit for spot, edit in self.edits.items() if spot.source is source})
+            changes.append(Change(source.key, new))
+            shown.append(("" if source.key == here.key else f"{source.key[-2]} = ") + _changed_part(source.text, new))
+        shown += [_("{name} in {unit}").format(name=unit.key[-2], unit=unit.value) for unit in self.units]
+        written = "; ".join(shown[:4])
         text = _("{meaning}: {formula}").format(meaning=self.meaning, formula=written) if self.meaning else written
         return Interpretation(text, (*changes, *self.units), self.is_former)
+
+
+def _changed_part(old: str, new: str) -> str:
+    """Return a formula, or of a long one the part from its first change on."""
+    first = next((index for index, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), len(old))
+    start = max(first - 30, 0) if len(new) > LONGEST_SHOWN else 0
+    return "…" * bool(start) + new[start : start + LONGEST_SHOWN] + "…" * (len(new) > start + LONGEST_SHOWN)
 
 
 @dataclass(frozen=True)
@@ -122,8 +144,8 @@ class Ambiguity:
     choices: Sequence[Choice]
     is_plain: bool = False
 
-    def error(self) -> AnalysisError:
-        return ambiguous(self.cause, [choice.interpretation() for choice in self.choices])
+    def error(self, here: Source) -> AnalysisError:
+        return ambiguous(self.cause, [choice.interpretation(here) for choice in self.choices])
 
 
 def ambiguous(cause: str, readings: Sequence[Interpretation], row: int | None = None) -> AnalysisError:

@@ -25,6 +25,8 @@ def missing_two_pi(formula: Formula, expansion: Expansion) -> Ambiguity | None:
         spots = _spots(found, lambda unit: unit.turns)
         cause = _("“{text}” may count turns, or be an angle of 2π for each turn.").format(text=listed(spots))
         choices = _choices(spots, _("It counts turns"), "{} / 1[rev]", _("It is an angle"), "{} / 1[rad]")
+        if all(not _pi(c) and ("m", 1) in c.unit.dimension and ("s", -1) in c.unit.dimension for c in found):
+            choices.reverse()  # A speed times a radius is commoner than one times a pitch.
         return Ambiguity(cause, choices, all(map(_is_period_or_frequency, found)))
     if found := list(filter(_lacks_two_pi, open_ones)):
         spots = _spots(found, lambda unit: unit.hertz)

@@ -12,11 +12,12 @@ from apps.analysis.formulas.ambiguity.logarithms import logarithms_in, open_loga
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Source, Spot
 from apps.analysis.formulas.ambiguity.rotations import missing_two_pi
 from apps.analysis.formulas.ambiguity.spelling import Fork, forks
-from apps.analysis.formulas.ambiguity.temperatures import open_temperature, without_term
+from apps.analysis.formulas.ambiguity.temperatures import counts_from_ice_point, open_temperature, without_term
 from apps.analysis.formulas.ambiguity.terms import Expansion
 from apps.analysis.formulas.compiler import Parts, compile_formula, compile_test
 from apps.analysis.formulas.expressions import CELSIUS_ZERO, Expression
-from apps.analysis.formulas.tree import Name, Node, Number, Sum, walk
+from apps.analysis.formulas.parser import Callables
+from apps.analysis.formulas.tree import Call, Name, Node, Number, Sum, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
 from apps.analysis.units.unit import Unit
@@ -27,7 +28,7 @@ CHARACTERS_TRIED, MOST_OFFERED = 4_000, 4
 
 @dataclass(frozen=True)
 class Settled:
-    """A formula as it is meant. `terms` and `logarithms` are what a formula that uses its result must know of it.
+    """A formula as it is meant. The next three fields are for the `About` of its result.
 
     If the letter of the formula gives another number, `overruled` is the error that would offer both readings.
     """
@@ -36,6 +37,7 @@ class Settled:
     expression: Expression
     terms: tuple[Term, ...]
     logarithms: tuple[Logarithm, ...]
+    is_from_ice_point: bool
     overruled: AnalysisError | None = None
 
 
@@ -48,11 +50,11 @@ def settle(source: Source, context: Context, unit: Unit | None, is_test: bool = 
         meant = formula.source.edited({spot.node: edit for spot, edit in ambiguity.choices[0].edits.items()})
         taken, further = _examined(reader.compiled(meant))
         if not further:
-            return replace(taken, overruled=ambiguity.error() if is_as_written else None)
+            return replace(taken, overruled=ambiguity.error(source) if is_as_written else None)
     if ambiguity and not is_as_written:
         ambiguity = replace(ambiguity, choices=[replace(choice, is_former=False) for choice in ambiguity.choices])
     if ambiguity:
-        raise ambiguity.error()
+        raise ambiguity.error(source)
     return settled
 
 
@@ -67,7 +69,8 @@ def _examined(formula: Formula) -> tuple[Settled, Ambiguity | None]:
     )
     # Whoever declares no unit for a step may think of it in the units of its parts.
     terms = () if formula.wanted and formula.wanted.symbols else tuple(expansion.terms)
-    return Settled(formula.source, formula.expression, terms, tuple(logarithms[formula.tree])), ambiguity
+    logs = tuple(logarithms[formula.tree])
+    return Settled(formula.source, formula.expression, terms, logs, counts_from_ice_point(formula)), ambiguity
 
 
 @dataclass(frozen=True)
@@ -90,12 +93,18 @@ class _Reader:
         try:
             as_written = self.compiled(source)
         except AnalysisError as error:
+            if error.code == "arguments" and (products := dict(_as_products(source))):
+                cause = _("“{name}” before a bracket is the function. To multiply by your own, write *.")
+                choice = Choice("", products)
+                raise Ambiguity(cause.format(name=next(iter(products)).text.partition("(")[0]), [choice]).error(
+                    source
+                ) from None
             if error.code not in ("unit-mismatch", "unit-power"):
                 raise
             if not (others := self._fitting(source, found)):
                 return self._mended(source, error), False
             if len(others) > 1 or not self._tries_all(source, found):
-                raise Ambiguity(found[0].cause, [choice for choice, _formula in others]).error() from None
+                raise Ambiguity(found[0].cause, [choice for choice, _formula in others]).error(source) from None
             return others[0][1], False
         found = [fork for fork in found if not fork.is_usual]
         others = self._fitting(source, found)
@@ -104,7 +113,7 @@ class _Reader:
         former = Choice("", {Spot(source, fork.node): fork.ways[fork.former] for fork in found}, is_former=True)
         choices = [choice for choice, _formula in others[: MOST_OFFERED - 1]]
         position = 0 if all(fork.former == 0 for fork in found) else len(choices)
-        raise Ambiguity(found[0].cause, [*choices[:position], former, *choices[position:]]).error()
+        raise Ambiguity(found[0].cause, [*choices[:position], former, *choices[position:]]).error(source)
 
     def _tries_all(self, source: Source, found: list[Fork]) -> bool:
         return math.prod(len(fork.ways) for fork in found) <= _most_tried(source)
@@ -131,13 +140,21 @@ class _Reader:
             except AnalysisError:
                 raise error from None
             choice = Choice(_("It only converts the unit"), {Spot(source, node): e for node, e in zeros.items()})
-            raise Ambiguity(_("Temperatures are converted for you, so 273.15 is not needed."), [choice]).error()
+            raise Ambiguity(_("Temperatures are converted for you, so 273.15 is not needed."), [choice]).error(source)
         raise error
 
     def _per_mole(self, source: Source) -> Iterator[tuple[Node, Edit]]:
         for node in walk(source.tree):
             if isinstance(node, Name) and (symbol := self.context.symbol(node.name)) and symbol.unit.is_in_daltons:
                 yield node, Spot(source, node).in_product("{} * const.N_A")
+
+
+def _as_products(source: Source) -> Iterator[tuple[Spot, Edit]]:
+    """Yield the edits that multiply a sum by an own name where that would call a function on it."""
+    own = source.callables.also_values if isinstance(source.callables, Callables) else ()
+    for node in walk(source.tree):
+        if isinstance(node, Call) and node.function in own and [type(part) for part in node.arguments] == [Sum]:
+            yield Spot(source, node), lambda text, _below: text.replace("(", " * (", 1)
 
 
 def _without_zeros(source: Source) -> Iterator[tuple[Node, Edit]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from apps.analysis.formulas.ambiguity.rewriting import Edit, Source, is_typed
-from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, walk
+from apps.analysis.formulas.tree import Call, Node, Number, Power, Product, Sum, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.numbers.typed import could_be_thousands
 from apps.analysis.problems import excerpt
@@ -106,19 +106,25 @@ def _divisions(source: Source, product: Product) -> Fork | None:
     # Each way says how many factors go below each line.
     counts: list[dict[int, int]] = [{}]
     for index, length in (open_runs or runs)[:3]:
-        touching = next(
-            (n for n in range(length) if gaps[index + n + 1] and not _is_pi(factors[index + n + 1])), length
-        )
-        likeliest = dict.fromkeys([touching or length, length, *range(min(length, MOST_BELOW), -1, -1)])
+        first = _likeliest_below(factors[index + 1 : index + 1 + length], gaps[index + 1 :])
+        likeliest = dict.fromkeys([first, *range(1, min(length, MOST_BELOW) + 1), length, 0])
         counts = [way | {index: count} for way in counts for count in likeliest]
     cause = _("In “{text}” it is open how much the / divides by.").format(text=excerpt(source.typed(product)))
     ways = [partial(_bracketed, gaps, way) for way in counts]
-    return Fork(product, cause, ways, len(ways) - 1, is_usual=not open_runs)
+    former = next(position for position, way in enumerate(counts) if not any(way.values()))
+    return Fork(product, cause, ways, former, is_usual=not open_runs)
+
+
+def _likeliest_below(following: Sequence[Node], gaps: Sequence[str]) -> int:
+    """Return how many factors most likely join a divisor: those that touch it, and none from a logarithm or root on."""
+    is_apart = [isinstance(node, Call) and node.function in ("ln", "log10", "exp", "sqrt") for node in following]
+    count = is_apart.index(True) if any(is_apart) else len(following)
+    return next((n for n in range(count) if gaps[n] and not _is_pi(following[n])), count) or count
 
 
 def _is_usual(product: Product, gaps: Sequence[str], index: int) -> bool:
     """Tell whether a division is plainly complete, as in 1/2 m v^2, 4/3 pi r^3, pi/4 d^2 and 1/(2 pi) sqrt(k/m)."""
-    above, divisor, following, *rest = product.children[index - 1 :]
+    above, divisor, following, *rest = product.children[index - 1 : index + 3]
     if divisor.outer != divisor.span:
         return not (following.outer != following.span and (isinstance(divisor, Sum) or not gaps[index + 1]))
     if not (gaps[index + 1] and _is_number(above) and _is_number(divisor)):
@@ -137,7 +143,8 @@ def _is_two_pi(product: Product, index: int) -> bool:
 
 
 def _is_pi(node: Node) -> bool:
-    return isinstance(node, Name) and node.name in ("pi", "π")
+    """Tell whether a factor is π or a power of it."""
+    return (node.base if isinstance(node, Power) else node).text in ("pi", "π")
 
 
 def _is_number(node: Node) -> bool:
@@ -154,10 +161,11 @@ def _bracketed(gaps: Sequence[str], counts: dict[int, int], _text: str, below: S
         if count:
             factors[index] = "(" + factors[index]
             factors[index + count] += ")"
-        if index + count + 1 < len(factors) and not gaps[index + count + 1].strip():
+        if not count and below[index] == "2" and below[index + 1].startswith(("pi", "π")):  # w/2 * pi is in doubt too.
+            factors[0] = "(" + factors[0]
+            factors[index] += ")"
+        elif index + count + 1 < len(factors) and not gaps[index + count + 1].strip():
             gaps[index + count + 1] = " * "
-        elif not count:  # w/2*pi
-            factors[index] = f"({factors[index]})"
     return _joined(gaps, factors)
 
 

@@ -3,7 +3,7 @@
 import math
 import random
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,9 +42,10 @@ def _zero_by_hand(formula: Formula) -> Ambiguity | None:
     """Find 273.15 added to °C, or taken from kelvins for a result in °C."""
     for node in formula.nodes:
         for sign, term in node.terms if isinstance(node, Sum) and len(node.terms) > 1 else ():
-            if not _is_zero(formula, term):
+            if not _is_zero(formula, term, sign):
                 continue
-            on_a_scale = any(formula.unit(other).offset for other in node.children if other is not term)
+            others = [(own, formula.unit(other)) for own, other in node.terms if other is not term]
+            on_a_scale = sum(own for own, unit in others if unit.offset) > 0
             is_result = formula.expression.unit.offset and _is_linear(formula, node)
             if not (on_a_scale if sign > 0 else is_result and not on_a_scale):
                 continue
@@ -60,17 +61,22 @@ def _zero_by_hand(formula: Formula) -> Ambiguity | None:
     return None
 
 
-def _is_zero(formula: Formula, node: Node) -> bool:
+def counts_from_ice_point(formula: Formula) -> bool:
+    """Tell whether a formula gives kelvins less 273.15 K, which is a number of °C."""
+    tree = formula.tree
+    if not isinstance(tree, Sum) or not formula.unit(tree).is_temperature or formula.expression.unit.offset:
+        return False
+    return any(sign < 0 and _is_zero(formula, term, sign) for sign, term in tree.terms)
+
+
+def _is_zero(formula: Formula, node: Node, sign: int) -> bool:
     unit = formula.unit(node)
-    value = float(node.digits) * unit.factor if isinstance(node, Number) else formula.about(node).value
     # A name such as T_ice is a temperature of its own, unless it is added.
-    is_step = isinstance(node, Number) or (not unit.offset and _sign_of(formula, node) > 0)
-    return unit.is_temperature and unit.level != 0 and is_step and abs((value or 0) - CELSIUS_ZERO) < 0.2
-
-
-def _sign_of(formula: Formula, term: Node) -> int:
-    parent = formula.source.parents[term]
-    return next(sign for sign, node in parent.terms if node is term) if isinstance(parent, Sum) else 1
+    is_step = isinstance(node, Number) or (not unit.offset and sign > 0)
+    if not (unit.is_temperature and unit.level != 0 and is_step):
+        return False
+    value = float(node.digits) * unit.factor if isinstance(node, Number) else formula.about(node).value
+    return abs((value or 0) - CELSIUS_ZERO) < 0.2
 
 
 def _is_linear(formula: Formula, node: Node | None) -> bool:
@@ -83,7 +89,7 @@ def _is_linear(formula: Formula, node: Node | None) -> bool:
 def without_term(total: Sum, term: Node) -> Edit:
     """Return the edit that leaves a term out of a sum."""
 
-    def edit(_text: str, below: Any) -> str:
+    def edit(_text: str, below: Sequence[str]) -> str:
         kept = [(sign, text) for (sign, node), text in zip(total.terms, below, strict=True) if node is not term]
         return "".join((" + " if sign > 0 else " - ") + text for sign, text in kept).removeprefix(" + ").strip()
 
@@ -137,7 +143,9 @@ def _subtracted_kelvins(formula: Formula, total: Sum) -> Iterator[Node]:
 
 def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
     """Find a value in °C that is counted from absolute zero, unless the law plainly needs that."""
-    nodes = [node for node in formula.nodes if _is_taken_in_kelvin(formula, node) and _may_be_difference(formula, node)]
+    taken = [node for node in formula.nodes if _is_taken_in_kelvin(formula, node)]
+    absolute = _absolute_by_law(formula) if taken else set()
+    nodes = [node for node in taken if _may_be_difference(formula, node, node in absolute)]
     if not nodes or _is_alike_on_any_scale(formula):
         return None
     named = [part for node in nodes for part in _temperatures_in(formula, node) if _is_named_difference(formula, part)]
@@ -175,7 +183,7 @@ def _is_taken_in_kelvin(formula: Formula, node: Node) -> bool:
     return is_here and formula.parts[node].text in formula.expression.in_kelvin
 
 
-def _may_be_difference(formula: Formula, node: Node) -> bool:
+def _may_be_difference(formula: Formula, node: Node, is_absolute: bool) -> bool:
     if isinstance(node, Sum) and any(_subtracted_kelvins(formula, node)):
         return False
     if any(_is_named_difference(formula, part) for part in _temperatures_in(formula, node)):
@@ -187,34 +195,38 @@ def _may_be_difference(formula: Formula, node: Node) -> bool:
         return parent.function not in ("sqrt", "ln", "log10") and not (
             parent.function == "sum" and formula.expression.unit.is_temperature
         )
-    return not (isinstance(parent, Power) or _needs_absolute(formula, node))
+    return not (isinstance(parent, Power) or is_absolute)
 
 
-def _needs_absolute(formula: Formula, node: Node) -> bool:
-    """Tell whether a factor's product is one of the laws of absolute temperature: R T, p V / T, 1 / T or T1 / T2."""
-    top = node
-    while isinstance(parent := formula.source.parents.get(top), Product):
-        top = parent
-    factors = list(_factors(top, 1))
-    own = next((power for power, factor in factors if node in walk(factor)), 1)
-    others = [(power, f) for power, f in factors if node not in walk(f) and f not in formula.plain_numbers]
-    if any(_is_thermal_constant(formula, factor) for _power, factor in others):
+def _absolute_by_law(formula: Formula) -> set[Node]:
+    """Return the factors of products that are laws of absolute temperature: R T, p V / T, 1 / T and T1 / T2."""
+    found: set[Node] = set()
+    for top in formula.nodes:
+        if isinstance(top, Product) and not isinstance(formula.source.parents.get(top), Product):
+            factors = list(_factors(top, 1))
+            leaves = [(p, f) for p, f in factors if not isinstance(f, Product) and f not in formula.plain_numbers]
+            if _is_absolute_law(formula, leaves):
+                found.update(factor for _power, factor in factors)
+    return found
+
+
+def _is_absolute_law(formula: Formula, factors: list[tuple[int, Node]]) -> bool:
+    powers = {power for power, factor in factors if formula.unit(factor).is_temperature}
+    others = [factor for _power, factor in factors if not formula.unit(factor).is_temperature]
+    if len(powers) > 1 or any(_is_thermal_constant(formula, factor) for factor in others):
         return True
-    if any(formula.unit(factor).is_temperature and power != own for power, factor in others):
-        return True
-    if any("K" in dict(formula.unit(f).dimension) and not formula.unit(f).is_temperature for _power, f in others):
+    if any("K" in dict(formula.unit(factor).dimension) for factor in others):
         return False
     of_a_gas = {read_unit(text).dimension for text in ("Pa", "L")}
-    is_gas = any(formula.unit(part).dimension in of_a_gas for _power, factor in others for part in walk(factor))
-    return is_gas or (own < 0 and not others)
+    is_gas = any(formula.unit(part).dimension in of_a_gas for factor in others for part in walk(factor))
+    return is_gas or (powers == {-1} and not others)
 
 
 def _factors(node: Node, power: int) -> Iterator[tuple[int, Node]]:
-    if isinstance(node, Product):
-        for own, factor in node.factors:
-            yield from _factors(factor, power * own)
-    else:
-        yield power, node
+    """Yield a product and all that it is multiplied out into, each with its power."""
+    yield power, node
+    for own, factor in node.factors if isinstance(node, Product) else ():
+        yield from _factors(factor, power * own)
 
 
 def _is_thermal_constant(formula: Formula, node: Node) -> bool:
@@ -246,7 +258,8 @@ def _differences_in(formula: Formula, node: Node) -> list[Node]:
 def _is_named_difference(formula: Formula, node: Node) -> bool:
     if not isinstance(node, Name):
         return False
-    return any(map(_DIFFERENCE.search, (node.name.rpartition(".")[2], formula.about(node).label)))
+    about = formula.about(node)
+    return about.is_from_ice_point or any(map(_DIFFERENCE.search, (node.name.rpartition(".")[2], about.label)))
 
 
 def _is_alike_on_any_scale(formula: Formula) -> bool:

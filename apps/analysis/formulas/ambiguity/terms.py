@@ -50,6 +50,8 @@ class Expansion:
 
     def _visit(self, node: Node, below: list[list[Term]]) -> list[Term]:
         if node in self.formula.plain_numbers and not isinstance(node, Product) and not _is_negation(node):
+            if isinstance(node, Call) and node.function in TRIGONOMETRY:
+                self._convert(node.arguments[0], below[0], ONE, "angle")
             return [self._number(node)]
         if not all(map(is_typed, node.children)) and not isinstance(node, Power):
             return self._whole(node)
@@ -69,7 +71,7 @@ class Expansion:
 
     def _number(self, node: Node) -> Term:
         value = abs(self.formula.parts[node].constant or 0)
-        if not (is_typed(node) and 0 < value < math.inf):
+        if value == 1 or not (is_typed(node) and 0 < value < math.inf):
             return Term()
         # Also 3.14, 6.28 and 4π² are ways to write π.
         known = ((1, math.pi), (1, math.tau), (2, math.pi**2), (2, math.tau**2), (-1, 1 / math.tau))

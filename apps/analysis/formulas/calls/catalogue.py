@@ -15,7 +15,6 @@ from apps.analysis.language import gettext as _
 CATALOGUE = {function.name: function for function in [*ELEMENTARY, *SUMMARIES, *PICKING, *ACROSS_ROWS, *READING_OFF]}
 # `log` is there to be refused.
 FUNCTION_NAMES = frozenset({"log", *CATALOGUE})
-BUILT_IN = FUNCTION_NAMES
 
 
 def groups() -> dict[str, list[FormulaFunction]]:

@@ -68,8 +68,7 @@ class FormulaFunction:
     """`compile` checks a call's arguments and units, and gives the steps for its value.
 
     `forms` are the ways to call it; an argument `…` repeats the one before, and `f` and `g` are fits. `summary` is
-    for the editor's list, and `explanation` for the working. A function of the first release `is_reserved`; any
-    later one gives way to a worksheet's own names.
+    for the editor's list, and `explanation` for the working.
     """
 
     name: str
@@ -77,7 +76,6 @@ class FormulaFunction:
     compile: Callable[[Written], Expression]
     summary: Callable[[], str]
     explanation: Callable[[], str] | None = None
-    is_reserved: bool = False
     # The position of an argument that may be text, and that from which arguments are conditions.
     text_at: int | None = None
     conditions_from: int | None = None

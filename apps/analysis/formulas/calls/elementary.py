@@ -9,6 +9,7 @@ from apps.analysis.formulas.expressions import Expression, absolute, applied, co
 from apps.analysis.formulas.functions import FUNCTIONS
 from apps.analysis.formulas.tree import Call, Name, Node, Sum
 from apps.analysis.language import gettext as _
+from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.unit import ONE, Unit
 
@@ -43,6 +44,11 @@ def _logarithm(call: Written) -> Expression:
     """A name's number, or a sum's, is taken in the unit that its author declared. 45 % is the pure number 0.45."""
     argument, node = absolute(call.arguments[0]), call.node.arguments[0]
     keeps_unit = bool(argument.unit.dimension) and _is_as_declared(node)
+    if argument.unit.dimension and not keeps_unit:
+        message = _(
+            "A logarithm needs a pure number, and “{text}” is in {unit}. Divide it by a unit, as in x / 1[{unit}]."
+        )
+        raise AnalysisError("unit-mismatch", message.format(text=excerpt(node.text), unit=argument.unit.label))
     result = _applied(call, [argument if keeps_unit else converted(argument, ONE)])
     if not keeps_unit and argument.unit.factor == 1:
         return result
@@ -50,8 +56,9 @@ def _logarithm(call: Written) -> Expression:
 
 
 def _is_as_declared(node: Node) -> bool:
-    is_size = isinstance(node, Call) and node.function == "abs"
-    return isinstance(node.children[0] if is_size else node, Name | Sum)
+    if isinstance(node, Call) and node.function == "abs":
+        node = node.children[0]
+    return isinstance(node, Name | Sum) or (isinstance(node, Call) and node.function == "in_kelvin")
 
 
 def _applied(call: Written, arguments: list[Expression], unit: Unit = ONE) -> Expression:
