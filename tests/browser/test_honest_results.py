@@ -35,8 +35,9 @@ def test_an_instructor_heeds_a_warning_and_adds_a_slip(visit, lab):
 
 
 def test_an_open_page_says_why_its_analysis_has_closed(visit, lab):
-    own, sheet = analysis(lab, **{"z.p": TIMES}), experiment(lab)
+    own = analysis(lab, **{"z.p": TIMES})
     page = visit(reverse("sheet", args=[own.pk]), lab.owner, phone=True)
+    sheet = experiment(lab)
     field = page.locator("main input[type=text], main input:not([type])").first
     field.fill("12.5")
     field.blur()
