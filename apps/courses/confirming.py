@@ -23,8 +23,8 @@ from apps.web.listing import folded
 
 # Sent in the change's transaction, with `member`, `what` they did, and the `effects` that they confirmed.
 change_confirmed = Signal()
-# The form field that carries the digest.
-CONFIRMED = "confirmed"
+# The fields that the page adds to the form: the digest, and where the person came from.
+CONFIRMED, CANCEL_TO = "confirmed", "cancel_to"
 Kind = Literal["mark", "overdue", "total"]
 
 
@@ -181,8 +181,8 @@ def _question_about(changed: Sequence[ChangedMark], totals: Sequence[ChangedMark
 def _asking_page(request: HttpRequest, member: Membership, effects: Effects) -> HttpResponse:
     question, is_again = effects.question, CONFIRMED in request.POST
     sent = {**dict(request.POST.lists()), **question.instead, CONFIRMED: [effects.digest], "csrfmiddlewaretoken": []}
-    back = request.POST.get("cancel_to") or request.headers.get("Referer", "")
-    sent["cancel_to"] = [back := back if url_has_allowed_host_and_scheme(back, request.get_host()) else ""]
+    back = request.POST.get(CANCEL_TO) or request.headers.get("Referer", "")
+    sent[CANCEL_TO] = [back := back if url_has_allowed_host_and_scheme(back, request.get_host()) else ""]
     context = {
         "member": member,
         "title": question.title,

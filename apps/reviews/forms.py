@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.courses.confirming import CANCEL_TO, CONFIRMED
 from apps.courses.models import Course
 from apps.experiments.models import Assignment
 from apps.experiments.points import hundredths, shown
@@ -13,6 +14,7 @@ from apps.reviews.proposals import Proposal
 from apps.reviews.rubric import Picks, Rubric, points_for, points_picked
 from apps.reviews.services import COMMENT, Marking
 from apps.web.fields import MomentField, PointsField, ProseField
+from apps.web.stale import SHOWN, MergingMixin
 
 
 def scale_of(rubric: Rubric) -> str:
@@ -156,7 +158,7 @@ class NewDueDateForm(forms.Form):
     due_at = MomentField(label=_("New due date"))
 
 
-class GradingForm(forms.ModelForm):
+class GradingForm(MergingMixin, forms.ModelForm):
     late_percent_a_day = PointsField(
         label=_("Penalty for each day begun, in % of the highest mark"), required=True, max_value=100, max_digits=5
     )
@@ -189,14 +191,20 @@ class GradingForm(forms.ModelForm):
         return {a: weight for a in self.assignments if (weight := self.cleaned_data[f"weight.{a.pk}"]) is not None}
 
 
-class PointsForm(forms.Form):
+class PointsForm(MergingMixin, forms.Form):
+    """Each item's points, in a field named by its key unless the page has another field of that name."""
+
     def __init__(self, rubric: Rubric, data: Any = None) -> None:
         super().__init__(data)
+        self.names = {key: f"{key}." if key in (SHOWN, CONFIRMED, CANCEL_TO, "restore") else key for key in rubric}
         for key, item in rubric.items():
-            self.fields[key] = PointsField(
+            self.fields[self.names[key]] = PointsField(
                 label=item.title,
                 required=True,
                 min_value=Decimal("0.01"),
                 max_value=1000,
                 initial=hundredths(item.points),
             )
+
+    def points(self) -> dict[str, float]:
+        return {key: float(self.cleaned_data[name]) for key, name in self.names.items()}

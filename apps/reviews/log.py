@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 
 from apps.courses.confirming import Effects
-from apps.courses.models import Membership
+from apps.courses.models import FormerStudent, Membership
 from apps.reviews.models import ConfirmedChange, ConfirmedMark
 
 
@@ -30,7 +30,10 @@ def changes_seen_by(member: Membership) -> QuerySet[ConfirmedChange]:
     changes = member.course.confirmed_changes.select_related("by")
     marks = ConfirmedMark.objects.select_related("user").prefetch_related("assignment")
     if not member.sees_everyone:
-        students = [*member.course.memberships.all(), *member.course.former_students.all()]
+        students: list[Membership | FormerStudent] = [
+            *member.course.memberships.all(),
+            *member.course.former_students.all(),
+        ]
         marks = marks.filter(user__in=[one.user_id for one in students if member.looks_after(one.section_id)])
         changes = changes.filter(Q(by=member.user) | Exists(marks.filter(change=OuterRef("pk"))))
     return changes.prefetch_related(Prefetch("marks", marks))

@@ -107,13 +107,13 @@ def marking_blocks(submission: Submission, reader: Membership, table_number: int
         return []
     items = items_of(review, submission.sheet.assignment.worksheet.rubric)
     if review.kept is not None and not reader.is_staff:
-        review, items = review.as_released(), review.kept["items"]
+        items, review = review.kept["items"], review.as_released()
     comment: list[Block] = [Prose(from_markdown(review.comment, keeps_lines=True))] if review.comment else []
     if review.mark is None or not (review.is_released or reader.is_staff):
         return comment
     marker = _("Marked by {name}").format(name=review.marker.name) if review.marker else ""
     late, own = lateness_by_author(submission), {mark.user: mark for mark in review.own_marks.all()}
-    lead = review.mark
+    lead: Decimal | None = review.mark
     if reader.user in late and not reader.is_staff:  # A student's own mark leads.
         late = {reader.user: late[reader.user]}
         lead = final_mark(review, own.get(reader.user), late[reader.user])

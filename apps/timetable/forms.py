@@ -13,6 +13,7 @@ from apps.timetable.filling import OFFSETS, Rotation, offsets_of, usual_offsets,
 from apps.timetable.models import DateException, LabInterval
 from apps.timetable.services import EXCEPTION_DATES, Whom
 from apps.web.fields import MomentField, Ticks, check_year
+from apps.web.stale import MergingMixin
 
 # How many empty fields there are for further holidays, and the most that a page can send.
 SPARE_HOLIDAYS, MOST_HOLIDAYS = 4, 60
@@ -136,7 +137,7 @@ def _check_order(form: forms.BaseForm) -> None:
                 return
 
 
-class DatesForm(OffsetsForm):
+class DatesForm(MergingMixin, OffsetsForm):
     """An experiment's own dates and, in a course with a timetable, their offsets from a lab day."""
 
     class Meta(OffsetsForm.Meta):
@@ -153,7 +154,7 @@ class DatesForm(OffsetsForm):
             self.fields.pop(name, None)
 
     def date_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in OFFSETS]
+        return [field for field in self.visible_fields() if field.name not in OFFSETS]
 
     def clean(self) -> dict[str, Any]:
         _check_order(self)

@@ -27,12 +27,7 @@ def summary(request: Request, assignment_id: int) -> HttpResponse:
     form = PointsForm(assignment.worksheet.rubric, None if title is not None else request.POST or None)
     if title is not None or form.is_valid():
         change = (
-            partial(
-                change_points,
-                assignment,
-                request.user,
-                {key: float(points) for key, points in form.cleaned_data.items()},
-            )
+            partial(change_points, assignment, request.user, form.points())
             if title is None
             else partial(restore_criterion, assignment, request.user, title)
         )

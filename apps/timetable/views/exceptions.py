@@ -31,7 +31,7 @@ def dates(request: Request, assignment_id: int) -> HttpResponse:
         other = ExceptionForm(member, assignment, is_timetabled, request.POST if action == "exception" else None)
         change: Callable[[], object] | None = None
         if form.is_valid():
-            change = partial(services.save_dates, assignment, list(form.fields))
+            change = partial(services.save_dates, assignment, [field.name for field in form.visible_fields()])
         elif other.is_valid():
             change = partial(
                 services.set_exception, assignment, other.targets[other.cleaned_data["whom"]], **other.dates()
