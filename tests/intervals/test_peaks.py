@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.analysis.helpers import analyse
 from tests.intervals.harness import Scenarios
+from tests.intervals.sheets import Sheet
 
 SCENARIOS = Scenarios()
 SHAPES = {
@@ -16,16 +16,16 @@ SHAPES = {
 
 def add_peak(name, shape, rows, width, noise, has_bars=True, sign=1, smoothed=0, **options):
     """A peak of height 1, whose centre lies anywhere between two rows near the middle. `width` is in rows."""
+    column, extreme = f"smooth(d.y, {smoothed})" if smoothed else "d.y", "max" if sign > 0 else "min"
+    columns = {"x": {"values": list(range(rows))}, "y": {"u": noise} if has_bars else {}}
+    height = {} if smoothed else {"height": f"{extreme}({column})"}
+    sheet = Sheet(columns, place=f"at_{extreme}(d.x, {column})", **height)
 
     def trial(rng):
-        x, centre = np.arange(float(rows)), 0.45 * rows + rng.uniform()
-        curve = SHAPES[shape]((x - centre) / width)
-        y = sign * rng.normal(curve, noise)
-        column, extreme = f"smooth(d.y, {smoothed})" if smoothed else "d.y", "max" if sign > 0 else "min"
-        columns = {"x": x, "y": {"values": y.tolist()} | ({"u": noise} if has_bars else {})}
-        found = analyse(columns=columns, place=f"at_{extreme}(d.x, {column})", height=f"{extreme}({column})").quantities
-        outcomes = {"place": (found.get("place"), centre), "height": (found.get("height"), sign * curve.max())}
-        return {label: outcomes[label] for label in outcomes if label != "height" or not smoothed}
+        centre = 0.45 * rows + rng.uniform()
+        curve = SHAPES[shape]((np.arange(rows) - centre) / width)
+        found, truths = sheet(d_y=sign * rng.normal(curve, noise)), {"place": centre, "height": sign * curve.max()}
+        return {label: (found(label), truths[label]) for label in ("place", *height)}
 
     SCENARIOS.add(name, **options)(trial)
 
@@ -44,10 +44,13 @@ add_peak("x-few-nobars", "gaussian", 21, 5, 0.03, has_bars=False)
 add_peak("x-11", "gaussian", 11, 3, 0.03)
 
 
+PLATEAU = Sheet({"y": {}}, top="max(d.y)")
+
+
 @SCENARIOS.add()
 def plateau(rng):
     y = rng.normal(1 - np.exp(-np.arange(150) / 12), 0.02)
-    return {"height": (analyse(columns={"y": y}, top="max(d.y)").quantities.get("top"), 1)}
+    return {"height": (PLATEAU(d_y=y)("top"), 1)}
 
 
 @pytest.mark.slow
