@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from apps.analysis.worksheet import Entry, compile_worksheet, evaluate
 
 
@@ -9,7 +11,9 @@ class Sheet:
     """Text is a formula, and `columns` make the table `d`. Entries are keywords, with `d_y` for the column d.y."""
 
     def __init__(self, columns=None, tables=None, keys=None, **quantities):
-        described = {name: {"formula": given} if isinstance(given, str) else given for name, given in quantities.items()}
+        described = {
+            name: {"formula": given} if isinstance(given, str) else given for name, given in quantities.items()
+        }
         tables = {"d": {"columns": columns}} if columns else tables or {}
         self.document = {"format": 1, "quantities": described, "tables": tables} | (keys or {})
 
@@ -28,4 +32,7 @@ class Sheet:
 
 
 def _entries(cells):
-    return {name.replace("d_", "d.", name.startswith("d_")): Entry(list(values)) for name, values in cells.items()}
+    return {
+        name.replace("d_", "d.", name.startswith("d_")): Entry(np.asarray(values).tolist())
+        for name, values in cells.items()
+    }

@@ -116,6 +116,7 @@ WEIGHTED = Sheet(
     e={"repeat": 5},
     **{f"of_{name}": f"weighted_mean(d.{name})" for name in ("y", "low", "shares", "again")},
     two="weighted_mean(a, b)",
+    of_two_rows="weighted_mean(where(d.again, d.size < 0.1))",
     two_repeated="weighted_mean(c, e)",
 )
 
@@ -127,13 +128,17 @@ def weighted_means(rng):
         d_low=rng.normal(10, SIZES),
         d_shares=rng.normal(10, 1, 10),
         d_again=rng.normal(10, SIZES, (4, 10)).T.tolist(),
-        **{name: rng.normal(10, size, n) for name, size, n in [("a", 0.1, 1), ("b", 0.2, 1), ("c", 0.1, 5), ("e", 0.2, 5)]},
+        **{
+            name: rng.normal(10, size, n)
+            for name, size, n in [("a", 0.1, 1), ("b", 0.2, 1), ("c", 0.1, 5), ("e", 0.2, 5)]
+        },
     )
     return {
         "10 rows": (found("of_y"), 10),
         "rows whose bars are a quarter of their scatter": (found("of_low"), 10),
         "rows with bars of 10 %": (found("of_shares"), 10),
         "rows of 4 readings": (found("of_again"), 10),
+        "2 rows of 4 readings": (found("of_two_rows"), 10),
         "2 quantities": (found("two"), 10),
         "2 quantities of 5 readings": (found("two_repeated"), 10),
     }

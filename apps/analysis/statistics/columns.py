@@ -1,10 +1,12 @@
 """One number from a column, or from several quantities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy import special
 
 from apps.analysis.arrays import Array
 from apps.analysis.language import gettext as _
@@ -12,7 +14,7 @@ from apps.analysis.problems import AnalysisError, in_row
 from apps.analysis.statistics.distributions import chi2_tail, dof_for_a_wider_interval
 from apps.analysis.statistics.readings import scatter_origin
 from apps.analysis.statistics.sample import Summary, deviations, summarise
-from apps.analysis.uncertainty.combining import uncertainty
+from apps.analysis.uncertainty.combining import degrees_of_freedom, uncertainty
 from apps.analysis.uncertainty.estimated import EstimatedRowErrors, Scatter
 from apps.analysis.uncertainty.number import Uncertain, chain, norm
 from apps.analysis.uncertainty.sources import Origin, RowErrors, Sample, Source
@@ -78,11 +80,21 @@ def mean(
     elif summary.sem:
         distances = deviations(column.value)[1]
         direction = distances / norm(distances)
-        scatter = Scatter(scatter_origin(origin, summary.n), summary.sem, sample, direction, sample, rows=weights > 0)
+        origin = _confirmed(scatter_origin(origin, summary.n), summary.sem, own)
+        scatter = Scatter(origin, summary.sem, sample, direction, sample, rows=weights > 0)
         random = {scatter: summary.sem}
     else:
         random = {}
     return Uncertain(np.float64(summary.mean), random | shared.terms), account
+
+
+def _confirmed(scatter: Origin, sem: float, own: Uncertain) -> Origin:
+    """Add the degrees of freedom of bars that each row estimated for itself, if an F test finds them to agree."""
+    if not own.terms or not all(isinstance(key.basis, EstimatedRowErrors) for key in own.terms):
+        return scatter
+    dof = degrees_of_freedom(own)
+    agrees = math.isfinite(dof) and special.fdtrc(scatter.dof, dof, (sem / uncertainty(own)) ** 2) > 0.05
+    return replace(scatter, dof=scatter.dof + dof) if agrees else scatter
 
 
 def _with_common_rounding(column: Uncertain) -> Uncertain:
@@ -107,13 +119,16 @@ def _with_blended_scatter(column: Uncertain, origin: Origin, summary: Summary, w
 
 
 def weighted_mean(
-    column: Uncertain, sample: Sample, linear: bool, origin: Origin | None = None
+    column: Uncertain,
+    sample: Sample,
+    linear: bool,
+    origin: Origin | None = None,
+    pooled: Mapping[Any, float] | None = None,
 ) -> tuple[Uncertain, Consistency]:
     """Σwx/Σw with w = 1/u² from the rows' independent errors, so u = (Σw)^−½ and shared errors come on top.
 
-    Rows that disagree add their `excess`.
+    Rows that disagree add their `excess`. `pooled` has the degrees of freedom of any bars that were pooled over the rows.
     """
-    column = _with_shares_of_the_mean(column)
     bars = uncertainty(column.row_errors(), linear)
     if (bars == 0).any():
         row = int(np.argmax(bars == 0))
@@ -121,7 +136,10 @@ def weighted_mean(
     weights, consistency = weights_for(column.value, bars)
     consistency = replace(consistency, dof=0) if column.is_tied else consistency  # χ² assumes independent rows.
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
-    own = _with_estimated_weights(own, column, weights)
+    if pooled:
+        own = _with_dofs(own, [pooled.get(key.basis, key.origin.dof) for key in own.terms])
+    else:
+        own = _with_estimated_weights(own, column, weights)
     result = Uncertain(own.value, own.terms | column.shared_errors().weighted_sum(weights).terms)
     return result + excess(consistency, uncertainty(own), origin or Origin("")), consistency
 
@@ -135,20 +153,8 @@ def excess(consistency: Consistency, u: float, origin: Origin) -> Uncertain:
     return Uncertain.of(0.0, [Source(origin, u * math.sqrt(consistency.chi2 / consistency.dof - 1))])
 
 
-def _with_shares_of_the_mean(column: Uncertain) -> Uncertain:
-    """Take bars that are a fixed share of each value at the mean, or values that fell low would count for more."""
-    present, terms = ~np.isnan(column.value), dict(column.terms)
-    values = column.value[present]
-    for key, term in column.terms.items():
-        if isinstance(key, RowErrors) and len(values) > 2 and values.all() and np.ptp(np.sign(values)) == 0:
-            shares = np.abs(np.broadcast_to(term, present.shape)[present] / values)
-            if np.ptp(shares) <= 1e-9 * shares[0]:
-                terms[key] = term * (values.mean() / column.value)
-    return Uncertain(column.value, terms)
-
-
 def _with_estimated_weights(own: Uncertain, column: Uncertain, weights: Array) -> Uncertain:
-    """Lower the degrees of freedom where each weight rests on a few readings, and some are large by chance.
+    """Lower the degrees of freedom where each weight is itself an estimate, so that some are large by chance.
 
     The variance is then too small by about 1 + 4 Σ wᵢ(1 − wᵢ)/νᵢ (Meier, Biometrics 9, 1953), with 1/Σ(wᵢ²/νᵢ)
     degrees of freedom. u stays the usual (Σw)^−½, and k makes up for it.
@@ -163,11 +169,13 @@ def _with_estimated_weights(own: Uncertain, column: Uncertain, weights: Array) -
     dof = dof_for_a_wider_interval(1 / inverse_dof, math.sqrt(1 + 4 * (weights * (1 - weights)) @ inverse))
     # Welch–Satterthwaite then gives the sum of the terms just these degrees of freedom.
     u = uncertainty(own)
-    terms = {
-        replace(key, origin=replace(key.origin, dof=dof * (term / u) ** 2 or math.inf)): term
-        for key, term in own.terms.items()
-    }
-    return Uncertain(own.value, terms)
+    return _with_dofs(own, [dof * (term / u) ** 2 or math.inf for term in own.terms.values()])
+
+
+def _with_dofs(number: Uncertain, dofs: Sequence[float]) -> Uncertain:
+    pairs = zip(number.terms.items(), dofs, strict=True)
+    terms = {replace(key, origin=replace(key.origin, dof=dof)): term for (key, term), dof in pairs}
+    return Uncertain(number.value, terms)
 
 
 def weighable(column: Uncertain) -> Uncertain:

@@ -15,6 +15,7 @@ from apps.analysis.numbers.display import show_exact
 from apps.analysis.problems import AnalysisError
 from apps.analysis.statistics import angles, columns, several
 from apps.analysis.statistics.sample import summarise
+from apps.analysis.statistics.weighting import fairly_weighted_mean
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.resolution import Resolution
 from apps.analysis.units.unit import ONE
@@ -100,7 +101,7 @@ def _weighted_mean(given: Operands) -> Uncertain:
     given.filled(1, at_least=1)
     (column,) = _gathered(given)
     column = columns.weighable(column) if given.is_class else column
-    number, consistency = columns.weighted_mean(column, given.sample, given.conventions.linear, given.origin)
+    number, consistency = fairly_weighted_mean(column, given.sample, given.conventions.linear, given.origin)
     given.account = consistency
     given.cautions += disagreement(consistency)
     return number
