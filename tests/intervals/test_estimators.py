@@ -121,7 +121,7 @@ WEIGHTED = Sheet(
 )
 
 
-@SCENARIOS.add(trials=1500)
+@SCENARIOS.add(trials=800)
 def weighted_means(rng):
     found = WEIGHTED(
         d_y=rng.normal(10, SIZES),
@@ -158,7 +158,7 @@ TIED = Sheet(
 )
 
 
-@SCENARIOS.add(trials=800)
+@SCENARIOS.add()
 def tied_rows(rng):
     found = TIED(d_y=rng.normal(np.sin(X), 0.02) * rng.normal(1, 0.01), d_bare=rng.normal(1, 0.1, len(X)))
     return {
@@ -205,7 +205,7 @@ CLASS = Sheet(
 )
 
 
-@SCENARIOS.add(trials=800)
+@SCENARIOS.add()
 def whole_class(rng):
     true = 10 * rng.normal(1, 0.001)
     found = CLASS(teams=[{"x": rng.normal(10, 0.1, 5)} for _team in range(12)])

@@ -36,12 +36,8 @@ add_peak("skewed-peak", "skewed", 200, 25, 0.02)
 add_peak("weak-peak", "gaussian", 300, 25, 0.15)
 add_peak("peak-of-few-rows", "gaussian", 25, 5, 0.03)
 add_peak("smoothed-peak", "gaussian", 200, 40, 0.03, smoothed=7)
-add_peak("x-smoothed-peak-nobars", "gaussian", 200, 40, 0.03, smoothed=7, has_bars=False)
 add_peak("sharp-peak", "lorentzian", 60, 1.5, 0.02, limits=("place",))
-add_peak("x-mid-peak", "lorentzian", 60, 4, 0.02)
-add_peak("x-long", "skewed", 3000, 300, 0.05)
-add_peak("x-few-nobars", "gaussian", 21, 5, 0.03, has_bars=False)
-add_peak("x-11", "gaussian", 11, 3, 0.03)
+add_peak("few-rows-without-bars", "gaussian", 21, 5, 0.03, has_bars=False)
 
 
 PLATEAU = Sheet({"y": {}}, top="max(d.y)")

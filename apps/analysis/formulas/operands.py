@@ -11,7 +11,7 @@ from apps.analysis.conventions import Conventions
 from apps.analysis.language import gettext as _
 from apps.analysis.limits import Meter
 from apps.analysis.problems import AnalysisError, NotYetError, excerpt
-from apps.analysis.propagation.derivation import Derivation, columns_behind
+from apps.analysis.propagation.derivation import Derivation, Input, columns_behind
 from apps.analysis.statistics.neighbours import filled_rows
 from apps.analysis.statistics.stretches import Blend, Selection
 from apps.analysis.uncertainty.number import Uncertain
@@ -71,7 +71,7 @@ class Operands:
     @property
     def blended_rows(self) -> int:
         """The most readings that smoothing or a running sum has blended into one row of the columns."""
-        blends = (item.account for item in columns_behind(self.derivations))
+        blends = (item.account for item in columns_behind(self.derivations, _without_conditions))
         return max((blend.rows for blend in blends if isinstance(blend, Blend)), default=1)
 
     def waiting(self) -> NotYetError:
@@ -79,3 +79,7 @@ class Operands:
 
     def warn(self, code: str, message: str) -> None:
         self.cautions.append((code, message))
+
+
+def _without_conditions(item: Input) -> Sequence[Derivation]:
+    return item.behind[:1] if isinstance(item.account, Selection) else item.behind

@@ -56,9 +56,9 @@ def higher_orders(derivation: Derivation, number: Uncertain, origin: Origin, met
     is_flat = (np.sign(up) * np.sign(down) >= 0) & (sizes > 0)
     if first_order and not is_flat.any():
         return None
-    variance = _mean_square(changes, _axes(inputs, sizes)) - first_order**2
+    variance = _mean_square(changes, _axes(inputs, sizes)) - np.square(first_order)
     rounding = 1e-14 * abs(number.value)
-    if not max(SHARE_THAT_COUNTS * first_order, rounding) ** 2 < variance < math.inf:
+    if not np.square(max(SHARE_THAT_COUNTS * first_order, rounding)) < variance < math.inf:
         return None
     names = [item.text for item, flat in zip(inputs, is_flat, strict=True) if flat] or [item.text for item in inputs]
     error = Uncertain.of(0.0, [Source(_origin(origin), math.sqrt(variance))])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Protocol
 
 import numpy as np
@@ -116,7 +117,9 @@ class Derivation:
         return Derivation(tuple(map(in_row, self.steps)), self.uses)
 
 
-def columns_behind(derivations: Iterable[Derivation]) -> Iterator[Input]:
+def columns_behind(
+    derivations: Iterable[Derivation], follow: Callable[[Input], Iterable[Derivation]] = attrgetter("behind")
+) -> Iterator[Input]:
     """Yield once each column that these formulas use, directly or through other columns."""
     pending, seen = list(derivations), set()
     while pending:
@@ -124,7 +127,7 @@ def columns_behind(derivations: Iterable[Derivation]) -> Iterator[Input]:
             seen.add(current)
             for item in current.inputs:
                 if item.number.is_column:
-                    pending += item.behind
+                    pending += follow(item)
                     yield item
 
 

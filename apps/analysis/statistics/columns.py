@@ -68,12 +68,13 @@ def mean(
     """
     summary = summarise(column.value)
     column = _with_common_rounding(column)
-    if blended_rows > 1 and summary.sd and not column.row_errors().terms:
+    is_blended = blended_rows > 1 and not column.row_errors().terms
+    if is_blended:
         column = _with_blended_scatter(column, origin, summary, min(blended_rows, summary.n))
     weights = ~np.isnan(column.value) / summary.n
     shared = column.shared_errors().weighted_sum(weights)
     own = _error_bars(column, linear).weighted_sum(weights, pool=sample)
-    is_tied = column.is_tied or blended_rows > 1
+    is_tied = column.is_tied or is_blended
     account = MeanOfColumn(summary, uncertainty(own), uncertainty(shared, linear), is_tied)
     if not account.from_scatter:
         random = own.terms
@@ -93,7 +94,7 @@ def _confirmed(scatter: Origin, sem: float, own: Uncertain) -> Origin:
     if not own.terms or not all(isinstance(key.basis, EstimatedRowErrors) for key in own.terms):
         return scatter
     dof = degrees_of_freedom(own)
-    agrees = math.isfinite(dof) and special.fdtrc(scatter.dof, dof, (sem / uncertainty(own)) ** 2) > 0.05
+    agrees = math.isfinite(dof) and special.fdtrc(scatter.dof, dof, np.square(sem / np.float64(uncertainty(own)))) > 0.05
     return replace(scatter, dof=scatter.dof + dof) if agrees else scatter
 
 
@@ -127,7 +128,7 @@ def weighted_mean(
 ) -> tuple[Uncertain, Consistency]:
     """Σwx/Σw with w = 1/u² from the rows' independent errors, so u = (Σw)^−½ and shared errors come on top.
 
-    Rows that disagree add their `excess`. `pooled` has the degrees of freedom of any bars that were pooled over the rows.
+    Rows that disagree add their `excess`. `pooled` has the degrees of freedom of any bars that were pooled.
     """
     bars = uncertainty(column.row_errors(), linear)
     if (bars == 0).any():

@@ -46,7 +46,9 @@ class Window:
         self._covariance = trace.covariance(self._basis.T, self.points)
 
     def misfit(self) -> float:
-        """Return χ² of the two terms beyond a parabola."""
+        """Return χ² of the two terms beyond a parabola, or infinity if the numbers are beyond a float's range."""
+        if not (np.isfinite(self._covariance).all() and self._covariance[4, 4] > 0):
+            return math.inf
         return float(self._scores[3:] @ np.linalg.pinv(self._covariance[3:, 3:]) @ self._scores[3:])
 
     def top(self) -> int:
@@ -89,7 +91,7 @@ class Window:
         curve = polynomial.polyval(GRID, self._inverse(3) @ self._scores)
         row = polynomial.polyvander(GRID[np.argmax(curve)], 4)[0] @ self._inverse(4)
         covariance, dof = self._errors()
-        value, u = self.trace.y[self.trace.best] + row @ self._scores, math.sqrt(row @ covariance @ row)
+        value, u = self.trace.y[self.trace.best] + row @ self._scores, math.sqrt(abs(row @ covariance @ row))
         return Reading(float(value), u, dof, self.points, self._basis @ row, np.zeros(len(self.t)))
 
     def has_rival(self) -> bool:

@@ -59,10 +59,10 @@ class Trace:
     def covariance(self, weights: Array, points: slice) -> Array:
         """Return the covariance that the noise gives to several weighted sums of the points, one in each row."""
         if not self.bar:
-            return np.asarray(self.noise**2 * self.blend * weights @ weights.T)
+            return np.asarray(np.square(self.noise) * self.blend * weights @ weights.T)
         by_row = [self.by_row(one, points) for one in weights]
         effects = [np.array([spread.weighted(one) for one in by_row]) for spread in self._spreads]
-        return np.asarray((self.noise / self.bar) ** 2 * sum(effect @ effect.T for effect in effects))
+        return np.asarray(np.square(self.noise / self.bar) * sum(effect @ effect.T for effect in effects))
 
     @cached_property
     def _spreads(self) -> list[Spread]:

@@ -29,17 +29,20 @@ def extreme(sign: int, given: Operands) -> Uncertain:
     The highest of many noisy rows is too high, so the curve's height is taken there, with the rows equally spaced.
     """
     rows, (ys,) = given.filled(1, at_least=1), given.numbers
-    if len(rows) >= FEWEST_ROWS_OF_A_CURVE:
-        trace = Trace(np.arange(len(ys.value), dtype=float), ys, rows, sign, _blend(given, rows))
-        is_low = trace.y < trace.y[trace.best] - trace.depth
-        is_curve = np.count_nonzero(is_low[1:] & is_low[:-1]) > 1
-        if is_curve and len(_contenders(trace)) > 2:
-            given.meter.spend(COST, len(ys.value))
-            if window := window_at_the_top(trace):
-                height = window.height()
-                shared = ys.shared_errors().weighted_sum(trace.by_row(height.by_y, height.points))
-                return Uncertain(np.float64(sign * height.value), shared.terms) + _error_of(height, given)
-    return ys.at(int(rows[np.argmax(sign * ys.value[rows])]))
+    row = ys.at(int(rows[np.argmax(sign * ys.value[rows])]))
+    if len(rows) < FEWEST_ROWS_OF_A_CURVE:
+        return row
+    trace = Trace(np.arange(len(ys.value), dtype=float), ys, rows, sign, _blend(given, rows))
+    is_low, contenders = trace.y < trace.y[trace.best] - trace.depth, len(_contenders(trace))
+    if np.count_nonzero(is_low[1:] & is_low[:-1]) < 2 or contenders < 2:
+        return row
+    given.meter.spend(COST, len(ys.value))
+    if contenders > 2 and (window := window_at_the_top(trace)):
+        height = window.height()
+        shared = ys.shared_errors().weighted_sum(trace.by_row(height.by_y, height.points))
+        return Uncertain(np.float64(sign * height.value), shared.terms) + _error_of(height, given)
+    origin = replace(given.origin, component="peak", method=_("scatter beyond the stated uncertainties"))
+    return row + Uncertain.of(0.0, [Source(origin, trace.noise if trace.noise > trace.bar else 0.0)])
 
 
 def place_of_extreme(sign: int, given: Operands) -> Uncertain:
