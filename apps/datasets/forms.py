@@ -9,6 +9,7 @@ from apps.analysis.tables import ReadOptions
 from apps.analysis.tables.decoding import encoding_choices
 from apps.courses.models import Membership
 from apps.web.fields import Ticks
+from apps.web.stale import MergingMixin
 
 
 class ReadingForm(forms.Form):
@@ -43,7 +44,7 @@ class ReadingForm(forms.Form):
         return ReadOptions(**given, answers=answers)
 
 
-class MembersForm(forms.Form):
+class MembersForm(MergingMixin, forms.Form):
     stay = forms.TypedMultipleChoiceField(
         label=_("Who did this experiment"),
         coerce=int,
