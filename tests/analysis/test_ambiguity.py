@@ -81,6 +81,9 @@ def likeliest(keys):
         ("sin(theta*pi/180)", None, 0.5, sin(pi / 6 * pi / 180)),
         ("asin(a/b)*180/pi", "deg", degrees(asin(0.8)), degrees(degrees(asin(0.8)))),
         ("360 ms/s", "deg", 0.45, degrees(0.45)),
+        ("theta/360 * s", "s", 200 / 12, 200 * pi / 6 / 360),
+        ("m v^2/1.602e-19", "eV", 18 / 1.602176634e-19, 18 / 1.602e-19 / 1.602176634e-19),
+        ("k r^2/1.602e-19", "eV", 32e-4 / 1.602176634e-19, 32e-4 / 1.602e-19 / 1.602176634e-19),
         ("90 - theta", "deg", 60, degrees(90) - 30),
         ("sin(30)", None, 0.5, sin(30)),
         ("t + 273.15[K]", "K", 298.15, 571.3),
@@ -140,6 +143,7 @@ def test_two_readings_give_no_number_and_each_can_be_written_out(formula, unit, 
         ("ln(A)", None, log(500)),
         ("gas t", "J/mol", 8.314 * 298.15),
         ("1 - t/hot", None, 75 / 373.15),
+        ("alpha t / sqrt(t)", None, 0.1 / sqrt(298.15)),
         ("1000/t", None, 1000 / 298.15),
         ("m cp hot - m cp t", "J", 8372 * 75),
         ("m cp (hot - TK)", "J", 8372 * 73.15),
@@ -202,6 +206,14 @@ def test_a_logarithm_must_be_in_the_unit_of_the_fit_that_it_is_read_off():
     analysis = analyse(columns=columns, fit={}, U={"value": 4000, "unit": "mV"}, q="x_at(f, ln(U))", fine="1/f.slope")
     assert ("quantities.q", "ambiguous") in codes(analysis)
     assert "fine" in analysis.quantities
+
+
+def test_a_fitted_omega_is_no_frequency():
+    columns = {"x": {"values": [i / 10 for i in range(30)], "unit": "s"}, "y": [sin(0.4 * i) for i in range(30)]}
+    results = {name: {"formula": text, "unit": "Hz"} for name, text in (("a", "f.omega"), ("b", "f.omega/(2 pi)"))}
+    analysis = analyse(columns=columns, fit={"model": "sine"}, **results)
+    assert ("quantities.a", "ambiguous") in codes(analysis)
+    assert analysis.quantities["b"].value == pytest.approx(4 / tau)
 
 
 def test_a_slip_may_be_wrong_on_purpose():

@@ -22,12 +22,11 @@ _PRIMES: dict[Powers, Primes] = {(("s", Fraction(1)),): "time", (("m", Fraction(
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """`doubt` says how the text was taken, where it could have meant something else."""
+    """A value, the size of its last typed digit, and the uncertainty that was typed with it."""
 
     value: float
     last_digit: float
     u: float | None = None
-    doubt: str = ""
 
 
 def read_value(cell: object, unit: Unit, clock: bool = False) -> Reading:

@@ -33,8 +33,8 @@ def converted_twice(formula: Formula, expansion: Expansion) -> Ambiguity | None:
     for conversion, found, rest in hits:
         # 100[%] and 180[°]/pi are 1. They keep the unit for what is added later, as in 100 - a/b*100.
         symbols = {symbol for unit in (conversion.term.unit, conversion.unit) for symbol, _power in unit.symbols}
-        units = [("°", ("180", "360"))] if "°" in symbols else []
-        units += [("%", ("100",))] if any("%" in symbol for symbol in symbols) and len(found) == 1 else []
+        units = [("°", {"180", "360"})] if "°" in symbols else []
+        units += [("%", {"100"})] if any("%" in symbol for symbol in symbols) and len(found) == 1 else []
         named = {spot: unit for spot in found for unit, sizes in units if spot.node.text in sizes}
         if rest != 1:
             likely[found[0]] = found[0].replaced("2")
@@ -106,8 +106,10 @@ def _by_hand(formula: Formula, conversion: Conversion) -> tuple[list[Spot], floa
             is_only_pi = all(spot.node.text in ("pi", "π") for spot, _value in chosen)
             if not is_only_pi and any(_is_near(size, scale) for scale in scales):
                 return [spot for spot, _value in chosen], 1
-    whole = [spot for spot, value in term.numbers if value in (180, 360) and spot.node.text in ("180", "360")]
-    if whole and conversion.unit.label == "°" and not (term.unit.angles or term.pi):  # 360 dt / T
+    # 360 dt / T gives degrees, and theta / 360 a share of the circle.
+    power = dict(conversion.unit.symbols).get("°", 0) - dict(term.unit.symbols).get("°", 0)
+    whole = [spot for spot, value in term.numbers if spot.node.text in ("180", "360") and (value > 1) == (power > 0)]
+    if whole and abs(power) == 1 and not term.pi and conversion.unit.angles - term.unit.angles == power:
         return whole[:1], 1
     for spot, value in term.numbers:
         if spot.node.text in ("200", "2000") and value < 1:
@@ -139,6 +141,9 @@ def _scales(conversion: Conversion) -> Iterator[float]:
         for symbol, power in given.symbols:
             if symbol not in dict(wanted.symbols) and abs(power) <= 4:
                 yield from (step ** float(power) for step in _steps(symbol))
+        for symbol, power in wanted.symbols:
+            if symbol not in dict(given.symbols) and abs(power) <= 4:
+                yield from (step ** -float(power) for step in _steps(symbol))
         if ("cm", 3) in given.symbols and "cm" not in dict(wanted.symbols):
             yield 0.001
 

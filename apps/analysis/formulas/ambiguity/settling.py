@@ -159,8 +159,8 @@ def _as_products(source: Source) -> Iterator[tuple[Spot, Edit]]:
 
 def _without_zeros(source: Source) -> Iterator[tuple[Node, Edit]]:
     """Yield the edits that drop a bare 273.15 which is added, or which the whole formula subtracts."""
-    for node in walk(source.tree):
-        for sign, term in node.terms if isinstance(node, Sum) and len(node.terms) > 1 else ():
+    for node in (node for node in walk(source.tree) if isinstance(node, Sum)):
+        for sign, term in node.terms if len(node.terms) > 1 else ():
             is_zero = isinstance(term, Number) and not term.unit and abs(float(term.digits) - CELSIUS_ZERO) < 0.2
             if is_zero and (sign > 0 or node is source.tree):
                 yield node, without_term(node, term)

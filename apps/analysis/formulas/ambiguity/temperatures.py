@@ -40,8 +40,8 @@ def open_temperature(formula: Formula) -> Ambiguity | None:
 
 def _zero_by_hand(formula: Formula) -> Ambiguity | None:
     """Find 273.15 added to °C, or taken from kelvins for a result in °C."""
-    for node in formula.nodes:
-        for sign, term in node.terms if isinstance(node, Sum) and len(node.terms) > 1 else ():
+    for node in (node for node in formula.nodes if isinstance(node, Sum)):
+        for sign, term in node.terms if len(node.terms) > 1 else ():
             if not _is_zero(formula, term, sign):
                 continue
             others = [(own, formula.unit(other)) for own, other in node.terms if other is not term]
@@ -143,7 +143,8 @@ def _subtracted_kelvins(formula: Formula, total: Sum) -> Iterator[Node]:
 
 def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
     """Find a value in °C that is counted from absolute zero, unless the law plainly needs that."""
-    taken = [node for node in formula.nodes if _is_taken_in_kelvin(formula, node)]
+    from_zero = _counted_from_zero(formula)
+    taken = [node for node in formula.nodes if node not in from_zero and _is_taken_in_kelvin(formula, node)]
     absolute = _absolute_by_law(formula) if taken else set()
     nodes = [node for node in taken if _may_be_difference(formula, node, node in absolute)]
     if not nodes or _is_alike_on_any_scale(formula):
@@ -181,6 +182,13 @@ def _is_taken_in_kelvin(formula: Formula, node: Node) -> bool:
         return False
     is_here = formula.parts[node].text in formula.parts[parent].in_kelvin and not formula.unit(parent).offset
     return is_here and formula.parts[node].text in formula.expression.in_kelvin
+
+
+def _counted_from_zero(formula: Formula) -> set[Node]:
+    """Return the factors that stand beside a coefficient per °C."""
+    products = (node for node in formula.nodes if isinstance(node, Product))
+    per_degree = (one for one in products if sum(power * formula.unit(f).degrees for power, f in one.factors) < 0)
+    return {factor for product in per_degree for power, factor in product.factors if power > 0}
 
 
 def _may_be_difference(formula: Formula, node: Node, is_absolute: bool) -> bool:

@@ -10,8 +10,9 @@ from typing import Literal
 from apps.analysis.formulas.ambiguity.formula import Formula, Term
 from apps.analysis.formulas.ambiguity.rewriting import Spot, is_typed
 from apps.analysis.formulas.program import Lookup
-from apps.analysis.formulas.tree import Call, Condition, Node, Number, Power, Product, Sum, fold
+from apps.analysis.formulas.tree import Call, Condition, Name, Node, Number, Power, Product, Sum, fold
 from apps.analysis.problems import AnalysisError
+from apps.analysis.units.literal import read_literally
 from apps.analysis.units.unit import ONE, Unit
 
 # A long formula is followed for this many terms, and a term for this many numbers.
@@ -80,6 +81,8 @@ class Expansion:
 
     def _whole(self, node: Node) -> list[Term]:
         unit = self.formula.unit(node)
+        if isinstance(node, Name) and node.name.endswith(".omega") and not (unit.angles or unit.hertz):
+            unit = read_literally("rad") * unit  # A fitted wave's omega counts radians, although its unit is 1/x.
         if isinstance(node, Number) and unit.angles and not unit.dimension:
             return [Term(unit, names_angle=True)]
         rotates = unit.turns or unit.hertz or (unit.angles and unit.dimension == (("s", -unit.angles),))
