@@ -1,6 +1,7 @@
 """Error bars that would make poor weights as they stand, since they depend on the very scatter that they weight."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,8 @@ def pooled_bars(x: Uncertain, y: Uncertain) -> tuple[Uncertain, Uncertain, dict[
     Of s from three readings, one in ten is under a third of σ. Such a row would get ten times its due weight, and
     the 95 % interval of a line through eight rows would hold the truth about three times in four.
     """
+    if not any(map(_has_estimated_bars, (x, y))):
+        return x, y, {}
     rows = np.flatnonzero(~np.isnan(x.value + y.value))
     rows = rows[np.argsort(x.value[rows], kind="stable")]
     dofs, columns = {}, []
@@ -41,6 +44,10 @@ def pooled_bars(x: Uncertain, y: Uncertain) -> tuple[Uncertain, Uncertain, dict[
                 terms[key] = term
         columns.append(replace(column, terms=terms))
     return columns[0], columns[1], dofs
+
+
+def _has_estimated_bars(column: Uncertain) -> bool:
+    return any(isinstance(key, EstimatedRowErrors) or key.origin.dof < math.inf for key in column.row_errors().terms)
 
 
 def _dof_in_a_row(errors: RowErrors, rows: Indices) -> float:
@@ -91,7 +98,7 @@ def dof_of_bars(x: Uncertain, y: Uncertain, points: Points, minimum: Minimum, po
 
     Each kind of error counts by its mean share of the points' variance.
     """
-    if all(math.isinf(key.origin.dof) for column in (x, y) for key in column.row_errors().terms):
+    if not any(map(_has_estimated_bars, (x, y))):
         return math.inf
     state, shares = minimum.solution.state, dict[RowErrors, float]()
     slope = minimum.objective.model.with_slope(state.x, list(minimum.solution.parameters))[1]
@@ -108,17 +115,17 @@ def dof_of_bars(x: Uncertain, y: Uncertain, points: Points, minimum: Minimum, po
     return sum(shares.values()) ** 2 / inverse if inverse else math.inf
 
 
-def bars_at_curve(y: Uncertain, rows: Indices, heights: Array) -> Uncertain | None:
+def bars_at_curve(y: Uncertain, heights: Callable[[], Array], points: Points) -> Uncertain | None:
     """Return y with each bar that is a share of its value, such as 5 %, taken of the curve; or None if none is.
 
     Taken of the readings, such bars weight the low ones more, which lowers a curve by twice that share squared. A bar
     changes by no more than a factor of two, since a curve that misses a point by more says little about its bar.
     """
-    values, terms = np.abs(y.value[rows]), {}
+    rows, values, terms = points.rows, np.abs(points.y), {}
     for key, term in y.row_errors().terms.items() if values.all() and np.ptp(values) else ():
         sizes = np.array(np.broadcast_to(term, y.value.shape))
         shares = np.abs(sizes[rows]) / values
         if np.ptp(shares) < 1e-9 * shares.max() * np.ptp(values) / values.max():
-            sizes[rows] *= np.clip(np.abs(heights) / values, 0.5, 2)
+            sizes[rows] *= np.clip(np.abs(heights()) / values, 0.5, 2)
             terms[key] = sizes
     return replace(y, terms=y.terms | terms) if terms else None

@@ -87,7 +87,7 @@ class Counts:
         """
         column = column or self.column_at(counts)
         value, terms = column.value, {key: term for key, term in column.terms.items() if not isinstance(key, int)}
-        least = 1 / max(np.count_nonzero(self.rows), 1)
+        least = 1 / max(int(self.rows.sum()), 1)
         totals = [np.maximum(count * each.repeats, least) for count, each in zip(counts, self.readings, strict=True)]
         for each, count, total, slope in zip(self.readings, counts, totals, self._slopes(column), strict=True):
             value = value + slope * (each.values - count)

@@ -26,7 +26,7 @@ from apps.analysis.problems import AnalysisError, in_row
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain
-from apps.analysis.uncertainty.sources import Sample
+from apps.analysis.uncertainty.sources import RowErrors, Sample
 
 # Below this p, χ² contradicts the error bars: it is the chance of 3σ, from which two results are called incompatible.
 CONTRADICTION = 0.0027
@@ -46,10 +46,12 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     and y. Rows that are tied together are weighted by their own bars, and `stated` is then propagated from the
     readings behind them.
     """
-    linear, pooled = conventions.linear, {}
+    linear, pooled = conventions.linear, dict[RowErrors, float]()
+    boxes = points_of(x, y, linear)
     if adjusts_bars := request.method == "auto" and not (request.counts or x.is_tied or y.is_tied):
         x, y, pooled = pooled_bars(x, y)
-    points, is_tied = points_to_fit(request, x, y, linear), x.is_tied or y.is_tied or request.ties is not None
+    points = points_to_fit(request, x, y, linear) if pooled or request.counts else boxes
+    is_tied = x.is_tied or y.is_tied or request.ties is not None
     method = _method(request, points, y)
     has_known_errors = points.uy.any() and (is_tied or request.method == "auto")
     errors = request.errors or ("scatter" if method == "ordinary" and not has_known_errors else "stated")
@@ -59,7 +61,7 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
     model = request.build(points.x, nominal)
     meter.require_room(len(points.x) * (model.size + 2) * min(model.steps, 20))
     minimum = minimise(model, points, method, request.counts, linear, meter)
-    if adjusts_bars and (moved := bars_at_curve(y, points.rows, _heights(minimum))):
+    if adjusts_bars and (moved := bars_at_curve(y, partial(_heights, minimum), points)):
         y, points = moved, points_of(x, moved, linear)
         objective = replace(minimum.objective, uy=points.uy)
         minimum = Minimum(objective, solve(objective, [minimum.solution.parameters]))
@@ -107,6 +109,7 @@ def fit_columns(request: FitRequest, x: Uncertain, y: Uncertain, conventions: Co
         adjusts_bars=adjusts_bars,
         has_pooled_bars=bool(pooled),
         bars_dof=bars_dof,
+        boxes=boxes,
         examine=None if is_tied else partial(examine, request, evidence, model, solution.parameters),
         flags_strays=conventions.outliers != "none",
     )

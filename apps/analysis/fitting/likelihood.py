@@ -12,7 +12,7 @@ from apps.analysis.fitting.solver import Solution, next_step, not_converged, sol
 from apps.analysis.problems import AnalysisError
 from apps.analysis.uncertainty.combining import uncertainty
 
-STEPS, SHORTENINGS = 200, 25
+STEPS, SHORTENINGS = 60, 15
 # In units of the parameters' uncertainties.
 NEGLIGIBLE_STEP = 1e-6
 
@@ -60,6 +60,6 @@ def _along(counts: Counts, current: Scored, step: Array, linear: bool) -> Scored
                 rise_there = (moved[1].state.jacobian @ step) @ moved[1].state.residuals
                 if rise_there > -0.3 * rise:
                     return moved
-                shorter = length * max(0.1, rise / (rise - rise_there))
+                shorter = length * max(0.1, float(rise / (rise - rise_there)))
         length = shorter
     return None

@@ -25,8 +25,8 @@ def refitted(fit: Fit, x: Uncertain, y: Uncertain, counts: Counts | None, linear
     """
     if fit.adjusts_bars:
         x, y, _pooled = pooled_bars(x, y)
-        rows = np.flatnonzero(~np.isnan(x.value + y.value))
-        y = bars_at_curve(y, rows, fit.curve.value(x.value[rows])) or y
+        pooled = points_of(x, y, linear)
+        y = bars_at_curve(y, lambda: fit.curve.value(pooled.x), pooled) or y
     points = points_of(x, counts.about(counts.start).column if counts else y, linear)
     model = fit.curve.model_with({name: number.value for name, number in fit.curve.constants.items()})
     values = np.array([parameter.value for parameter in fit.curve.parameters], dtype=float)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -81,6 +81,8 @@ class Fit:
     adjusts_bars: bool = False
     has_pooled_bars: bool = False
     bars_dof: float = math.inf
+    # The points with the bars that a figure draws.
+    boxes: Points = field(kw_only=True)
     # Looks for strays and a bend, which is put off until someone asks.
     examine: Callable[[], Diagnosis | None] | None = None
     flags_strays: bool = True
@@ -191,7 +193,7 @@ class Fit:
     def slope_range(self) -> tuple[float, float] | None:
         if not (self.is_straight and self.has_bars) or self.method == "poisson":
             return None
-        boxes = [self.points.x, self.points.y, self.points.ux, self.points.uy]
+        boxes = [self.boxes.x, self.boxes.y, self.boxes.ux, self.boxes.uy]
         if self.model == "proportional":  # Its lines must also cross a box of no size at the origin.
             boxes = [np.append(values, 0.0) for values in boxes]
         return slope_range(*boxes)

@@ -139,7 +139,8 @@ class Sine(Shape):
     Amplitude and omega are reported positive, and the phase between −π and π.
     """
 
-    size, never_zero = 4, (0,)
+    size = 4
+    never_zero: tuple[int, ...] = (0,)
 
     def terms(self, t: Reals, theta: Sequence[Reals]) -> list[Reals]:
         angle = MULTIPLY(theta[0], t)
