@@ -10,6 +10,7 @@ from apps.analysis.arrays import Array
 from apps.analysis.statistics import angles, columns
 from apps.analysis.statistics.columns import Consistency
 from apps.analysis.statistics.sample import Summary
+from apps.analysis.statistics.weighting import fairly_weighted_mean
 from apps.analysis.uncertainty.combining import uncertainty
 from apps.analysis.uncertainty.estimate import Estimate
 from apps.analysis.uncertainty.number import Uncertain, norm
@@ -67,7 +68,7 @@ def pool(analysis: Analysis, column: ColumnDefinition, rows: Sequence[int] | Non
     bars = uncertainty(number.row_errors(), conventions.linear)[present]
     weighted, consistency = None, None
     if bars.any():
-        average, consistency = columns.weighted_mean(table.weighable(number), Sample(), conventions.linear)
+        average, consistency = fairly_weighted_mean(table.weighable(number), Sample(), conventions.linear)
         weighted = Estimate(average, column.unit, conventions)
     estimate, claimed = Estimate(mean, column.unit, conventions), norm(bars) / math.sqrt(len(bars))
     return Pooled(
