@@ -94,7 +94,8 @@ def _confirmed(scatter: Origin, sem: float, own: Uncertain) -> Origin:
     if not own.terms or not all(isinstance(key.basis, EstimatedRowErrors) for key in own.terms):
         return scatter
     dof = degrees_of_freedom(own)
-    agrees = math.isfinite(dof) and special.fdtrc(scatter.dof, dof, np.square(sem / np.float64(uncertainty(own)))) > 0.05
+    ratio = np.square(sem / np.float64(uncertainty(own)))
+    agrees = math.isfinite(dof) and special.fdtrc(scatter.dof, dof, ratio) > 0.05
     return replace(scatter, dof=scatter.dof + dof) if agrees else scatter
 
 
