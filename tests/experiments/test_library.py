@@ -30,9 +30,10 @@ def typed(name, *keys):
 
 
 def pendulum_teams():
-    """Simulated lengths in cm, and each team's times of 50 swings."""
+    """Simulated lengths in cm, and each team's times of 50 swings. They scatter equally, so pooling changes no bar."""
     lengths = np.array([45.0, 60.0, 75.0, 92.0, 110.0, 140.0])
     errors = np.random.default_rng(1).normal(0, 0.12, (6, 5))
+    errors *= 0.12 / errors.std(axis=1, ddof=1, keepdims=True)
     return lengths, 100 * np.pi * np.sqrt(lengths / 980.6)[:, None] + errors
 
 

@@ -20,6 +20,9 @@ def source_title(cause: Cause, worksheet: Worksheet) -> str:
         "counts": _("counting"),
         "last-digit": _("last digit"),
         "fit": _("scatter about the fitted curve"),
+        "peak": _("noise at the top"),
+        "curvature": _("second order"),
+        "disagreement": _("disagreement of the values"),
         **dict.fromkeys(("standard", "percent", "formula", "shared", "range", "runs"), _("given estimate")),
         **dict.fromkeys(("stated", "typed"), _("your estimate")),
     }.get(cause.text.rstrip("0123456789 "), given)
