@@ -38,6 +38,8 @@ def preview(
     tried = (p for p in (analysis.problems if analysis else ()) if p.interpretations and (p.where, p.code) not in known)
     found += [replace(problem, level="warning") for problem in tried]
     problems = [_within(problem, keys) for problem in at_fields(found, keys, worksheet)]
+    # Typesetting these would show one reading as if it were the one.
+    ambiguous = {problem.where for problem in problems if problem.interpretations and problem.level == "error"}
     unlabelled = _("Without a label, the report calls this “{title}”.")
     fit_titles = [fit.title for fit in worksheet.fits.values()]
     # A fit's own title will do, unless another has the same.
@@ -60,7 +62,7 @@ def preview(
     entered = [*panels(worksheet, for_team=False), *panels(worksheet, for_team=True)] if is_whole else []
     return {
         "problems": [asdict(problem) for problem in problems[:100]],
-        "formulas": typeset_formulas(keys, worksheet),
+        "formulas": {at: html for at, html in typeset_formulas(keys, worksheet).items() if at not in ambiguous},
         "names": usable_names(worksheet),
         "panels": [
             grid for panel in entered if not panel.fit for grid in _by_run(_described(panel, worksheet), analysis)

@@ -4,20 +4,19 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('datasets', '0006_class_decisions'),
+        ("datasets", "0006_class_decisions"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='sheet',
-            name='seen_by_tokens',
+            model_name="sheet",
+            name="seen_by_tokens",
             field=models.JSONField(default=dict),
         ),
         migrations.AlterField(
-            model_name='photograph',
-            name='section',
+            model_name="photograph",
+            name="section",
             field=models.CharField(max_length=130),
         ),
     ]

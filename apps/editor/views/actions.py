@@ -1,5 +1,6 @@
 """What the editor's page asks about its draft, as JSON: to preview, rewrite, merge or save it."""
 
+from hashlib import sha256
 from typing import Any, Literal
 
 from django.contrib import messages
@@ -30,6 +31,8 @@ from apps.web.incoming import sent_json
 FIGURES = "trial-figures"
 # The kind of editor that they are from.
 FIGURES_KIND = "trial-kind"
+# A digest of the last draft that made a new experiment or analysis, and that one's address.
+_MADE = "made-from-draft"
 
 
 class _Draft(BaseModel):
@@ -77,6 +80,8 @@ class _Merging(_Draft):
 class _Saving(_Draft):
     action: Literal["save"]
     settings: dict[str, str]
+    # Tells one draft from another, so that a new experiment which is sent twice is made once.
+    key: str = Field(max_length=40)
     # The newer state that its author has been told of, and chose to replace.
     replacing: int | None
     # The digest of the consequences that its author has seen and agreed to.
@@ -143,6 +148,9 @@ def _act(request: Request, editor: Editor, sent: _Action) -> HttpResponse:
 def _save(request: Request, editor: Editor, sent: _Saving, keys: Keys) -> HttpResponse:
     if editor.state not in (sent.base, sent.replacing):
         return JsonResponse({"state": editor.state}, status=409)
+    digest = sha256(repr((request.path, sent.key, sent.keys, sent.settings)).encode()).hexdigest()
+    if editor.assignment is None and (made := request.session.get(_MADE)) and made[0] == digest:
+        return JsonResponse({"next": made[1]})
     worksheet = editor.compiled(keys)
     if any(problem.level == "error" for problem in editor.problems(keys, worksheet)):
         raise RefusedError(_("Not saved yet. Mend what is marked first."))
@@ -164,6 +172,8 @@ def _save(request: Request, editor: Editor, sent: _Saving, keys: Keys) -> HttpRe
         shown = render_to_string("editor/effects.html", {"effects": effects})
         asked = {"message": effects.question.title, "button": effects.question.button, "digest": effects.digest}
         return JsonResponse(asked | {"effects": shown}, status=409)
+    if editor.assignment is None:
+        request.session[_MADE] = [digest, addresses[0]]
     messages.success(request, _("Saved."))
     return JsonResponse({"next": addresses[0]})
 

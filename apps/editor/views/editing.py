@@ -1,6 +1,7 @@
 """The editor's pages. See docs/editor.md."""
 
 from typing import Any
+from uuid import uuid4
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -82,6 +83,7 @@ def _page(request: Request, editor: Editor, context: dict[str, Any]) -> HttpResp
     keys = parse_toml(editor.source)
     state = opened(editor.source, keys, seen=None) | {
         "kind": editor.kind,
+        "key": uuid4().hex,
         "base": editor.state,
         "places": {place: place for place in sorted(named_places(keys))},
         "outer": sorted(editor.outer),

@@ -33,8 +33,8 @@ export class Draft extends EventTarget {
     this.isEdited = this.isRestored = Boolean(kept);
     // `places` says where each definition that editing began with is now, so that entries can follow it.
     // `seen` is the worksheet before its latest change of a unit, so that the numbers in it can keep theirs.
-    const { source, keys, seen = null, base, places, settings = {} } = kept ?? structuredClone(saved);
-    Object.assign(this, { source, keys, seen, base, places, settings });
+    const { source, keys, seen = null, base, places, settings = {}, key = saved.key } = kept ?? structuredClone(saved);
+    Object.assign(this, { source, keys, seen, base, places, settings, key });
     this.#present = this.#state();
     addEventListener("beforeunload", (event) => this.isEdited && !this.isKept && event.preventDefault());
   }
@@ -44,8 +44,8 @@ export class Draft extends EventTarget {
   }
 
   get sent() {
-    const { source, keys, seen, base, places, settings } = this;
-    return { source, keys, seen, base, places, settings };
+    const { source, keys, seen, base, places, settings, key } = this;
+    return { source, keys, seen, base, places, settings, key };
   }
 
   get canUndo() {
