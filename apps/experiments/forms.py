@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.analysis import limits
-from apps.analysis.editing.keys import name_at, with_changes
+from apps.analysis.editing.keys import name_at
 from apps.analysis.editing.writing import written
 from apps.analysis.language import current_language
-from apps.analysis.problems import AnalysisError, Problem
+from apps.analysis.problems import AnalysisError, Problem, with_changes
 from apps.analysis.worksheet import compile_worksheet, evaluate
 from apps.analysis.worksheet.loading import decode, parse_toml
 from apps.experiments.library import library_names, library_source

@@ -1,14 +1,13 @@
 """A worksheet's keys, and their form in JSON, where a number is `{"#": "40.40"}` so that it keeps its last digit."""
 
-from collections.abc import Iterable, Iterator
-from copy import deepcopy
+from collections.abc import Iterator
 from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
 from apps.analysis.fitting.catalogue import named_model
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError, Change, excerpt
+from apps.analysis.problems import AnalysisError, excerpt
 from apps.analysis.worksheet.loading import parse_toml
 
 Keys = dict[str, Any]
@@ -65,23 +64,6 @@ def editable(keys: Keys) -> Keys:
     pairs = keys.get("correlations", [])
     if not (isinstance(pairs, list) and all(isinstance(pair, dict) for pair in pairs)):
         raise _misshapen("correlations")
-    return keys
-
-
-def with_changes(keys: Keys, changes: Iterable[Change]) -> Keys:
-    """Return a copy of the keys with these changes made. A table that is missing on the way to a key is added.
-
-    A place in a list also reaches a lone item that was written without brackets, as `u` and `where` may be.
-    """
-    keys = deepcopy(keys)
-    for change in changes:
-        holder: Any = keys
-        key, *inner = change.key
-        for step in inner:
-            item = holder.setdefault(key, {}) if isinstance(holder, dict) else holder[key]
-            if isinstance(step, str) or isinstance(item, list):
-                holder, key = item, step
-        holder[key] = change.value
     return keys
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from apps.analysis.editing.keys import GROUPS, Keys, definitions_in, places_in, to_json
 from apps.analysis.editing.places import is_removed
 from apps.analysis.editing.renaming import Renames, renamed
-from apps.analysis.editing.units import is_same_unit, units_in, with_units, without_units
+from apps.analysis.editing.units import is_same_unit, units_in, with_each_number, with_unit, without_unit
 from apps.analysis.worksheet import compile_worksheet
 
 Path = tuple[str, ...]
@@ -66,10 +66,11 @@ def merge_worksheets(base: Keys, mine: Side, theirs: Side, choices: Mapping[str,
         for place in one.keys() & other.keys()
         if not is_same_unit(one[place], other[place])
     }
-    keys = merger.table((), *(with_units(keys, own, differing) for keys, own in zip(versions, units, strict=True)))
+    spelled = (with_each_number(keys, own, differing, with_unit) for keys, own in zip(versions, units, strict=True))
+    keys = with_each_number(merger.table((), *spelled), final, differing, without_unit)
     kept = places_in(keys)
     places, own_places = ({old: new for old, new in side.items() if new in kept} for side in (to_theirs, to_mine))
-    return Merged(without_units(keys, final, differing), places, own_places, merger.clashes)
+    return Merged(keys, places, own_places, merger.clashes)
 
 
 @dataclass

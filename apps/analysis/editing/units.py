@@ -19,6 +19,7 @@ from apps.analysis.worksheet.loading import parse_toml
 
 Path = tuple[str | int, ...]
 Units = Mapping[str, Unit]
+Rewording = Callable[[str, str, bool], str]
 # The keys whose bare numbers are in their definition's unit. A size is an uncertainty, a step or a tolerance.
 _SIZES = {"u", "uncertainty", "uncertainties", "standard", "expanded", "half_width", "resolution", "tolerance"}
 _IN_THE_UNIT = {*_SIZES, "value", "values", "readings", "plausible", "reference", "range", "answer"}
@@ -104,21 +105,12 @@ def keeping_meaning(keys: Keys, seen: Keys, before: Units, after: Units) -> tupl
     return keys, waiting
 
 
-def with_units(keys: Keys, units: Units, places: Collection[str]) -> Keys:
-    """Write its unit after every bare number of these definitions."""
+def with_each_number(keys: Keys, units: Units, places: Collection[str], reworded: Rewording) -> Keys:
+    """Apply `with_unit` or `without_unit` to every number of these definitions, each with its definition's unit."""
     keys = deepcopy(keys)
     for place in units.keys() & places:
         for path, is_size in _numbers_at(keys, place):
-            _reword(keys, path, with_unit, units[place], is_size)
-    return keys
-
-
-def without_units(keys: Keys, units: Units, places: Collection[str]) -> Keys:
-    """Make bare again those numbers of these definitions that name the definition's own unit."""
-    keys = deepcopy(keys)
-    for place in units.keys() & places:
-        for path, is_size in _numbers_at(keys, place):
-            _reword(keys, path, without_unit, units[place], is_size)
+            _reword(keys, path, reworded, units[place], is_size)
     return keys
 
 
@@ -166,7 +158,7 @@ def _at(keys: Keys, path: Path) -> Any:
     return value
 
 
-def _reword(keys: Keys, path: Path, reworded: Callable[[str, str, bool], str], unit: Unit, is_size: bool) -> None:
+def _reword(keys: Keys, path: Path, reworded: Rewording, unit: Unit, is_size: bool) -> None:
     text = str(_at(keys, path))
     if (new := reworded(text, unit.text, is_size)) != text:
         _at(keys, path[:-1])[path[-1]] = parse_toml(f"value = {new}")["value"] if _TOML_NUMBER.fullmatch(new) else new

@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from pydantic import BaseModel, Field, RootModel, ValidationError
 
 from apps.analysis import limits
-from apps.analysis.editing.keys import Keys, editable, from_json, to_json, with_changes
+from apps.analysis.editing.keys import Keys, editable, from_json, to_json
 from apps.analysis.editing.merging import Side
 from apps.analysis.editing.renaming import renamed, renames_for
 from apps.analysis.editing.writing import written
-from apps.analysis.problems import AnalysisError, Change, Problem
+from apps.analysis.problems import AnalysisError, Change, Problem, with_changes
 from apps.analysis.report.blocks import Figure, Report, flattened, report_to_json
 from apps.analysis.worksheet import compile_worksheet
 from apps.analysis.worksheet.loading import decode, parse_toml
