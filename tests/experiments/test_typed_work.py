@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from apps.analysis.editing.units import with_unit, without_unit
+from apps.analysis.problems import AnalysisError
 from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_size, read_value
 from apps.analysis.worksheet.loading import parse_toml
@@ -260,6 +261,7 @@ def test_an_instruments_ranges_and_a_questions_answer_keep_their_unit(typed):
         ("2 3/4", "in", "cm", 6.985, None),
         ("20 ± 0.5", "°C", "K", 293.15, 0.5),
         ("5", "1/min", "1/h", 300, None),
+        ("5", "(km/s)^2", "J/kg", 5e6, None),
     ],
 )
 def test_a_number_with_its_old_unit_means_the_same_in_the_new(text, old, new, value, u):
@@ -273,6 +275,12 @@ def test_a_number_with_its_old_unit_means_the_same_in_the_new(text, old, new, va
 )
 def test_so_does_a_stated_uncertainty(text, old, new, size):
     assert read_size(with_unit(text, old, is_size=True), read_unit(new), of=50) == pytest.approx(size)
+
+
+def test_a_unit_that_cannot_follow_a_number_gives_no_number_until_it_is_back():
+    with pytest.raises(AnalysisError):
+        read_value(spelled := with_unit("5", "100 mL"), read_unit("L"))
+    assert without_unit(spelled, "100 mL") == "5"
 
 
 def test_a_chosen_range_keeps_its_unit_when_the_fit_takes_another_column(lab):

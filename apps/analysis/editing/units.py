@@ -69,17 +69,21 @@ def with_unit(text: str, unit_text: str, is_size: bool = False) -> str:
     elif unit.label == "%" and error:
         candidates = [f"{value} % ± {error.removesuffix('%').strip()} %", f"{text.strip()} %"]
     else:
-        candidates = [f"{text.strip()} {unit_text}", f"{value} {unit_text} ± {error}"]
+        candidates = [f"{text.strip()} {unit_text}", f"{value} {unit_text} ± {error}", f"{text.strip()} {unit.label}"]
     for candidate in candidates:
         with suppress(AnalysisError):
             if read_value(candidate, unit) == meant:
                 return candidate
-    return text
+    # A unit such as 100 mL cannot follow a number. This gives an error where the bare number would give a wrong result.
+    return f"{text.strip()} × ({unit_text})" if candidates and not typed.unit else text
 
 
 def without_unit(text: str, unit_text: str, is_size: bool = False) -> str:
     """Take back what `with_unit` wrote, for a field that has this unit again."""
-    bare = re.sub(rf" (?:{re.escape(unit_text)}|percent|h)(?= ±|$)", "", text)
+    spellings = [f"× ({unit_text})", unit_text, "percent", "h"]
+    with suppress(AnalysisError):
+        spellings.append(read_unit(unit_text).label)
+    bare = re.sub(rf" (?:{'|'.join(map(re.escape, spellings))})(?= ±|$)", "", text)
     return bare if bare != text and with_unit(bare, unit_text, is_size) == text else text
 
 
