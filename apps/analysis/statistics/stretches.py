@@ -33,7 +33,7 @@ def selection(meets: Mask, fails: Mask, is_by_name: bool) -> Selection:
     """
     lengths = np.bincount(np.cumsum(fails)[meets])
     lengths = lengths[lengths > 0]
-    lone = np.count_nonzero(lengths == 1)
+    lone = int(np.count_nonzero(lengths == 1))
     if is_by_name and lone == len(lengths):
         return Selection(np.zeros_like(fails))
     return Selection(fails, is_by_name and lone > 1 and 4 * lone >= len(lengths))

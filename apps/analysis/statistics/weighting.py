@@ -3,6 +3,7 @@
 import numpy as np
 
 from apps.analysis.fitting.bars import bars_at_curve, pooled_bars
+from apps.analysis.fitting.fit import points_of
 from apps.analysis.statistics.columns import Consistency, weighted_mean
 from apps.analysis.uncertainty.number import Uncertain
 from apps.analysis.uncertainty.sources import Origin, Sample
@@ -15,10 +16,11 @@ def fairly_weighted_mean(
 
     Those that are a share of the value are taken at the mean, and those from a few readings in each row are pooled.
     """
-    rows = np.flatnonzero(~np.isnan(column.value))
-    if len(rows) > 2:
-        column = bars_at_curve(column, rows, np.full(len(rows), np.mean(column.value[rows]))) or column
+    places = Uncertain(np.arange(len(column.value), dtype=float))
+    points = points_of(places, column, linear)
+    if len(points.rows) > 2:
+        column = bars_at_curve(column, lambda: np.full(len(points.y), points.y.mean()), points) or column
     # The values estimate one number, so their bars cannot be taken to grow with them.
     level = Uncertain(0 * column.value, column.terms)
-    _places, level, pooled = pooled_bars(Uncertain(np.arange(len(column.value), dtype=float)), level)
+    _places, level, pooled = pooled_bars(places, level)
     return weighted_mean(Uncertain(column.value, level.terms), sample, linear, origin, pooled)

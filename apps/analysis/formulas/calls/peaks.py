@@ -88,8 +88,8 @@ def _within(place: Uncertain, around: Array, given: Operands) -> Uncertain:
 
 def _error_of(reading: Reading, given: Operands) -> Uncertain:
     method = _("curve through the {n} rows around the top").format(n=len(reading.by_y))
-    kind = "B" if math.isinf(reading.dof) else "A"
-    origin = replace(given.origin, component="peak", method=method, kind=kind, dof=reading.dof)
+    origin = replace(given.origin, component="peak", method=method)
+    origin = origin if math.isinf(reading.dof) else replace(origin, kind="A", dof=reading.dof)
     return Uncertain.of(0.0, [Source(origin, reading.u)])
 
 

@@ -111,7 +111,7 @@ def _midrange(given: Operands) -> Uncertain:
     numbers, count = _gathered(given), len(given.numbers)
     if numbers[0].is_column:
         count, values = len(given.filled(1, at_least=1)), numbers[0].value
-        numbers = [numbers[0].at(int(row)) for row in {np.nanargmin(values), _last_largest(values)}]
+        numbers = [numbers[0].at(row) for row in (int(np.nanargmin(values)), _last_largest(values))]
     return several.midrange(numbers, count, given.origin)
 
 
