@@ -273,6 +273,7 @@ def test_any_reading_can_be_read_and_the_former_ones_end_in_a_formula_that_compi
         ("2 y", "d", 730.5),
         ("3 ft-lb", "N m", 3 * 0.3048 * 0.45359237 * 9.80665),
         ("5 kg cm", "N m", 0.05 * 9.80665),
+        ("2 m", "1e-3 m", 2000),
         ("5 mil", "mm", 0.127),
         ("150 CFU/mL", "1/L", 150_000),
         ("2 kb", "bp", 2000),
@@ -304,6 +305,7 @@ def test_typed_spellings_stay():
         ({"e": {"value": 2, "unit": "Cal"}, "z": {"formula": "e", "unit": "J"}}, 8368, 8.368),
         ({"T": {"value": 10, "unit": "%T"}, "z": {"formula": "log10(T)"}}, -1, 1),
         ({"d": {"value": 96, "unit": "px"}, "z": {"formula": "d"}}, 96, 0.0254),
+        ({"d": {"value": 2, "unit": "1e-3 m"}, "z": {"formula": "d"}}, 0.002, 2 / 1.602176634e-19**3),
         ({"sqrt": {"value": 2}, "z": {"formula": "sqrt (9)"}}, 18, 3),
     ],
 )

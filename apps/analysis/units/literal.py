@@ -14,9 +14,10 @@ from apps.analysis.units.unit import ONE, Unit
 
 LONGEST = 100
 _NUMBER = r"[+-]?[0-9]{1,2}(?:\.[0-9]{1,3})?"
+_POWER_OF_TEN = r"1[eE][+-]?[0-9]{1,2}(?![0-9])"
 _TOKEN = re.compile(
     rf" ?(?:(?:\^|\*\*) ?(?:(?P<power>{_NUMBER})|\((?P<ratio>{_NUMBER}|-?[0-9]{{1,2}}/[1-9][0-9]?)\))"
-    r"|(?P<name>a\.u\.|[Δ∆]?° ?[CF]\b|[%‰°]|[^\W\d]+(?:2O|_0)?|1(?![0-9]))(?P<digit>-?[1-9])?|(?P<sign>[*·⋅./()]))"
+    rf"|(?P<name>a\.u\.|{_POWER_OF_TEN}|[Δ∆]?° ?[CF]\b|[%‰°]|[^\W\d]+(?:2O|_0)?|1(?![0-9]))(?P<digit>-?[1-9])?|(?P<sign>[*·⋅./()]))"
 )
 _BASE = {
     "[length]": "m",
@@ -89,6 +90,8 @@ def _named(name: str) -> Unit:
         return ONE
     if name[0] in "Δ∆" and len(name) > 1 and _named(name[1:]).is_temperature:
         return _named(name[1:]).interval
+    if re.fullmatch(_POWER_OF_TEN, name):  # To Pint, the e of 1e-3 is the elementary charge.
+        return Unit(((name, Fraction(1)),), float(name))
     if name in OWN_DIMENSIONS:
         return Unit(((name, Fraction(1)),), 1.0, ((name, Fraction(1)),))
     if meaning := MEANINGS.get(name):

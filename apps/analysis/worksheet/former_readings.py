@@ -31,6 +31,8 @@ _ALWAYS_CALLED = {*FUNCTIONS, "log", "mean", "weighted_mean", "midrange", "sd", 
 _ALWAYS_CALLED = (_ALWAYS_CALLED | {"interpolate", "x_at"}) - {"in_kelvin"}
 _BEFORE_A_BRACKET = re.compile(rf"{QUOTED}|\[[^\[\]]*\]|(?P<name>{IDENTIFIER}(?:\.{IDENTIFIER})*)(?P<gap>\s*)(?=\()")
 _FORMULA_KEYS = ("formula", "model", "curve", "where")
+# The e of the unit 1e-3 m was read as that.
+_ELEMENTARY_CHARGE = re.compile(r"\b1e(?=-?[1-9])")
 _CHANGED_UNIT = re.compile(rf"(?<![^\W\d])(?<!°)({'|'.join(map(re.escape, FORMERLY))})(?![a-zA-Z_°])")
 
 
@@ -124,14 +126,16 @@ def _changed_units(keys: Mapping[str, Any], worksheet: Worksheet) -> Iterator[Pr
     for key, text in _texts(keys):
         if _field(key) in _FORMULA_KEYS:
             former = re.sub(r"\[[^\[\]]*\]", lambda unit: _formerly(unit[0]), text)
-        elif _field(key) == "unit" or (_unit_at(key, worksheet) and re.match(r"\W*\d", text)):
+        elif _field(key) == "unit":
+            former = _ELEMENTARY_CHARGE.sub("1 e", _formerly(text))
+        elif _unit_at(key, worksheet) and re.match(r"\W*\d", text):
             former = _formerly(text)
         else:
             continue
         if former != text:
             changes.append(Change(key, former))
             present.append(Change(key, text))
-            names.update(_CHANGED_UNIT.findall(text))
+            names.update(_CHANGED_UNIT.findall(text) or [text])
     if changes and _differs(keys, worksheet, compile_worksheet(with_changes(keys, changes))):
         cause = _("“{units}” was read as another unit than a laboratory means by it.")
         yield _problem(_place(changes[0].key), cause.format(units=", ".join(sorted(names))), present, changes)
