@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
-from apps.courses.matching import Key, keys_of, trusted_keys, typed_keys
+from apps.courses.matching import Key, keys_of, plain_name, trusted_keys, typed_keys
 from apps.courses.models import LTI_USER, Course, Expected, Membership, Section
 from apps.courses.selectors import by_surname, joined_students, waiting_students
 
@@ -35,7 +35,13 @@ class Claim:
     @property
     def is_clear(self) -> bool:
         """Tell whether it may be confirmed with its whole section, without a choice of its own."""
-        return self.listing is not None and not self.rivals
+        return self.listing is not None and not (self.rivals or self.is_named_otherwise)
+
+    @property
+    def is_named_otherwise(self) -> bool:
+        """Tell whether the account's name has no word in common with the row's."""
+        listed = set(plain_name(self.listing.name).split()) if self.listing else set()
+        return bool(listed) and listed.isdisjoint(plain_name(self.student.name).split())
 
     @property
     def ground(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import Q
 from django.dispatch import Signal
@@ -23,7 +24,7 @@ def passed(sheets: Sequence[Sheet]) -> list[Sheet]:
     """
     if not (labs := [sheet for sheet in sheets if sheet.assignment.team_id is None]):
         return []
-    ((_receiver, all_dates),) = dates_asked.send(Sheet, sheets=labs)
+    all_dates: Any = dates_asked.send(Sheet, sheets=labs)[0][1]
     now = timezone.now()
     return [
         sheet

@@ -249,6 +249,7 @@ def test_a_whole_term(visit):
     helper.get_by_label("Discussion", exact=True).fill("1")
     helper.get_by_label("Your reply").fill("So it is.")
     press(helper, "Save and next")
+    press(helper, "Save, and change these marks")
     expect(helper.get_by_text("is marked.")).to_be_visible()
 
     # 7. The third lab takes place, which closes its pre-lab.

@@ -1,8 +1,10 @@
 """A row of the class list goes to whoever proves that it is theirs, or whom staff confirm."""
 
 import re
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.test import Client
 from django.urls import reverse
 
@@ -132,6 +134,12 @@ def test_two_who_want_one_row_are_left_to_a_choice_even_on_a_page_opened_before(
     assert (fresh(owner).student_id, left.student, left.holder, left.is_clear) == ("S-4411", squatter, owner, False)
 
 
+def test_a_listed_address_under_another_name_is_not_ticked(course):
+    joined(course, ANA, "Mallory")
+    page = course.teacher.get(waiting_url(course))
+    assert (ticked_on(page), "Another name" in page.text) == ({}, True)
+
+
 def test_an_assistant_confirms_only_their_own_section(course, client_of):
     assistant = factories.member(course, role=Role.ASSISTANT)
     services.set_reach(assistant, [course.sections.get(name="Tuesday")], sees_all=False)
@@ -222,3 +230,11 @@ def test_instructors_get_one_mail_once_joining_has_gone_quiet(course, settings, 
     deliver_due()
     (mail,) = mailoutbox
     assert (mail.to, waiting_url(course) in mail.body) == ([factories.instructor_of(course).email], True)
+
+
+def test_the_upgrade_keeps_everyones_place_and_vouches_only_for_those_of_a_class_list(lab):
+    listed = factories.configure(factories.member(factories.course(closes_own_analyses=False)), student_id="S1")
+    import_module("apps.courses.migrations.0009_unconfirmed_without_a_list").forwards(apps, None)
+    owner = lab.owner.memberships.get()
+    assert (owner.team, owner.is_waiting, owner.is_confirmed) == (lab.sheet.team, False, False)
+    assert (fresh(listed).is_confirmed, fresh(listed.course).closes_own_analyses) == (True, True)

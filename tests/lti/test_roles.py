@@ -1,6 +1,9 @@
 """Roles as Moodle and Canvas send them. Moodle launches a non-editing teacher as an instructor, and lists a learner."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from apps.accounts.models import User
@@ -124,3 +127,10 @@ def test_neither_a_launch_nor_the_list_brings_back_someone_who_was_removed(platf
     page = arrive(platform, "gone", role, MOODLE)
     assert (path_of(page), "You were removed" in page.text) == (reverse("home"), True)
     assert (page.user.memberships.count(), listed(tied.course)) == (0, [])
+
+
+def test_staff_who_were_removed_before_the_upgrade_stay_out(platform, tied):
+    rights(platform, "gone")
+    place_of("gone").delete()
+    import_module("apps.lti.migrations.0003_removed_staff").forwards(apps, None)
+    assert "You were removed" in arrive(platform, "gone", "Instructor").text

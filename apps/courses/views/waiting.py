@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_GET, require_http_methods
 
-from apps.analysis.exports.spreadsheets import as_csv
+from apps.analysis.exports.spreadsheets import Rows, as_csv
 from apps.courses import claiming, selectors
 from apps.courses.claims import Claim, claims_seen_by
 from apps.courses.confirming import change_or_ask
@@ -91,8 +91,8 @@ def personal_links(request: Request, course_id: int) -> HttpResponse:
     listings = selectors.students_matching([*_listings_seen_by(member)], request.GET)
     links = [(row, absolute_url(request, claiming.link_for(row))) for row in listings if isinstance(row, Expected)]
     if "download" in request.GET:
-        headings = [_("Student"), _("Email address"), _("ID"), _("Section"), _("Personal link")]
-        rows = [[row.name, row.email, row.student_id, str(row.section or ""), link] for row, link in links]
-        return download(as_csv([headings, *rows]), "text/csv", f"{member.course} {_('Personal links')}", "csv")
+        rows: Rows = [[_("Student"), _("Email address"), _("ID"), _("Section"), _("Personal link")]]
+        rows += [[row.name, row.email, row.student_id, str(row.section or ""), link] for row, link in links]
+        return download(as_csv(rows), "text/csv", f"{member.course} {_('Personal links')}", "csv")
     context = {"member": member, "links": links, "sections": selectors.sections_seen_by(member)}
     return render(request, "courses/personal_links.html", context)
