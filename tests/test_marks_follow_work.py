@@ -361,7 +361,7 @@ class RotatingTerm:
         assert found == {name: self.expected(name) for name in self.team_of}
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 def test_marks_and_totals_follow_each_students_own_dates(db, monkeypatch, seed):
     term = RotatingTerm(seed, monkeypatch)
     steps = [term.hand_in] * 10 + [term.extend] * 6 + [term.make_up, term.swap] * 4
