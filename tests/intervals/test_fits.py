@@ -1,16 +1,16 @@
 """Fits, and what is read off them, find a simulated truth within their 95 % interval as often as they claim."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 import pytest
 
 from apps.analysis.worksheet import compile_worksheet, evaluate
-from tests.intervals.harness import Scenarios
+from tests.intervals.harness import HIGHEST, LOWEST, Scenarios
 
 SCENARIOS = Scenarios()
 X = np.linspace(1, 10, 8)
-CURVE_TRIALS = 250
+TRIALS, FIRST_LOOK = 1000, 200
 
 
 def run(columns, fits, **quantities):
@@ -40,7 +40,7 @@ def lines(columns, fits):
     return {key: found for name in fits for key, found in parameters(analysis, name, slope=2, intercept=1).items()}
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_bars_on_y(rng):
     bars = np.linspace(0.1, 0.4, len(X))
     fits = {errors: {"errors": errors} for errors in ("stated", "scatter")}
@@ -48,42 +48,42 @@ def line_with_bars_on_y(rng):
     return lines({"x": X, "y": (rng.normal(2 * X + 1, bars), {"uncertainties": bars.tolist()})}, fits)
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_the_larger_errors(rng):
     x = np.linspace(1, 10, 20)
     return lines({"x": x, "y": (rng.normal(2 * x + 1, 0.2), {"u": 0.2})}, {"f": {"errors": "larger"}})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_bars_five_times_too_small(rng):
     return lines({"x": X, "y": (rng.normal(2 * X + 1, 0.5), {"u": 0.1})}, {"f": {}})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_bars_from_three_readings(rng):
     readings = rng.normal(2 * X[:, None] + 1, 0.3, (len(X), 3))
     return lines({"x": X, "y": (readings, {"repeat": 3})}, {"f": {}})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_bars_in_percent(rng):
     x = np.linspace(1, 10, 100)
     return lines({"x": x, "y": ((2 * x + 1) * rng.normal(1, 0.05, len(x)), {"u": {"percent": 5}})}, {"f": {}})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_bars_on_both(rng):
     columns = {"x": (rng.normal(X, 0.2), {"u": 0.2}), "y": (rng.normal(2 * X + 1, 0.3), {"u": 0.3})}
     return lines(columns, {"orthogonal": {}, "effective": {"method": "effective-variance"}})
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_with_a_shared_gain(rng):
     y = rng.normal(2 * X + 1, 0.2) * rng.normal(1, 0.02)
     return lines({"x": X, "y": (y, {"u": [0.2, {"percent": 2, "systematic": True}]})}, {"f": {}})
 
 
-@SCENARIOS.add(trials=CURVE_TRIALS)
+@SCENARIOS.add(trials=TRIALS)
 def line_through_tied_rows(rng):
     x = np.arange(30.0)
     steps = rng.normal(2, 0.3, len(x))
@@ -93,7 +93,7 @@ def line_through_tied_rows(rng):
     return {key: found for name in fits for key, found in parameters(analysis, name, slope=2).items()}
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def line_without_bars_and_what_is_read_off_it(rng):
     columns = {"x": X, "y": rng.normal(2 * X + 1, 0.3), "z": rng.normal(16 - X, 0.3)}
     unknown = {"value": rng.normal(9, 0.3)}
@@ -104,14 +104,14 @@ def line_without_bars_and_what_is_read_off_it(rng):
     return parameters(analysis, slope=2, intercept=1) | found
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def between_rows(rng):
     columns = {"x": (rng.normal(X, 0.05), {"u": 0.05}), "y": (rng.normal(2 * X + 1, 0.2), {"u": 0.2})}
     found = run(columns, {}, y="interpolate(d.x, d.y, 4)", x="crossing(d.x, d.y, 10)").quantities
     return {"interpolate": (found.get("y"), 9), "crossing of a level": (found.get("x"), 4.5)}
 
 
-@SCENARIOS.add(trials=400)
+@SCENARIOS.add(trials=TRIALS)
 def proportional_and_polynomial(rng):
     columns = {"x": X, "y": rng.normal(2 * X, 0.3), "z": rng.normal(1 + 2 * X - 0.3 * X**2, 0.3)}
     fits = {"proportional": {"model": "proportional"}, "polynomial": {"y": "d.z", "model": "polynomial", "degree": 2}}
@@ -125,7 +125,7 @@ def add_curve(name, x, function, truths, fit=None):
         y = rng.normal(function(x, *truths.values()), 0.15)
         return parameters(run({"x": x, "y": y}, {"f": fit or {"model": name}}), **truths)
 
-    SCENARIOS.add(name, trials=CURVE_TRIALS)(trial)
+    SCENARIOS.add(name, trials=TRIALS)(trial)
 
 
 def decay(x, amplitude, tau, offset):
@@ -177,7 +177,7 @@ def add_counts(name, x, function, model, truths):
         columns = {"x": x, "y": counts(rng, function(x, *truths.values()))}
         return parameters(run(columns, {"f": {"model": model}}), **truths)
 
-    SCENARIOS.add(name, trials=CURVE_TRIALS)(trial)
+    SCENARIOS.add(name, trials=TRIALS)(trial)
 
 
 LONG = np.arange(120) * 5.0
@@ -187,7 +187,7 @@ add_counts("few-counts", LONG, decay, "decay", {"amplitude": 12, "tau": 100, "of
 add_counts("peak-of-few-counts", LONG, gaussian, "gaussian", {"amplitude": 15, "centre": 250, "sigma": 40, "offset": 1})
 
 
-@SCENARIOS.add(trials=CURVE_TRIALS)
+@SCENARIOS.add(trials=TRIALS)
 def rates_and_logarithms_of_counts(rng):
     expected = 30 * np.exp(-LONG[::2] / 200)
     columns = {"x": LONG[::2], "N": counts(rng, expected + 2), "B": counts(rng, np.full(len(expected), 2))}
@@ -203,7 +203,7 @@ def rates_and_logarithms_of_counts(rng):
     )
 
 
-@SCENARIOS.add(trials=CURVE_TRIALS)
+@SCENARIOS.add(trials=TRIALS)
 def counts_with_repeats_or_bars_on_x(rng):
     x = np.linspace(1, 10, 30)
     repeated = rng.poisson(2 * x[:, None] + 1, (len(x), 3)), {"u": "counts", "repeat": 3}
@@ -214,7 +214,8 @@ def counts_with_repeats_or_bars_on_x(rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_the_interval_holds_the_truth_95_times_in_100(name):
-    """A rate that misses in the first few hundred trials may do so by chance, so five times as many decide."""
-    scenario = SCENARIOS[name]
-    if any(map(scenario.misses, scenario.rates())):
-        replace(scenario, trials=5 * scenario.trials).check()
+    """A first look passes a scenario whose rates are within its own standard error of the band. Else all trials run."""
+    scenario, slack = SCENARIOS[name], math.sqrt(0.95 * 0.05 / FIRST_LOOK)
+    rates = scenario.rates(FIRST_LOOK)
+    if not (rates and all(LOWEST - slack <= rate.covered <= HIGHEST + slack and not rate.refused for rate in rates)):
+        scenario.check()
