@@ -75,6 +75,7 @@ def set_lab_day(pair, **from_now):
 WAYS = [by_address, by_staff, by_link, by_platform, by_team_code]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("come", WAYS)
 @pytest.mark.parametrize("is_timetabled", [False, True])
 @pytest.mark.parametrize(("hours", "names"), [(2, ["First", "Late"]), (7, ["First"])])

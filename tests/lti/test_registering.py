@@ -44,7 +44,7 @@ def test_a_platform_registers_itself_once_and_can_then_launch(platform, administ
     sent = platform.registered
     assert (sent["jwks_uri"], sent["redirect_uris"]) == (f"{SITE}/lti/keys/", [f"{SITE}/lti/launch/"])
     assert (set(sent["scope"].split()), sent[TOOL]["domain"]) == (set(SCOPES.values()), "labs.example.edu")
-    assert arrive(platform, role="Instructor").user.can_teach
+    assert arrive(platform, "teacher", "Instructor").user.can_teach
 
 
 def test_canvas_is_told_where_to_offer_labsite_and_to_send_names(platform, administrator):

@@ -84,6 +84,7 @@ def test_a_non_editing_teacher_cannot_tie_next_terms_course_though_they_teach_an
     assert platform.row.contexts.count() == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role_here", ["instructor", "assistant", "student"])
 def test_switching_role_to_student_and_back_changes_no_role(platform, tied, role_here):
     platform.editing_teachers.add("second")
@@ -117,6 +118,7 @@ def test_an_instructor_can_give_a_non_editing_teacher_more(platform, tied):
     assert (rights(platform, "ta")[0], Enrolment.objects.get(person__subject="ta").role) == ("instructor", "assistant")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["Learner", "Instructor"])
 def test_neither_a_launch_nor_the_list_brings_back_someone_who_was_removed(platform, tied, role):
     platform.members = [member("gone")]
