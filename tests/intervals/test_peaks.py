@@ -33,7 +33,7 @@ def add_peak(name, shape, rows, width, noise, has_bars=True, sign=1, smoothed=0,
 add_peak("broad-peak", "gaussian", 141, 43, 0.0125)
 add_peak("broad-dip-without-bars", "lorentzian", 200, 30, 0.02, has_bars=False, sign=-1)
 add_peak("skewed-peak", "skewed", 200, 25, 0.02)
-add_peak("weak-peak", "gaussian", 300, 25, 0.15)
+add_peak("weak-peak", "gaussian", 300, 25, 0.15, trials=1500)
 add_peak("peak-of-few-rows", "gaussian", 25, 5, 0.03)
 add_peak("smoothed-peak", "gaussian", 200, 40, 0.03, smoothed=7)
 add_peak("sharp-peak", "lorentzian", 60, 1.5, 0.02, limits=("place",))
