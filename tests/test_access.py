@@ -9,6 +9,7 @@ from apps.accounts.models import Invitation
 from apps.accounts.services import invite
 from apps.api.services import make_token
 from apps.courses import services as courses
+from apps.courses.claiming import link_for
 from apps.datasets.models import Sheet
 from apps.datasets.services import add_photograph, open_report, open_sheet
 from apps.experiments.services import add_handout
@@ -134,6 +135,9 @@ RULES = {
     "sheet-members": (STAFF, STAFF),
     "change-sheet": (NOBODY, TEAM),
     "assistant-invitation": (ANYONE, ANYONE),
+    "personal-link": (ANYONE, ANYONE),
+    "personal-links": (ALL_STAFF, NOBODY),
+    "waiting": (ALL_STAFF, ALL_STAFF),
     "sections": (INSTRUCTOR, INSTRUCTOR),
     "delete-section": (NOBODY, INSTRUCTOR),
     "find-listing": (STUDENTS, STUDENTS),
@@ -276,6 +280,8 @@ def address_maker(route, lab, arguments):
         arguments["token"] = lambda: links.path_for(route.name, lab.owner, links.CONFIRMATION_LIFETIME).split("/")[-2]
     if route.name == "assistant-invitation":
         arguments["token"] = lambda: courses.invite_assistant(lab.course, "Someone", []).split("/")[-2]
+    if route.name == "personal-link":
+        arguments["token"] = lambda: link_for(lab.course.expected.create(name="Listed")).split("/")[-2]
     if route.name == "stop-mail":
         arguments["token"] = lambda: links.path_to_stop_mail(lab.owner).split("/")[-2]
     if route.name == "lti-register":

@@ -5,6 +5,7 @@ from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts.addresses import login_for
 from apps.accounts.models import Invitation
 
 
@@ -24,6 +25,11 @@ class SignInForm(AuthenticationForm):
     error_messages = AuthenticationForm.error_messages | {
         "invalid_login": _("This address and password do not match. Check both and try again.")
     }
+
+    def clean(self) -> dict[str, Any]:
+        if {"username", "password"} <= (given := self.cleaned_data).keys():
+            given["username"] = login_for(given["username"], given["password"])
+        return super().clean()
 
 
 class NameForm(forms.Form):

@@ -24,7 +24,7 @@ def send_password_link(email: str) -> None:
 @deliverer("confirmation", gettext_lazy("Mail to confirm an address"), is_perishable=True)
 def _confirmation(delivery: Delivery) -> None:
     user = delivery.user
-    if user is None or not user.has_address:
+    if user is None or not user.address:
         return
     link = settings.PUBLIC_URL + links.path_for(links.CONFIRM_ADDRESS, user, links.CONFIRMATION_LIFETIME)
     with translation.override(delivery.details["language"]):
@@ -32,7 +32,7 @@ def _confirmation(delivery: Delivery) -> None:
             "To confirm that this address is yours, open this link within a week and sign in:\n\n{link}\n\n"
             "If you made no account, ignore this message."
         )
-        send_mail(user.email, _("Confirm your address for Labsite"), text.format(link=link))
+        send_mail(user.address, _("Confirm your address for Labsite"), text.format(link=link))
 
 
 @deliverer("password", gettext_lazy("Mail for a new password"), links.MAILED_PASSWORD_LIFETIME, is_perishable=True)

@@ -20,6 +20,8 @@ class User(AbstractBaseUser):
     """Anyone can type any address, so it proves nothing until it is confirmed. Roles belong to courses."""
 
     email = models.EmailField(_("email address"), unique=True)
+    # Their address, while another account that has not confirmed it has it too. See `addresses.py`.
+    shared_email = models.EmailField(blank=True, db_index=True)
     name = models.CharField(_("full name"), max_length=150)
     # Submissions and logs keep the name of their day, and anonymising has to find it there.
     former_names = models.JSONField(default=list)
@@ -44,13 +46,13 @@ class User(AbstractBaseUser):
 
     @property
     def has_address(self) -> bool:
-        """An account that was anonymised, or made by a learning platform without one, has only a stand-in."""
+        """An account that was anonymised, was made by a learning platform without one, or shares one has a stand-in."""
         return not self.email.endswith(".invalid")
 
     @property
     def address(self) -> str:
         """Their email address, or nothing."""
-        return self.email if self.has_address else ""
+        return self.email if self.has_address else self.shared_email
 
 
 class Invitation(models.Model):
@@ -72,11 +74,13 @@ class Invitation(models.Model):
 
 
 class Identity(models.Model):
-    """Who an OpenID Connect provider says that this person is. An address plays no part in it."""
+    """Who an OpenID Connect provider says that this person is. An address plays no part in signing in."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="identities")
     issuer = models.CharField(max_length=500)
     subject = models.CharField(max_length=255)
+    # The one that the provider vouches for, by which class lists know them.
+    address = models.EmailField(blank=True)
 
     class Meta:
         constraints = [

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from apps.accounts.addresses import take_address
 from apps.accounts.models import Identity, Invitation, User
 from apps.accounts.selectors import open_invitations, token_hash
 from apps.accounts.signals import password_changed
@@ -34,7 +35,9 @@ def rename(user: User, name: str) -> None:
     stored.save(update_fields=["name", "former_names"])
 
 
+@transaction.atomic
 def confirm_address(user: User) -> None:
+    take_address(user)
     user.is_email_confirmed = True
     user.save(update_fields=["is_email_confirmed"])
 

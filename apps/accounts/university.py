@@ -13,13 +13,16 @@ from urllib.parse import quote_plus
 from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.django_client import OAuth
 from django.conf import settings
+from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from joserfc.errors import JoseError
 
 from apps.accounts.claims import ALGORITHMS, address_in, name_in, verified_claims
+from apps.accounts.models import User
 from apps.accounts.selectors import account_of
+from apps.accounts.signals import address_vouched
 from apps.web.http import RefusedError
 
 logger = logging.getLogger(__name__)
@@ -42,6 +45,13 @@ class Person:
     email: str
     is_email_verified: bool
     signed_in_at: float | None = None
+    # The provider says that it has not verified the address, as it may where people can type their own.
+    is_email_doubted: bool = False
+
+    @property
+    def vouched_address(self) -> str:
+        """Return the address by which a class list may know them, or nothing."""
+        return "" if self.is_email_doubted else self.email
 
 
 def begin(request: HttpRequest, purpose: dict[str, Any], afresh: bool = False) -> str:
@@ -83,8 +93,19 @@ def finish(request: HttpRequest) -> tuple[Person, dict[str, Any]]:
         details = _userinfo(client, token, subject)
         claims = details | claims if claims.get("email") else claims | {"email_verified": None} | details
     is_verified = any(claims.get(name) is True for name in VERIFIED)
-    person = Person(settings.OIDC.issuer, subject, name_in(claims), address_in(claims), is_verified, signed_in_at)
-    return person, started["purpose"]
+    is_doubted = not is_verified and any(claims.get(name) not in (None, "true") for name in VERIFIED)
+    name, address = name_in(claims), address_in(claims)
+    return Person(settings.OIDC.issuer, subject, name, address, is_verified, signed_in_at, is_doubted), started[
+        "purpose"
+    ]
+
+
+@transaction.atomic
+def note_address(user: User, person: Person) -> None:
+    """Record the address that the provider vouches for, if it has sent one, so that class lists know the person."""
+    identity = user.identities.filter(issuer=person.issuer, subject=person.subject)
+    if person.email and identity.exclude(address=person.vouched_address).update(address=person.vouched_address):
+        address_vouched.send(User, user=user)
 
 
 def _userinfo(client: Any, token: dict[str, Any], subject: str) -> dict[str, Any]:

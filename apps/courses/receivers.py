@@ -7,6 +7,7 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from apps.accounts.models import User
+from apps.accounts.signals import address_vouched
 from apps.courses.services import claim_by_address
 
 
@@ -16,6 +17,7 @@ def follow_confirmation(instance: User, update_fields: Collection[str] | None, *
         claim_listed_rows(instance)
 
 
+@receiver(address_vouched)
 def claim_listed_rows(user: User, **_signal: Any) -> None:
     for membership in user.memberships.filter(course__expected__isnull=False).distinct().order_by("course"):
         claim_by_address(membership)

@@ -25,7 +25,7 @@ from apps.lti.models import Context, Launch, Link
 from apps.outbox.models import Delivery
 from apps.prelabs.models import PrelabResponse
 from apps.privacy.mentions import Mentions
-from apps.privacy.selectors import courses_touched_by
+from apps.privacy.selectors import courses_touched_by, listings_of
 from apps.results.models import Attempt, Submission
 from apps.results.services import print_authors
 from apps.reviews.models import (
@@ -77,7 +77,7 @@ def anonymise(person: User, by: User) -> None:
         raise RefusedError(_("You cannot anonymise yourself. Ask another administrator."))
     person = User.objects.select_for_update(no_key=True).get(pk=person.pk)
     alias = _("Anonymous {number}").format(number=person.pk)
-    courses, listings = courses_touched_by(person), Expected.objects.filter(email=person.email)
+    courses, listings = courses_touched_by(person), listings_of(person)
     names = _names_of(User.objects.filter(pk=person.pk))
     for submission_id in person.submissions.values_list("pk", flat=True):
         names |= _replace_author(Submission.objects.select_for_update().get(pk=submission_id), person, names, alias)
@@ -142,7 +142,7 @@ def _close_account(person: User, alias: str) -> None:
     _forget_platforms(person)
     Presence.objects.filter(user=person).delete()
     person.name, person.former_names, person.language = alias, [], ""
-    person.email = f"{secrets.token_hex(8)}@anonymous.invalid"
+    person.email, person.shared_email = f"{secrets.token_hex(8)}@anonymous.invalid", ""
     person.is_active = person.is_email_confirmed = person.can_teach = person.is_administrator = False
     person.last_login = None
     person.set_unusable_password()

@@ -25,13 +25,13 @@ _EXPERIMENT = {"course": F("assignment__course__title"), "experiment": F("assign
 
 
 def account_record(person: User) -> Record:
-    details = ("name", "former_names", "email", "is_email_confirmed", "can_teach", "is_administrator")
+    details = ("name", "former_names", "email", "shared_email", "is_email_confirmed", "can_teach", "is_administrator")
     # Anyone can sign up with any address, and would learn its owner's name and student ID.
     listings = Expected.objects.filter(email__in=proven_addresses(person))
     return {
         "format": 1,
         **{name: getattr(person, name) for name in (*details, "wants_mail", "language", "created_at", "last_login")},
-        "university_sign_ins": list(person.identities.values("issuer", "subject")),
+        "university_sign_ins": list(person.identities.values("issuer", "subject", "address")),
         "platforms": [_on_platform(known) for known in person.lti_people.all()],
         "marks_sent_to_platforms": list(
             person.sent_marks.values(

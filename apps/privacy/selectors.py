@@ -1,5 +1,6 @@
 from django.db.models import Count, OuterRef, Prefetch, Q, QuerySet, Subquery
 
+from apps.accounts.addresses import accounts_with, proven_addresses
 from apps.accounts.models import User
 from apps.courses.models import Course, Expected, FormerStudent, Membership, Role
 from apps.datasets.models import Edit
@@ -13,7 +14,7 @@ def people_matching(query: str) -> QuerySet[User]:
         # SQLite folds the case of ASCII letters only.
         named = Q(name__icontains=word) | Q(name__contains=word.capitalize())
         listed = Membership.objects.filter(student_id=word).values("user")
-        people = people.filter(named | Q(email__icontains=word) | Q(pk__in=listed))
+        people = people.filter(named | Q(email__icontains=word) | Q(shared_email__icontains=word) | Q(pk__in=listed))
     return people
 
 
@@ -36,6 +37,12 @@ def courses_run_alone_by(person: User) -> QuerySet[Course]:
     )
 
 
+def listings_of(person: User) -> QuerySet[Expected]:
+    """Return the class lists' rows with their address. One that another account has typed too must be proven."""
+    is_alone = person.address and accounts_with(person.address).count() == 1
+    return Expected.objects.filter(email__in=proven_addresses(person) | ({person.address} if is_alone else set()))
+
+
 def courses_touched_by(person: User) -> set[int]:
     """Those that they have been removed from too, as far as they left a trace there."""
     traces = (
@@ -43,7 +50,7 @@ def courses_touched_by(person: User) -> set[int]:
         FormerStudent.objects.filter(user=person).values_list("course"),
         person.sheets.values_list("assignment__course"),
         person.submissions.values_list("sheet__assignment__course"),
-        Expected.objects.filter(email=person.email).values_list("course"),
+        listings_of(person).values_list("course"),
         Version.objects.filter(created_by=person).values_list("experiment__course"),
         Edit.objects.filter(author=person).values_list("sheet__assignment__course"),
         Comment.objects.filter(author=person).values_list("submission__sheet__assignment__course"),

@@ -8,6 +8,9 @@ from joserfc.jwk import RSAKey
 
 from apps.accounts import services
 from apps.accounts.models import Identity, User
+from apps.courses.roster import Listed
+from apps.courses.roster_changes import import_roster
+from apps.courses.services import enrol
 from apps.outbox.services import deliver_due
 from tests import factories
 
@@ -48,6 +51,25 @@ def test_a_student_signs_up_from_a_join_link_and_comes_back(client, provider, jo
     provider.details["email"] = "changed@uni.example"
     through_provider(again := Client(), provider)
     assert get_user(again) == user
+
+
+@pytest.mark.parametrize(
+    ("said", "row"), [({"email_verified": True}, "S1"), ({}, "S1"), ({"email_verified": False}, "")]
+)
+def test_the_universitys_address_claims_a_row_though_another_account_has_typed_it(client, provider, said, row):
+    import_roster(course := factories.course(), [Listed(UMA["email"], "Uma", "S1")])
+    User.objects.create_user(UMA["email"], "Mallory", factories.PASSWORD)
+    provider.details = {"sub": "u-1", **UMA, **said}
+    through_provider(client, provider, join_url := reverse("join-course", args=[course.join_code]))
+    client.post(join_url, UMA | {"is_another": "on"})
+    assert get_user(client).memberships.get().student_id == row
+
+
+def test_linking_the_university_sign_in_claims_a_row(client_of, provider):
+    import_roster(course := factories.course(), [Listed(UMA["email"], "Uma", "S1")])
+    member = enrol(factories.user(), course)
+    link(client_of(member.user), provider)
+    assert factories.fresh(member).student_id == "S1"
 
 
 def test_a_newcomer_cannot_overwrite_the_providers_address(client, provider, join_url):

@@ -64,7 +64,8 @@ def course(request, tmp_path, django_db_blocker):
 
 def test_members_sections_extensions_and_zeros_are_carried_over(course):
     assert [sheet.names for sheet in Sheet.objects.order_by("pk")] == [["ann", "bob"], ["cy"], []]
-    assert factories.marks(course) == {"ann": [8], "bob": [0], "cy": [None], "dee": [None]}
+    listed = {f"{name}@test.example": [None] for name in ("eve", "fay", "gus")}
+    assert factories.marks(course) == {"ann": [8], "bob": [0], "cy": [None], "dee": [None], **listed}
     own = gradebook_of(course).lines[0].standings[0]
     assert (own.dates.due_at, own.lateness.days, OwnMark.objects.get().fixed) == (EXTENDED, 0, 0)
     sections = {m.name: str(m.section) for m in course.memberships.filter(role="student")}
@@ -72,7 +73,7 @@ def test_members_sections_extensions_and_zeros_are_carried_over(course):
     assert all(course.memberships.get(role="assistant").looks_after(section.pk) for section in course.sections.all())
 
     def joining(name):
-        member = courses.enrol(User.objects.create_user(f"{name}@test.example", name), course)
+        member = courses.enrol(User.objects.create_user(f"{name}@test.example", name, is_email_confirmed=True), course)
         return member.student_id, member.section.name, member.team and member.team.number
 
     assert [joining(name) for name in ("eve", "fay", "gus")] == [

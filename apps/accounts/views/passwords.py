@@ -75,9 +75,9 @@ def password_link(request: Request, user_id: int) -> HttpResponse:
 def send_confirmation(request: Request) -> HttpResponse:
     if not settings.SENDS_MAIL:
         raise Http404
-    MAILBOX.take(links.CONFIRM_ADDRESS, request.user.email)
+    MAILBOX.take(links.CONFIRM_ADDRESS, request.user.address)
     mail.send_confirmation(request.user)
-    messages.success(request, _("A link is on its way to {email}.").format(email=request.user.email))
+    messages.success(request, _("A link is on its way to {email}.").format(email=request.user.address))
     return redirect("account")
 
 

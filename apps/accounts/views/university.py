@@ -1,6 +1,7 @@
 """The way to the provider is always a link: the pages' `form-action` stops a form that redirects to another site."""
 
 import time
+from dataclasses import asdict
 from datetime import timedelta
 
 from django.conf import settings
@@ -49,6 +50,7 @@ def callback(request: HttpRequest) -> HttpResponse:
     except RefusedError as refusal:
         return _refused(request, refusal)
     if user := selectors.account_of(person.issuer, person.subject):
+        university.note_address(user, person)
         return let_in(request, user, purpose["next"] or reverse("home"))
     if request.user.is_authenticated:
         return _refused(request, RefusedError(_("This university sign-in is not linked to an account yet.")))
@@ -94,24 +96,25 @@ def _link(request: HttpRequest, person: university.Person, user_id: int) -> Http
     if not (isinstance(request.user, User) and request.user.pk == user_id):
         raise RefusedError(_("You were signed out meanwhile. Sign in, and link your account again."))
     if person.signed_in_at is None:  # Google, for one, neither asks again nor says when it did.
-        request.session[TO_VOUCH_FOR] = [person.issuer, person.subject, time.time() + university.NEWCOMER_SECONDS]
+        request.session[TO_VOUCH_FOR] = [asdict(person), time.time() + university.NEWCOMER_SECONDS]
         return render(request, "accounts/university_vouch.html", {"person": person})
-    return _complete_link(request, request.user, person.issuer, person.subject)
+    return _complete_link(request, request.user, person)
 
 
 def _link_vouched(request: Request) -> HttpResponse:
     """Link the identity that the person was shown, and has said is theirs."""
-    issuer, subject, until = request.session.pop(TO_VOUCH_FOR, ("", "", 0))
+    shown, until = request.session.pop(TO_VOUCH_FOR, ({}, 0))
     try:
         if time.time() > until:
             raise RefusedError(_("That sign-in was started in another browser, or is already over. Start again."))
-        return _complete_link(request, request.user, issuer, subject)
+        return _complete_link(request, request.user, university.Person(**shown))
     except RefusedError as refusal:
         return _refused(request, refusal)
 
 
-def _complete_link(request: HttpRequest, user: User, issuer: str, subject: str) -> HttpResponse:
-    services.link_identity(user, issuer, subject)
+def _complete_link(request: HttpRequest, user: User, person: university.Person) -> HttpResponse:
+    services.link_identity(user, person.issuer, person.subject)
+    university.note_address(user, person)
     messages.success(request, _("You can now sign in through the university."))
     return redirect("account")
 
