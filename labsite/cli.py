@@ -48,6 +48,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="TABLE=FILE",
         help="fill a table from a file",
     )
+    for flag, value, purpose in (
+        ("--column", "HEADER", "take a table's column from this column of the file"),
+        ("--unit", "UNIT", "the unit that the file has for a table's column"),
+    ):
+        analyse.add_argument(
+            flag, action="append", default=[], type=_name_and_value, metavar=f"NAME={value}", help=purpose
+        )
     analyse.add_argument("--sample", action="store_true", help="fill each worksheet from its sample data")
     analyse.add_argument("--json", action="store_true", help="print one line of JSON for each worksheet")
     analyse.add_argument("--pdf", type=Path, metavar="OUT", help="write the report of a single worksheet")
@@ -55,8 +62,6 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("--latex", type=Path, metavar="FILE.zip", help="write it as a LaTeX project")
     analyse.add_argument("--figures", type=Path, metavar="FOLDER", help="write its figures as SVG, PNG and PDF")
     analyse.add_argument("--language", choices=LANGUAGES, help="of the report and the messages")
-    # These abbreviate --language, though --latex starts the same.
-    analyse.add_argument("--l", "--la", dest="language", choices=LANGUAGES, help=argparse.SUPPRESS)
     _add_reader_options(analyse.add_argument_group("how every file of --data is read"))
 
     read = commands.add_parser("read", help="show how a data file is read; what no option gives is detected")
@@ -94,6 +99,22 @@ def _add_reader_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--transposed", action=argparse.BooleanOptionalAction, help="whether each row is a quantity")
     group.add_argument("--separator", metavar="SIGN", help="one sign, or the word tab or space")
     group.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
+    group.add_argument(
+        "--answer",
+        action="append",
+        default=[],
+        type=_name_and_value,
+        dest="answers",
+        metavar="QUESTION=ANSWER",
+        help="settle what can be read in two ways; the error message gives the words",
+    )
+
+
+def _name_and_value(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not name or not equals:
+        raise argparse.ArgumentTypeError("give a name and a value, as in I=Current")
+    return name, value
 
 
 def _table_and_file(text: str) -> tuple[str, Path]:

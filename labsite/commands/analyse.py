@@ -25,7 +25,7 @@ def run(options: Namespace) -> int:
         print(_("--docx and --latex take a single worksheet."), file=sys.stderr)
         return 2
     reading = reader_options(options)
-    given = Assignments(dict(getattr(options, "column", ())), dict(getattr(options, "unit", ())))
+    given = Assignments(dict(options.column), dict(options.unit))
     if (reading, given) != (ReadOptions(), Assignments()) and not options.data:
         print(_("The options for reading a file need a file. Add --data TABLE=FILE."), file=sys.stderr)
         return 2

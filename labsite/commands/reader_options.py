@@ -9,7 +9,7 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def reader_options(options: Namespace) -> ReadOptions:
-    given = {field.name: getattr(options, field.name, None) for field in fields(ReadOptions)}
+    given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
     given["separator"] = _SEPARATOR_NAMES.get(options.separator, options.separator)
-    given["answers"] = dict(given["answers"] or ())
+    given["answers"] = dict(options.answers)
     return ReadOptions(**given)
