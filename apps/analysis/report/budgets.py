@@ -69,9 +69,9 @@ def _component_title(component: str) -> str:
         "fit": _("Fit"),
         "formula": _("Worked out"),
         "runs": _("Runs"),
-        "curvature": _("Curvature"),
+        "curvature": _("Second order"),
         "disagreement": _("Disagreement"),
-        "peak": _("Peak"),
+        "peak": _("Noise at the top"),
         "teams": _("The teams’ error bars"),
     }
     return titles.get(component, component)

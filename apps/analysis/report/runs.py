@@ -76,7 +76,7 @@ def _parameters(definition: FitDefinition, runs: list[Analysis]) -> Table:
     rows = []
     for run in runs:
         fit = run.fits[definition.name]
-        quality = show_number(fit.chi2 / fit.dof, 2) if fit.chi2 is not None and fit.verdict else ABSENT
+        quality = show_number(fit.chi2 / fit.expected_chi2, 2) if fit.chi2 is not None and fit.verdict else ABSENT
         texts = [run.run_title, *map(result_text, fit.parameters.values()), str(fit.n), quality]
         rows.append(Row([[text] for text in texts]))
     caption = _("The fit’s parameters in each run. χ²/ν is near 1 if the points scatter as their error bars say.")
