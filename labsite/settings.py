@@ -33,6 +33,8 @@ TRUSTED_PROXIES = environment.trusted_proxies()
 SESSION_COOKIE_NAME = "labsite_demo_session" if IS_DEMO else "labsite_session"
 CSRF_COOKIE_NAME = "labsite_demo_csrf" if IS_DEMO else "labsite_csrf"
 DEVICE_COOKIE_NAME = "labsite_demo_device" if IS_DEMO else "labsite_device"
+# A lab's computers are shared. Only someone who asks is kept signed in, for SESSION_COOKIE_AGE.
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32_000_000
 # A timetable's grid, or a tick for each student of a large course.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
@@ -79,7 +81,6 @@ MIDDLEWARE = [
     "apps.accounts.limits.RefusalMiddleware",
     "apps.datasets.closing.ClosedMiddleware",
 ]
-AUTHENTICATION_BACKENDS = ["apps.accounts.sessions.Backend"]
 ROOT_URLCONF = "labsite.urls"
 WSGI_APPLICATION = "labsite.wsgi.application"
 TEMPLATES = [

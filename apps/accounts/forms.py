@@ -20,8 +20,15 @@ def new_password_field(label: Any) -> forms.CharField:
     )
 
 
+def keep_signed_in_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        label=_("Keep me signed in"), required=False, help_text=_("For two weeks. Not on a shared computer.")
+    )
+
+
 class SignInForm(AuthenticationForm):
     username = forms.EmailField(label=_("Email address"), widget=forms.EmailInput({"autocomplete": "username"}))
+    keep_signed_in = keep_signed_in_field()
     error_messages = AuthenticationForm.error_messages | {
         "invalid_login": _("This address and password do not match. Check both and try again.")
     }
@@ -30,6 +37,10 @@ class SignInForm(AuthenticationForm):
         if {"username", "password"} <= (given := self.cleaned_data).keys():
             given["username"] = login_for(given["username"], given["password"])
         return super().clean()
+
+
+class SessionForm(forms.Form):
+    keep_signed_in = keep_signed_in_field()
 
 
 class NameForm(forms.Form):

@@ -6,6 +6,7 @@ A device that has signed in before has tries of its own, which nobody else can u
 
 from collections.abc import Callable
 
+from django.conf import settings
 from django.contrib.auth import login
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -64,13 +65,21 @@ def next_url(request: HttpRequest) -> str:
 
 
 def let_in(request: HttpRequest, user: User, url: str) -> HttpResponse:
+    """Sign the person in until the browser closes, unless the form that they sent asks for longer."""
     university.forget_newcomer(request)
     login(request, user)
+    if request.POST.get("keep_signed_in"):
+        keep_signed_in(request, True)
     services.remember_language(user, get_language() or "")
     request.session.clear_expired()
     response = HttpResponseRedirect(url)
     remember_device(request, response, user)
     return response
+
+
+def keep_signed_in(request: HttpRequest, is_wanted: bool) -> None:
+    """Let this session outlast the browser, or end with it."""
+    request.session.set_expiry(settings.SESSION_COOKIE_AGE if is_wanted else None)
 
 
 def _charges(request: HttpRequest, email: str) -> list[Charge]:

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts import addresses, mail, services, university
-from apps.accounts.forms import AddressForm, NameForm, new_password_field
+from apps.accounts.forms import AddressForm, NameForm, keep_signed_in_field, new_password_field
 from apps.accounts.limits import Limit
 from apps.accounts.models import User
 from apps.accounts.signing_in import try_password
@@ -25,7 +25,7 @@ LINK_ON_NETWORK = Limit(
 
 class SignUpForm(AddressForm, NameForm):
     password = new_password_field(_("Password"))
-
+    keep_signed_in = keep_signed_in_field()
     is_another = forms.BooleanField(label=_("That account is not mine. Make me a new one."), required=False)
 
     def __init__(self, request: HttpRequest, initial: Mapping[str, str] | None = None) -> None:
