@@ -2,11 +2,12 @@ import re
 
 import pytest
 from django.contrib.auth import get_user
+from django.core import signing
 from django.core.mail import EmailMessage
 from django.test import Client
 from django.urls import reverse
 
-from apps.accounts import services
+from apps.accounts import links, services
 from apps.accounts.models import User
 from apps.outbox.services import deliver_due
 from apps.web.http import RefusedError
@@ -121,3 +122,33 @@ def test_without_mail_the_administrator_hands_over_a_link(user, client, mailoutb
     assert link.startswith("http://localhost:80/password/")
     client.post(link, NEW)
     assert (get_user(client), mailoutbox) == (user, [])
+
+
+def test_signing_in_ends_a_password_link_but_not_a_confirmation(user, client_of, later):
+    password = links.path_for(links.NEW_PASSWORD, user, links.MAILED_PASSWORD_LIFETIME)
+    confirmation = links.path_for(links.CONFIRM_ADDRESS, user, links.CONFIRMATION_LIFETIME)
+    client = client_of(user)
+    assert client.get(password).status_code == 404
+    later(days=6, hours=23)
+    assert client.get(confirmation).status_code == 302
+    later(hours=2)
+    assert client.get(confirmation).status_code == 404
+
+
+def test_a_confirmation_holds_for_one_address_though_it_is_shared(client_of):
+    user = factories.user()
+    User.objects.filter(pk=user.pk).update(email="x@shared.invalid", shared_email="first@test.example")
+    user.refresh_from_db()
+    link = links.path_for(links.CONFIRM_ADDRESS, user, links.CONFIRMATION_LIFETIME)
+    User.objects.filter(pk=user.pk).update(shared_email="second@test.example")
+    assert client_of(user).get(link).status_code == 404
+
+
+@pytest.mark.parametrize("token", ["{pk}", "{pk}.", "{pk}.é-é", "{pk}.a-b-c", "9" * 40 + ".a-b", "².a-b"])
+def test_a_mangled_link_is_gone(user, client, token):
+    assert client.get(reverse("new-password", args=[token.format(pk=user.pk)])).status_code == 404
+
+
+def test_a_link_in_an_old_mail_still_stops_the_mails(user, client):
+    client.post(f"/account/stop-mail/{signing.Signer(salt='stop-mail', sep='.').sign(str(user.pk))}/")
+    assert not User.objects.get(pk=user.pk).wants_mail
