@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import sys
 import tempfile
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
@@ -29,10 +30,23 @@ def data_folder() -> Path:
     return folder
 
 
+def _make_private(path: Path) -> None:
+    """Give a file mode 600 if others have rights to it, since its folder may be open to them."""
+    try:
+        if os.name == "posix" and path.stat().st_mode & 0o077:
+            path.chmod(0o600)
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        message = _("Other users may be able to read {path}, and its mode cannot be set to 600: {reason}.")
+        print(message.format(path=path, reason=error.strerror), file=sys.stderr)
+
+
 def secret_key(folder: Path) -> str:
+    path = folder / "secret-key"
+    _make_private(path)
     if given := os.environ.get("LABSITE_SECRET_KEY"):
         return _strong(given, "LABSITE_SECRET_KEY")
-    path = folder / "secret-key"
     if not path.exists():
         handle, draft = tempfile.mkstemp(dir=folder)
         with os.fdopen(handle, "w") as file:
@@ -61,6 +75,9 @@ def _strong(key: str, source: str) -> str:
 
 
 def database(folder: Path) -> dict[str, Any]:
+    path = folder / DATABASE_FILE
+    for suffix in ("", "-wal", "-shm"):  # Also those that a site has left behind on moving to PostgreSQL.
+        _make_private(Path(f"{path}{suffix}"))
     if url := os.environ.get("DATABASE_URL"):
         if url.startswith(("postgres://", "postgresql://")):
             with suppress(ValueError):
@@ -71,13 +88,16 @@ def database(folder: Path) -> dict[str, Any]:
                 "percent-encoded. Leave it unset to use SQLite."
             )
         )
+    # SQLite would create it with mode 644. It gives new -wal and -shm files the database's mode.
+    with suppress(FileExistsError):
+        path.touch(mode=0o600, exist_ok=False)
     options = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
         # Without secure_delete, an anonymised name would stay in the file's free pages.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
-    return {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / DATABASE_FILE, "OPTIONS": options}
+    return {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": options}
 
 
 def public_address() -> SplitResult | None:
