@@ -40,3 +40,13 @@ class Delivery(models.Model):
     @property
     def translated_reason(self) -> str:
         return gettext(self.reason) if self.reason else ""
+
+
+class Pause(models.Model):
+    """The queue waits while this row exists. A restore makes it, and an administrator ends it."""
+
+    began_at = models.DateTimeField(default=timezone.now)
+    backup_made_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Paused since {self.began_at}"

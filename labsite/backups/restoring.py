@@ -18,7 +18,9 @@ from labsite.database.locking import maintenance_lock
 
 
 def restore_backup(path: Path) -> Manifest:
-    """Builds the tables as the backup's release had them, fills them, and migrates on from there."""
+    """Builds the tables as the backup's release had them, fills them, migrates on, and pauses a real site's queue."""
+    from apps.outbox.pausing import pause  # Models cannot be imported before the command has set Django up.
+
     with opened(path) as (archive, manifest):
         _require_same_kind_of_site(manifest)
         models = _models_of(manifest)
@@ -31,6 +33,8 @@ def restore_backup(path: Path) -> Manifest:
                 schema.migrate_empty_database_to(set(manifest.migrations))
                 _fill(archive, manifest, models)
                 schema.migrate()
+                if not manifest.is_demo:
+                    pause(manifest.made_at)
     return manifest
 
 

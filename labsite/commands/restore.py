@@ -20,4 +20,6 @@ def run(options: Namespace) -> int:
     time = f"{manifest.made_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
     print(_("Restored the backup of {time}. Rows: {count}.").format(time=time, count=manifest.rows))
     print(_("Everyone signs in again, with the same password. The old site’s secret key is not needed."))
+    if not manifest.is_demo:
+        print(_("Marks and mail wait until an administrator resumes sending, under Administration → Not arrived."))
     return 0

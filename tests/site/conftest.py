@@ -17,10 +17,11 @@ def kind(request):
 
 
 @pytest.fixture
-def release(settings):
+def release(settings, monkeypatch):
     """Makes the site consist of the specimen app and content types, with the migrations of one of its releases."""
 
     def install(name):
+        monkeypatch.setattr("apps.outbox.pausing.pause", lambda _time: None)  # That site has no queue.
         settings.INSTALLED_APPS = ["django.contrib.contenttypes", "tests.site.specimen"]
         settings.MIGRATION_MODULES = {"specimen": f"tests.site.specimen.{name}"}
 

@@ -37,7 +37,7 @@ def comparable(value):
 def contents(database):
     found = {}
     with database.connect() as bare:
-        for table in database.tables() - {"django_migrations", "django_session"}:
+        for table in database.tables() - {"django_migrations", "django_session", "outbox_pause"}:
             cursor = bare.execute(f'SELECT * FROM "{table}"')
             names = [column[0] for column in cursor.description]
             rows = [dict(zip(names, map(comparable, row), strict=True)) for row in cursor]
@@ -56,6 +56,8 @@ def test_a_site_moves_whole(new_database, kind, tmp_path):
         restored = labsite("restore", file, **target.variables)
         assert (restored.returncode, restored.stderr) == (0, "")
         assert "secret key" in restored.stdout
+        assert "until an administrator resumes" in restored.stdout
+        assert len(target.execute("SELECT * FROM outbox_pause")) == 1
         assert contents(target) == original
         assert target.execute("SELECT * FROM django_session") == []
         source = target

@@ -13,7 +13,8 @@ from apps.accounts.selectors import require_administrator
 from apps.courses.selectors import INSTRUCTORS, membership_or_404
 from apps.outbox.kinds import KINDS
 from apps.outbox.models import Delivery
-from apps.outbox.selectors import held_up
+from apps.outbox.pausing import old_mail, resume
+from apps.outbox.selectors import current_pause, held_up
 from apps.outbox.services import dismiss, try_again
 from apps.web.http import Request
 
@@ -29,16 +30,22 @@ def course_deliveries(request: Request, course_id: int) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def all_deliveries(request: Request) -> HttpResponse:
     require_administrator(request.user)
-    return _list_or_act(request, held_up(), {})
+    if "resume" in request.POST:
+        if resume(drops_old_mail="drop-mail" in request.POST):
+            messages.success(request, _("Marks and mail are being sent again."))
+        return redirect(request.path)
+    paused = current_pause()
+    return _list_or_act(request, held_up(), {"old_mail": old_mail(paused).count() if paused else 0})
 
 
 def _list_or_act(request: Request, deliveries: QuerySet[Delivery], context: dict[str, Any]) -> HttpResponse:
+    paused = current_pause()
     if request.method == "POST":
         if "dismiss" in request.POST:
             dismiss(deliveries)
-        elif try_again(deliveries):
+        elif not paused and try_again(deliveries):
             messages.success(request, _("They are being sent again. Any that fail will come back to this list."))
         return redirect(request.path)
     rows = [(KINDS[one.kind].label, one) for one in deliveries.order_by("reason", "about", "pk")[:MOST_SHOWN]]
     counts = {"more": deliveries.count() - len(rows), "given_up": deliveries.filter(due_at=None).count()}
-    return render(request, "overview/deliveries.html", context | counts | {"rows": rows})
+    return render(request, "overview/deliveries.html", context | counts | {"rows": rows, "pause": paused})
