@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.analysis.conventions import Conventions
 from apps.analysis.editing.additions import merged
-from apps.analysis.editing.keys import places_in
 from apps.analysis.worksheet import Worksheet, compile_worksheet
 from apps.analysis.worksheet.definitions import Reach
 from apps.analysis.worksheet.loading import parse_toml
@@ -27,7 +26,7 @@ class Experiment(models.Model):
 
 
 class Version(models.Model):
-    """A worksheet's TOML. It never changes once it is saved."""
+    """A worksheet's TOML. Its meaning never changes once it is saved."""
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="versions")
     number = models.PositiveIntegerField()
@@ -137,15 +136,22 @@ class Assignment(models.Model):
     def pools_the_class(self) -> bool:
         return any(quantity.reach == Reach.CLASS for quantity in self.worksheet.quantities.values())
 
-    def places_since(self, version: Version) -> dict[str, str]:
-        """Where each definition of an earlier version is now. One that has been removed is left out."""
-        places = {place: place for place in places_in(parse_toml(version.source))}
-        for later in version.experiment.versions.filter(number__gt=version.number).order_by("number"):
-            kept = places_in(parse_toml(later.source)) - set(later.renames.values())
-            places = {
-                old: later.renames.get(new, new) for old, new in places.items() if new in later.renames or new in kept
-            }
-        return places
+
+class Clarification(models.Model):
+    """A place with several readings at which an upgrade wrote out the former one, until someone has looked at it."""
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="clarifications")
+    place = models.TextField()
+    # The worksheet while the place was still open, from which its readings are worded in each reader's language.
+    source = models.TextField()
+    # Each key that its readings change, with what the upgrade left there: a list of [key, text].
+    written = models.JSONField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.place
 
 
 class Handout(models.Model):

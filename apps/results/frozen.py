@@ -5,6 +5,7 @@ from collections.abc import Collection
 from apps.analysis.checking.concealing import FROM_SECRETS, conceal, secrets_to_conceal
 from apps.analysis.editing.additions import ADDABLE
 from apps.analysis.editing.places import is_removed
+from apps.analysis.editing.upgrading import written_out
 from apps.analysis.worksheet import Analysis, compile_worksheet, evaluate
 from apps.analysis.worksheet.definitions import CLASS, quantity_key
 from apps.analysis.worksheet.loading import parse_toml
@@ -15,6 +16,8 @@ from apps.results.models import Submission
 def frozen_analysis(submission: Submission, hidden: Collection[str]) -> Analysis:
     """`hidden` has today's names. While anything is hidden, the team's additions are left out."""
     keys = parse_toml(submission.worksheet)
+    if submission.format == 1:
+        keys = written_out(keys)[0]
     if not hidden:
         return evaluate(compile_worksheet(keys))
     assigned = parse_toml(submission.version.source)

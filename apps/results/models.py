@@ -32,8 +32,8 @@ class Submission(models.Model):
     # A digest of what was submitted and when, for the team to quote.
     receipt = models.CharField(max_length=20)
     authors = models.ManyToManyField(User, related_name="submissions")
-    # The layout of the JSON fields below.
-    format = models.PositiveSmallIntegerField(default=1)
+    # The layout of the JSON fields below. In format 1, `worksheet` is to be read as release 0.2 read it.
+    format = models.PositiveSmallIntegerField(default=2)
     # The sheet's at that time: its later moves lead from the names in here to the present ones.
     layout = models.PositiveIntegerField(default=0)
     language = models.CharField(max_length=10, default="en")
