@@ -17,7 +17,7 @@ from apps.courses.models import Course, Section, Team
 from apps.courses.selectors import logo_of
 from apps.courses.services import create_course, lock_course, set_logo
 from apps.experiments import handouts
-from apps.experiments.models import Assignment, Experiment, Handout, Version
+from apps.experiments.models import Assignment, Clarification, Experiment, Handout, Version
 from apps.experiments.selectors import all_experiments, has_work, removed_criteria
 from apps.experiments.signals import course_copied, version_adopted
 from apps.web.http import RefusedError
@@ -163,6 +163,7 @@ def copy_course(original: Course, by: User, title: str, first_due: date | None) 
     shift = first_due - earliest if first_due and earliest else timedelta()
     for assignment in assignments:
         files = Handout.objects.filter(assignment=assignment.pk)
+        places = Clarification.objects.filter(assignment=assignment.pk)
         assignment.pk, assignment.course = None, copy
         assignment.version = _first_version(copy, assignment.version.source, by)
         assignment.state = Assignment.State.DRAFT if assignment.is_archived else assignment.state
@@ -170,9 +171,9 @@ def copy_course(original: Course, by: User, title: str, first_due: date | None) 
             if moment := getattr(assignment, name):
                 setattr(assignment, name, moment.astimezone(zone) + shift)
         assignment.save()
-        for file in files:
-            file.pk, file.assignment = None, assignment
-            file.save()
+        for row in (*files, *places):
+            row.pk, row.assignment = None, assignment
+            row.save()
     course_copied.send(Course, original=original, copy=copy)
     return copy
 
