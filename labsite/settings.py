@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "apps.web",
     "apps.outbox",
     "apps.accounts",
     "apps.courses",
@@ -80,6 +81,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.accounts.limits.RefusalMiddleware",
     "apps.datasets.closing.ClosedMiddleware",
+    "apps.web.once.OnceMiddleware",
 ]
 ROOT_URLCONF = "labsite.urls"
 WSGI_APPLICATION = "labsite.wsgi.application"

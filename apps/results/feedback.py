@@ -6,12 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from django.utils import formats
 from django.utils.translation import gettext as _
 
 from apps.analysis.markup.plain import to_plain
 from apps.analysis.numbers.display import show_clock, show_exact
-from apps.analysis.numbers.typed import could_be_thousands
 from apps.analysis.problems import AnalysisError
 from apps.analysis.report.explanations import advice, question_at_cell
 from apps.analysis.report.phrases import is_secret

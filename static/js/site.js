@@ -1,6 +1,7 @@
 // What every page does.
 
 import { make } from "./dom.js";
+import "./double-click.js";
 import "./offline.js";
 import { forgetSaved, sheetsWithUnsentWork } from "./vault.js";
 

@@ -36,7 +36,12 @@ def times_in(name):
     right, was, checks, saves = own_analysis(sheet, ()).quantities[asked], "", [], []
     for turn in range(9):
         text = f"{right.value * (1.1371 + turn / 97):.6g} ± {right.u:.2g}"
-        edit = {"key": str(uuid.uuid4()), "user": member.user_id, "layout": sheet.layout, "writes": [[asked, 0, "answer", was, text]]}
+        edit = {
+            "key": str(uuid.uuid4()),
+            "user": member.user_id,
+            "layout": sheet.layout,
+            "writes": [[asked, 0, "answer", was, text]],
+        }
         start, was = time.process_time(), text
         saved = client.post(reverse("sheet-edits", args=[sheet.pk]) + "?results&open=", edit, "application/json").json()
         if "results" not in saved:

@@ -12,6 +12,7 @@ from apps.accounts.signing_in import let_in
 from apps.accounts.signing_up import SignUpForm
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url
+from apps.web.once import took_effect
 
 
 @heavy
@@ -38,6 +39,7 @@ def administration(request: Request) -> HttpResponse:
     if form.is_valid():
         link = absolute_url(request, services.invite(by=request.user, **form.cleaned_data))
         form = InvitationForm()
+        took_effect(request)
     teachers = User.objects.filter(can_teach=True).order_by("name")
     context = {"form": form, "link": link, "invitations": selectors.open_invitations(), "teachers": teachers}
     return render(request, "accounts/administration.html", context)

@@ -1,9 +1,7 @@
 """Every warning of an analysis, for the part of a report that its authors cannot leave out."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +9,13 @@ import numpy as np
 from apps.analysis.language import gettext as _
 from apps.analysis.language import ngettext
 from apps.analysis.markup.plain import to_plain
-from apps.analysis.problems import AnalysisError, Level, listed_rows
+from apps.analysis.problems import Level, listed_rows
 from apps.analysis.report.blocks import Block, Heading, Paragraph, flattened
 from apps.analysis.report.explanations import advice, question_at_cell
 from apps.analysis.report.outline import Part
 from apps.analysis.report.phrases import is_secret
-from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import Definition, Measurable
-from apps.analysis.worksheet.entries import as_list, entry_for
+from apps.analysis.worksheet.definitions import Definition
 
 # Of one kind at one place. The rest are counted.
 MOST_ALIKE = 20

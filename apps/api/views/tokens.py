@@ -5,6 +5,7 @@ from django.views.decorators.http import require_http_methods
 from apps.api.forms import TokenForm
 from apps.api.services import make_token
 from apps.web.http import RefusedError, Request, absolute_url, whole_number
+from apps.web.once import took_effect
 
 
 @require_http_methods(["GET", "POST"])
@@ -16,6 +17,7 @@ def tokens(request: Request) -> HttpResponse:
     if form.is_valid():
         try:
             secret, form = make_token(request.user, **form.cleaned_data), TokenForm()
+            took_effect(request)
         except RefusedError as refusal:
             form.add_error(None, str(refusal))
     context = {"form": form, "secret": secret, "tokens": request.user.tokens.all(), "site": absolute_url(request, "/")}

@@ -18,6 +18,7 @@ from apps.courses.models import Course, Membership, Role, Student, Team
 from apps.courses.selectors import INSTRUCTORS, STAFF, membership_or_404
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url, whole_number
+from apps.web.once import took_effect
 
 
 @heavy
@@ -30,6 +31,7 @@ def people(request: Request, course_id: int) -> HttpResponse:
         note = form.cleaned_data["note"]
         links = {note: absolute_url(request, services.invite_assistant(course, note, *form.chosen_reach()))}
         form = AssistantForm(course)
+        took_effect(request)
     elif request.method == "POST" and action != "invite":
         try:
             if question := _act(request, member, action):

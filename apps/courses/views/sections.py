@@ -13,6 +13,7 @@ from apps.courses.selectors import INSTRUCTORS, membership_or_404
 from apps.web.heavy import heavy
 from apps.web.http import Request, absolute_url
 from apps.web.listing import natural
+from apps.web.once import took_effect
 
 
 @require_http_methods(["GET", "POST"])
@@ -28,6 +29,7 @@ def sections(request: Request, course_id: int) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect("sections", course_id)
         form = SectionsForm(_with_their_people(course), None)
+        took_effect(request)
     return render(request, "courses/sections.html", {"member": member, "form": form, "links": links})
 
 

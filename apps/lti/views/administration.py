@@ -13,6 +13,7 @@ from apps.lti.framing import framed_by, platform_route
 from apps.lti.models import Platform
 from apps.web.heavy import heavy
 from apps.web.http import RefusedError, Request, absolute_url, whole_number
+from apps.web.once import took_effect
 
 
 @require_http_methods(["GET", "POST"])
@@ -24,6 +25,7 @@ def platforms(request: Request) -> HttpResponse:
     form, link = RegistrationForm(request.POST or None), None
     if selectors.has_public_address() and form.is_valid():
         link, form = absolute_url(request, registering.new_link(**form.cleaned_data)), RegistrationForm()
+        took_effect(request)
     context = {
         "is_possible": selectors.has_public_address(),
         "form": form,
