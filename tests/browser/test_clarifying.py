@@ -18,6 +18,6 @@ def test_the_notice_leads_to_the_readings(visit, lab):
     press(page, "Check what is meant")
     expect(page.get_by_role("heading", name="Energy")).to_be_visible()
     assert faults_of(page, "clarifying") == []
-    press(page, "Read it as “Cal”")
+    press(page, "Change to “Cal”")
     expect(page.get_by_role("heading", name="Energy")).to_be_hidden()
     expect(page.get_by_role("heading", name="Frequency")).to_be_visible()
