@@ -82,3 +82,11 @@ def test_a_concealed_fit_keeps_its_warning_and_a_secret_has_none():
     analysis = analyse({"d.y": Entry(Y)}, columns={"x": X, "y": {"u": 0.02}}, fit={}, k="f.slope", key=secret)
     text = printed(conceal(analysis, ["k", *secrets_to_conceal(analysis.worksheet, is_marked=False)]))
     assert ("Row 5 lies far" in text, "χ²" in text, "outside the expected" in text) == (True, False, False)
+
+
+@pytest.mark.parametrize("report", [build_report, barest_report])
+def test_a_poor_fit_is_told_once(report):
+    keys = {"report": {"figures": "optional"}}
+    analysis = analyse({"d.y": Entry(Y)}, columns={"x": X, "y": {"u": 0.02}}, fit={}, keys=keys)
+    assert [problem.code for problem in analysis.problems] == ["poor-fit"]
+    assert " ".join(report_as_text(report(analysis)).split()).count("Row 5 lies far from the curve") == 1

@@ -44,7 +44,7 @@ def fit_blocks(analysis: Analysis, definition: FitDefinition) -> list[Block]:
         _parameters(definition, fit),
         paragraph(_method(fit), _errors(definition, fit), _quality(definition, fit)),
     ]
-    blocks += [note for note in (_verdict(definition, fit), _slope_test(definition, fit), _slope_range(fit)) if note]
+    blocks += [note for note in (fit_verdict(definition, fit), _slope_test(definition, fit), _slope_range(fit)) if note]
     in_verdict = ("poor-fit", STRAY_ROWS, CURVED_RESIDUALS)
     told = [[problem.message] for problem in analysis.problems_at(definition.key) if problem.code in in_verdict]
     return blocks + [
@@ -144,7 +144,8 @@ def _quality(definition: FitDefinition, fit: Fit) -> str:
     return " ".join(sentences)
 
 
-def _verdict(definition: FitDefinition, fit: Fit) -> Block | None:
+def fit_verdict(definition: FitDefinition, fit: Fit) -> Block | None:
+    """Return the paragraph that says how well the curve fits, if anything can be said."""
     if fit.is_tied:
         text = _("The points share readings, so their errors are not independent, and χ² cannot judge the fit.")
         return paragraph(text, _("The uncertainties are traced back to those readings."), tone="note")

@@ -12,10 +12,11 @@ from apps.analysis.markup.plain import to_plain
 from apps.analysis.problems import Level, listed_rows
 from apps.analysis.report.blocks import Block, Heading, Paragraph, flattened
 from apps.analysis.report.explanations import advice, question_at_cell
+from apps.analysis.report.fits import fit_verdict
 from apps.analysis.report.outline import Part
 from apps.analysis.report.phrases import is_secret
 from apps.analysis.worksheet.analysis import Analysis
-from apps.analysis.worksheet.definitions import Definition
+from apps.analysis.worksheet.definitions import Definition, FitDefinition
 
 # Of one kind at one place. The rest are counted.
 MOST_ALIKE = 20
@@ -37,7 +38,9 @@ def warning_blocks(analysis: Analysis, outline: Sequence[Part], printed: Iterabl
     analysis has only those that give nothing away.
     """
     text = "\n".join(to_plain(block.text) for block in flattened(printed) if isinstance(block, Paragraph))
-    found = [*_problems(analysis), *_suspects(analysis), *_readings(analysis), *_in_items_left_out(outline)]
+    left_out = list(_in_items_left_out(outline))
+    told = "\n".join([text, *(warning.message for warning in left_out)])
+    found = [*_problems(analysis, told), *_suspects(analysis), *_readings(analysis), *left_out]
     places, alike = defaultdict[str, set[str]](set), defaultdict[tuple[str, str], list[_Warning]](list)
     for warning in found:
         places[warning.message].add(warning.place)
@@ -55,14 +58,24 @@ def warning_blocks(analysis: Analysis, outline: Sequence[Part], printed: Iterabl
     return [Heading(_("Warnings"), 1, "warnings"), *blocks] if blocks else []
 
 
-def _problems(analysis: Analysis) -> Iterator[_Warning]:
+def _problems(analysis: Analysis, told: str) -> Iterator[_Warning]:
     """Yield all but the want of the class's data, which the note under the headline states."""
     for problem in analysis.problems:
         definition = _definition_at(analysis, problem.where)
+        if problem.code == "poor-fit" and _has_verdict(analysis, definition, told):
+            continue
         if problem.code != "no-class" and not (definition and is_secret(analysis, definition.key)):
             yield _Warning(
                 definition.title if definition else problem.where, problem.message, problem.code, problem.level
             )
+
+
+def _has_verdict(analysis: Analysis, definition: Definition | None, told: str) -> bool:
+    """Return whether the text has this fit's verdict, which says in other words that the fit is poor."""
+    if not isinstance(definition, FitDefinition) or (fit := analysis.fits.get(definition.name)) is None:
+        return False
+    verdict = fit_verdict(definition, fit)
+    return fit.verdict == "poor" and isinstance(verdict, Paragraph) and to_plain(verdict.text) in told
 
 
 def _definition_at(analysis: Analysis, where: str) -> Definition | None:
