@@ -10,8 +10,9 @@ from apps.courses.models import Course
 from apps.experiments.models import Assignment
 from apps.experiments.points import hundredths, shown
 from apps.results.models import Submission
+from apps.reviews.models import Review
 from apps.reviews.proposals import Proposal
-from apps.reviews.rubric import Picks, Rubric, points_for, points_picked
+from apps.reviews.rubric import Picks, Rubric, mark_with, points_for, points_picked
 from apps.reviews.services import COMMENT, Marking
 from apps.web.fields import MomentField, PointsField, ProseField
 from apps.web.stale import SHOWN, MergingMixin
@@ -124,6 +125,8 @@ class CommentForm(forms.Form):
 
 
 class OwnMarkForm(forms.Form):
+    """The page carries each own mark as it stood, so that a form left open cannot replace a newer one unasked."""
+
     member: forms.ModelChoiceField = forms.ModelChoiceField(None, label=_("Member"), empty_label=None)
     mark = PointsField(label=_("Their mark"), help_text=_("Leave it empty to give them the team’s mark again."))
     is_fixed = forms.BooleanField(
@@ -137,6 +140,24 @@ class OwnMarkForm(forms.Form):
         super().__init__(data, prefix="own")
         self.highest = highest
         self.fields["member"].queryset = submission.authors.all()  # type: ignore[attr-defined]
+        self.review = Review.objects.filter(submission=submission).first()
+        self.stored = {own.user_id: own for own in self.review.own_marks.all()} if self.review else {}
+        for pk in submission.authors.values_list("pk", flat=True):
+            # Setting an own mark replaces its row, so the row's key tells one from the next.
+            version = str(self.stored[pk].pk) if pk in self.stored else ""
+            self.fields[f"seen.{pk}"] = forms.CharField(required=False, initial=version, widget=forms.HiddenInput)
+
+    def clean(self) -> dict[str, Any]:
+        """Ask if the member's own mark has changed since the page was opened, and return only the typed fields."""
+        if self.review and (member := self.cleaned_data.get("member")):
+            seen = self[f"seen.{member.pk}"]
+            if self.cleaned_data.get(seen.name, "") != seen.initial:
+                self.data = self.data.copy()  # type: ignore[attr-defined]
+                self.data[seen.html_name] = seen.initial  # type: ignore[index]
+                mark = mark_with(self.review, self.stored.get(member.pk))
+                text = _("Someone has changed this to “{value}” since you opened the page. Save again to keep yours.")
+                self.add_error("mark", text.format(value="" if mark is None else shown(mark)))
+        return {name: value for name, value in self.cleaned_data.items() if name in self.base_fields}
 
     def clean_mark(self) -> Decimal | None:
         mark: Decimal | None = self.cleaned_data["mark"]

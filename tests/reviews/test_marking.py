@@ -11,10 +11,12 @@ from apps.experiments.services import adopt_version
 from apps.results.services import check_answer, submit_report
 from apps.reviews.models import Review
 from apps.reviews.proposals import proposals_for
+from apps.reviews.services import set_own_mark
 from tests import factories
 from tests.confirming import post_confirmed
 from tests.factories import pdf_text, text_of
 from tests.reviews.pages import act_on_row, save_marks
+from tests.web.test_stale_forms import as_sent
 
 SOURCE = """
 format = 1
@@ -163,6 +165,27 @@ def test_one_members_mark_can_differ_with_a_reason_that_only_they_see(timing, cl
     assert (gradebook(client, timing)["Olga Owner"], gradebook(client, timing)["Pau Partner"]) == ("10", "6.5")
     assert "Left early" in client_of(timing.partner).get(timing.url).text
     assert "Left early" not in client_of(timing.owner).get(timing.url).text
+
+
+@pytest.mark.parametrize(("changed", "meanwhile", "asks"), [("partner", 4, 1), ("partner", None, 1), ("owner", 4, 0)])
+def test_a_stale_form_asks_before_it_replaces_a_members_own_mark(timing, client_of, changed, meanwhile, asks):
+    factories.mark(timing.submission, timing.instructor)
+    set_own_mark(timing.submission, timing.partner, Decimal(8), "Came late", timing.instructor)
+    client = client_of(timing.instructor)
+
+    def send(page):
+        typed = {"own-member": timing.partner.pk, "own-mark": "6", "own-reason": "Left early"}
+        seen = {name: value for name, value in as_sent(page).items() if name.startswith("own-")}
+        return post_confirmed(client, timing.url + "own-mark/", seen | typed)
+
+    page = client.get(timing.url)
+    set_own_mark(timing.submission, getattr(timing, changed), meanwhile and Decimal(meanwhile), "", timing.instructor)
+    page = send(page)
+    if asks:
+        assert f"Someone has changed this to “{meanwhile or 10}”" in page.text
+        assert gradebook(client, timing)["Pau Partner"] == str(meanwhile or 10)
+        send(page)
+    assert gradebook(client, timing)["Pau Partner"] == "6"
 
 
 def test_a_returned_report_is_revised_and_its_differences_shown(timing, client_of):
