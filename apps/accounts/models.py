@@ -38,6 +38,8 @@ class User(AbstractBaseUser):
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "email"
     REQUIRED_FIELDS = ["name"]
+    # How the stand-in address of an anonymised account ends.
+    ANONYMOUS = "@anonymous.invalid"
     # For one request: the membership of the student as whom they are looking at a course.
     viewing_as: Any = None
 

@@ -30,7 +30,7 @@ def account_at(email: str) -> User | None:
 
 
 def account_of(issuer: str, subject: str) -> User | None:
-    return User.objects.filter(identities__issuer=issuer, identities__subject=subject, is_active=True).first()
+    return User.objects.filter(identities__issuer=issuer, identities__subject=subject).first()
 
 
 def is_linked(user: User) -> bool:

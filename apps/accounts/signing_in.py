@@ -7,8 +7,10 @@ A device that has signed in before has tries of its own, which nobody else can u
 from collections.abc import Callable
 
 from django.conf import settings
-from django.contrib.auth import login
+from django.contrib import messages
+from django.contrib.auth import login, logout
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -67,6 +69,10 @@ def next_url(request: HttpRequest) -> str:
 def let_in(request: HttpRequest, user: User, url: str) -> HttpResponse:
     """Sign the person in until the browser closes, unless the form that they sent asks for longer."""
     university.forget_newcomer(request)
+    if not user.is_active:  # The university or a platform still knows them.
+        logout(request)
+        messages.error(request, _("Your account is closed. Ask the site’s administrator."))
+        return HttpResponseRedirect(reverse("sign-in"))
     login(request, user)
     if request.POST.get("keep_signed_in"):
         keep_signed_in(request, True)

@@ -142,7 +142,7 @@ def _close_account(person: User, alias: str) -> None:
     _forget_platforms(person)
     Presence.objects.filter(user=person).delete()
     person.name, person.former_names, person.language = alias, [], ""
-    person.email, person.shared_email = f"{secrets.token_hex(8)}@anonymous.invalid", ""
+    person.email, person.shared_email = secrets.token_hex(8) + User.ANONYMOUS, ""
     person.is_active = person.is_email_confirmed = person.can_teach = person.is_administrator = False
     person.last_login = None
     person.set_unusable_password()

@@ -9,6 +9,21 @@ class SearchForm(forms.Form):
     )
 
 
+class CorrectionForm(forms.Form):
+    email = forms.EmailField(
+        label=_("Email address"),
+        max_length=254,
+        help_text=_("They sign in with it. A new address is not confirmed."),
+        widget=forms.EmailInput({"autocomplete": "off"}),
+    )
+
+    def clean_email(self) -> str:
+        address: str = self.cleaned_data["email"].lower()
+        if address.endswith(".invalid"):  # Such an address stands in for a missing one.
+            raise forms.ValidationError(_("No mail can reach an address that ends in “.invalid”. Type a real one."))
+        return address
+
+
 class ConfirmationForm(forms.Form):
     """For what cannot be undone."""
 

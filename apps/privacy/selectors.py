@@ -8,8 +8,13 @@ from apps.experiments.models import Assignment, Version
 from apps.reviews.models import Comment, MarkChange
 
 
+def named_people() -> QuerySet[User]:
+    """Return every account, open or closed, that has not been anonymised."""
+    return User.objects.exclude(email__endswith=User.ANONYMOUS, is_active=False)
+
+
 def people_matching(query: str) -> QuerySet[User]:
-    people = User.objects.filter(is_active=True).order_by("name", "pk")
+    people = named_people().order_by("name", "pk")
     for word in query.split()[:5]:
         # SQLite folds the case of ASCII letters only.
         named = Q(name__icontains=word) | Q(name__contains=word.capitalize())

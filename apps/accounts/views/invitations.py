@@ -40,7 +40,7 @@ def administration(request: Request) -> HttpResponse:
         link = absolute_url(request, services.invite(by=request.user, **form.cleaned_data))
         form = InvitationForm()
         took_effect(request)
-    teachers = User.objects.filter(can_teach=True).order_by("name")
+    teachers = User.objects.filter(can_teach=True, is_active=True).order_by("name")
     context = {"form": form, "link": link, "invitations": selectors.open_invitations(), "teachers": teachers}
     return render(request, "accounts/administration.html", context)
 

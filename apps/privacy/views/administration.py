@@ -9,16 +9,13 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_GET, require_POST
 
 from apps.accounts.limits import Limit
-from apps.accounts.models import User
 from apps.accounts.selectors import require_administrator
 from apps.privacy import selectors, services
-from apps.privacy.anonymising import anonymise
 from apps.privacy.exporting import write_export
-from apps.privacy.forms import ConfirmationForm, SearchForm
+from apps.privacy.forms import ConfirmationForm
 from apps.web.heavy import heavy
-from apps.web.http import RefusedError, Request
+from apps.web.http import Request
 
-MOST_PEOPLE_SHOWN = 50
 EXPORTS = Limit("export", 3, 10, gettext_lazy("You have just downloaded your data several times."))
 
 
@@ -30,36 +27,6 @@ def export_data(request: Request) -> FileResponse:
     write_export(request.user, file)
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename="labsite-data.zip")
-
-
-@require_GET
-def find_people(request: Request) -> HttpResponse:
-    require_administrator(request.user)
-    form = SearchForm(request.GET)
-    found = selectors.people_matching(form.cleaned_data["find"]) if form.is_valid() else User.objects.none()
-    context = {"form": form, "people": found[:MOST_PEOPLE_SHOWN], "more": max(found.count() - MOST_PEOPLE_SHOWN, 0)}
-    return render(request, "privacy/people.html", context)
-
-
-@heavy
-def manage_person(request: Request, user_id: int) -> HttpResponse:
-    require_administrator(request.user)
-    person = get_object_or_404(User, pk=user_id, is_active=True)
-    form = ConfirmationForm(person.email, request.POST or None)
-    if form.is_valid():
-        try:
-            anonymise(person, by=request.user)
-            messages.success(request, _("The person is anonymised."))
-            return redirect("find-people")
-        except RefusedError as refusal:
-            form.add_error(None, str(refusal))
-    context = {
-        "person": person,
-        "form": form,
-        "memberships": person.memberships.select_related("course"),
-        "run_alone": selectors.courses_run_alone_by(person),
-    }
-    return render(request, "privacy/person.html", context)
 
 
 @require_GET
