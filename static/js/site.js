@@ -3,6 +3,7 @@
 import { make } from "./dom.js";
 import "./double-click.js";
 import "./offline.js";
+import { guardSigningOut } from "./sign-out.js";
 import { forgetSaved, sheetsWithUnsentWork } from "./vault.js";
 
 // Every module of the page has run by then.
@@ -13,6 +14,7 @@ const guess = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (zone && [...zone.options].some((option) => option.value === guess)) zone.value = guess;
 
 const user = document.body.dataset.user;
+if (user) guardSigningOut(user, document.getElementById("sign-out"));
 if (!user) forgetSaved();
 else if (!document.getElementById("sheet-state")) {
   for (const sheet of sheetsWithUnsentWork(user)) {

@@ -5,6 +5,7 @@ import { UnitNotice } from "./changed-units.js";
 import { guardDeparture } from "./departure.js";
 import { debounced, format, make, readJson } from "./dom.js";
 import { Offline, SignedOut, request } from "./http.js";
+import { sendBeforeSigningOut } from "./sign-out.js";
 import { Presence } from "./together/presence.js";
 
 const PAUSE = 400;
@@ -45,6 +46,7 @@ export class Sync extends EventTarget {
     document.addEventListener("visibilitychange", () => this.#tick());
     addEventListener("online", () => this.#tick());
     guardDeparture(cells, () => this.send());
+    sendBeforeSigningOut({ id: String(state.sheet), send: () => this.send(), holdsWork: () => cells.queue.length > 0 || cells.hasQuestions });
     document.addEventListener("click", (event) => this.#saveBeforeLeaving(event));
     setInterval(() => this.#tick(), POLL);
     this.send();
