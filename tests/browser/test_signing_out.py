@@ -23,7 +23,7 @@ def test_signing_out_sends_what_it_can_asks_about_the_rest_and_leaves_nothing(vi
         expect(page.get_by_role("link", name="Readings or text of an experiment")).to_be_visible()
 
     def expect_nothing_left():
-        expect(page.get_by_label("Password")).to_be_visible()
+        expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
         assert page.evaluate("Object.keys({ ...localStorage, ...sessionStorage })") == ["labsite:0:1:edit:1"]
 
     type_without_saving(1, "42")
