@@ -1,6 +1,6 @@
 """Formulas, units and cells with two readings. Expected values are worked out here, in plain Python."""
 
-from math import asin, degrees, isnan, log, log10, pi, sin, sqrt, tau
+from math import asin, cos, degrees, isnan, log, log10, pi, sin, sqrt, tau
 
 import pytest
 from hypothesis import given, settings
@@ -21,7 +21,8 @@ GIVEN = {
     "r": "2 cm", "v": "3 m/s", "a": "4 g", "b": "5 g", "c": "0.1 mol/L", "cm": "1 mmol/L", "V": "25 mL", "x": "3",
     "y": "7", "p": "45 %", "theta": "30 deg", "s": "200 s", "ms": "250 ms", "t": "25 °C", "hot": "100 °C",
     "dT": "5 °C", "TK": "300 K", "cp": "4186 J/(kg K)", "Q": "2093 J", "A": "500 mV", "B": "0.25 V", "M": "66 kDa",
-    "torque": "3 N m", "alpha": "0.004 1/°C", "gas": "8.314 J/(mol K)",
+    "torque": "3 N m", "alpha": "0.004 1/°C", "gas": "8.314 J/(mol K)", "gap": "6 mm", "power": "0.01 W",
+    "pH": "4", "swing": "10 Vpp", "gauge": "30 psig",
 }  # fmt: skip
 STEPS = {"share": "a/b*100", "moles": "c V", "lnA": "ln(A)", "lnB": "ln(B)", "above": "TK - 273.15[K]"}
 
@@ -110,6 +111,12 @@ def likeliest(keys):
         ("w - f", "rad/s", 100 - 5 * tau, 95),
         ("w", "Hz", 100 / tau, 100),
         ("60/s", "rpm", 0.3, 18 / tau),
+        ("200 (b - a)/(a + b)", "%", 200 / 9, 20000 / 9),
+        ("pi (gap/20)^2", "cm^2", pi * 0.09, pi * 0.0009),
+        ("10^(2 - x)", "%", 0.1, 10),
+        ("(t - 0[°C])/(hot - 0[°C]) * 100[°C]", "°C", 25, 0.25 * 373.15 - 273.15),
+        ("sin(y)", None, sin(7 * pi / 180), sin(7)),
+        ("sin(2 y)/cos(y/2)", None, sin(14 * pi / 180) / cos(3.5 * pi / 180), sin(14) / cos(3.5)),
     ],
 )
 def test_two_readings_give_no_number_and_each_can_be_written_out(formula, unit, meant, by_the_letter):
@@ -154,6 +161,19 @@ def test_two_readings_give_no_number_and_each_can_be_written_out(formula, unit, 
         ("sin(2 pi f ms)", None, 1),
         ("w/(2 pi)", "Hz", 100 / tau),
         ("a/M", "mol", 4 / 66000),
+        ("a/b*100%", "%", 80),
+        ("100% - p", "%", 55),
+        ("(hot - t)/hot", None, 75 / 373.15),
+        ("1 - t/100[°C]", None, 75 / 373.15),
+        ("gap/20", "cm", 0.03),
+        ("sin(x)", None, sin(3)),
+        ("sin(y pi/180)", None, sin(7 * pi / 180)),
+        ("sin(x y)", None, sin(21)),
+        ("10 log10(power) + 30", "dBm", 10),
+        ("10^(-pH)", "mmol/L", 0.1),
+        ("exp(lnA)", "V", 0.5),
+        ("swing/(2 sqrt(2))", "Vrms", 5 / sqrt(2)),
+        ("gauge + 14.7[psi]", "psia", 44.7),
     ],
 )
 def test_what_is_plainly_meant_has_its_number(formula, unit, value):
@@ -168,6 +188,58 @@ def test_what_is_plainly_meant_has_its_number(formula, unit, value):
 def test_turns_are_counted_without_asking_where_nothing_else_is_sensible(formula, unit, meant, formerly):
     keys = sheet(formula, unit)
     assert (result(keys), result(upgraded(keys))) == pytest.approx((meant, formerly))
+
+
+@pytest.mark.parametrize(
+    ("formula", "unit", "meant", "formerly"),
+    [
+        ("x^(10[°C]/(hot - t))", None, 3 ** (10 / 75), 3 ** (283.15 / 75)),
+        ("2^((t - 5[°C])/10[°C])", None, 4, 2 ** (20 / 283.15)),
+        ("v sqrt(1 + t/273.15[K])", "m/s", 3 * sqrt(1 + 25 / 273.15), 3 * sqrt(1 + 298.15 / 273.15)),
+        ("1 + t/273[°C]", None, 1 + 25 / 273, 1 + 298.15 / 546.15),
+        ("10 log10(power)", "dBm", 10, -20),
+    ],
+)
+def test_steps_and_levels_are_read_as_textbooks_write_them(formula, unit, meant, formerly):
+    keys = sheet(formula, unit)
+    assert (result(keys), result(upgraded(keys))) == pytest.approx((meant, formerly))
+
+
+@pytest.mark.parametrize(
+    ("formula", "unit"), [("swing", "Vrms"), ("gauge", "psia"), ("2 gauge", "psia"), ("10^x", "mol/L"), ("7 % 2", None)]
+)
+def test_a_formula_that_leaves_its_unit_open_has_no_number(formula, unit):
+    assert [problem.level for problem in compile_worksheet(sheet(formula, unit)).problems] == ["error"]
+
+
+def test_a_calibration_of_logarithms_reads_back_in_their_unit():
+    columns = {
+        "r": {"values": [0.1, 0.4, 0.7]},
+        "M": {"unit": "kDa", "values": [200, 100, 50]},
+        "y": {"formula": "log10(M)"},
+    }
+    keys = {"format": 1, "tables": {"d": {"columns": columns}}, "fits": {"f": {"x": "d.r", "y": "d.y"}}}
+    keys["quantities"] = {"z": {"formula": "10^f(0.55)", "unit": "Da"}}
+    assert evaluate(compile_worksheet(keys)).quantities["z"].value == pytest.approx(1000 * sqrt(100 * 50))
+
+
+def test_an_angle_that_students_will_enter_needs_a_unit():
+    keys = {"format": 1, "tables": {"d": {"columns": {"i": {}, "s": {"formula": "sin(i)"}}}}}
+    assert likeliest(keys)["tables"]["d"]["columns"]["i"] == {"unit": "°"}
+
+
+@pytest.mark.parametrize(("model", "unit", "power"), [("proportional", "kPa", 1), ("power", "W", 4)])
+def test_a_law_of_absolute_temperature_is_not_fitted_to_celsius(model, unit, power):
+    celsius = [20, 40, 60, 80]
+    readings = [((t + 273.15) / 300) ** power for t in celsius]
+    columns = {"T": {"unit": "°C", "values": celsius}, "y": {"unit": unit, "values": readings}}
+    keys = {"format": 1, "tables": {"d": {"columns": columns}}, "fits": {"f": {"x": "d.T", "y": "d.y", "model": model}}}
+    keys["quantities"] = {"z": {"formula": "f(50[°C])", "unit": unit}}
+    assert [problem.code for problem in compile_worksheet(keys).problems] == ["ambiguous"]
+    assert evaluate(compile_worksheet(likeliest(keys))).quantities["z"].value == pytest.approx((323.15 / 300) ** power)
+    former = evaluate(compile_worksheet(upgraded(keys))).quantities["z"].value
+    columns["T"]["unit"], keys["quantities"]["z"]["formula"] = None, "f(50)"
+    assert former == pytest.approx(evaluate(compile_worksheet(keys)).quantities["z"].value)
 
 
 TABLE = {"x": {"values": [1, 2, 3, 4], "unit": "%"}, "y": {"values": [2.1, 3.9, 6.2, 7.9]}}

@@ -77,10 +77,21 @@ def compile_formula(tree: Node, scope: Scope, unit: Unit | None, parts: Parts | 
     elif unit.level == 0 and found.offset and found.level:
         message = _("“{text}” is a temperature, but Δ°C is a difference of two. Use °C, or subtract a temperature.")
         raise AnalysisError("unit-mismatch", message.format(text=excerpt(tree.text)))
+    if unit.kinds and _changes_kind(tree, parts):
+        expression = replace(expression, unit=replace(found, symbols=()))
     if found.offset and found.level not in (0, 1):
         expression = absolute(expression)
     is_difference = found.is_temperature and found.level == 0 and not found.degrees
     return converted(expression, unit.interval if is_difference else unit)
+
+
+def _changes_kind(tree: Node, parts: Parts) -> bool:
+    """Tell whether a formula does what a conversion cannot: scale Vpp to Vrms, or add the atmosphere to psig."""
+    kinds = parts[tree].unit.kinds
+    if isinstance(tree, Product):
+        return bool(kinds & {"pp", "rms"}) and any(parts[factor].constant for factor in tree.children)
+    is_mixed = isinstance(tree, Sum) and any(parts[term].unit.kinds != kinds for term in tree.children)
+    return is_mixed and bool(kinds & {"gauge", "absolute"})
 
 
 def subtracts_kelvins(tree: Node, parts: Parts) -> bool:

@@ -37,7 +37,7 @@ _GRAMMAR = rf"""
          | ROOT atom -> root
 
     NUMBER: /([0-9]+([.,][0-9]+|\.)?|\.[0-9]+)([eE][+−-]?[0-9]+)?/
-    UNIT: /\[[^\[\]]*\]|°(?![CF])/
+    UNIT: /\[[^\[\]]*\]|°(?![CF])|%(?! *[0-9])/
     NAME: /π|{IDENTIFIER}(\.{IDENTIFIER})*/
     SUPERSCRIPT: /[⁻⁺]?[{RAISED[:10]}]+/
     SIGN: /[+−–-]/

@@ -26,6 +26,9 @@ _ENDS_IN_A_NUMBER = re.compile(
     r"(?:@ ?|\b(?:at|bei|a|przy) )[0-9.,]+$|(?<![0-9.,])(?:[0-9]{2,}|[0-9]+[.,][0-9]+)$", re.I
 )
 CONDITION = re.compile(r"(?:at |@ ?|λ ?= ?)?(?!10*(?![0-9.,]))[0-9]+(?:[.,][0-9]+)? ?[^\W\d]{1,4}")
+# In "[S] (mM)" and "1/[S]" the square brackets mean a concentration, and in "CFU/mL" the slash is part of the unit.
+_CONCENTRATION = re.compile(r"(?i:1 ?/ ?|(?:ln|log(?:10)?|initial|final) ?)?\[([A-Z][^\[\]]*)\][0₀]?")
+_COUNT_PER_UNIT = re.compile(r"(?:CFU|PFU|cells|counts|drops)/", re.I)
 _TIME_NAMES = {"t", "time", "period", "zeit", "tiempo", "tempo", "temps", "czas"}
 
 
@@ -141,6 +144,12 @@ def _command(name: str) -> str:
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
+    if _COUNT_PER_UNIT.match(text) and is_unit(text):
+        return text, text
+    if concentration := _CONCENTRATION.match(text):
+        rest, unit = _name_and_unit("name" + re.sub("^ M$", " (M)", text[concentration.end() :]))
+        if unit or not text.startswith("[") or not is_unit(tidy_unit(concentration[1])):
+            return concentration[0] + rest.removeprefix("name"), unit
     if square := list(re.finditer(r"[\[{]([^\[\]{}]*)[\]}]", text))[-1:]:
         before = text[: square[0].start()]
         if not square[0][1].isdigit() and not CONDITION.fullmatch(square[0][1]) and not before.endswith(("_", "^")):

@@ -65,6 +65,8 @@ def tidy_unit(text: str) -> str:
     text = re.sub(r"[º˚]", "°", text).replace("℃", "°C")
     text = re.sub(r"^(?:°|deg(?:rees?)?|grad) ?([CF])$", r"°\1", text, flags=re.I)
     text = re.sub(r"^% (?=[TR])", "%", text)
+    if text == "mM":  # Millimolar, although Mm and MM are millimetres.
+        return text
     return _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
 
 

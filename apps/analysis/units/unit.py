@@ -95,6 +95,11 @@ class Unit:
         """`dBm` or its like, if this is such a level."""
         return next((symbol for symbol, _power in self.symbols if symbol in LEVELS), "")
 
+    @property
+    def kinds(self) -> set[str]:
+        """What it measures, where its dimension does not say: `rms` for Vrms, `gauge` for psig."""
+        return {_KINDS[name] for name, _power in self.symbols if name in _KINDS}
+
     @cached_property
     def interval(self) -> "Unit":
         """The unit of a difference or an uncertainty of something in this unit."""
@@ -126,7 +131,7 @@ class Unit:
 
     def conversion_to(self, target: "Unit") -> tuple[float, float]:
         """The scale and shift that turn a number in this unit into one in `target`. A difference takes no zero."""
-        own, other = ({_KINDS[name] for name, _power in unit.symbols if name in _KINDS} for unit in (self, target))
+        own, other = self.kinds, target.kinds
         if self.dimension != target.dimension or (own and other and own.isdisjoint(other)):
             message = _("{given} cannot be converted to {wanted}.")
             raise AnalysisError("unit-mismatch", message.format(given=self.described(), wanted=target.described()))

@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 
 from apps.analysis.fitting.catalogue import NAMED_MODELS, named_model
+from apps.analysis.formulas.ambiguity.rewriting import ambiguous
 from apps.analysis.formulas.parser import is_identifier
 from apps.analysis.formulas.program import Lookup
 from apps.analysis.formulas.tree import Name, walk
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError, excerpt, suggestion
+from apps.analysis.problems import AnalysisError, Change, Interpretation, excerpt, suggestion
 from apps.analysis.units.parsing import read_unit, reading_conversion
 from apps.analysis.units.reading import read_value
 from apps.analysis.worksheet.compiling_plots import compile_axes, compile_conditions, needs_of
@@ -46,6 +47,7 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
     if model:
         if spec.parameters:
             raise AnalysisError("invalid", _("A named model finds its own parameters. Remove “parameters”."))
+        _refuse_open_zero(key, spec.model, plot.x, plot.y, scope)
         return FitDefinition(
             **vars(plot),
             parameters=model.parameters(plot.x.unit, plot.y.unit, spec.degree or 0),
@@ -75,6 +77,42 @@ def compile_fit(key: str, item: Item, scope: WorksheetScope) -> FitDefinition:
     return FitDefinition(
         **vars(plot), parameters=parameters, range=ends, tree=tree, formula=formula, conditions=conditions
     )
+
+
+def _refuse_open_zero(key: str, model: str, x: ColumnDefinition, y: ColumnDefinition, scope: WorksheetScope) -> None:
+    """Refuse a power law of a temperature in °C, or a gas law through 0 °C. Both usually start at absolute zero.
+
+    A column whose formula ends in `+ 0[°C]` says that it counts from there.
+    """
+    is_gas = y.unit.dimension in (read_unit("Pa").dimension, read_unit("L").dimension)
+    if not (x.unit.offset and x.unit.level == 1 and (model == "power" or (model == "proportional" and is_gas))):
+        return
+    name, scale = x.name.rpartition(".")[2], x.unit.label
+    if (scope.outline.items[x.key].spec.formula or "").endswith(f"+ 0[{scale}]"):
+        return
+
+    def reading(ending: str, formula: str, unit: str, is_former: bool) -> Interpretation:
+        new = f"{name}_{ending}"
+        while (place := f"tables.{x.table}.columns.{new}") in scope.outline.items:
+            if scope.outline.items[place].spec.formula == formula:
+                break
+            new += "_"
+        column = ("tables", x.table, "columns", new)
+        changes = (
+            Change((*column, "formula"), formula),
+            Change((*column, "unit"), unit),
+            Change((*key.split("."), "x"), f"{x.table}.{new}"),
+        )
+        meaning = _("It is taken in {unit}").format(unit=unit)
+        text = _("{meaning}: {formula}").format(meaning=meaning, formula=f"x = {formula}")
+        return Interpretation(text, changes, is_former)
+
+    cause = _("“{text}” may be a temperature, which counts from absolute zero here, or a difference of two.")
+    readings = [
+        reading("K", f"in_kelvin({name})", "K", False),
+        reading(scale.removeprefix("°"), f"{name} - 0[{scale}] + 0[{scale}]", scale, True),
+    ]
+    raise ambiguous(cause.format(text=name), readings)
 
 
 def _range_end(cell: object, when_open: float, x: ColumnDefinition, scope: WorksheetScope) -> float | NamedValue:

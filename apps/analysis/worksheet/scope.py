@@ -18,6 +18,24 @@ from apps.analysis.worksheet.outline import Outline
 
 # What a formula may use of a fit besides its parameters.
 FIT_FIGURES = ("residual_sd", "chi2", "r2")
+# 2π as people round it, and how many given readings are compared with it.
+FULL_CIRCLE, READINGS_LOOKED_AT = 6.3, 100
+
+
+def _may_be_degrees(spec: object) -> bool:
+    """Tell whether readings without a unit are yet to be entered, or go beyond a full circle of radians."""
+    given = [getattr(spec, key, None) for key in ("value", "readings", "values")]
+    if all(readings is None for readings in given):
+        return True
+    return any(map(_exceeds_circle, given))
+
+
+def _exceeds_circle(given: object) -> bool:
+    if isinstance(given, list | tuple):
+        return any(map(_exceeds_circle, given[:READINGS_LOOKED_AT]))
+    with suppress(AnalysisError):
+        return isinstance(given, str | int | float) and abs(read_value(given, ONE).value) > FULL_CIRCLE
+    return False
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,9 @@ class WorksheetScope:
         value, given = None, getattr(self.outline.items[found.key].spec, "value", None)
         with suppress(AnalysisError):
             value = None if given is None else read_value(given, found.unit).value * found.unit.factor
-        return About(found.label, (*path, "unit") if found.key in self.outline.declared else None, value)
+        unit_key = (*path, "unit") if found.key in self.outline.declared else None
+        is_open = unit_key and not found.unit.text and _may_be_degrees(self.outline.items[found.key].spec)
+        return About(found.label, unit_key, value, angle_key=unit_key if is_open else None)
 
     def symbol(self, name: str) -> Symbol | None:
         if name in self.local:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from apps.analysis.tables.names import read_heading
 from tests.analysis.tables.files import asked, filled, read, units, values
 
 POUND_FORCE = 0.45359237 * 9.80665
@@ -173,3 +174,23 @@ def test_a_labelled_row_of_uncertainties(content):
 def test_a_quantity_called_u_in_a_transposed_table_is_kept():
     assert values(read("t (s),1,2,3\nU,4,5,6")) == {"t": [1, 2, 3], "U": [4, 5, 6]}
     assert values(read("Name,one,two,three\nU,4,5,6\nI,1,2,3"))["one"] == [4, 1]
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "unit"),
+    [
+        ("Glucose (mM)", "Glucose", "mM"),
+        ("Length (Mm)", "Length", "mm"),
+        ("[S] mM", "[S]", "mM"),
+        ("[S] (µM)", "[S]", "µM"),
+        ("[HCl] M", "[HCl]", "M"),
+        ("[HCl]", "[HCl]", ""),
+        ("1/[S] (1/mM)", "1/[S]", "1/mM"),
+        ("ln[A]", "ln[A]", ""),
+        ("[V] CH1", "CH1", "V"),
+        ("CFU/mL", "CFU/mL", "CFU/mL"),
+    ],
+)
+def test_headers_of_chemistry_and_biology(header, name, unit):
+    heading = read_heading(header)
+    assert (heading.name, heading.unit) == (name, unit)

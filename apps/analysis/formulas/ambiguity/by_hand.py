@@ -7,11 +7,12 @@ from functools import cache, partial
 from itertools import combinations
 
 from apps.analysis.formulas.ambiguity.formula import Formula, Term
-from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Source, Spot, is_typed
+from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Key, Source, Spot, is_typed
+from apps.analysis.formulas.ambiguity.temperatures import without_term
 from apps.analysis.formulas.ambiguity.terms import Conversion, Expansion, listed
-from apps.analysis.formulas.tree import Condition, Node, Number, Product, Sum, walk
+from apps.analysis.formulas.tree import Condition, Node, Number, Power, Product, Sum, walk
 from apps.analysis.language import gettext as _
-from apps.analysis.problems import AnalysisError
+from apps.analysis.problems import AnalysisError, Change
 from apps.analysis.units.literal import read_literally
 from apps.analysis.units.unit import ONE, Unit
 
@@ -87,6 +88,49 @@ def number_without_unit(formula: Formula, expansion: Expansion) -> Ambiguity | N
     )
 
 
+def angle_without_unit(formula: Formula, expansion: Expansion) -> Ambiguity | None:
+    """Find readings without a unit that are used as angles: `sin(i)`, `sin(2 i)`, `sin((A + D)/2)`."""
+    found: dict[Spot, Key] = {}
+    for angle in dict.fromkeys(one.node for one in expansion.conversions if one.kind == "angle"):
+        parts = list(walk(angle))
+        keys = {formula.spot(part): key for part in parts if (key := formula.about(part).angle_key)}
+        if all(formula.spot(part) in keys or _keeps_an_angle(part) for part in parts):
+            found |= keys
+    if not found:
+        return None
+    degrees = tuple(Change(key, "°") for key in dict.fromkeys(found.values()))
+    return Ambiguity(
+        _("“{number}” has no unit, where {unit} may be meant.").format(number=listed(list(found)), unit="°"),
+        [
+            Choice(_("It is in {unit}").format(unit="°"), {}, degrees),
+            Choice(_("It is in radians"), {spot: spot.in_product("{} * 1[rad]") for spot in found}, is_former=True),
+        ],
+    )
+
+
+def _keeps_an_angle(node: Node) -> bool:
+    """Tell whether a part only adds, doubles or halves what is in it."""
+    if isinstance(node, Product):
+        return sum(not isinstance(factor, Number) for factor in node.children) == 1
+    return isinstance(node, Sum) or (isinstance(node, Number) and not node.unit and float(node.digits) in (0.5, 2))
+
+
+def percent_in_exponent(formula: Formula) -> Ambiguity | None:
+    """Find `10^(2 - A)` in %, where the 2 is the logarithm of 100."""
+    tree = formula.tree
+    if not (isinstance(tree, Power) and tree.base.text == "10" and isinstance(tree.exponent, Sum)):
+        return None
+    if "%" not in formula.expression.unit.label:
+        return None
+    for two in (term for sign, term in tree.exponent.terms if sign > 0 and term.text == "2"):
+        spot = formula.spot(two)
+        cause = _("Units are converted for you, so “{numbers}” may convert one a second time.")
+        likely = {formula.spot(tree.exponent): without_term(tree.exponent, two)}
+        former = Choice(_("It is a factor as well"), {spot: _as_a_factor(spot)}, is_former=True)
+        return Ambiguity(cause.format(numbers=spot.text), [Choice(_("It only converts the unit"), likely), former])
+    return None
+
+
 def _is_scale(unit: Unit) -> bool:
     """Tell whether a unit is one such as % or °: a multiple of 1, by a name of its own."""
     return not unit.dimension and unit.factor != 1 and [power for _symbol, power in unit.symbols] == [1]
@@ -112,7 +156,9 @@ def _by_hand(formula: Formula, conversion: Conversion) -> tuple[list[Spot], floa
     if whole and abs(power) == 1 and not term.pi and conversion.unit.angles - term.unit.angles == power:
         return whole[:1], 1
     for spot, value in term.numbers:
-        if spot.node.text in ("200", "2000") and value < 1:
+        # A diameter is halved in d/2000 and (d/20)^2, and 200 (a - b)/(a + b) is a percentage of the mean.
+        is_halved = value < 1 and (spot.node.text in ("200", "2000") or (spot.node.text == "20" and value < 0.01))
+        if is_halved or (spot.node.text == "200" and "%" in conversion.unit.label):
             left = 2 ** (math.log(value) / math.log(float(spot.node.text)))
             if any(_is_near(value, scale * left) for scale in scales):
                 return [spot], left

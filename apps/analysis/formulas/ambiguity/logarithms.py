@@ -6,7 +6,7 @@ from dataclasses import replace
 from apps.analysis.formulas.ambiguity.formula import Formula, Logarithm
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Spot
 from apps.analysis.formulas.ambiguity.terms import KEEPING_THE_UNIT, listed
-from apps.analysis.formulas.tree import Call, Name, Node, Product, Sum, fold
+from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, fold, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.units.parsing import plain_spelling, read_unit
 from apps.analysis.units.unit import Unit
@@ -14,6 +14,7 @@ from apps.analysis.units.unit import Unit
 MOST_FOLLOWED = 12
 # In these the unit of a logarithm cancels, or is put back.
 _DIFFERENCES = ("sd", "diff")
+_REFERENCES = {"dBm": "mW", "dBW": "W", "dBV": "V", "dBmV": "mV", "dBμV": "µV"}
 
 
 def logarithms_in(formula: Formula) -> dict[Node, list[Logarithm]]:
@@ -57,7 +58,25 @@ def _is_over_a_unit(node: Node) -> bool:
 
 def open_logarithm(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
     """Find logarithms in two units, of a concentration that is not molar, or of a percentage as its number."""
-    return _in_two_units(formula, logarithms) or _not_molar(formula, logarithms) or _of_percent(formula, logarithms)
+    searches = (_in_two_units, _not_molar, _of_percent, _not_of_the_reference)
+    return next(filter(None, (search(formula, logarithms) for search in searches)), None)
+
+
+def unit_of_antilogarithm(formula: Formula) -> Unit | None:
+    """Return the unit that 10^y or exp(y) has: that in which y's logarithm was taken, or mol/L for a pH."""
+    tree = formula.tree
+    if isinstance(tree, Power) and tree.base.text == "10":
+        function, exponent = "log10", tree.exponent
+    elif isinstance(tree, Call) and tree.function == "exp":
+        function, exponent = "ln", tree.arguments[0]
+    else:
+        return None
+    logs = logarithms_in(formula)[exponent]
+    if logs:
+        return logs[0].unit if len(logs) == 1 and logs[0].function == function and logs[0].sign >= 0 else None
+    names = (node for node in walk(exponent) if isinstance(node, Name))
+    is_ph = any({node.name.rpartition(".")[2], formula.unit(node).label} & {"pH", "pOH"} for node in names)
+    return read_unit("mol/L") if is_ph and function == "log10" else None
 
 
 def _in_two_units(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
@@ -113,6 +132,25 @@ def _of_percent(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Am
                 choices = [Choice(_("45 % is 45"), _over(logs)), Choice(_("45 % is 0.45"), fraction, is_former=True)]
                 return Ambiguity(cause.format(names=listed(spots)), choices)
     return None
+
+
+def _not_of_the_reference(formula: Formula, logarithms: dict[Node, list[Logarithm]]) -> Ambiguity | None:
+    """Find 10 log10(P) in dBm, with P not in mW. Where a number is added, as in … + 30, that converts it."""
+    level, logs = formula.expression.unit.decibel_reference, logarithms[formula.tree]
+    if level not in _REFERENCES or len(logs) != 1:
+        return None
+    sums = (node for node in formula.nodes if isinstance(node, Sum))
+    if any(isinstance(term, Number) and not term.unit for total in sums for term in total.children):
+        return None
+    own, reference = logs[0].unit, read_unit(_REFERENCES[level])
+    if own.dimension != reference.dimension or math.isclose(own.factor, reference.factor):
+        return None
+    cause = _("The logarithm of “{names}” depends on its unit, and {level} takes {unit}.")
+    likely = Choice(_("It is taken in {unit}").format(unit=reference.label), _over(logs, reference))
+    former = Choice(_("It is taken in {unit}").format(unit=own.label), _over(logs), is_former=True)
+    return Ambiguity(
+        cause.format(names=logs[0].argument.text, level=level, unit=reference.label), [likely, former], True
+    )
 
 
 def _over(logs: list[Logarithm], unit: Unit | None = None) -> dict[Spot, Edit]:

@@ -6,9 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from apps.analysis.formulas.ambiguity.by_hand import converted_twice, number_without_unit
+from apps.analysis.formulas.ambiguity.by_hand import (
+    angle_without_unit,
+    converted_twice,
+    number_without_unit,
+    percent_in_exponent,
+)
 from apps.analysis.formulas.ambiguity.formula import Context, Formula, Logarithm, Term
-from apps.analysis.formulas.ambiguity.logarithms import logarithms_in, open_logarithm
+from apps.analysis.formulas.ambiguity.logarithms import logarithms_in, open_logarithm, unit_of_antilogarithm
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Source, Spot
 from apps.analysis.formulas.ambiguity.rotations import missing_two_pi
 from apps.analysis.formulas.ambiguity.spelling import Fork, forks
@@ -20,6 +25,7 @@ from apps.analysis.formulas.parser import Callables
 from apps.analysis.formulas.tree import Call, Name, Node, Number, Sum, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError
+from apps.analysis.units.parsing import plain_spelling
 from apps.analysis.units.unit import Unit
 
 # Readings are compiled until their texts add up to this length, and this many are offered.
@@ -63,6 +69,8 @@ def _examined(formula: Formula) -> tuple[Settled, Ambiguity | None]:
     ambiguity = (
         converted_twice(formula, expansion)
         or number_without_unit(formula, expansion)
+        or angle_without_unit(formula, expansion)
+        or percent_in_exponent(formula)
         or missing_two_pi(formula, expansion)
         or open_logarithm(formula, logarithms)
         or open_temperature(formula)
@@ -130,7 +138,14 @@ class _Reader:
         return fitting[:MOST_OFFERED]
 
     def _mended(self, source: Source, error: AnalysisError) -> Formula:
-        """Return a formula whose units fit once daltons are taken per mole. Offer to drop a bare 273.15."""
+        """Return a formula whose units fit once daltons are taken per mole, or an antilogarithm has its unit.
+
+        Otherwise offer to drop a bare 273.15, or raise the `error`.
+        """
+        with suppress(AnalysisError):
+            if self.unit and (unit := unit_of_antilogarithm(replace(self, unit=None).compiled(source))):
+                edit = Spot(source, source.tree).in_product(f"{{}} * 1[{plain_spelling(unit)}]")
+                return self.compiled(source.edited({source.tree: edit}))
         if daltons := dict(self._per_mole(source)):
             with suppress(AnalysisError):
                 return self.compiled(source.edited(daltons))

@@ -34,7 +34,15 @@ def open_temperature(formula: Formula) -> Ambiguity | None:
     """Find a value whose number depends on whether it is a temperature or a difference."""
     if not any(formula.unit(node).is_temperature for node in formula.nodes):
         return None
-    searches = (_zero_by_hand, _kelvins_subtracted, _taken_in_kelvin, _result_from_kelvin, _result_per_degree)
+    searches = (
+        _zero_by_hand,
+        _kelvins_subtracted,
+        _share_of_ice_point,
+        _step_among_differences,
+        _taken_in_kelvin,
+        _result_from_kelvin,
+        _result_per_degree,
+    )
     return next(filter(None, (search(formula) for search in searches)), None)
 
 
@@ -141,6 +149,63 @@ def _subtracted_kelvins(formula: Formula, total: Sum) -> Iterator[Node]:
                 yield term
 
 
+def _share_of_ice_point(formula: Formula) -> Ambiguity | None:
+    """Find 1 + t/273[K], the usual way to write T/T₀ with t counted from 0 °C."""
+    for total in (node for node in formula.nodes if isinstance(node, Sum)):
+        if not any(sign > 0 and formula.parts[term].constant == 1 for sign, term in total.terms):
+            continue
+        for sign, term in total.terms:
+            if sign < 0 or not isinstance(term, Product) or [power for power, _factor in term.factors] != [1, -1]:
+                continue
+            above, below = term.children
+            value = float(below.digits) if isinstance(below, Number) else formula.about(below).value
+            is_ice_point = formula.unit(below).is_temperature and abs((value or 0) - CELSIUS_ZERO) < 0.2
+            if is_ice_point and formula.unit(above).label == "°C" and _is_taken_in_kelvin(formula, above):
+                is_step = isinstance(below, Number) and formula.unit(below).offset
+                return _difference_or_temperature(formula, [above, below] if is_step else [above], is_plain=True)
+    return None
+
+
+def _step_among_differences(formula: Formula) -> Ambiguity | None:
+    """Find a number in °C in a ratio with differences alone. In an exponent, as for Q₁₀, it is plainly a step."""
+    for top in formula.nodes:
+        parent = formula.source.parents.get(top)
+        if not isinstance(top, Product) or isinstance(parent, Product):
+            continue
+        leaves = [factor for _power, factor in _factors(top, 1) if not isinstance(factor, Product)]
+        degrees = [factor for factor in leaves if formula.unit(factor).is_temperature]
+        numbers = [one for one in degrees if isinstance(one, Number) and _is_taken_in_kelvin(formula, one)]
+        others = [one for one in degrees if one not in numbers]
+        if not (numbers and others) or any(_is_thermal_constant(formula, factor) for factor in leaves):
+            continue
+        if all(formula.unit(one).level == 0 for one in others) and _counted_from_zero(formula).isdisjoint(numbers):
+            return _difference_or_temperature(formula, numbers, isinstance(parent, Power) and parent.exponent is top)
+    return None
+
+
+def _difference_or_temperature(formula: Formula, nodes: Sequence[Node], is_plain: bool) -> Ambiguity:
+    """Return the choice between counting parts from the zero of their scale and from absolute zero."""
+    spots = list(map(formula.spot, nodes))
+    differences = Choice(_("It is a difference"), {spot: _as_a_difference(formula, spot) for spot in spots})
+    return Ambiguity(_cause_of_difference(spots), [differences, _as_temperatures(spots)], is_plain)
+
+
+def _as_a_difference(formula: Formula, spot: Spot) -> Edit:
+    symbol = formula.unit(spot.node).label
+    if isinstance(spot.node, Number):
+        return spot.replaced(f"{spot.node.digits}[Δ{symbol}]")
+    return spot.in_sum(f"{{}} - 0[{symbol}]")
+
+
+def _as_temperatures(spots: list[Spot]) -> Choice:
+    return Choice(_("It is a temperature"), {spot: spot.replaced("in_kelvin({})") for spot in spots}, is_former=True)
+
+
+def _cause_of_difference(spots: list[Spot]) -> str:
+    cause = _("“{text}” may be a temperature, which counts from absolute zero here, or a difference of two.")
+    return cause.format(text=listed(spots))
+
+
 def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
     """Find a value in °C that is counted from absolute zero, unless the law plainly needs that."""
     from_zero = _counted_from_zero(formula)
@@ -154,20 +219,15 @@ def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
     edits: dict[Spot, Edit] = {}
     units = []
     for spot in map(formula.spot, differences):
-        symbol = formula.unit(spot.node).label
         if key := formula.about(spot.node).unit_key:
-            units.append(Change(key, f"Δ{symbol}"))
-        elif isinstance(spot.node, Number):
-            edits[spot] = spot.replaced(f"{spot.node.digits}[Δ{symbol}]")
+            units.append(Change(key, f"Δ{formula.unit(spot.node).label}"))
         else:
-            edits[spot] = spot.in_sum(f"{{}} - 0[{symbol}]")
-    spots = list(map(formula.spot, nodes))
-    cause = _("“{text}” may be a temperature, which counts from absolute zero here, or a difference of two.")
+            edits[spot] = _as_a_difference(formula, spot)
     return Ambiguity(
-        cause.format(text=listed(list(map(formula.spot, differences)))),
+        _cause_of_difference(list(map(formula.spot, differences))),
         [
             Choice(_("It is a difference"), edits, tuple(dict.fromkeys(units))),
-            Choice(_("It is a temperature"), {spot: spot.replaced("in_kelvin({})") for spot in spots}, is_former=True),
+            _as_temperatures(list(map(formula.spot, nodes))),
         ],
     )
 
