@@ -297,7 +297,7 @@ def address_maker(route, lab, arguments):
         add_report_file(lab.sheet, lab.owner, factories.pdf())
     if route.name in ("class-figure", "compared-figure"):  # One team makes no figure.
         factories.enter(lab.other_sheet, **factories.JULY | {"s": "11,90"})
-    if route.name == "submission-figure":
+    if route.name in ("sheet-figure", "submission-figure"):
         factories.enter(lab.sheet, "text", discussion="{{fig:values-H}}")
     arguments["name"] = lambda: {
         "class-figure": "teams-H_class.svg",

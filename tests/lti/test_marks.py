@@ -92,13 +92,13 @@ def test_a_column_from_deep_linking_is_found_though_nobody_opened_its_link(platf
     assert (len(platform.columns), platform.marks("2")) == (2, {"olga": 7.5, "pau": 7.5})
 
 
-def test_an_instructor_says_which_experiment_a_plain_activity_stands_for(platform, pair):
-    page = arrive(platform, "teacher", "Instructor", graded_link(platform, None))
+def test_an_instructor_says_which_experiment_a_plain_activity_stands_for(platform, pair, client_of):
+    arrive(platform, "teacher", "Instructor", graded_link(platform, None))
     release(pair)
     assert "Add a graded activity" in held_up().get().reason
     context = pair.course.lti_contexts.get()
     chosen = {"context": context.pk, "sends_marks": "on", f"link-{context.links.last().pk}": pair.assignment.pk}
-    page.client.post(page.wsgi_request.path, chosen)
+    client_of(pair.instructor).post(reverse("course-platforms", args=[pair.course.pk]), chosen)
     deliver_due()
     assert (platform.marks(), held_up().exists()) == ({"olga": 7.5, "pau": 7.5}, False)
 

@@ -40,7 +40,7 @@ def checklist(analysis: Analysis, writing: Writing, report: Report) -> list[Find
 def _problems(analysis: Analysis) -> Iterator[Finding]:
     for problem in analysis.problems[:30]:
         definition = analysis.worksheet.definitions.get(problem.where.removesuffix(".answer"))
-        if definition and definition.reach == Reach.TEAM and problem.code != "kelvin":
+        if definition and definition.reach == Reach.TEAM:
             yield Finding(
                 f"{definition.title}: {problem.message}", problem.level == "error" or problem.code == "missing"
             )

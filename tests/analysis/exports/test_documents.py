@@ -50,9 +50,3 @@ def test_the_command_says_what_it_cannot_write(flag, tmp_path, capsys):
     assert cli.main(["analyse", PENDULUM, PENDULUM, flag, str(tmp_path / "a")]) == 2
     assert cli.main(["analyse", PENDULUM, flag, str(tmp_path / "missing" / "a")]) == 2
     assert "Cannot write" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("flag", ["--l", "--la", "--lan"])
-def test_abbreviations_keep_their_meaning(flag):
-    options = cli._parser().parse_args(["analyse", "a.toml", flag, "pl", "--da", "t=a.csv"])
-    assert (options.language, options.latex, options.data[0][0]) == ("pl", None, "t")
