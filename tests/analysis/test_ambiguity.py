@@ -212,6 +212,11 @@ def test_a_formula_that_leaves_its_unit_open_has_no_number(formula, unit):
     assert [problem.level for problem in compile_worksheet(sheet(formula, unit)).problems] == ["error"]
 
 
+@pytest.mark.parametrize("formula", ["t*9/5 + 32", "32 + 1.8 t"])
+def test_fahrenheit_by_hand_is_settled_with_a_click(formula):
+    assert result(likeliest(sheet(formula, "°F"))) == pytest.approx(77)
+
+
 def test_a_calibration_of_logarithms_reads_back_in_their_unit():
     columns = {
         "r": {"values": [0.1, 0.4, 0.7]},

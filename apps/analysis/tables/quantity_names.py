@@ -34,6 +34,7 @@ _DERIVED = re.compile(
     re.I,
 )
 _PREFIX = "(?:mill?i|mi[ck]ro|nano|centi|kilo|mega)"
+_SIZES_OF_MOLECULES = ("Da", "kDa", "bp", "kb")
 _SAYS_NOTHING = re.compile(r"(?:values?|readings?|data|signal|measurement|ch|channel|sensor|y) ?[0-9]*|[0-9]*")
 _COUNTS_ROWS = re.compile(r"(?:trial|run|no|nr|n|number|index|sample|row|point|measurement)s?(?: no| number)?|")
 
@@ -70,7 +71,7 @@ def trailing_unit(name: str) -> tuple[str, str]:
     for gap in re.finditer(r"(?<=[^\W_])(?:[ _]+|-(?=[^\W\d]))", name):
         stem, unit = name[: gap.start()], tidy_unit(name[gap.end() :].replace(" per ", "/"))
         is_known = unit == "d" or is_lab_unit(unit) or (len(unit) > 4 and "(" not in unit and is_unit(unit))
-        if is_known and not re.search(r"\b[0-9][0-9.,]*$", stem):
+        if (is_known or unit in (*_SIZES_OF_MOLECULES, "M")) and not re.search(r"\b[0-9][0-9.,]*$", stem):
             return stem, unit
     return name, ""
 
@@ -79,7 +80,9 @@ def is_surely_unit(stem: str, gap: str, unit: str) -> bool:
     """Return whether a name's end can only be its unit. In I_A, t_min, "x in" and "Length chain" it may be a label."""
     if unit == "in" or (gap == "_" and len(stem) < 3 and (unit.isupper() or unit in ("min", "cm"))):
         return False
-    return unit == "d" or is_lab_unit(unit) or re.search(f"^{_PREFIX}|/|-[1-4]", unit) is not None
+    return (
+        unit in (*_SIZES_OF_MOLECULES, "d") or is_lab_unit(unit) or re.search(f"^{_PREFIX}|/|-[1-4]", unit) is not None
+    )
 
 
 def has_unknown_unit(name: str) -> bool:

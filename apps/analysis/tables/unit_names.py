@@ -52,6 +52,8 @@ _SPELLINGS = {
 }
 _SPELLED = {word: symbol for symbol, words in _SPELLINGS.items() for word in words.split()}
 _IN_SMALL_LETTERS = {unit.lower(): unit for unit in ("V", "mV", "kV", "mA", "Pa", "mW", "kN", "MPa", "GPa", "MHz")}
+# Millimolar and kilogauss are no misspelt mm and kg, while nobody measures in megaseconds or megalitres.
+_BY_CASE = {"mM": "mM", "kG": "kG", "Ms": "ms", "Ml": "mL"}
 # 10^-8, 1e-8, E-8 and 10-8, the last of which has lost its superscript.
 POWER_OF_TEN = r"(?:10 ?(?:\^|\*\*) ?[({]?[+-]?[0-9]{1,2}[)}]?|(?:1[eE][+-]?|E[+-]|10-)[0-9]{1,2})(?![0-9])"
 _SCALE = re.compile(rf"^[x×*·]? ?({POWER_OF_TEN}) ?[*·]? ?| ?[x×*·] ?({POWER_OF_TEN})$")
@@ -65,9 +67,7 @@ def tidy_unit(text: str) -> str:
     text = re.sub(r"[º˚]", "°", text).replace("℃", "°C")
     text = re.sub(r"^(?:°|deg(?:rees?)?|grad) ?([CF])$", r"°\1", text, flags=re.I)
     text = re.sub(r"^% (?=[TR])", "%", text)
-    if text == "mM":  # Millimolar, although Mm and MM are millimetres.
-        return text
-    return _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
+    return _BY_CASE.get(text) or _IN_SMALL_LETTERS.get(text) or _SPELLED.get(text.lower(), text)
 
 
 def is_spelled_unit(text: str) -> bool:

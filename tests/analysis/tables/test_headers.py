@@ -181,6 +181,7 @@ def test_a_quantity_called_u_in_a_transposed_table_is_kept():
     [
         ("Glucose (mM)", "Glucose", "mM"),
         ("Length (Mm)", "Length", "mm"),
+        ("B (kG)", "B", "kG"),
         ("[S] mM", "[S]", "mM"),
         ("[S] (µM)", "[S]", "µM"),
         ("[HCl] M", "[HCl]", "M"),

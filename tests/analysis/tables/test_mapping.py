@@ -171,3 +171,19 @@ def test_numbered_columns_fill_a_rows_repeated_readings():
 def test_files_are_matched_to_runs_by_value(names, runs):
     (column,) = targets(c={"unit": "mol/L"})
     assert matching_runs(names, [(column, ["0.10", 0.04, "60 mmol/L", 1])]) == runs
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "value"),
+    [("Size kDa", "Da", 2000), ("Size kb", "bp", 2000), ("Size (Ms)", "s", 0.002), ("Size (Ml)", "L", 0.002)],
+)
+def test_a_loosely_written_unit_is_converted(header, unit, value):
+    data, (target,) = read(f"{header};y\n2;1\n3;1"), targets(Size={"unit": unit})
+    cells = cells_for(data, target, propose_mapping(data, [target])["d.Size"])
+    assert read_value(cells[0], target.unit).value == pytest.approx(value)
+
+
+def test_a_trailing_m_may_be_molar():
+    data, (target,) = read("Conc M;y\n2;1\n3;1"), targets(Conc={"unit": "mM"})
+    with pytest.raises(AnalysisError, match="may have a unit"):
+        cells_for(data, target, propose_mapping(data, [target])["d.Conc"])

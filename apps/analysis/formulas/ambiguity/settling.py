@@ -140,7 +140,7 @@ class _Reader:
     def _mended(self, source: Source, error: AnalysisError) -> Formula:
         """Return a formula whose units fit once daltons are taken per mole, or an antilogarithm has its unit.
 
-        Otherwise offer to drop a bare 273.15, or raise the `error`.
+        Otherwise offer to drop a bare 273.15 or a conversion to °F, or raise the `error`.
         """
         with suppress(AnalysisError):
             if self.unit and (unit := unit_of_antilogarithm(replace(self, unit=None).compiled(source))):
@@ -156,7 +156,22 @@ class _Reader:
                 raise error from None
             choice = Choice(_("It only converts the unit"), {Spot(source, node): e for node, e in zeros.items()})
             raise Ambiguity(_("Temperatures are converted for you, so 273.15 is not needed."), [choice]).error(source)
+        if (name := self._converted_scale(source)) is not None:
+            cause = _("Temperatures are converted for you, so “{text}” may convert one a second time.")
+            whole = Spot(source, source.tree)
+            choice = Choice(_("It only converts the unit"), {whole: whole.replaced(name)})
+            raise Ambiguity(cause.format(text="32"), [choice]).error(source)
         raise error
+
+    def _converted_scale(self, source: Source) -> str | None:
+        """Return the name that a formula such as `9/5 t + 32` only takes from °C to °F, or back."""
+        nodes = list(walk(source.tree))
+        names = [node.name for node in nodes if isinstance(node, Name)]
+        numbers = sorted(float(node.digits) for node in nodes if isinstance(node, Number) and not node.unit)
+        if len(names) != 1 or numbers not in ([1.8, 32], [5, 9, 32]) or not self.unit:
+            return None
+        symbol = self.context.symbol(names[0])
+        return names[0] if symbol and {symbol.unit.label, self.unit.label} == {"°C", "°F"} else None
 
     def _per_mole(self, source: Source) -> Iterator[tuple[Node, Edit]]:
         for node in walk(source.tree):
