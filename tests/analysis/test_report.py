@@ -61,7 +61,6 @@ TUTORING = [
     "use relative errors",
     "Improving the largest source",
     "random and its systematic part",
-    "Was it misread?",
     "weighted mean",
     "neighbouring rows",
     "carried through the fit",

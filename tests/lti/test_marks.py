@@ -97,7 +97,8 @@ def test_an_instructor_says_which_experiment_a_plain_activity_stands_for(platfor
     release(pair)
     assert "Add a graded activity" in held_up().get().reason
     context = pair.course.lti_contexts.get()
-    chosen = {"context": context.pk, "sends_marks": "on", f"link-{context.links.last().pk}": pair.assignment.pk}
+    fields = {"sends_marks": "on", f"link-{context.links.last().pk}": pair.assignment.pk}
+    chosen = {"context": context.pk} | {f"{context.pk}-{name}": value for name, value in fields.items()}
     client_of(pair.instructor).post(reverse("course-platforms", args=[pair.course.pk]), chosen)
     deliver_due()
     assert (platform.marks(), held_up().exists()) == ({"olga": 7.5, "pau": 7.5}, False)
