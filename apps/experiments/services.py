@@ -171,7 +171,8 @@ def copy_course(original: Course, by: User, title: str, first_due: date | None) 
             if moment := getattr(assignment, name):
                 setattr(assignment, name, moment.astimezone(zone) + shift)
         assignment.save()
-        for row in (*files, *places):
+        rows: list[Handout | Clarification] = [*files, *places]
+        for row in rows:
             row.pk, row.assignment = None, assignment
             row.save()
     course_copied.send(Course, original=original, copy=copy)
