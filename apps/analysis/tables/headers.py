@@ -53,7 +53,9 @@ def read_headings(block: Block, header: int | None) -> tuple[list[Heading], int]
     region = block.region
     headings, top = [Heading()] * region.width, block.rows[0]
     if header is not None:
-        headings, top = [read_heading(cell) for cell in _cells(block, header)], header
+        cells = _cells(block, header)
+        may_be_comment = next(filter(None, cells), "").startswith("%")
+        headings, top = [read_heading(cell, may_be_comment) for cell in cells], header
         for row in range(header + 1, min(block.rows[0], header + 5)):
             if not _is_data(block, row):
                 headings = _with_units(headings, block, row)

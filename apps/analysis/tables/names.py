@@ -29,6 +29,10 @@ CONDITION = re.compile(r"(?:at |@ ?|λ ?= ?)?(?!10*(?![0-9.,]))[0-9]+(?:[.,][0-9
 # In "[S] (mM)" and "1/[S]" the square brackets mean a concentration, and in "CFU/mL" the slash is part of the unit.
 _CONCENTRATION = re.compile(r"(?i:1 ?/ ?|(?:ln|log(?:10)?|initial|final) ?)?\[([A-Z][^\[\]]*)\][0₀]?")
 _COUNT_PER_UNIT = re.compile(r"(?:CFU|PFU|cells|counts|drops)/", re.I)
+# Before these words % is their unit, even at the start of a line, where it is otherwise a comment sign.
+_PERCENTAGE = re.compile(
+    r"% ?(?=transm|reflect|absorption|humid|rel(?:ative|\.) |error|diff(?:erence)?\b|yield|recovery|change)", re.I
+)
 _TIME_NAMES = {"t", "time", "period", "zeit", "tiempo", "tempo", "temps", "czas"}
 
 
@@ -96,7 +100,14 @@ def plain_text(cell: str) -> str:
     return text.strip()
 
 
-def read_heading(cell: str) -> Heading:
+def read_heading(cell: str, may_be_comment: bool = True) -> Heading:
+    """Return a cell's name and unit. A leading % is the unit, unless it may be the sign that begins a comment."""
+    heading, text = _heading(cell), cell[:300].translate(_NARROW).strip()
+    is_percentage = _PERCENTAGE.match(text) or (not may_be_comment and re.match(r"% ?[^\W\d]", text))
+    return replace(heading, unit="%") if is_percentage and not heading.unit else heading
+
+
+def _heading(cell: str) -> Heading:
     # CASSY writes DEF="long name" symbol / unit.
     text = re.sub(r'^(?:DEF=)?"[^"]*" (?=[^\s/])|^DEF=|"', "", plain_text(cell), flags=re.I)
     text = re.sub(r"(?<=\w\w)_([ck]?m|rad)_(?:per_)?(s2?|h)$", r" [\1/\2]", text)
