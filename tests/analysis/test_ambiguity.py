@@ -22,9 +22,10 @@ GIVEN = {
     "y": "7", "p": "45 %", "theta": "30 deg", "s": "200 s", "ms": "250 ms", "t": "25 °C", "hot": "100 °C",
     "dT": "5 °C", "TK": "300 K", "cp": "4186 J/(kg K)", "Q": "2093 J", "A": "500 mV", "B": "0.25 V", "M": "66 kDa",
     "torque": "3 N m", "alpha": "0.004 1/°C", "gas": "8.314 J/(mol K)", "gap": "6 mm", "power": "0.01 W",
-    "pH": "4", "swing": "10 Vpp", "gauge": "30 psig",
+    "pH": "4", "swing": "10 Vpp", "gauge": "30 psig", "Tref": "20 °C",
 }  # fmt: skip
 STEPS = {"share": "a/b*100", "moles": "c V", "lnA": "ln(A)", "lnB": "ln(B)", "above": "TK - 273.15[K]"}
+STEPS |= {"gain": "A/B"}
 
 
 def sheet(formula, unit=None):
@@ -115,6 +116,19 @@ def likeliest(keys):
         ("pi (gap/20)^2", "cm^2", pi * 0.09, pi * 0.0009),
         ("10^(2 - x)", "%", 0.1, 10),
         ("(t - 0[°C])/(hot - 0[°C]) * 100[°C]", "°C", 25, 0.25 * 373.15 - 273.15),
+        ("abs(t - Tref)/Tref", "%", 25, 500 / 293.15),
+        ("abs((t - hot)/hot)", None, 0.75, 75 / 373.15),
+        ("(t - Tref)/Tref*100", "%", 25, 50000 / 293.15),
+        ("(Tref - t)/Tref", None, -0.25, -5 / 293.15),
+        ("abs(t/Tref - 1)", None, 0.25, 5 / 293.15),
+        ("abs(t - Tref)/((t + Tref)/2)", None, 5 / 22.5, 5 / 295.65),
+        ("2 abs(t - Tref)/(t + Tref)", None, 5 / 22.5, 5 / 295.65),
+        ("sd(t, Tref)/mean(t, Tref)", None, sqrt(12.5) / 22.5, sqrt(12.5) / 295.65),
+        ("1.8 t + 32[°F]", "°F", 77, (1.8 * 298.15 + 273.15) * 1.8 - 459.67),
+        ("A/B", "dB", 20 * log10(2), 2),
+        ("gain", "dB", 20 * log10(2), 2),
+        ("(A/B)^2", "dB", 20 * log10(2), 4),
+        ("power/1[mW]", "dBm", 10, 10),
         ("sin(y)", None, sin(7 * pi / 180), sin(7)),
         ("sin(2 y)/cos(y/2)", None, sin(14 * pi / 180) / cos(3.5 * pi / 180), sin(14) / cos(3.5)),
     ],
@@ -165,6 +179,13 @@ def test_two_readings_give_no_number_and_each_can_be_written_out(formula, unit, 
         ("100% - p", "%", 55),
         ("(hot - t)/hot", None, 75 / 373.15),
         ("1 - t/100[°C]", None, 75 / 373.15),
+        ("t/hot", None, 298.15 / 373.15),
+        ("t/(hot - t)", None, 298.15 / 75),
+        ("(hot - t)/hot", "%", 7500 / 373.15),
+        ("V (hot - t)/t", "mL", 25 * 75 / 298.15),
+        ("20 log10(gain)", "dB", 20 * log10(2)),
+        ("8.686 ms/s", "dB", 8.686 / 800),
+        ("6[dB] A/B", "dB", 12),
         ("gap/20", "cm", 0.03),
         ("sin(x)", None, sin(3)),
         ("sin(y pi/180)", None, sin(7 * pi / 180)),
@@ -212,9 +233,26 @@ def test_a_formula_that_leaves_its_unit_open_has_no_number(formula, unit):
     assert [problem.level for problem in compile_worksheet(sheet(formula, unit)).problems] == ["error"]
 
 
-@pytest.mark.parametrize("formula", ["t*9/5 + 32", "32 + 1.8 t"])
+@pytest.mark.parametrize("formula", ["t*9/5 + 32", "32 + 1.8 t", "32[°F] + t*9/5", "(9/5) t + 32[Δ°F]"])
 def test_fahrenheit_by_hand_is_settled_with_a_click(formula):
     assert result(likeliest(sheet(formula, "°F"))) == pytest.approx(77)
+
+
+def test_fahrenheit_by_hand_gets_its_unit():
+    assert result(likeliest(sheet("1.8 t + 32[°F]"))) == pytest.approx(77)
+
+
+def test_the_relative_spread_of_a_column_in_celsius_has_two_readings():
+    keys = {"format": 1, "tables": {"d": {"columns": {"T": {"unit": "°C", "values": [19, 20, 21]}}}}}
+    keys["quantities"] = {"z": {"formula": "sd(d.T)/mean(d.T)"}}
+    assert (result(likeliest(keys)), result(upgraded(keys))) == pytest.approx((1 / 20, 1 / 293.15))
+
+
+def test_a_ratio_in_decibels_may_be_of_amplitudes_or_of_powers():
+    keys = sheet("A/B", "dB")
+    (problem,) = compile_worksheet(keys).problems
+    values = [result(with_changes(keys, reading.changes)) for reading in problem.interpretations]
+    assert values == pytest.approx([20 * log10(2), 10 * log10(2), 2])
 
 
 def test_a_calibration_of_logarithms_reads_back_in_their_unit():

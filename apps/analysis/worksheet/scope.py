@@ -74,7 +74,9 @@ class WorksheetScope:
             return About()
         path = tuple(found.key.split("."))
         if settled := self.outline.settled.get((*path, "formula")):
-            return About(found.label, None, None, settled.terms, settled.logarithms, settled.is_from_ice_point)
+            return About(
+                found.label, None, None, settled.terms, settled.logarithms, settled.is_from_ice_point, settled.is_ratio
+            )
         value, given = None, getattr(self.outline.items[found.key].spec, "value", None)
         with suppress(AnalysisError):
             value = None if given is None else read_value(given, found.unit).value * found.unit.factor

@@ -44,14 +44,29 @@ def converted_twice(formula: Formula, expansion: Expansion) -> Ambiguity | None:
         else:
             dropped.update(found)
     former = {spot: _as_a_factor(spot) for spot in spots if spot.node.text not in ("pi", "π")}
+    zeros = dict(_without_fahrenheit_zero(formula, dropped))
+    key = formula.source.key
+    lacks_unit = zeros and not formula.wanted and key[-1:] == ("formula",) and "u" not in key[2:]
+    in_fahrenheit = (Change((*key[:-1], "unit"), "°F"),) if lacks_unit and formula.spot(formula.tree) in zeros else ()
     cause = _("Units are converted for you, so “{numbers}” may convert one a second time.")
     return Ambiguity(
         cause.format(numbers=listed(list(former))),
         [
-            Choice(_("It only converts the unit"), likely | _without(dropped - likely.keys())),
+            Choice(_("It only converts the unit"), likely | zeros | _without(dropped - likely.keys()), in_fahrenheit),
             Choice(_("It is a factor as well"), former, is_former=True),
         ],
     )
+
+
+def _without_fahrenheit_zero(formula: Formula, dropped: Collection[Spot]) -> Iterator[tuple[Spot, Edit]]:
+    """Yield the edits that drop the 32 of `1.8 t + 32[°F]`, which is the other half of that conversion."""
+    factors = {spot.node for spot in dropped}
+    for total in (node for node in formula.nodes if isinstance(node, Sum) and len(node.terms) == 2):
+        for (sign, zero), (_sign, other) in (total.terms, total.terms[::-1]):
+            is_zero = isinstance(zero, Number) and float(zero.digits) == 32 and "°F" in formula.unit(zero).label
+            is_celsius = is_zero and any(formula.unit(part).label == "°C" for part in walk(other))
+            if sign > 0 and is_celsius and not factors.isdisjoint(walk(other)):
+                yield formula.spot(total), without_term(total, zero)
 
 
 def number_without_unit(formula: Formula, expansion: Expansion) -> Ambiguity | None:

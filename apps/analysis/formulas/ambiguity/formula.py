@@ -50,6 +50,8 @@ class About:
     logarithms: tuple[Logarithm, ...] = ()
     # Whether it is in kelvins from which 273.15 K were taken.
     is_from_ice_point: bool = False
+    # Whether its formula only divides like by like.
+    is_ratio: bool = False
     # Where its unit would be declared, if it has none and its readings may be degrees.
     angle_key: Key | None = None
 

@@ -153,6 +153,39 @@ def _not_of_the_reference(formula: Formula, logarithms: dict[Node, list[Logarith
     )
 
 
+def ratio_in_decibels(formula: Formula) -> Ambiguity | None:
+    """Find a plain ratio that is declared in dB: 10 log10 of it for powers, and 20 log10 for amplitudes."""
+    unit, spot = formula.expression.unit, formula.spot(formula.tree)
+    if not unit.label.startswith("dB") or len(unit.symbols) != 1 or not is_plain_ratio(formula):
+        return None
+    dimensions = (dict(formula.unit(node).dimension) for node in formula.nodes)
+    is_power = any(one.get("kg") == 1 and one.get("s") == -3 and "A" not in one for one in dimensions)
+    is_squared = any(isinstance(node, Power) for node in formula.nodes)
+    factors = (10, 20) if is_power or is_squared else (20, 10)
+    choices = [Choice("", {spot: spot.replaced(f"{factor} log10({{}})")}) for factor in factors]
+    former = {spot: spot.in_product(f"{{}} * 1[{unit.label}]")}
+    cause = _("“{text}” is a plain ratio. In {unit}, powers take 10 log10 of it, and amplitudes 20 log10.")
+    return Ambiguity(
+        cause.format(text=listed([spot]), unit=unit.label),
+        [*choices, Choice(_("It is in {unit}").format(unit=unit.label), former, is_former=True)],
+    )
+
+
+def is_plain_ratio(formula: Formula) -> bool:
+    """Tell whether a formula only divides like by like. With a number, as in 8.686 t/tau, it may give decibels."""
+    for part in formula.nodes:
+        is_logarithm = isinstance(part, Call) and part.function in ("ln", "log10")
+        if is_logarithm or "dB" in formula.unit(part).label or formula.about(part).logarithms:
+            return False
+    node = formula.tree
+    while isinstance(node, Power) or (isinstance(node, Call) and node.function in ("sqrt", *KEEPING_THE_UNIT)):
+        node = node.children[0]
+    if not isinstance(node, Product):
+        return formula.about(node).is_ratio
+    is_quotient = {power for power, _factor in node.factors} == {1, -1}
+    return is_quotient and not formula.unit(node).dimension and formula.plain_numbers.isdisjoint(node.children)
+
+
 def _over(logs: list[Logarithm], unit: Unit | None = None) -> dict[Spot, Edit]:
     """Return the edits that divide each argument by `unit`, or else by its own."""
     return {log.argument: log.argument.in_product(f"{{}} / 1[{plain_spelling(unit or log.unit)}]") for log in logs}

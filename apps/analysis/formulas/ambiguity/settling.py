@@ -13,7 +13,13 @@ from apps.analysis.formulas.ambiguity.by_hand import (
     percent_in_exponent,
 )
 from apps.analysis.formulas.ambiguity.formula import Context, Formula, Logarithm, Term
-from apps.analysis.formulas.ambiguity.logarithms import logarithms_in, open_logarithm, unit_of_antilogarithm
+from apps.analysis.formulas.ambiguity.logarithms import (
+    is_plain_ratio,
+    logarithms_in,
+    open_logarithm,
+    ratio_in_decibels,
+    unit_of_antilogarithm,
+)
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Source, Spot
 from apps.analysis.formulas.ambiguity.rotations import missing_two_pi
 from apps.analysis.formulas.ambiguity.spelling import Fork, forks
@@ -34,7 +40,7 @@ CHARACTERS_TRIED, MOST_OFFERED = 4_000, 4
 
 @dataclass(frozen=True)
 class Settled:
-    """A formula as it is meant. The next three fields are for the `About` of its result.
+    """A formula as it is meant. The next four fields are for the `About` of its result.
 
     If the letter of the formula gives another number, `overruled` is the error that would offer both readings.
     """
@@ -44,6 +50,7 @@ class Settled:
     terms: tuple[Term, ...]
     logarithms: tuple[Logarithm, ...]
     is_from_ice_point: bool
+    is_ratio: bool
     overruled: AnalysisError | None = None
 
 
@@ -74,11 +81,13 @@ def _examined(formula: Formula) -> tuple[Settled, Ambiguity | None]:
         or missing_two_pi(formula, expansion)
         or open_logarithm(formula, logarithms)
         or open_temperature(formula)
+        or ratio_in_decibels(formula)
     )
     # Whoever declares no unit for a step may think of it in the units of its parts.
     terms = () if formula.wanted and formula.wanted.symbols else tuple(expansion.terms)
     logs = tuple(logarithms[formula.tree])
-    return Settled(formula.source, formula.expression, terms, logs, counts_from_ice_point(formula)), ambiguity
+    is_from_ice_point, is_ratio = counts_from_ice_point(formula), is_plain_ratio(formula)
+    return Settled(formula.source, formula.expression, terms, logs, is_from_ice_point, is_ratio), ambiguity
 
 
 @dataclass(frozen=True)

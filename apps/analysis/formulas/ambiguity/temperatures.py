@@ -4,6 +4,7 @@ import math
 import random
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from apps.analysis.arrays import Reals
 from apps.analysis.formulas.ambiguity.formula import Formula
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Spot
-from apps.analysis.formulas.ambiguity.terms import listed
+from apps.analysis.formulas.ambiguity.terms import KEEPING_THE_UNIT, listed
 from apps.analysis.formulas.expressions import CELSIUS_ZERO
 from apps.analysis.formulas.program import Lookup, Reduce, run
 from apps.analysis.formulas.tree import Call, Name, Node, Number, Power, Product, Sum, walk
@@ -26,6 +27,8 @@ _DIFFERENCE = re.compile(
 # Beside these a temperature is absolute: the gas constant and Boltzmann's, by their units and values in SI.
 _THERMAL_CONSTANTS = {"J/(mol K)": 8.314, "J/K": 1.381e-23, "J/(kg K)": 287.05}
 _THERMAL_NAMES = re.compile(r"const\.(?:R|k|k_B|sigma)|R|R_(?:gas|air|s|specific)|k_?[Bb]")
+_REFERENCE = re.compile(r"(?i)ref|true|lit|accept|theor|exp|known|actual|nominal|meas|tab")
+_HOT = re.compile(r"(?i)T_?h$|hot")
 # No step of temperature in a teaching laboratory is typed as this many kelvins.
 LARGEST_STEP = 200
 
@@ -40,6 +43,7 @@ def open_temperature(formula: Formula) -> Ambiguity | None:
         _share_of_ice_point,
         _step_among_differences,
         _taken_in_kelvin,
+        _relative_error,
         _result_from_kelvin,
         _result_per_degree,
     )
@@ -230,6 +234,68 @@ def _taken_in_kelvin(formula: Formula) -> Ambiguity | None:
             _as_temperatures(list(map(formula.spot, nodes))),
         ],
     )
+
+
+def _relative_error(formula: Formula) -> Ambiguity | None:
+    """Find an error or a spread as a share of a value in °C: abs(T - Tref)/Tref, sd(T)/mean(T), abs(T/Tref - 1)."""
+    for top in formula.nodes:
+        if not isinstance(top, Product) or isinstance(formula.source.parents.get(top), Product):
+            continue
+        factors = sorted(_with_dimension(formula, top, 1), key=lambda factor: factor[0])
+        if [power for power, _factor in factors] != [-1, 1]:
+            continue
+        (_below, whole), (_above, part) = factors
+        if not (_is_taken_in_kelvin(formula, whole) and formula.unit(part).is_temperature):
+            continue
+        outer = list(_around(formula, top))
+        is_unsigned = any(isinstance(node, Call) and node.function == "abs" for node in outer)
+        is_shifted = any(isinstance(node, Sum) and len(node.terms) > 1 for node in outer)
+        is_law = any(
+            formula.unit(node).dimension or (isinstance(node, Call) and node.function not in KEEPING_THE_UNIT)
+            for node in outer
+        )
+        if formula.unit(part).level == 0:
+            nodes, is_error = [whole], not is_shifted and (is_unsigned or not _is_carnot(part, whole))
+        else:
+            nodes, is_error = [part, whole], is_shifted and is_unsigned and _is_taken_in_kelvin(formula, part)
+        if is_error and not is_law:
+            return _on_its_scale_or_in_kelvin(formula, nodes)
+    return None
+
+
+def _on_its_scale_or_in_kelvin(formula: Formula, nodes: list[Node]) -> Ambiguity:
+    spots, scale = list(map(formula.spot, nodes)), formula.unit(nodes[-1]).label
+    # A sum of two temperatures has the zero twice.
+    own = {spot: spot.in_sum("{}" + f" - 0[{scale}]" * round(formula.unit(spot.node).level or 1)) for spot in spots}
+    cause = _("A share of “{text}” depends on whether it counts from 0 {unit} or from absolute zero.")
+    former = replace(_as_temperatures(spots), meaning=_("It is taken in {unit}").format(unit="K"))
+    likely = Choice(_("It is taken in {unit}").format(unit=scale), own)
+    return Ambiguity(cause.format(text=spots[-1].text, unit=scale), [likely, former])
+
+
+def _with_dimension(formula: Formula, node: Node, power: int) -> Iterator[tuple[int, Node]]:
+    """Yield the factors that are no pure numbers, with their powers. A mean such as (T1 + T2)/2 is one factor."""
+    if isinstance(node, Product) and not formula.unit(node).offset:
+        for own, factor in node.factors:
+            yield from _with_dimension(formula, factor, power * own)
+    elif formula.unit(node).dimension:
+        yield power, node
+
+
+def _around(formula: Formula, node: Node) -> Iterator[Node]:
+    while (parent := formula.source.parents.get(node)) is not None:
+        yield (node := parent)
+
+
+def _is_carnot(difference: Node, whole: Node) -> bool:
+    """Tell whether a quotient is (Th - Tc)/Th or dT/Th. Only its names tell (Tref - T)/Tref from that."""
+    if isinstance(difference, Name):
+        return bool(_HOT.search(whole.text))
+    if not isinstance(difference, Sum):
+        return False
+    names = (node.name.rpartition(".")[2] for node in walk(difference) if isinstance(node, Name))
+    is_from_whole = [term.text for sign, term in difference.terms if sign > 0] == [whole.text]
+    return is_from_whole and not any(_REFERENCE.search(name) for name in names)
 
 
 def _is_taken_in_kelvin(formula: Formula, node: Node) -> bool:
