@@ -22,7 +22,7 @@ GIVEN = {
     "y": "7", "p": "45 %", "theta": "30 deg", "s": "200 s", "ms": "250 ms", "t": "25 °C", "hot": "100 °C",
     "dT": "5 °C", "TK": "300 K", "cp": "4186 J/(kg K)", "Q": "2093 J", "A": "500 mV", "B": "0.25 V", "M": "66 kDa",
     "torque": "3 N m", "alpha": "0.004 1/°C", "gas": "8.314 J/(mol K)", "gap": "6 mm", "power": "0.01 W",
-    "pH": "4", "swing": "10 Vpp", "gauge": "30 psig", "Tref": "20 °C",
+    "pH": "4", "swing": "10 Vpp", "gauge": "30 psig", "Tref": "20 °C", "kilo": "1000", "swings": "100",
 }  # fmt: skip
 STEPS = {"share": "a/b*100", "moles": "c V", "lnA": "ln(A)", "lnB": "ln(B)", "above": "TK - 273.15[K]"}
 STEPS |= {"gain": "A/B"}
@@ -126,6 +126,7 @@ def likeliest(keys):
         ("sd(t, Tref)/mean(t, Tref)", None, sqrt(12.5) / 22.5, sqrt(12.5) / 295.65),
         ("1.8 t + 32[°F]", "°F", 77, (1.8 * 298.15 + 273.15) * 1.8 - 459.67),
         ("A/B", "dB", 20 * log10(2), 2),
+        ("c V / kilo", "mol", 2.5e-3, 2.5e-6),
         ("gain", "dB", 20 * log10(2), 2),
         ("(A/B)^2", "dB", 20 * log10(2), 4),
         ("power/1[mW]", "dBm", 10, 10),
@@ -179,6 +180,8 @@ def test_two_readings_give_no_number_and_each_can_be_written_out(formula, unit, 
         ("100% - p", "%", 55),
         ("(hot - t)/hot", None, 75 / 373.15),
         ("1 - t/100[°C]", None, 75 / 373.15),
+        ("s/kilo", "s", 0.2),
+        ("r/swings", "m", 2e-4),
         ("t/hot", None, 298.15 / 373.15),
         ("t/(hot - t)", None, 298.15 / 75),
         ("(hot - t)/hot", "%", 7500 / 373.15),

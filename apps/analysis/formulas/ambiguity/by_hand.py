@@ -10,7 +10,7 @@ from apps.analysis.formulas.ambiguity.formula import Formula, Term
 from apps.analysis.formulas.ambiguity.rewriting import Ambiguity, Choice, Edit, Key, Source, Spot, is_typed
 from apps.analysis.formulas.ambiguity.temperatures import without_term
 from apps.analysis.formulas.ambiguity.terms import Conversion, Expansion, listed
-from apps.analysis.formulas.tree import Condition, Node, Number, Power, Product, Sum, walk
+from apps.analysis.formulas.tree import Condition, Name, Node, Number, Power, Product, Sum, walk
 from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Change
 from apps.analysis.units.literal import read_literally
@@ -43,19 +43,27 @@ def converted_twice(formula: Formula, expansion: Expansion) -> Ambiguity | None:
             likely |= {spot: spot.replaced("{}°" if unit == "°" else "{}[%]") for spot, unit in named.items()}
         else:
             dropped.update(found)
-    former = {spot: _as_a_factor(spot) for spot in spots if spot.node.text not in ("pi", "π")}
+    factors = [spot for spot in spots if spot.node.text not in ("pi", "π")]
+    given = {spot: key for spot in factors if (key := _unit_key(formula, spot))}
+    former = {spot: _as_a_factor(spot) for spot in factors if spot not in given}
+    as_factors = tuple(Change(key, "1") for key in dict.fromkeys(given.values()))
     zeros = dict(_without_fahrenheit_zero(formula, dropped))
     key = formula.source.key
     lacks_unit = zeros and not formula.wanted and key[-1:] == ("formula",) and "u" not in key[2:]
     in_fahrenheit = (Change((*key[:-1], "unit"), "°F"),) if lacks_unit and formula.spot(formula.tree) in zeros else ()
     cause = _("Units are converted for you, so “{numbers}” may convert one a second time.")
     return Ambiguity(
-        cause.format(numbers=listed(list(former))),
+        cause.format(numbers=listed(factors)),
         [
             Choice(_("It only converts the unit"), likely | zeros | _without(dropped - likely.keys()), in_fahrenheit),
-            Choice(_("It is a factor as well"), former, is_former=True),
+            Choice(_("It is a factor as well"), former, as_factors, is_former=True),
         ],
     )
+
+
+def _unit_key(formula: Formula, spot: Spot) -> Key | None:
+    """Return where the unit is declared of a factor that is a name, such as k = 1000."""
+    return formula.context.about(spot.node.name, spot.source.key).unit_key if isinstance(spot.node, Name) else None
 
 
 def _without_fahrenheit_zero(formula: Formula, dropped: Collection[Spot]) -> Iterator[tuple[Spot, Edit]]:

@@ -1,6 +1,7 @@
 """Multiplying a formula out into terms, and finding each place at which the engine converts one."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -21,6 +22,9 @@ TRIGONOMETRY = ("sin", "cos", "tan")
 # Functions whose result is in their first argument's unit, and those of them that convert their arguments alike.
 _OF_ALL = ("mean", "weighted_mean", "midrange", "sd", "max", "min")
 KEEPING_THE_UNIT = (*_OF_ALL, "abs", "sum", "first", "last", "row", "where", "diff", "smooth", "running_sum")
+# A given pure number of such a size may hold a conversion, unless its name or label says that it counts or dilutes.
+_CONVERSIONS = (60, 3600, 100, 1e3, 1e6, 1e9, 0.01, 1e-3, 1e-6, 1e-9)
+_TRUE_FACTOR = re.compile(r"(?i)^(?:n\d*|df?)$|^n_|num|count|turns|swings|cycles|dil|gain")
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,11 @@ class Expansion:
                 return self._power(node, *below)
             case Call():
                 return self._call(node, below)
-        return list(self.formula.about(node).terms) or self._whole(node)
+        about = self.formula.about(node)
+        is_pure = about.unit_key and not self.formula.unit(node).text
+        if is_pure and about.value in _CONVERSIONS and not any(map(_TRUE_FACTOR.search, (node.text, about.label))):
+            return [Term(numbers=((self.formula.spot(node), about.value or 1),))]
+        return list(about.terms) or self._whole(node)
 
     def _number(self, node: Node) -> Term:
         value = abs(self.formula.parts[node].constant or 0)
