@@ -6,6 +6,7 @@ from math import pi, sin
 import pytest
 from django.apps import apps
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.analysis.worksheet import evaluate
 from apps.courses.models import Role
@@ -14,6 +15,7 @@ from apps.datasets.selectors import entries_of
 from apps.datasets.services import open_sheet
 from apps.experiments.clarifying import open_places
 from apps.experiments.services import adopt_version, copy_course, start_own_analysis
+from apps.prelabs.selectors import standing_of
 from tests import factories
 
 pytestmark = pytest.mark.django_db
@@ -132,3 +134,34 @@ def test_a_team_checks_its_own_analysis(client):
     assert address in factories.text_of(client.get(reverse("sheet", args=[sheet.pk])))
     client.post(address, form(sheet, "Frequency"))
     assert (result(sheet, "f"), titles(client, address)) == (pytest.approx(50 / pi), ["Energy"])
+
+
+@pytest.mark.parametrize(
+    ("unit", "right", "typed", "stored", "share"),
+    [
+        ("m", 1.234, "1,234", "1,234", 1),
+        ("m", 1234, "1,234", "1,234", 0),
+        ("J", 2 * 4.184, "2 Cal", "2 cal", 1),
+        ("J", 2 * 4184, "2 Cal", "2 cal", 0),
+        ("mm", 25.4, "96 px", "96 css_pixel", 1),
+        ("Cal", 2, "2 Cal", "2 Cal", 1),
+        ("Cal", 2, "8.368 J", "2", 1),
+        ("Cal", '"8.368 J"', "2 Cal", "2 cal", 1),
+        ("J", 2, "no idea", "no idea", 0),
+    ],
+)
+def test_a_stored_prelab_answer_earns_what_it_did(unit, right, typed, stored, share):
+    source = f"""format = 1
+title = "Heat"
+quantities.x = {{}}
+prelab.size = {{ prompt = "How much?", kind = "number", unit = "{unit}", answer = {right} }}
+prelab.why = {{ prompt = "Why?" }}
+"""
+    (member,) = factories.team(factories.course(), "Ann")
+    assignment, now = factories.assignment(member.course, source), timezone.now()
+    answers = {"size": typed, "why": "2 Cal", "removed": "2 Cal"}
+    assignment.prelab_responses.create(user=member.user, answers=answers, handed_in_at=now, due_at=now)
+    upgrade()
+    standing = standing_of(member, factories.fresh(assignment))
+    assert standing.response.answers == answers | {"size": stored}
+    assert standing.questions["size"].share_for(standing.answer_to("size")) == share

@@ -19,12 +19,14 @@ from apps.analysis.language import gettext as _
 from apps.analysis.problems import AnalysisError, Change, Interpretation, Problem, with_changes
 from apps.analysis.units.bench import FORMERLY
 from apps.analysis.units.open_cells import shows_decimal_comma
+from apps.analysis.units.parsing import read_unit
 from apps.analysis.units.reading import read_value
 from apps.analysis.units.unit import ONE, Unit
 from apps.analysis.worksheet.compiling import compile_worksheet
 from apps.analysis.worksheet.definitions import FitDefinition, Measurable, Worksheet
 from apps.analysis.worksheet.doubts import NUMBER_KEYS, open_cell, refuse_open_cells, typed_numbers
 from apps.analysis.worksheet.outline import callables_at
+from apps.analysis.worksheet.questions import PrelabQuestion
 
 # Before a bracket these were always called. Any other function gave way to a worksheet's own name.
 _ALWAYS_CALLED = {*FUNCTIONS, "log", "mean", "weighted_mean", "midrange", "sd", "sum", "count", "correlation"}
@@ -54,6 +56,19 @@ def former_cells(definition: Measurable, cells: list[str]) -> list[str]:
     has_comma = shows_decimal_comma(cells)
     cells = [found.former if (found := open_cell(cell, definition, has_comma)) else cell for cell in cells]
     return [_formerly(cell) if _has_changed(cell, definition.unit, definition.unit) else cell for cell in cells]
+
+
+def former_answer(question: PrelabQuestion, answer: str) -> str:
+    """Return a pre-lab answer written so that it has the number that it had, and so earns the same points."""
+    if question.spec.kind != "number":
+        return answer
+    old = read_unit(_formerly(question.spec.unit))
+    if not _has_changed(answer, old, question.unit):
+        return answer
+    if not _has_changed(former := _formerly(answer), old, question.unit):
+        return former
+    # The question keeps a unit such as Cal where its own numbers do not depend on the reading.
+    return f"{read_value(former, old).value:.15g}"
 
 
 def _has_changed(cell: str, old: Unit, new: Unit) -> bool:

@@ -1,4 +1,4 @@
-"""Write out how release 0.2 read each stored worksheet and reading that has another meaning today, or two.
+"""Write out how release 0.2 read each stored worksheet, reading and pre-lab answer that is read otherwise today.
 
 Versions are rewritten in place, since each still means what it meant. Submissions are not touched.
 """
@@ -17,7 +17,7 @@ from apps.analysis.editing.keys import Keys
 from apps.analysis.editing.upgrading import additions_written_out, contents, written_out
 from apps.analysis.editing.writing import written
 from apps.analysis.worksheet import compile_worksheet
-from apps.analysis.worksheet.former_readings import former_cells
+from apps.analysis.worksheet.former_readings import former_answer, former_cells
 from apps.analysis.worksheet.loading import parse_toml
 
 logger = logging.getLogger(__name__)
@@ -118,16 +118,37 @@ def upgrade_sheets(assignment: Any, frozen: Any) -> None:
         frozen.save(update_fields=["rows"])
 
 
+def upgrade_prelabs(assignment: Any) -> None:
+    """Upgrade the answers, since their points are worked out from the text whenever they are needed."""
+    questions = None
+    for response in assignment.prelab_responses.order_by("pk"):
+        with unless_broken(response):
+            if questions is None:
+                questions = compile_worksheet(assignment.version.source).prelab
+            answers = {
+                key: former_answer(questions[key], text) if key in questions else text
+                for key, text in response.answers.items()
+            }
+            if answers != response.answers:
+                assignment.prelab_responses.filter(pk=response.pk).update(answers=answers)
+
+
 def upgrade(apps: Any, _schema_editor: Any) -> None:
     upgrade_versions(apps)
     assignments = apps.get_model("experiments", "Assignment").objects
     for pk in list(assignments.order_by("pk").values_list("pk", flat=True)):
         frozen = apps.get_model("datasets", "FrozenClass").objects.filter(assignment=pk).first()
-        upgrade_sheets(assignments.select_related("version").get(pk=pk), frozen)
+        assignment = assignments.select_related("version").get(pk=pk)
+        upgrade_sheets(assignment, frozen)
+        upgrade_prelabs(assignment)
     upgraded.cache_clear()
     definitions_of.cache_clear()
 
 
 class Migration(migrations.Migration):
-    dependencies = [("datasets", "0007_set_aside_work"), ("experiments", "0003_clarification")]
+    dependencies = [
+        ("datasets", "0007_set_aside_work"),
+        ("experiments", "0003_clarification"),
+        ("prelabs", "0001_initial"),
+    ]
     operations = [migrations.RunPython(upgrade, migrations.RunPython.noop)]
