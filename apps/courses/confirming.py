@@ -21,7 +21,8 @@ from apps.courses.models import Course, Membership
 from apps.courses.signals import marks_asked, marks_changed
 from apps.web.listing import folded
 
-# Sent in the change's transaction, with `member`, `what` they did, and the `effects` that they confirmed.
+# Sent in the change's transaction, with `member`, `what` they did, the `effects` that they confirmed, and the
+# `assignment_id` if it was about one experiment.
 change_confirmed = Signal()
 # The fields that the page adds to the form: the digest, and where the person came from.
 CONFIRMED, CANCEL_TO = "confirmed", "cancel_to"
@@ -132,7 +133,7 @@ def change_if_confirmed(
     if effects.digest != confirmed:
         transaction.set_rollback(True)
         return effects
-    change_confirmed.send(Course, member=member, what=what, effects=effects)
+    change_confirmed.send(Course, member=member, what=what, effects=effects, assignment_id=assignment_id)
     marks_changed.send(Course, course_id=member.course_id)
     return None
 

@@ -7,10 +7,14 @@ from apps.courses.models import FormerStudent, Membership
 from apps.reviews.models import ConfirmedChange, ConfirmedMark
 
 
-def record(member: Membership, what: str, effects: Effects) -> None:
+def record(member: Membership, what: str, effects: Effects, assignment_id: int | None) -> None:
     question, remaining = effects.question, set(member.course.assignments.values_list("pk", flat=True))
     change = member.course.confirmed_changes.create(
-        what=what, title=question.title, details=[*question.lines, *question.items], by=member.user
+        assignment_id=assignment_id if assignment_id in remaining else None,
+        what=what,
+        title=question.title,
+        details=[*question.lines, *question.items],
+        by=member.user,
     )
     ConfirmedMark.objects.bulk_create(
         ConfirmedMark(
@@ -27,7 +31,7 @@ def record(member: Membership, what: str, effects: Effects) -> None:
 
 def changes_seen_by(member: Membership) -> QuerySet[ConfirmedChange]:
     """Return the log, the latest first. An assistant gets their own entries and those about their own students."""
-    changes = member.course.confirmed_changes.select_related("by")
+    changes = member.course.confirmed_changes.select_related("by", "assignment")
     marks = ConfirmedMark.objects.select_related("user").prefetch_related("assignment")
     if not member.sees_everyone:
         students: list[Membership | FormerStudent] = [

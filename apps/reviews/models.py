@@ -114,6 +114,8 @@ class ConfirmedChange(models.Model):
     """An entry in a course's log: what a member of staff was shown, in their language, and agreed to."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="confirmed_changes")
+    # Set if the change was about one experiment. While that hides names, `details` are not shown: they may hold some.
+    assignment = models.ForeignKey(Assignment, models.SET_NULL, null=True, related_name="+")
     what = models.CharField(max_length=100, blank=True)
     title = models.TextField()
     # The paragraphs and the list of the page that asked.

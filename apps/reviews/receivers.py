@@ -47,8 +47,8 @@ def log_new_authors(sheet: Sheet, added: list[User], removed: list[User], by: Us
 
 
 @receiver(change_confirmed)
-def log_change(member: Membership, what: str, effects: Effects, **_signal: Any) -> None:
-    log.record(member, what, effects)
+def log_change(member: Membership, what: str, effects: Effects, assignment_id: int | None, **_signal: Any) -> None:
+    log.record(member, what, effects, assignment_id)
 
 
 @receiver(listing_claimed)

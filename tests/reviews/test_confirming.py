@@ -149,3 +149,13 @@ def test_a_release_that_had_lost_its_mark_before_the_upgrade_waits_for_another(l
     assert (marks(late), "12 / 15" in text_of(client_of(late.owner).get(late.url))) == ([None] * 3, False)
     save_marks(client_of(late.assistant), late.url, {"then": "release"})
     assert marks(late) == [None, 12, 12]
+
+
+def test_the_log_hides_names_that_were_shown_when_a_change_was_confirmed(late, client_of):
+    client = client_of(late.instructor)
+    act_on_row(client, late.essay, "Olga Owner", "withdraw")
+    assert "Olga" in " ".join(late.course.confirmed_changes.get().details)
+    for is_hidden in (True, False):
+        hide_names(late.essay, is_hidden)
+        page = client.get(late.log).text
+        assert ("10 / 10" in page, "Olga" in page, "Pau" in page) == (True, not is_hidden, not is_hidden)
