@@ -79,6 +79,21 @@ def test_a_zero_that_only_time_brings_is_found_by_the_hourly_comparison(platform
     assert not Delivery.objects.exists()
 
 
+def test_a_missing_report_is_sent_as_zero_while_its_experiment_is_closed(platform, tied, later):
+    now = timezone.now()
+    factories.configure(tied.assignment, due_at=now - timedelta(1), closes_at=now + timedelta(1))
+    arrive(platform)
+    deliver_due()
+    assert platform.marks() == {}
+    later(days=2)
+    deliver_due()
+    assert platform.marks() == {"ana": 0}
+    factories.configure(tied.assignment, closes_at=now + timedelta(9))
+    later(hours=2)
+    deliver_due()
+    assert platform.marks() == {"ana": None}
+
+
 def test_marks_go_into_the_activitys_own_column(platform, pair):
     arrive(platform, "olga", claims=graded_link(platform, pair.assignment))
     release(pair)
