@@ -2,7 +2,7 @@
 // Signing out sends what this browser still holds of a person's work, asks about the rest, and leaves nothing behind.
 
 import { make } from "./dom.js";
-import { Offline, SignedOut, request } from "./http.js";
+import { Offline, SignedOut, request, troubleInWords } from "./http.js";
 import { Vault, sheetsWithUnsentWork } from "./vault.js";
 
 // With a signal too weak to fail outright, the person is asked after this long.
@@ -83,14 +83,28 @@ function unsentWork(user) {
   return places;
 }
 
-/** @param {string} user @param {HTMLFormElement} form */
-function wipeAndSignOut(user, form) {
+/**
+ * Ends the session, and only then wipes the work. Without a signal the person is told, and is still signed in.
+ * @param {string} user
+ * @param {HTMLFormElement} form
+ */
+async function wipeAndSignOut(user, form) {
+  document.getElementById("still-signed-in")?.remove();
+  // The answer is a redirect to the sign-in page, which `request` reports as `SignedOut`.
+  const outcome = await request(form.action, new FormData()).catch((error) => error);
+  if (!(outcome instanceof SignedOut)) {
+    const words = [gettext("You are still signed in."), " ", troubleInWords(outcome)];
+    const notice = make("p", { id: "still-signed-in", class: "notice error", role: "alert", tabindex: "-1" }, ...words);
+    document.querySelector("main")?.prepend(notice);
+    notice.focus();
+    return;
+  }
   for (const key of keysIn("localStorage", `labsite:${user}:`)) localStorage.removeItem(key);
   // The tab's other notes, such as where a photograph is to go, may quote their text.
   for (const start of [`labsite:${user}:`, "labsite-"]) {
     for (const key of keysIn("sessionStorage", start)) sessionStorage.removeItem(key);
   }
-  form.submit();
+  location.assign("/sign-in/");
 }
 
 /** @param {Map<string, string>} places @param {() => void} signOut */

@@ -17,7 +17,11 @@ def test_signing_out_sends_what_it_can_asks_about_the_rest_and_leaves_nothing(vi
     page.evaluate("localStorage.setItem('labsite:0:1:edit:1', '{}')")  # Someone else's.
 
     def type_without_saving(row, text):
-        page.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")  # Until the page is left.
+        # Until the page is left, only the path in `reachable` gets through.
+        page.evaluate("""() => {
+          const real = fetch;
+          window.fetch = (url, how) => (url.endsWith(window.reachable) ? real(url, how) : Promise.reject(TypeError()));
+        }""")
         cell(page, "Current", row).fill(text)
         press(page, "Sign out")
         expect(page.get_by_role("link", name="Readings or text of an experiment")).to_be_visible()
@@ -42,5 +46,9 @@ def test_signing_out_sends_what_it_can_asks_about_the_rest_and_leaves_nothing(vi
     page.evaluate("key => sessionStorage.setItem(key, '{}')", f"{prefix}form:/reports/1/")
     type_without_saving(2, "43")
     expect(page.locator("#unsent-work li")).to_have_count(3)
+    press(page, "Delete it and sign out")
+    expect(page.locator("#still-signed-in")).to_contain_text("No connection")
+    assert any(":edit:" in key and key.startswith(prefix) for key in page.evaluate("Object.keys(localStorage)"))
+    page.evaluate("window.reachable = '/sign-out/'")
     press(page, "Delete it and sign out")
     expect_nothing_left()

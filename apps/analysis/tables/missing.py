@@ -36,16 +36,17 @@ def report_unreadable(block: Block, cells: Sequence[str], name: str, bad: list[i
 
 
 def without_missing_marks(column: FileColumn, notes: Notes) -> FileColumn:
-    """Empty the cells with a mark such as -999, unless it lies among the other readings."""
+    """Empty the cells with a mark such as -999, unless it lies among the other readings and has their sign."""
     marks = (_USUAL_MARKS | _RARER_MARKS).intersection(column.values)
     others = [value for value in column.values if value is not None and value not in marks] if marks else []
     low, high = min(others, default=0), max(others, default=0)
     reach = _FAR * (high - low) or 0.1 * abs(high)
-    marks = {mark for mark in marks if not low - reach <= mark <= high + reach and (others or mark in _USUAL_MARKS)}
+    far = {mark for mark in marks if not low - reach <= mark <= high + reach and (others or mark in _USUAL_MARKS)}
+    marks = far | {mark for mark in marks & _USUAL_MARKS if mark < 0 <= low}
     if not marks:
         return column
     about = {"name": column.name, "value": f"{min(marks):g}"}
-    if marks <= _USUAL_MARKS and others and 4 * max(-low, 0 if min(marks) < 0 else high) < min(map(abs, marks)):
+    if marks <= _USUAL_MARKS & far and others and 4 * max(-low, 0 if min(marks) < 0 else high) < min(map(abs, marks)):
         notes.append(_("In “{name}”, {value} marks a missing reading, so those cells are empty.").format(**about))
     else:
         text = _("“{name}” has the value {value}, which often stands for a missing reading.").format(**about)

@@ -38,6 +38,7 @@ def lines(*cells, name="y"):
         (lines("20:00:00", "14:00:00"), "day:y", {"next": [20 * HOUR, 38 * HOUR], "same": [20 * HOUR, 14 * HOUR]}),
         (lines(20.1, 9999, 20.3), "mark:y", {"missing": [20.1, None, 20.3], "reading": [20.1, 9999, 20.3]}),
         (lines(-700, -999, -710), "mark:y", {"missing": [-700, None, -710], "reading": [-700, -999, -710]}),
+        (lines(9000, -999, 3110), "mark:y", {"missing": [9000, None, 3110], "reading": [9000, -999, 3110]}),
         (lines(4, "1O.5", 6), "unreadable:y", {"omit": [4, None, 6]}),
         ("t,x\n1,2\n3,4\n7,9\n\n,5.2", "row-6", {"omit": [2, 4, 9], "keep": [2, 4, 9, 5.2]}),
         ("t,x\n1,2\n3,4\n7,9\n11,15", "row-5", {"omit": [2, 4, 9], "keep": [2, 4, 9, 15]}),
