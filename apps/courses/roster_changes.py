@@ -87,6 +87,12 @@ class RosterPlan:
         self.absent = [student for student in unmatched if student in left]
 
     @property
+    def left_waiting(self) -> list[Membership]:
+        """Return those who joined before there was a list and are not on this one. They will need confirming too."""
+        joined = [student for student in self.absent if isinstance(student, Membership)]
+        return [student for student in joined if student.confirmation == Confirmation.UNASKED and self.placements]
+
+    @property
     def new(self) -> list[Placement]:
         return [placement for placement in self.placements if placement.known is None]
 

@@ -191,6 +191,7 @@ def test_a_list_imported_later_gives_rows_only_to_proven_addresses_and_removes_n
     course = factories.course()
     ana, ben = joined(course, ANA, "Ana"), joined(course, BEN, "Ben", is_email_confirmed=True)
     stranger = joined(course, "m@else.example", "Mallory")
+    assert RosterPlan(course, ROWS).left_waiting == [stranger]
     plan = import_roster(course, ROWS, removes_absent=True)
     assert (plan.unconfirmed, [student.user for student in plan.absent]) == ([ana], [stranger.user])
     assert [(m.is_waiting, m.student_id) for m in (fresh(ana), fresh(ben))] == [(True, ""), (False, "S-4412")]
