@@ -15,8 +15,8 @@ async def all_submitting(site, students, times):
 
     async def submit(pair, delay):
         await asyncio.sleep(delay)
-        await pair[0].ask("reading", f"{pair[0].path}submit/")
-        await asyncio.gather(*(s.ask("submit", f"{s.path}submit/", 302, data={"submit": "1"}) for s in pair))
+        form = await pair[0].read_report()
+        await asyncio.gather(*(s.ask("submit", f"{s.path}submit/", 302, data=form) for s in pair))
 
     pairs = list(zip(students[::2], students[1::2], strict=True))
     await asyncio.gather(*(submit(pair, 60 * number / len(pairs)) for number, pair in enumerate(pairs)))

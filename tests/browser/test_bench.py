@@ -140,7 +140,8 @@ def test_going_offline_typing_reloading_and_coming_back(visit, lab, ohm, signal)
     expect_saved(page)
 
     signal.is_cut = True
-    cell(page, "Voltage", 1).fill("2")
+    with page.expect_request("**/edits/?*"):  # A poll may notice first, while the edit can still be amended.
+        cell(page, "Voltage", 1).fill("2")
     expect(page.locator("#save-state")).to_contain_text("No connection")
     cell(page, "Voltage", 1).fill("2,5")
     page.reload()

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 KEPT = {"Element.prototype.checkVisibility"}
 AS_SAFARI_15 = "".join(f"try {{ delete {path}; }} catch {{}}" for path in {*POLYFILLED, *TOO_NEW} - KEPT)
 AS_SAFARI_15 += "delete SubmitEvent.prototype.submitter; delete window.SubmitEvent; delete Navigator.prototype.storage;"
+WITHOUT_CAUSES = "Error = ((Old) => function (text) { return Old(text); })(Error)"
 WITHOUT_STORAGE = "Storage.prototype.setItem = () => { throw new DOMException('Full', 'QuotaExceededError'); };"
 
 
@@ -60,7 +61,7 @@ def test_safari_15_saves_a_mark_by_its_shortcut(opened, lab):
     assert hasattr(factories.fresh(submission), "review")
 
 
-@pytest.mark.parametrize("script", ["delete window.MathMLElement", "Error = ((Old) => (text) => Old(text))(Error)"])
+@pytest.mark.parametrize("script", ["delete window.MathMLElement", WITHOUT_CAUSES])
 def test_an_older_browser_is_told_so(opened, script):
     page = opened(script, "/sign-in/", None)
     assert "iOS or Safari 15" in page.locator("#old-browser:not([hidden])").inner_text()

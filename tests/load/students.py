@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import json
 import random
+import re
 import time
 import uuid
 from collections import defaultdict
@@ -84,6 +85,11 @@ class Student(Browser):
         self.cells = {tuple(cell[:3]): cell[3] for cell in person["cells"]}
         self.own_cell = ("people.a", person.get("row"), "value")
         self.random = random.Random(person["user"])
+
+    async def read_report(self):
+        """Open the page for submitting, and return its form's fields."""
+        page = await self.ask("reading", f"{self.path}submit/")
+        return {"revision": re.search(rb'name="revision" value="(\d+)"', page)[1].decode()}
 
     async def save(self, kind="save", unfolded=""):
         """A new reading, sent again under its key until it is acknowledged."""

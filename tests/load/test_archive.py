@@ -18,7 +18,7 @@ def test_all_reports_come_as_one_archive():
     async def download(site):
         async with browsers(site, Record()) as (students, instructor):
             for student in students[::2]:
-                await student.ask("submit", f"{student.path}submit/", 302, data={"submit": "1"})
+                await student.ask("submit", f"{student.path}submit/", 302, data=await student.read_report())
             return await instructor.ask("archive", reverse("all-reports", args=[site.people["assignment"]]))
 
     with serving(2, postgres=False) as site, ThreadPoolExecutor() as other_thread:  # Playwright may have this loop.

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import ExitStack
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -133,7 +134,7 @@ def test_launch_link_class_list_and_marks_with_the_platform_down_in_between(edx,
     deliver_due()
     assert edx.scores() == {"student1": [None, None], "student130": [None, None]}
 
-    factories.configure(factories.assignment(course, WITH_PRELAB), prelab_due_at=timezone.now())
+    factories.configure(factories.assignment(course, WITH_PRELAB), prelab_due_at=timezone.now() - timedelta(minutes=1))
     compare_soon(course.pk)
     deliver_due()
     assert "may not make a column" in held_up().get().reason
